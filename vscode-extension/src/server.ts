@@ -1,0 +1,110 @@
+// Starts, restarts and stops the bundled language server.
+
+import { mkdir } from "node:fs/promises";
+import * as vscode from "vscode";
+import { LanguageClient, State } from "vscode-languageclient/node";
+import { documentSelector, isServed } from "./documents";
+import { chooseInterpreter, NO_PYTHON } from "./interpreter";
+import { dialectChanged } from "./protocol";
+import { ISOLATED } from "./python";
+import type { StatusItem } from "./status";
+
+const STOPPED = 'The exprls server has stopped. The "exprls" output channel says why.';
+
+export class Server {
+  private readonly log = vscode.window.createOutputChannel("exprls", { log: true });
+  /** Each start and stop waits for the one before, so there are never two servers. */
+  private lastChange = Promise.resolve();
+  private wanted = false;
+  private client?: LanguageClient;
+
+  constructor(
+    private readonly context: vscode.ExtensionContext,
+    private readonly status: StatusItem,
+  ) {
+    context.subscriptions.push(this.log);
+  }
+
+  /** Python is not even looked for until there is a document to serve. */
+  startIfNeeded(): void {
+    if (!this.wanted && vscode.workspace.textDocuments.some(isServed)) {
+      this.wanted = true;
+      this.lastChange = this.lastChange.then(() => this.launch());
+    }
+  }
+
+  restart(): void {
+    void this.stop();
+    this.startIfNeeded();
+  }
+
+  stop(): Promise<void> {
+    this.wanted = false;
+    this.lastChange = this.lastChange.then(() => this.shutDown());
+    return this.lastChange;
+  }
+
+  /** Waits for a start that is under way. Rejects with what to do if there is no server. */
+  async running(): Promise<LanguageClient> {
+    await this.lastChange;
+    if (!this.client?.isRunning()) {
+      throw new Error(this.status.problem ?? "The exprls server is not running.");
+    }
+    return this.client;
+  }
+
+  private async launch(): Promise<void> {
+    this.status.reset();
+    try {
+      // Never the workspace: nothing in it may decide which program runs.
+      const cwd = this.context.globalStorageUri.fsPath;
+      await mkdir(cwd, { recursive: true });
+      const python = await chooseInterpreter(this.context.globalState, cwd);
+      if (python === undefined) {
+        this.status.reset(NO_PYTHON);
+        return;
+      }
+      this.log.info(`Starting the server with ${python}`);
+      this.client = this.createClient(python, cwd);
+      await this.client.start();
+    } catch (error) {
+      this.log.error("The server did not start.", error);
+      this.status.reset(STOPPED);
+    }
+  }
+
+  private createClient(python: string, cwd: string): LanguageClient {
+    const launcher = this.context.asAbsolutePath("python/launch.py");
+    const client = new LanguageClient(
+      "exprls",
+      { command: python, args: [...ISOLATED, "-X", "utf8", launcher, "serve"], options: { cwd } },
+      {
+        documentSelector: documentSelector(),
+        initializationOptions: { dialectNotifications: true },
+        synchronize: { configurationSection: "exprls" },
+        outputChannel: this.log,
+      },
+    );
+    client.onNotification(dialectChanged, (dialect) => {
+      this.status.setDialect(dialect);
+    });
+    // The client starts a crashed server again by itself, a few times.
+    client.onDidChangeState(({ newState }) => {
+      if (this.client === client && newState !== State.Running) {
+        this.status.reset(newState === State.Starting ? undefined : STOPPED);
+      }
+    });
+    return client;
+  }
+
+  private async shutDown(): Promise<void> {
+    const client = this.client;
+    this.client = undefined;
+    try {
+      await client?.dispose();
+    } catch (error) {
+      this.log.warn("The server did not stop cleanly.", error);
+    }
+    this.status.reset();
+  }
+}
