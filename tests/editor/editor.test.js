@@ -3,10 +3,10 @@
 
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
-import { tmpdir } from "node:os";
 import * as path from "node:path";
 import { after, before, describe, it } from "node:test";
 import { eventually, VSCode } from "./driver/vscode.js";
+import { Scratch } from "./scratch.js";
 
 const FAILURES = path.join(import.meta.dirname, "../../build/editor-failures");
 const FILES = {
@@ -26,27 +26,25 @@ const FILES = {
   "sensor.context.json": '{"response": {"humidity": 81, "temperature": 21.5}}',
   "copy.luaxp": "10 + // ten\n  20\n",
   "price.le": "n = 12;\nn * n\n",
+  // The server must not mistake the workspace's modules for its own.
+  "pygls.py": "raise SystemExit('imported from the workspace')",
 };
 
 describe("exprls in VS Code", () => {
-  const folder = fs.mkdtempSync(path.join(tmpdir(), "exprls café "));
+  const scratch = new Scratch();
   let code;
-
-  function write(name, text) {
-    fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
-    fs.writeFileSync(path.join(folder, name), text);
-  }
 
   /** A test that starts in `file`. Its failure comes with a screenshot and the server's log. */
   function inFile(file, name, body) {
     it(name, async (t) => {
+      const logged = code.log().length;
       try {
         await code.open(file);
         await body();
       } catch (error) {
         const picture = path.join(FAILURES, `${name.replace(/\W+/g, "-")}.png`);
         await code.screenshot(picture);
-        t.diagnostic(`Screenshot: ${picture}\nEnd of the log:\n${code.log().slice(-2000)}`);
+        t.diagnostic(`Screenshot: ${picture}\nLogged meanwhile:\n${code.log().slice(logged)}`);
         throw error;
       } finally {
         await code.press("Escape");
@@ -56,10 +54,8 @@ describe("exprls in VS Code", () => {
 
   before(async () => {
     fs.rmSync(FAILURES, { recursive: true, force: true });
-    Object.entries(FILES).forEach(([name, text]) => write(name, text));
-    // The server must not mistake the workspace's modules for its own.
-    write("pygls.py", "raise SystemExit('imported from the workspace')");
-    code = await VSCode.start({ folder });
+    scratch.write(FILES);
+    code = await VSCode.start({ folder: scratch.root });
     // Without a server every test would wait in vain, so fail once, here.
     await code.open("settings.lua");
     await eventually(() => code.status(), /^Lua/).catch((error) => {
@@ -69,7 +65,7 @@ describe("exprls in VS Code", () => {
 
   after(async () => {
     await code?.stop();
-    fs.rmSync(folder, { recursive: true });
+    scratch.remove();
   });
 
   inFile("squiggle.lua", "shows a squiggle that comes and goes with typing", async () => {
@@ -170,12 +166,13 @@ describe("exprls in VS Code", () => {
   });
 
   inFile("settings.lua", "applies changed settings at once", async () => {
+    const configure = (json) => scratch.write({ ".vscode/settings.json": json });
     await eventually(() => code.status(), "Lua 5.4");
-    write(".vscode/settings.json", '{"exprls.lua": "5.2"}');
+    configure('{"exprls.lua": "5.2"}');
     await eventually(() => code.status(), "Lua 5.2");
-    write(".vscode/settings.json", '{"exprls.enableForLuaFiles": false}');
+    configure('{"exprls.enableForLuaFiles": false}');
     await eventually(() => code.status(), "");
-    write(".vscode/settings.json", "{}");
+    configure("{}");
     await eventually(() => code.status(), "Lua 5.4");
   });
 

@@ -6,7 +6,7 @@ const SCHEMES = ["file", "untitled"];
 const EXPRESSION_LANGUAGES = ["luaexpr", "luaxp", "liteexpr"];
 
 export function servedLanguages(): string[] {
-  const lua = vscode.workspace.getConfiguration("exprls").get("enableForLuaFiles", true);
+  const lua = vscode.workspace.getConfiguration("exprls").get<boolean>("enableForLuaFiles");
   return lua ? ["lua", ...EXPRESSION_LANGUAGES] : EXPRESSION_LANGUAGES;
 }
 

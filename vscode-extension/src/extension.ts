@@ -13,21 +13,22 @@ const RESTART_SETTINGS = ["exprls.python", "exprls.enableForLuaFiles"];
 let stopServer: (() => Promise<void>) | undefined;
 
 export function activate(context: vscode.ExtensionContext): void {
-  const { subscriptions } = context;
-  const server = new Server(context, new StatusItem(subscriptions));
+  const server = new Server(context, new StatusItem(context));
   stopServer = () => server.stop();
 
   const restart = (): void => {
     void vscode.commands.executeCommand("setContext", "exprls.languages", servedLanguages());
     server.restart();
   };
-  subscriptions.push(
-    ...registerCommands(server, new Results(subscriptions)),
+  context.subscriptions.push(
+    ...registerCommands(server, new Results(context)),
     vscode.commands.registerCommand("exprls.restartServer", restart),
     vscode.workspace.onDidGrantWorkspaceTrust(restart),
     vscode.workspace.onDidChangeConfiguration((change) => {
       if (RESTART_SETTINGS.some((setting) => change.affectsConfiguration(setting))) {
         restart();
+      } else if (change.affectsConfiguration("exprls")) {
+        void server.settingsChanged();
       }
     }),
     vscode.workspace.onDidOpenTextDocument(() => {

@@ -19,7 +19,7 @@ export class Results {
   });
   private readonly shown = new WeakMap<vscode.TextDocument, vscode.DecorationOptions[]>();
 
-  constructor(subscriptions: vscode.Disposable[]) {
+  constructor({ subscriptions }: vscode.ExtensionContext) {
     subscriptions.push(
       this.channel,
       this.style,

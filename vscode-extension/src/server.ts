@@ -2,7 +2,11 @@
 
 import { mkdir } from "node:fs/promises";
 import * as vscode from "vscode";
-import { LanguageClient, State } from "vscode-languageclient/node";
+import {
+  DidChangeConfigurationNotification,
+  LanguageClient,
+  State,
+} from "vscode-languageclient/node";
 import { documentSelector, isServed } from "./documents";
 import { chooseInterpreter, NO_PYTHON } from "./interpreter";
 import { dialectChanged } from "./protocol";
@@ -44,6 +48,14 @@ export class Server {
     return this.lastChange;
   }
 
+  /** The server answers by asking for each document's settings again. */
+  async settingsChanged(): Promise<void> {
+    await this.lastChange;
+    if (this.client?.isRunning()) {
+      await this.client.sendNotification(DidChangeConfigurationNotification.type, { settings: {} });
+    }
+  }
+
   /** Waits for a start that is under way. Rejects with what to do if there is no server. */
   async running(): Promise<LanguageClient> {
     await this.lastChange;
@@ -81,7 +93,6 @@ export class Server {
       {
         documentSelector: documentSelector(),
         initializationOptions: { dialectNotifications: true },
-        synchronize: { configurationSection: "exprls" },
         outputChannel: this.log,
       },
     );

@@ -20,7 +20,7 @@ export class StatusItem {
     100,
   );
 
-  constructor(subscriptions: vscode.Disposable[]) {
+  constructor({ subscriptions }: vscode.ExtensionContext) {
     this.item.name = "exprls Dialect";
     subscriptions.push(
       this.item,
@@ -57,7 +57,11 @@ export class StatusItem {
     if (this.problem) {
       this.show("$(warning) exprls", `${this.problem} Click to try again.`, "exprls.restartServer");
     } else if (known) {
-      this.show(known.dialect, `exprls: ${known.dialect} (${known.origin})`, OPEN_SETTINGS);
+      this.show(
+        `$(symbol-operator) ${known.dialect}`,
+        `exprls: ${known.dialect} (${known.origin})`,
+        OPEN_SETTINGS,
+      );
     } else {
       this.show("$(loading~spin) exprls", "exprls is starting", undefined);
     }

@@ -26,11 +26,13 @@ const SETTINGS = {
   "editor.dragAndDrop": false,
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
+  "explorer.compactFolders": false,
   "extensions.ignoreRecommendations": true,
   "files.autoSave": "off",
   "git.enabled": false,
   "security.workspace.trust.startupPrompt": "never",
   "workbench.editor.enablePreview": false,
+  "workbench.hover.delay": 600_000, // A tooltip would cover the next thing to click.
   "workbench.startupEditor": "none",
 };
 /** How long a pop-up gets to appear before the attempt counts as empty. */
@@ -80,16 +82,32 @@ export class VSCode {
 
   // Acting
 
-  /** Opens a file of the workspace by its name or relative path. */
+  /** Opens a file by its path in the explorer. (Quick Open needs ripgrep, which is a download.) */
   async open(file) {
-    const name = path.basename(file);
-    await this.#pick(file, name);
-    await this.page.locator(`.monaco-editor.focused[data-uri$="/${encodeURI(name)}"]`).waitFor();
+    const names = file.split("/");
+    for (const [depth, name] of names.entries()) {
+      const item = this.page.getByRole("treeitem", { name, exact: true, level: depth + 1 }).first();
+      if ((await item.getAttribute("aria-expanded")) !== "true") {
+        await (depth < names.length - 1 ? item.click() : item.dblclick());
+      }
+    }
+    const uriEnd = `/${encodeURIComponent(names.at(-1))}`;
+    await this.page.locator(`.monaco-editor.focused[data-uri$="${uriEnd}"]`).waitFor();
   }
 
   /** Runs a command by its title in the palette, such as "exprls: Restart Server". */
-  run(title) {
-    return this.#pick(`>${title}`, title);
+  async run(title) {
+    // An open palette does not notice new commands, so each try opens it afresh.
+    await eventually(() => this.press("F1").then(() => this.choose(title, ">")), undefined);
+  }
+
+  /** Takes an item from the pick list that is open. */
+  async choose(label, prefix = "") {
+    const row = this.page
+      .locator(".quick-input-list .monaco-list-row .label-name:visible")
+      .filter({ hasText: exactly(label) });
+    await this.page.locator(".quick-input-box input").fill(prefix + label, { timeout: POPUP_MS });
+    await row.first().click({ timeout: POPUP_MS });
   }
 
   type(text) {
@@ -109,18 +127,19 @@ export class VSCode {
 
   /** Selects text within one line. With `add`, earlier selections stay. */
   async select(text, { add = false } = {}) {
-    const { x, y } = await this.#locate(`‸${text}`);
-    if (add) {
-      await this.page.keyboard.down("Alt");
-    }
-    await this.page.mouse.click(x, y);
-    if (add) {
-      await this.page.keyboard.up("Alt");
-    }
+    const { keyboard, mouse } = this.page;
+    const start = await this.#locate(`‸${text}`);
     const end = await this.#locate(`${text}‸`);
-    await this.page.keyboard.down("Shift");
-    await this.page.mouse.click(end.x, end.y);
-    await this.page.keyboard.up("Shift");
+    if (add) {
+      await keyboard.down("Alt");
+    }
+    await mouse.move(start.x, start.y);
+    await mouse.down();
+    await mouse.move(end.x, end.y, { steps: 3 });
+    await mouse.up();
+    if (add) {
+      await keyboard.up("Alt");
+    }
   }
 
   /** Rests the mouse on the character after ‸, and gives the hover's text. */
@@ -217,17 +236,6 @@ export class VSCode {
       Boolean,
     );
     return { ...found, x: mark === offset ? found.left + 1 : found.right - 1 };
-  }
-
-  /** The list is not refreshed when an extension adds a command, so it is opened for each try. */
-  async #pick(query, label) {
-    const labels = ".quick-input-list .monaco-list-row .label-name";
-    const row = this.page.locator(`${labels}:visible`).filter({ hasText: exactly(label) });
-    await eventually(async () => {
-      await this.press("F1");
-      await this.page.locator(".quick-input-box input").fill(query, { timeout: POPUP_MS });
-      await row.first().click({ timeout: POPUP_MS });
-    }, undefined);
   }
 
   async #popup(selector) {
