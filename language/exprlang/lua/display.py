@@ -1,0 +1,90 @@
+"""How Lua's values are shown."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from exprlang.lua.lexer import is_name
+from exprlang.lua.numbers import MIN_INTEGER, UNSIGNED_MASK, format_number
+from exprlang.lua.strings import quote
+from exprlang.lua.table import Table
+from exprlang.lua.values import Native, is_number
+from exprlang.lua.version import Version
+from exprlang.runtime.value import CUT, Container, Item, Value, bytes_data, count, number_data
+
+_LONGEST_KEY = 200
+
+
+def describe(value: Any, characters: int, version: Version) -> Value | Container:
+    if type(value) is Table:
+        return _describe_table(value, version)
+    return describe_scalar(value, characters, version)
+
+
+def describe_scalar(value: Any, characters: int, version: Version) -> Value:
+    if value is None:
+        return Value("nil", "nil", None, "nil")
+    if type(value) is bool:
+        return Value("boolean", str(value).lower(), value, str(value).lower())
+    if type(value) is bytes:
+        return describe_string(value, characters)
+    if is_number(value):
+        return _describe_number(value, version)
+    text = f"<function {value.name}>" if type(value) is Native else "<function>"
+    return Value("function", text, text)
+
+
+def describe_string(string: bytes, characters: int) -> Value:
+    details = (count(len(string), "byte"),)
+    if len(string) <= characters:
+        return Value("string", quote(string), bytes_data(string), quote(string), details)
+    while characters and string[characters] & 0xC0 == 0x80:  # not in mid-character
+        characters -= 1
+    start = string[:characters]
+    return Value("string", quote(start) + CUT, bytes_data(start) + CUT, None, details, is_cut=True)
+
+
+def _describe_number(number: int | float, version: Version) -> Value:
+    text = format_number(number, version)
+    if type(number) is int:
+        literal = "math.mininteger" if number == MIN_INTEGER else text
+        return Value("integer", text, number, literal, (f"0x{number & UNSIGNED_MASK:X}",))
+    kind = "float" if version.has_integers else "number"
+    if not math.isfinite(number):
+        literal = "0 / 0" if number != number else text.replace("inf", "math.huge")
+        return Value(kind, text, number_data(number), literal)
+    details: tuple[str, ...] = () if float(text) == number else (f"exactly {number!r}",)
+    if not version.has_integers and number == int(number) and 0 <= number < 2**53:
+        details += (f"0x{int(number):X}",)
+    return Value(kind, text, number, text if float(text) == number else repr(number), details)
+
+
+def _describe_table(table: Table, version: Version) -> Container:
+    if table.doubt is not None:
+        table.doubt.check_all()
+    array = table.array
+    size = len(array) - array.count(None) + len(table.hash)
+    is_list = not table.hash and None not in array[:size]
+    has_metatable = table.metatable is not None
+    details = (count(size, "entry", "entries"), *(["has a metatable"] if has_metatable else []))
+    return Container(
+        "table", "{}", size, is_list, _items(table, version), details, not has_metatable
+    )
+
+
+def _items(table: Table, version: Version) -> Iterator[Item]:
+    for position, (key, value) in enumerate(table.items(), start=1):
+        if type(key) is int and key == position <= len(table.array):
+            yield Item(str(key), "", value)
+        elif type(key) is bytes:
+            shown = describe_string(key, _LONGEST_KEY)
+            name = str(shown.data)
+            yield Item(name, f"{name} = " if is_name(name) else f"[{shown.text}] = ", value, True)
+        else:
+            text = "<table>" if type(key) is Table else _key_text(key, version)
+            yield Item(text if text[0] != "<" else f"{text} {position}", f"[{text}] = ", value)
+
+
+def _key_text(key: Any, version: Version) -> str:
+    shown = describe_scalar(key, _LONGEST_KEY, version)
+    return (shown.literal if shown.details and type(key) is float else None) or shown.text

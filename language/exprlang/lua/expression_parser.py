@@ -1,0 +1,256 @@
+"""The grammar of Lua's expressions."""
+
+import re
+from abc import abstractmethod
+
+from exprlang.lua import legality
+from exprlang.lua.kinds import (
+    BINDING,
+    EXPRESSIONS,
+    FUNCTION,
+    HAS_BREAK,
+    HAS_GOTO,
+    HAS_VARARG,
+    KEYED_FIELD,
+    METHOD,
+    NAMED_FIELD,
+    PARAMETERS,
+    POSITIONAL_FIELD,
+    TABLE,
+    VARARG,
+)
+from exprlang.lua.version import LUA51, Version
+from exprlang.syntax import messages
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Diagnostic, Fix
+from exprlang.syntax.grammar import Grammar
+from exprlang.syntax.kinds import (
+    ARGUMENTS,
+    CALL,
+    ERROR,
+    IDENTIFIER,
+    INDEX,
+    LITERAL,
+    MEMBER,
+    NAME,
+    NUMBER,
+    PARENTHESIZED,
+    STRING,
+)
+from exprlang.syntax.parser import Parser
+from exprlang.syntax.text import Span
+from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node, Token
+
+LITERALS = frozenset({NUMBER, STRING, "nil", "true", "false"})
+EXPRESSION_STARTS = LITERALS | {IDENTIFIER, "(", "{", "...", "function", "not", "-", "#", "~"}
+_FIELD_STARTS = EXPRESSION_STARTS | {"["}
+_ARGUMENT_STARTS = frozenset({"(", "{", STRING})
+_SUFFIX_STARTS = _ARGUMENT_STARTS | {".", "[", ":"}
+_METHOD_CALL = re.compile(r"\w+\(")
+
+
+class ExpressionParser(Parser):
+    def __init__(self, version: Version, grammar: Grammar, text: str) -> None:
+        super().__init__(grammar, text)
+        self.version = version
+
+    @abstractmethod
+    def block(self) -> Node: ...
+
+    def operand(self) -> Node:
+        """operand: literal | '...' | table | 'function' body | suffixed"""
+        kind = self.token.kind
+        if kind == IDENTIFIER or kind == "(":
+            return self.suffixed()
+        if kind in LITERALS:
+            literal = Node(LITERAL, (self.bump(),))
+            return self._bare_receiver(literal) if self.token.kind == ":" else literal
+        if kind == "{":
+            return self._table()
+        if kind == "function":
+            start = self.offset
+            keyword, end = self.open()
+            return self.function_body(FUNCTION, start, (keyword,), keyword, end)
+        if kind == "...":
+            vararg = Node(VARARG, (self.bump(),))
+            vararg.flags |= HAS_VARARG
+            return vararg
+        return self.missing_expression()
+
+    def expressions(self, first: Node | None = None) -> Node:
+        """expressions: expression {',' expression}"""
+        children: list[Element] = [first or self.expression()]
+        while self.token.kind == "," and not self.at_new_entry():
+            children += (self.bump(), self.expression())
+        return Node(EXPRESSIONS, tuple(children))
+
+    def suffixed(self) -> Node:
+        """suffixed: (Name | '(' expression ')') {suffix}"""
+        if self.token.kind == IDENTIFIER:
+            node = Node(NAME, (self.bump(),))
+        else:
+            opener, end = self.open()
+            node = Node(PARENTHESIZED, (opener, self.condition(), self.close(opener, end)))
+        return self._suffixes(node) if self.token.kind in _SUFFIX_STARTS else node
+
+    def condition(self) -> Node:
+        """An expression in a place where a following `=` can only mean `==`."""
+        node = self.expression()
+        while self.token.kind == "=":
+            fix = Fix.replace(self.span, "==")
+            self.error(Diagnostic(self.span, "`=` assigns; to compare, use `==`", fixes=(fix,)))
+            node = Node.broken(ERROR, (node, self.bump(), self.expression()))
+        return node
+
+    def name(self) -> Token:
+        token = self.token
+        if token.kind != IDENTIFIER and token.text.isalpha() and token.indent == MID_LINE:
+            # In `t.end = 1` the keyword is meant as a name. In `if t. then` it is not.
+            touches_dot = not token.lead and self.previous.kind in (".", ":")
+            if touches_dot or self.peek().kind in ("=", ",", ")"):
+                self.error(Diagnostic(self.span, f"`{token.text}` is a keyword, not a name"))
+                return Token(IDENTIFIER, self.bump().text, token.trivia, BROKEN, token.fault)
+        return self.expect(IDENTIFIER)
+
+    def function_body(
+        self, kind: str, start: int, head: tuple[Element, ...], keyword: Token, keyword_end: int
+    ) -> Node:
+        """body: parameters block 'end'"""
+        node = Node(
+            kind, (*head, self._parameters(), self.block(), self.close(keyword, keyword_end))
+        )
+        if node.flags & (HAS_BREAK | HAS_GOTO | HAS_VARARG):
+            for diagnostic in legality.check_function(Cursor(node, start), self.version):
+                self.violation(diagnostic)
+            node.flags &= ~(HAS_BREAK | HAS_GOTO | HAS_VARARG)
+        return node
+
+    def _parameters(self) -> Node:
+        """parameters: '(' [{Name ','} (Name | '...')] ')'"""
+        if self.token.kind != "(":
+            return Node(PARAMETERS, (self.expect("("), Token.missing(")")))
+        opener, end = self.open()
+        children: list[Element] = [opener]
+        while self.token.kind != ")" or children[-1].kind == ",":
+            if self.token.kind == "...":
+                children.append(self.bump())
+                break
+            children.append(Node(BINDING, (self.name(),)))
+            is_run_on = self.token.kind == IDENTIFIER and self.token.indent == MID_LINE
+            if self.token.kind != "," and not is_run_on:
+                break
+            children.append(self.expect(","))
+        return Node(PARAMETERS, (*children, self.close(opener, end)))
+
+    def _suffixes(self, node: Node) -> Node:
+        """suffix: '.' Name | '[' expression ']' | [':' Name] arguments"""
+        while (kind := self.token.kind) in _SUFFIX_STARTS and not self.at_new_entry():
+            if kind == ".":
+                node = Node(MEMBER, (node, self.bump(), self.name()))
+            elif kind == "[":
+                opener, end = self.open()
+                node = Node(INDEX, (node, opener, self.expression(), self.close(opener, end)))
+            else:
+                if kind == ":":
+                    node = Node(METHOD, (node, self.bump(), self.name()))
+                node = Node(CALL, (node, self._arguments()))
+        return node
+
+    def _bare_receiver(self, literal: Node) -> Node:
+        """`"x":upper()`, which Lua does not allow."""
+        span = self.previous_span
+        message = "To call a method on a literal, put the literal in parentheses"
+        self.error(Diagnostic(span, message, fixes=(Fix.parenthesize(span),)))
+        literal.flags |= BROKEN
+        return self._suffixes(literal)
+
+    def _arguments(self) -> Node:
+        """arguments: '(' [expressions] ')' | table | String"""
+        kind = self.token.kind
+        if kind == STRING:
+            return Node(ARGUMENTS, (Node(LITERAL, (self.bump(),)),))
+        if kind == "{":
+            return Node(ARGUMENTS, (self._table(),))
+        if kind != "(":
+            message = "A method call needs its arguments, `()`; to read a field, use `.`"
+            self.error(Diagnostic(self.previous_span, message))
+            return Node.broken(ARGUMENTS)
+        if self.version == LUA51 and self.token.indent != MID_LINE:
+            message = "Lua 5.1 cannot tell if this `(` is a call: join the lines, or put `;` before"
+            self.violation(Diagnostic(self.span, message))
+        opener, end = self.open()
+        children: list[Element] = [opener]
+        while self.token.kind != ")" or children[-1].kind == ",":
+            first = self.token
+            if first.kind not in EXPRESSION_STARTS and len(children) == 1 and first.indent >= 0:
+                break
+            children.append(self._argument())
+            if self.token.kind != "," and not self._runs_on(first, EXPRESSION_STARTS):
+                break
+            children.append(self.expect(","))
+        return Node(ARGUMENTS, (*children, self.close(opener, end)))
+
+    def _argument(self) -> Node:
+        if self.token.kind != ")":
+            return self.expression()
+        comma = self.previous_span
+        fix = Fix.replace(comma, "", "Remove this `,`")
+        self.error(Diagnostic(comma, "Arguments cannot end with a `,`", fixes=(fix,)))
+        return Node.broken(ERROR)
+
+    def _runs_on(self, first: Token, starts: frozenset[str]) -> bool:
+        return self.token.kind in starts and self.lacks_comma(first)
+
+    def _table(self) -> Node:
+        """table: '{' {field} '}'"""
+        opener, end = self.open()
+        fields = self.items(TABLE, self._field, _lacks_separator)
+        return Node(TABLE, (opener, *fields, self.close(opener, end)))
+
+    def _field(self) -> Node | None:
+        """field: ['[' expression ']' '=' | Name '='] expression [',' | ';']"""
+        first = self.token
+        children: tuple[Element, ...]
+        if first.kind == IDENTIFIER and self.peek().kind == "=":
+            kind, children = NAMED_FIELD, (self.bump(), self.bump(), self.expression())
+        elif first.kind == "[":
+            opener, end = self.open()
+            key = (opener, self.expression(), self.close(opener, end))
+            kind, children = KEYED_FIELD, (*key, self.expect("="), self.expression())
+        elif first.kind in LITERALS and self._is_foreign_key():
+            kind, children = POSITIONAL_FIELD, (self._foreign_field(),)
+        elif first.kind in EXPRESSION_STARTS:
+            kind, children = POSITIONAL_FIELD, (self.expression(),)
+        elif first.kind == ",":
+            self.error(messages.unexpected(first, self.span.start))
+            kind, children = POSITIONAL_FIELD, (Node.broken(ERROR),)
+        elif first.text.isalpha() and self.peek().kind == "=":
+            kind, children = POSITIONAL_FIELD, (self._foreign_field(),)
+        else:
+            return None
+        if self.token.kind in (",", ";"):
+            return Node(kind, (*children, self.bump()))
+        if self._runs_on(first, _FIELD_STARTS):
+            return Node(kind, (*children, self.expect(",")))
+        return Node(kind, children)
+
+    def _is_foreign_key(self) -> bool:
+        following = self.peek()
+        if following.kind != ":":
+            return following.kind == "="
+        after = self.offset + self.token.width + following.width
+        return not _METHOD_CALL.match(self.text, after)
+
+    def _foreign_field(self) -> Node:
+        """A key as JSON or Python would have it, or a keyword as a key."""
+        start = self.span.start
+        key, separator = self.bump(), self.bump()
+        span = Span(start, self.offset)
+        proper = f"[{key.text}] =" if key.kind in (STRING, NUMBER) else f'["{key.text}"] ='
+        fix = Fix.replace(span, proper)
+        self.error(Diagnostic(span, "A key that is not a name is written `[key] =`", fixes=(fix,)))
+        return Node.broken(ERROR, (key, separator, self.expression()))
+
+
+def _lacks_separator(field: Element) -> bool:
+    return field.children[-1].kind not in (",", ";")

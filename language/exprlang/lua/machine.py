@@ -1,0 +1,251 @@
+"""One Lua state: calls, indexing and conversions, with metamethods and Lua's own error messages.
+
+A `site` is where the source asks for an operation. The library has none to give.
+"""
+
+from typing import Any, Final, NamedTuple
+
+from exprlang.lua.numbers import format_number, parse_number
+from exprlang.lua.site import LuaError, Site
+from exprlang.lua.strings import to_bytes
+from exprlang.lua.table import Table
+from exprlang.lua.values import (
+    BORDER,
+    NAN_SIGN,
+    Closure,
+    Native,
+    Values,
+    is_function,
+    is_number,
+    type_name,
+)
+from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54, Version
+from exprlang.runtime.interruption import Interruption, Limit, Unknown
+from exprlang.runtime.sandbox import Sandbox
+
+# Real Lua overflows somewhere beyond these, at a depth that depends on its build. An error here
+# could be a wrong one, so they are limits.
+_MAX_CALLS: Final = 16_000
+_MAX_NESTED_CALLBACKS: Final = 190
+_SLOT_SIZE: Final = 100
+
+
+class TailCall(NamedTuple):
+    """What a closure returns to have its caller make the call in its place."""
+
+    function: Any
+    arguments: Values
+    site: Site
+
+
+class Machine:
+    def __init__(self, version: Version, sandbox: Sandbox) -> None:
+        self.version = version
+        self.sandbox = sandbox
+        self.budget = sandbox.budget
+        self.globals = Table()
+        self.string_metatable = Table()
+        # Set when the file may give strings, numbers or nil metamethods that we cannot see.
+        self.metatable_doubt: str | None = None
+        # Each running function, outermost first, with the site that called it. An error leaves
+        # them in place for message handlers; whoever catches it cuts the list back.
+        self.calls: list[tuple[Site | None, Any]] = []
+        self._callbacks = 0
+
+    # Errors
+
+    def error(self, message: str, site: Site | None = None) -> LuaError:
+        error = LuaError(to_bytes((site.position if site else "") + message), message)
+        error.span = site.span if site else None
+        return error
+
+    def library_error(self, message: str) -> LuaError:
+        """An error in the running library function, at the place that called it."""
+        return self.error(message, self.caller(1))
+
+    def caller(self, level: int) -> Site | None:
+        """Level 1 is where the running function was called, 2 where that caller was called…"""
+        return self.calls[-level][0] if 0 < level <= len(self.calls) else None
+
+    def type_error(
+        self, action: str, value: Any, site: Site | None, operand: int | None = 0
+    ) -> LuaError:
+        variable = site.operand(operand) if site and operand is not None else None
+        kind = self.type_for_errors(value)
+        if variable is None:
+            return self.error(f"attempt to {action} a {kind} value", site)
+        if self.version <= LUA52:
+            return self.error(f"attempt to {action} {variable} (a {kind} value)", site)
+        return self.error(f"attempt to {action} a {kind} value ({variable})", site)
+
+    def type_for_errors(self, value: Any) -> str:
+        name = self.metamethod(value, b"__name") if self.version >= LUA53 else None
+        is_named = type(value) is Table and type(name) is bytes
+        return name.decode("utf-8", "surrogateescape") if is_named else type_name(value)
+
+    # Conversions
+
+    def integer(self, integer: int) -> int | float:
+        """A count or an index as this version holds it."""
+        return integer if self.version >= LUA53 else float(integer)
+
+    def to_number(self, value: Any) -> int | float | None:
+        if type(value) is bytes:
+            self.budget.step(len(value) >> 6)
+            return parse_number(value, self.version)
+        return value if is_number(value) else None
+
+    def to_string(self, value: Any) -> bytes | None:
+        """A string, or a number as one. No metamethod applies."""
+        if type(value) is bytes:
+            return value
+        if not is_number(value):
+            return None
+        if value != value:
+            self.sandbox.note(NAN_SIGN)
+        return format_number(value, self.version).encode()
+
+    # Metatables
+
+    def metatable(self, value: Any) -> Table | None:
+        if type(value) is Table:
+            if value.doubt is not None and value.doubt.is_total:
+                value.doubt.check(None)
+            return value.metatable
+        if self.metatable_doubt:
+            raise Unknown(self.metatable_doubt)
+        return self.string_metatable if type(value) is bytes else None
+
+    def metamethod(self, value: Any, event: bytes) -> Any:
+        metatable = self.metatable(value)
+        return None if metatable is None else metatable.get(event)
+
+    # Calls
+
+    def call(self, function: Any, arguments: Values, site: Site | None = None) -> Values:
+        """Calls back into Lua, from the library or for a metamethod."""
+        if self._callbacks >= _MAX_NESTED_CALLBACKS:
+            raise Limit(f"Stopped at {_MAX_NESTED_CALLBACKS} nested metamethods or callbacks")
+        self._callbacks += 1
+        try:
+            return self.call_at(site, function, arguments)
+        finally:
+            self._callbacks -= 1
+
+    def first(self, function: Any, arguments: Values, site: Site | None = None) -> Any:
+        """The first result of a `call`."""
+        results = self.call(function, arguments, site)
+        return results[0] if results else None
+
+    def call_at(self, site: Site | None, function: Any, arguments: Values) -> Values:
+        budget, calls = self.budget, self.calls
+        caller = site
+        while True:
+            budget.fuel -= 1
+            if budget.fuel < 0:
+                budget.refuel()
+            if type(function) is Closure:
+                if len(calls) >= _MAX_CALLS:
+                    raise Limit(f"Stopped at {_MAX_CALLS:,} nested calls")
+                calls.append((caller, function))
+                results = function.run(arguments)
+                calls.pop()
+                if type(results) is list:
+                    return results
+                function, arguments, site = results
+                if self.version == LUA51:
+                    caller = None  # it keeps no trace of who made the first call
+            elif type(function) is Native:
+                return self._call_native(site, function, arguments)
+            else:
+                arguments = [function, *arguments]
+                function = self._call_handler(function, site)
+
+    def _call_native(self, site: Site | None, function: Native, arguments: Values) -> Values:
+        self.calls.append((site, function))
+        try:
+            results = function.run(self, arguments)
+        except Interruption as interruption:
+            interruption.span = interruption.span or (site.span if site else None)
+            raise
+        self.calls.pop()
+        return results
+
+    def _call_handler(self, value: Any, site: Site | None) -> Any:
+        handler = self.metamethod(value, b"__call")
+        if handler is None or (self.version < LUA54 and not is_function(handler)):
+            raise self.type_error("call", value, site)
+        return handler
+
+    # Tables
+
+    def index(self, holder: Any, key: Any, site: Site | None = None) -> Any:
+        """`holder[key]`"""
+        for hop in range(self._longest_chain):
+            if type(holder) is Table:
+                value = holder.get(key)
+                if value is not None or holder.metatable is None:
+                    return value
+            handler = self.metamethod(holder, b"__index")
+            if handler is None:
+                if type(holder) is Table:
+                    return None
+                raise self.type_error("index", holder, site, None if hop else 0)
+            if is_function(handler):
+                return self.first(handler, [holder, key], site)
+            holder = handler
+        raise self._chain_error("__index", "gettable", site)
+
+    def set_index(self, holder: Any, key: Any, value: Any, site: Site | None = None) -> None:
+        """`holder[key] = value`"""
+        for hop in range(self._longest_chain):
+            handler = self.metamethod(holder, b"__newindex")
+            if type(holder) is Table and (handler is None or holder.get(key) is not None):
+                self.raw_set(holder, key, value, site)
+                return
+            if handler is None:
+                raise self.type_error("index", holder, site, None if hop else 0)
+            if is_function(handler):
+                self.call(handler, [holder, key, value], site)
+                return
+            holder = handler
+        raise self._chain_error("__newindex", "settable", site)
+
+    def raw_set(self, table: Table, key: Any, value: Any, site: Site | None = None) -> None:
+        if key is None or key != key:
+            raise self.error(f"table index is {'nil' if key is None else 'NaN'}", site)
+        size = len(table.hash)
+        table.set(key, value)
+        if len(table.hash) > size:
+            self.budget.allocate(_SLOT_SIZE)
+
+    def length(self, value: Any, site: Site | None = None) -> Any:
+        """`#value`"""
+        if type(value) is bytes:
+            return self.integer(len(value))
+        is_table = type(value) is Table
+        handler = None if is_table and self.version == LUA51 else self.metamethod(value, b"__len")
+        if handler is not None:
+            return self.first(handler, [value, value], site)
+        if not is_table:
+            raise self.type_error("get length of", value, site)
+        return self.integer(self.raw_length(value))
+
+    def raw_length(self, table: Table) -> int:
+        if table.may_have_holes and BORDER not in self.sandbox.caveats:
+            self.budget.step((len(table.array) + len(table.hash)) >> 4)
+            if table.has_holes():
+                self.sandbox.note(BORDER)
+        array = table.array
+        # Lua 5.4 looks at the last but one item before it bisects.
+        is_one_short = len(array) > 1 and array[-1] is None and array[-2] is not None
+        return len(array) - 1 if is_one_short and self.version >= LUA54 else table.length()
+
+    @property
+    def _longest_chain(self) -> int:
+        return 2000 if self.version >= LUA53 else 100
+
+    def _chain_error(self, event: str, old_name: str, site: Site | None) -> LuaError:
+        if self.version >= LUA53:
+            return self.error(f"'{event}' chain too long; possible loop", site)
+        return self.error(f"loop in {old_name}", site)

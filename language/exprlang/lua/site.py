@@ -1,0 +1,60 @@
+"""The place of an operation in the source, and the errors that are raised there."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from exprlang.runtime.interruption import Failure
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.text import Span
+
+
+class Chunk(NamedTuple):
+    """A text that is run."""
+
+    name: str  # as error messages show it
+    line_of: Callable[[int], int]  # counting from 0
+    is_document: bool = True  # so its offsets mean something to the user
+
+
+class Variable(NamedTuple):
+    """Where a value came from, as Lua's messages put it."""
+
+    kind: str  # global, local, upvalue, field, method or constant
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.kind} '{self.name}'"
+
+
+class Site:
+    """Made for every operation that can fail, so it works nothing out until one does."""
+
+    __slots__ = ("anchor", "chunk", "node", "operands")
+
+    def __init__(
+        self, chunk: Chunk, node: Cursor, anchor: int, operands: tuple[Variable | None, ...] = ()
+    ) -> None:
+        self.chunk = chunk
+        self.node = node
+        self.anchor = anchor  # an offset on the line that Lua reports
+        self.operands = operands  # for a call, the function
+
+    @property
+    def span(self) -> Span | None:
+        return self.node.span if self.chunk.is_document else None
+
+    @property
+    def position(self) -> str:
+        return f"{self.chunk.name}:{self.chunk.line_of(self.anchor) + 1}: "
+
+    def operand(self, index: int) -> Variable | None:
+        return self.operands[index] if index < len(self.operands) else None
+
+
+class LuaError(Failure):
+    """What `pcall` catches. `value` is what it gets; `message` is what the user is shown."""
+
+    def __init__(self, value: Any, message: str, *, is_deliberate: bool = False) -> None:
+        super().__init__(message)
+        self.value = value
+        self.is_deliberate = is_deliberate  # raised by `error` or `assert`

@@ -1,0 +1,178 @@
+"""Lua's table, without metamethods."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER
+from exprlang.runtime.interruption import Unknown
+
+# To Python, True is the key 1.
+_BOOLEAN_KEYS = {True: object(), False: object()}
+_BOOLEANS = {key: boolean for boolean, key in _BOOLEAN_KEYS.items()}
+
+
+class Doubt:
+    """The keys of a table whose values cannot be known. They are absent from the table itself."""
+
+    def __init__(self) -> None:
+        self.keys: dict[Any, str] = {}  # with the reasons
+        self.others: str | None = None  # why any absent key may have a value; `{key}` names it
+        self.is_total = False  # even its metatable may have changed
+
+    def check(self, key: Any) -> None:
+        if reason := self.keys.get(key, self.others):
+            name = key.decode("utf-8", "replace") if type(key) is bytes else "…"
+            raise Unknown(reason.replace("{key}", name))
+
+    def check_all(self) -> None:
+        for key in (*self.keys, None):
+            self.check(key)
+
+
+class Table:
+    """The keys 1 to n are in `array`, where None is a hole. n + 1 is never in `hash`.
+
+    A float key with an integer's value is kept as that `int`, in every version.
+    """
+
+    __slots__ = ("_keys", "_positions", "array", "doubt", "hash", "may_have_holes", "metatable")
+
+    def __init__(self, array: list[Any] | None = None, hash: dict[Any, Any] | None = None) -> None:
+        self.array = [] if array is None else array
+        self.hash = {} if hash is None else hash
+        self.metatable: Table | None = None
+        self.doubt: Doubt | None = None
+        self.may_have_holes = array is not None
+        # The order of a traversal, kept so that it survives the removal of keys.
+        self._keys: list[Any] | None = None
+        self._positions: dict[Any, int] | None = None
+
+    def get(self, key: Any) -> Any:
+        if type(key) is not bytes:
+            key = _normalized(key) if type(key) is not int else key
+            if type(key) is int and 0 < key <= len(self.array):
+                return self.array[key - 1]
+        value = self.hash.get(key)
+        if value is None and self.doubt is not None:
+            self.doubt.check(key)
+        return value
+
+    def set(self, key: Any, value: Any) -> None:
+        """The key must not be nil or NaN."""
+        if self.doubt is not None:
+            self._settle(key, value)
+        if type(key) is not bytes:
+            key = _normalized(key) if type(key) is not int else key
+            if type(key) is int and key > 0:
+                if key <= len(self.array) + 1:
+                    self._set_in_array(key, value)
+                    return
+                self.may_have_holes = True
+        if value is None:
+            self.hash.pop(key, None)
+        else:
+            if key not in self.hash:
+                self._keys = self._positions = None
+            self.hash[key] = value
+
+    def length(self) -> int:
+        """A border. After a constructor that ends in nil, it is the one that bisection finds."""
+        if self.doubt is not None:
+            self.doubt.check_all()
+        array = self.array
+        low, high = 0, len(array)
+        if not array or array[-1] is not None:
+            return high
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if array[middle - 1] is None else (middle, high)
+        return low
+
+    def has_holes(self) -> bool:
+        """Whether it has more than one border."""
+        if self.may_have_holes:
+            border = self.array.index(None) if None in self.array else len(self.array)
+            self.may_have_holes = any(value is not None for value in self.array[border:]) or any(
+                type(key) is int and key > 0 for key in self.hash
+            )
+        return self.may_have_holes
+
+    def items(self) -> Iterator[tuple[Any, Any]]:
+        if self.doubt is not None:
+            self.doubt.check_all()
+        yield from ((key, item) for key, item in enumerate(self.array, 1) if item is not None)
+        yield from ((_BOOLEANS.get(key, key), item) for key, item in self.hash.items())
+
+    def next(self, key: Any) -> tuple[Any, Any] | None:
+        """The pair after `key`, or the first for None. Raises KeyError for a key it never had."""
+        if self.doubt is not None:
+            self.doubt.check_all()
+        key = _normalized(key)
+        is_index = type(key) is int and key > 0 and key not in self.hash
+        if key is None or (is_index and key not in (self._positions or ())):
+            array = self.array
+            for index in range(key or 0, len(array)):
+                if array[index] is not None:
+                    return index + 1, array[index]
+            return self._next_in_hash(0)
+        if self._positions is None:
+            self._remember_order()
+        assert self._positions is not None
+        return self._next_in_hash(self._positions[key] + 1)
+
+    def forget(self, key: Any, reason: str) -> None:
+        """Makes the value of a string key unknown."""
+        self.doubt = self.doubt or Doubt()
+        self.doubt.keys[key] = reason
+        self.hash.pop(key, None)
+
+    def forget_absent(self, reason: str) -> None:
+        self.doubt = self.doubt or Doubt()
+        self.doubt.others = reason
+
+    def forget_all(self, reason: str) -> None:
+        self.array, self.hash = [], {}
+        self.doubt = Doubt()
+        self.doubt.others, self.doubt.is_total = reason, True
+
+    def _settle(self, key: Any, value: Any) -> None:
+        assert self.doubt is not None
+        if value is None and self.doubt.others:
+            self.doubt.keys[_normalized(key)] = ""  # known to be nil
+        elif self.doubt.keys.pop(_normalized(key), None) and not self.doubt.keys:
+            self.doubt = self.doubt if self.doubt.others else None
+
+    def _set_in_array(self, key: int, value: Any) -> None:
+        array = self.array
+        if key <= len(array):
+            array[key - 1] = value
+            if value is None and key < len(array):
+                self.may_have_holes = True
+            elif value is None:
+                while array and array[-1] is None:
+                    array.pop()
+        elif value is not None:
+            array.append(value)
+            while self.hash and len(array) + 1 in self.hash:
+                array.append(self.hash.pop(len(array) + 1))
+                self._keys = self._positions = None
+
+    def _remember_order(self) -> None:
+        self._keys = list(self.hash)
+        self._positions = dict(zip(self._keys, range(len(self._keys)), strict=True))
+
+    def _next_in_hash(self, position: int) -> tuple[Any, Any] | None:
+        if self._keys is None:
+            self._remember_order()
+        keys = self._keys or ()
+        for index in range(position, len(keys)):
+            key = keys[index]
+            if key in self.hash:
+                return _BOOLEANS.get(key, key), self.hash[key]
+        return None
+
+
+def _normalized(key: Any) -> Any:
+    if type(key) is float:
+        return int(key) if key.is_integer() and MIN_INTEGER <= key <= MAX_INTEGER else key
+    return _BOOLEAN_KEYS[key] if type(key) is bool else key

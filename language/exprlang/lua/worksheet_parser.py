@@ -1,0 +1,59 @@
+"""The grammar of `.luaexpr` worksheets: entries, each of statements or a list of expressions."""
+
+from exprlang.lua import legality
+from exprlang.lua.expression_parser import EXPRESSION_STARTS
+from exprlang.lua.kinds import COMPOUND_ASSIGNMENT, EMPTY, EXPRESSIONS
+from exprlang.lua.parser import ProgramParser
+from exprlang.syntax import messages
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Diagnostic
+from exprlang.syntax.kinds import CALL, END_OF_FILE, ENTRY, ERROR, ROOT
+from exprlang.syntax.tree import Node
+
+
+class WorksheetParser(ProgramParser):
+    def root(self) -> Node:
+        """worksheet: {entry}"""
+        return self.with_constants_checked(
+            Node(ROOT, (*self.items(ROOT, self._entry), self.bump()))
+        )
+
+    def _entry(self) -> Node | None:
+        """entry: (statement | expressions) ..., up to the next unindented line"""
+        if self.token.kind == END_OF_FILE:
+            return None
+        start = self.offset
+        parts = [self._part()]
+        while self.token.kind != END_OF_FILE and not self.at_new_entry():
+            before, gap, at = parts[-1], self._describe_gap(), self.span
+            parts.append(self._part())
+            # Statements may run on, as Lua's do. Other expressions must stand apart.
+            is_apart = before.children[-1].kind in (";", "end") or parts[-1].kind in (EMPTY, ERROR)
+            if not is_apart and (_is_bare(before) or _is_bare(parts[-1])):
+                self.error(Diagnostic(at, f"Missing an operator, `,` or `;` between {gap}"))
+        entry = Node(ENTRY, tuple(parts))
+        self.refuse(entry, legality.check_chunk(Cursor(entry, start), self.version))
+        return entry
+
+    def _part(self) -> Node:
+        if not self._at_expression():
+            return self.statement() or self.skip()
+        start = self.offset
+        first = self.expression()
+        if self.token.kind == COMPOUND_ASSIGNMENT:
+            return self.call_or_assignment(first, start)
+        values = self.expressions(first)
+        is_assignment = self.token.kind == "=" and not self.at_new_entry()
+        return self.assignment(values, start) if is_assignment else values
+
+    def _describe_gap(self) -> str:
+        return f"{messages.name_of(self.previous)} and {messages.name_of(self.token)}"
+
+    def _at_expression(self) -> bool:
+        if self.token.kind == "function":
+            return self.peek().kind == "("
+        return self.token.kind in EXPRESSION_STARTS and not self.at_foreign_goto()
+
+
+def _is_bare(part: Node) -> bool:
+    return part.kind == EXPRESSIONS and [child.kind for child in part.children] != [CALL]

@@ -1,0 +1,60 @@
+"""The kinds of file that there are. A language is imported when it is first used."""
+
+from functools import cache
+from importlib import import_module
+from typing import Final, NamedTuple
+
+from exprlang.language import Language
+
+
+class FileType(NamedTuple):
+    id: str  # the editor's language id
+    suffixes: tuple[str, ...]
+    setting: str | None  # the setting that picks the dialect
+    dialects: dict[str, str]  # by that setting's values; the default first
+    factory: str  # `module:callable`, which takes a dialect and gives its Language
+
+    def language(self, dialect: str | None = None) -> Language:
+        return _load(self.factory, dialect or next(iter(self.dialects.values())))
+
+
+_LUA = {number: f"lua{number}" for number in ("5.4", "5.3", "5.2", "5.1")}
+_LUAXP = {"runtime": "luaxp", "manual": "luaxp-manual"}
+
+FILE_TYPES: Final = (
+    FileType("lua", (".lua", ".rockspec"), "lua", _LUA, "lua.language:program"),
+    FileType("luaexpr", (".luaexpr",), "lua", _LUA, "lua.language:worksheet"),
+    FileType("luaxp", (".luaxp",), "luaxp", _LUAXP, "luaxp.language:LuaXP"),
+    FileType(
+        "liteexpr", (".le", ".liteexpr"), None, {"": "liteexpr"}, "liteexpr.language:Liteexpr"
+    ),
+)
+DIALECTS: Final = tuple(dict.fromkeys(d for type in FILE_TYPES for d in type.dialects.values()))
+
+
+def by_id(language_id: str) -> FileType | None:
+    return next((type for type in FILE_TYPES if type.id == language_id), None)
+
+
+def by_suffix(suffix: str) -> FileType | None:
+    return next((type for type in FILE_TYPES if suffix.lower() in type.suffixes), None)
+
+
+def for_expressions(dialect: str) -> FileType:
+    """The kind of file that runs bare expressions of a dialect: the last one that has it."""
+    for type in reversed(FILE_TYPES):
+        if dialect in type.dialects.values():
+            return type
+    raise ValueError(f"Unknown dialect {dialect!r}; the dialects are {', '.join(DIALECTS)}")
+
+
+def other_dialects(language: Language) -> list[Language]:
+    type = for_expressions(language.dialect)
+    return [type.language(d) for d in type.dialects.values() if d != language.dialect]
+
+
+@cache
+def _load(factory: str, dialect: str) -> Language:
+    module, _, name = factory.partition(":")
+    language: Language = getattr(import_module(f"exprlang.{module}"), name)(dialect)
+    return language

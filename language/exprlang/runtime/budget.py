@@ -1,0 +1,78 @@
+"""The time and memory that one run may take."""
+
+import time
+from threading import Event
+from typing import Final, NamedTuple
+
+from exprlang.runtime.interruption import Cancelled, Limit
+
+
+class Allowance(NamedTuple):
+    seconds: float  # of this thread's processor time, so that a busy machine changes nothing
+    memory: int  # bytes allocated in all, whether or not they are freed again
+
+
+WHILE_TYPING: Final = Allowance(0.5, 256 << 20)
+ON_REQUEST: Final = Allowance(5.0, 768 << 20)
+
+LARGEST_VALUE: Final = 64 << 20
+_TANK = 1_000  # steps between two looks at the clock
+_BYTES_A_STEP = 1_000
+_SECONDS_A_CHARACTER = 30e-6
+_SECOND_CHANCES = 4
+
+
+class Budget:
+    """Evaluators spend a step on each turn of a loop and each call; libraries, as they work.
+
+    A hot loop may inline `step`: `budget.fuel -= 1`, then `refuel()` if it is below zero.
+    """
+
+    __slots__ = ("_allowance", "_chances", "_deadline", "_memory", "_stop", "fuel", "steps")
+
+    def __init__(self, allowance: Allowance, stop: Event | None = None) -> None:
+        self.fuel = _TANK
+        self.steps = 0  # spent so far, to the nearest tank
+        self._allowance = allowance
+        self._deadline = time.thread_time() + allowance.seconds
+        self._memory = allowance.memory
+        self._chances = _SECOND_CHANCES
+        self._stop = stop
+
+    def step(self, count: int = 1) -> None:
+        self.fuel -= count
+        if self.fuel < 0:
+            self.refuel()
+
+    def refuel(self) -> None:
+        self.check_stop()
+        if time.thread_time() > self._deadline:
+            raise Limit(f"Stopped after running for {self._allowance.seconds:g} s")
+        self.steps += _TANK - self.fuel
+        self.fuel = _TANK
+
+    def check_stop(self) -> None:
+        if self._stop is not None and self._stop.is_set():
+            raise Cancelled
+
+    def allocate(self, size: int) -> None:
+        """Call it before making a value of `size` bytes."""
+        if size > LARGEST_VALUE:
+            raise Limit(f"Stopped before making a value of more than {LARGEST_VALUE >> 20} MB")
+        if size > self._memory:
+            raise Limit(f"Stopped after allocating {self._allowance.memory >> 20} MB")
+        self._memory -= size
+        self.step(size // _BYTES_A_STEP)
+
+    def admit(self, characters: int) -> None:
+        """Adds the time to read this much code, so that a long file is not taken for a loop."""
+        self.check_stop()
+        self._deadline += characters * _SECONDS_A_CHARACTER
+
+    def renew(self) -> None:
+        """After one entry has spent everything, leaves a little for those that follow."""
+        self.fuel = _TANK
+        if self._chances:
+            self._chances -= 1
+            self._deadline = max(self._deadline, time.thread_time() + self._allowance.seconds / 10)
+            self._memory = max(self._memory, self._allowance.memory // 32)

@@ -1,0 +1,96 @@
+"""What a language that is run must provide, and the rule by which entries follow each other."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from exprlang.runtime.interruption import Failure, Interruption, Limit, Status
+from exprlang.runtime.observer import Raw
+from exprlang.runtime.sandbox import Caveat, Sandbox
+from exprlang.runtime.value import Value
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.text import Span
+
+
+class Interpreter(ABC):
+    """The variables that one run's entries share."""
+
+    def __init__(self, sandbox: Sandbox) -> None:
+        self.sandbox = sandbox
+
+    @abstractmethod
+    def run(self, entry: Cursor) -> Sequence[Raw]:
+        """The values of an ENTRY that has no syntax error. Raises an Interruption.
+
+        Whatever is computed from a value with a caveat must note that caveat again, in later
+        entries too.
+        """
+
+    @abstractmethod
+    def forget(self, entry: Cursor, reason: str) -> None:
+        """Makes unknown all that the entry might change. It may be broken, or have run in part.
+
+        `reason` completes the clause "`x` may have been changed by …".
+        """
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    values: tuple[Value, ...] = ()
+    stop: Interruption | None = None  # why there are no values
+    output: str = ""
+    caveats: frozenset[Caveat] = frozenset()
+
+    @property
+    def status(self) -> Status:
+        return self.stop.status if self.stop else "ok"
+
+
+class BrokenCode(Failure):
+    def __init__(self, span: Span) -> None:
+        super().__init__("This has a syntax error", span)
+
+
+def attempt(
+    sandbox: Sandbox,
+    span: Span,
+    compute: Callable[[], Sequence[Raw]],
+    show: Callable[[Sequence[Raw]], tuple[Value, ...]],
+) -> Outcome:
+    """Computes the values of the code at `span`, and turns any interruption into data."""
+    values: tuple[Value, ...] = ()
+    stop: Interruption | None = None
+    try:
+        values = show(compute())
+    except Interruption as interruption:
+        # Its traceback would keep every frame of the run alive.
+        stop = interruption.at(span).with_traceback(None)
+        stop.__context__ = None
+    except RecursionError:
+        stop = Limit("This is too long or too deep to evaluate", span)
+    except MemoryError:
+        stop = Limit("Stopped when the memory ran out", span)
+    return Outcome(values, stop, sandbox.take_output(), sandbox.caveats)
+
+
+def run_entries(
+    interpreter: Interpreter,
+    entries: Iterable[Cursor],
+    show: Callable[[Sequence[Raw]], tuple[Value, ...]],
+    line_of: Callable[[int], int],
+) -> Iterator[tuple[Cursor, Outcome]]:
+    """An entry that does not finish stops no other, but what it might change becomes unknown."""
+    sandbox = interpreter.sandbox
+    for entry in entries:
+        sandbox.caveats = frozenset()
+        sandbox.budget.admit(entry.element.width)
+        if entry.is_broken:
+            outcome = Outcome(stop=BrokenCode(entry.span))
+        else:
+            outcome = attempt(sandbox, entry.span, partial(interpreter.run, entry), show)
+        if outcome.stop:
+            if isinstance(outcome.stop, Limit):
+                sandbox.budget.renew()
+            interpreter.forget(entry, f"line {line_of(entry.start) + 1}, which did not finish")
+        yield entry, outcome

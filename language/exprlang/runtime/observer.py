@@ -1,0 +1,31 @@
+"""How editor features look into a running evaluation.
+
+Evaluators turn each node into a closure once, and ask the observer about it then. So what nobody
+observes costs nothing.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+from exprlang.syntax.cursor import Cursor
+
+Raw: TypeAlias = Any  # a value as its evaluator holds it; only its language can look inside
+Tap: TypeAlias = Callable[[Raw], None]
+# Runs the ROOT of a separately parsed fragment with the variables that are in scope right now.
+FragmentRunner: TypeAlias = Callable[[Cursor], Sequence[Raw]]
+
+
+class Several(tuple[Raw, ...]):
+    """What a tap gets from an expression with no value, or with more than one."""
+
+
+class Observer:
+    """Observes nothing."""
+
+    def tap(self, node: Cursor) -> Tap | None:
+        """What to call with each value of an expression, or each value assigned to a target."""
+        return None
+
+    def gate(self, node: Cursor) -> Callable[[FragmentRunner], None] | None:
+        """What to call each time before an expression or a statement runs. It may raise."""
+        return None

@@ -1,0 +1,79 @@
+"""All that evaluated code can reach. It holds no way to a file, a process or the network."""
+
+import random
+import time
+from functools import cached_property
+from typing import Final, NamedTuple
+
+from exprlang.runtime.budget import Budget
+from exprlang.runtime.host import Host
+from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.observer import Observer
+
+_OUTPUT_ROOM = 200_000
+
+
+class Caveat(NamedTuple):
+    """Why the real runtime might give another value than the one shown."""
+
+    text: str  # a clause
+    is_volatile: bool = False  # it changes from run to run, so it is never folded
+
+
+CLOCK: Final = Caveat("it depends on the clock", is_volatile=True)
+CHANCE: Final = Caveat("it depends on chance", is_volatile=True)
+TIME_ZONE: Final = Caveat("it depends on the time zone, here this machine's")
+SAMPLE: Final = Caveat("it rests on a host function's sample result")
+
+
+class Sandbox:
+    def __init__(
+        self,
+        host: Host,
+        budget: Budget,
+        observer: Observer | None = None,
+        *,
+        seed: int = 0,
+        is_folding: bool = False,
+    ) -> None:
+        self.host = host
+        self.budget = budget
+        self.observer = observer or Observer()
+        self.is_folding = is_folding
+        self.caveats: frozenset[Caveat] = frozenset()  # on the present entry, so far
+        self._seed = seed
+        self._printed: list[str] = []
+        self._output_room = _OUTPUT_ROOM
+
+    def note(self, *caveats: Caveat) -> None:
+        for caveat in caveats:
+            if caveat.is_volatile and self.is_folding:
+                raise Unknown(caveat.text)
+            if caveat not in self.caveats:
+                self.caveats |= {caveat}
+
+    def now(self) -> float:
+        self.note(CLOCK)
+        return time.time()
+
+    def chance(self) -> random.Random:
+        self.note(CHANCE)
+        return self._random
+
+    def print(self, text: str) -> None:
+        if self.is_folding:
+            raise Unknown("printing is not constant")
+        if len(text) <= self._output_room:
+            self._printed.append(text)
+        elif self._output_room >= 0:
+            self._printed.append(text[: self._output_room] + "… (the rest of the output is cut)\n")
+        self._output_room -= len(text)
+
+    def take_output(self) -> str:
+        output = "".join(self._printed)
+        self._printed.clear()
+        return output
+
+    @cached_property
+    def _random(self) -> random.Random:
+        return random.Random(self._seed)

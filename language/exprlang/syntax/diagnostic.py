@@ -1,0 +1,55 @@
+"""Findings about a text."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import NamedTuple
+
+from exprlang.syntax.text import Span, TextEdit
+
+SYNTAX = "syntax"
+
+
+class Severity(IntEnum):
+    ERROR = 1
+    WARNING = 2
+    HINT = 4
+
+
+class Fix(NamedTuple):
+    title: str
+    edits: tuple[TextEdit, ...]
+
+    @classmethod
+    def replace(cls, span: Span, text: str, title: str = "") -> "Fix":
+        return cls(title or f"Replace with `{text}`", (TextEdit(span, text),))
+
+    @classmethod
+    def parenthesize(cls, span: Span, title: str = "Add parentheses") -> "Fix":
+        return cls(title, (TextEdit.insert(span.start, "("), TextEdit.insert(span.end, ")")))
+
+    def shifted(self, distance: int) -> "Fix":
+        edits = (TextEdit(edit.span.shifted(distance), edit.text) for edit in self.edits)
+        return Fix(self.title, tuple(edits))
+
+
+class Related(NamedTuple):
+    span: Span
+    message: str
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    span: Span
+    message: str
+    code: str = SYNTAX
+    severity: Severity = Severity.ERROR
+    fixes: tuple[Fix, ...] = ()
+    related: tuple[Related, ...] = ()
+
+    def shifted(self, distance: int) -> "Diagnostic":
+        return replace(
+            self,
+            span=self.span.shifted(distance),
+            fixes=tuple(fix.shifted(distance) for fix in self.fixes),
+            related=tuple(Related(span.shifted(distance), note) for span, note in self.related),
+        )

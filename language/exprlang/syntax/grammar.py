@@ -1,0 +1,34 @@
+"""What the parser core needs to know about a language."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from exprlang.syntax.lexer import Lexicon
+from exprlang.syntax.operators import OperatorTable
+
+if TYPE_CHECKING:
+    from exprlang.syntax.parser import Parser
+
+BRACKETS = {"(": ")", "[": "]", "{": "}"}
+
+
+class Omission(NamedTuple):
+    """A token that people leave out, and the kinds of token that it can stand between."""
+
+    kind: str
+    after: Collection[str] | None = None  # None: any
+    before: Collection[str] | None = None
+
+
+@dataclass(frozen=True)
+class Grammar:
+    lexicon: Lexicon
+    operators: OperatorTable
+    parser: Callable[["Grammar", str], "Parser"]
+    # What to try inserting when one mistake has set off several errors.
+    omissions: tuple[Omission, ...]
+    # Each opener with its closer.
+    pairs: Mapping[str, str] = field(default_factory=lambda: BRACKETS)
+    # Tokens that divide an open block, like `else`, with the openers that they belong to.
+    dividers: Mapping[str, Collection[str]] = field(default_factory=dict)

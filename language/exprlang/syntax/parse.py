@@ -1,0 +1,43 @@
+"""The entry point of parsing: any text gives a tree and its errors."""
+
+import sys
+from dataclasses import dataclass, field
+
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Diagnostic
+from exprlang.syntax.grammar import Grammar
+from exprlang.syntax.repair import repair
+from exprlang.syntax.report import diagnostics_of
+from exprlang.syntax.reuse import Reuse
+from exprlang.syntax.text import TextEdit
+from exprlang.syntax.tree import Node
+
+# Nesting is limited, but a flat chain like `1 + 1 + …` is a tree as deep as it is long. Calls from
+# Python to Python take no C stack, so plain recursion over such a tree is safe.
+_RECURSION_LIMIT = 1_000_000
+
+
+@dataclass(frozen=True)
+class Parse:
+    grammar: Grammar
+    text: str
+    tree: Node
+    errors: tuple[Diagnostic, ...]
+    # The tree before repairs. They depend on far-away text, so the next parse starts from here.
+    draft: Node = field(repr=False)
+
+    @property
+    def root(self) -> Cursor:
+        return Cursor(self.tree)
+
+    def edited(self, edit: TextEdit) -> "Parse":
+        """Equal to a fresh parse of the edited text, but reads little more than the edit."""
+        return parse(self.grammar, edit.apply(self.text), Reuse(self.draft, edit.span, edit.growth))
+
+
+def parse(grammar: Grammar, text: str, reuse: Reuse | None = None) -> Parse:
+    if sys.getrecursionlimit() < _RECURSION_LIMIT:
+        sys.setrecursionlimit(_RECURSION_LIMIT)
+    draft = grammar.parser(grammar, text).attempt(reuse, {})
+    best = repair(grammar, text, draft)
+    return Parse(grammar, text, best.tree, diagnostics_of(grammar, text, best), draft.tree)
