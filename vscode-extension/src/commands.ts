@@ -21,8 +21,9 @@ export function registerCommands(server: Server, results: Results): vscode.Dispo
   return Object.entries(COMMANDS).map(([name, run]) =>
     vscode.commands.registerCommand(`exprls.${name}`, async () => {
       const editor = vscode.window.activeTextEditor;
-      if (editor) {
-        await run({ editor, client: await server.running(), results });
+      const client = await server.running();
+      if (editor && client) {
+        await run({ editor, client, results });
       }
     }),
   );

@@ -56,13 +56,14 @@ export class Server {
     }
   }
 
-  /** Waits for a start that is under way. Rejects with what to do if there is no server. */
-  async running(): Promise<LanguageClient> {
+  /** Waits for a start that is under way. If there is no server, tells the user why. */
+  async running(): Promise<LanguageClient | undefined> {
     await this.lastChange;
-    if (!this.client?.isRunning()) {
-      throw new Error(this.status.problem ?? "The exprls server is not running.");
+    if (this.client?.isRunning()) {
+      return this.client;
     }
-    return this.client;
+    void vscode.window.showWarningMessage(this.status.problem ?? "exprls is not running.");
+    return undefined;
   }
 
   private async launch(): Promise<void> {
