@@ -16,6 +16,7 @@ from exprlang.runtime.value import Container, Value
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.grammar import Grammar
+from exprlang.syntax.kinds import BINARY, UNARY
 from exprlang.syntax.parse import Parse, parse
 from exprlang.syntax.text import Span
 
@@ -129,6 +130,10 @@ class Language(ABC):
     highlighting: ClassVar[str]  # the language of Markdown code blocks
     expression_kinds: ClassVar[frozenset[str]]
     statement_kinds: ClassVar[frozenset[str]] = frozenset()
+    # Nodes that give a name a value, and are tapped and folded although they are no expressions.
+    binding_kinds: ClassVar[frozenset[str]] = frozenset()
+    # The expressions whose grouping depends on precedence.
+    operator_kinds: ClassVar[frozenset[str]] = frozenset({UNARY, BINARY})
     codes: ClassVar[frozenset[str]]  # of its own findings
     # Findings that foretell a failure. Where the run does fail there, they are the one report.
     foretelling_codes: ClassVar[frozenset[str]] = frozenset()

@@ -34,6 +34,9 @@ class Interpreter(ABC):
         `reason` completes the clause "`x` may have been changed by …".
         """
 
+    def give_up(self, entry: Cursor, line_of: Callable[[int], int]) -> None:
+        self.forget(entry, f"line {line_of(entry.start) + 1}, which did not finish")
+
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
@@ -92,5 +95,5 @@ def run_entries(
         if outcome.stop:
             if isinstance(outcome.stop, Limit):
                 sandbox.budget.renew()
-            interpreter.forget(entry, f"line {line_of(entry.start) + 1}, which did not finish")
+            interpreter.give_up(entry, line_of)
         yield entry, outcome

@@ -13,6 +13,7 @@ Raw: TypeAlias = Any  # a value as its evaluator holds it; only its language can
 Tap: TypeAlias = Callable[[Raw], None]
 # Runs the ROOT of a separately parsed fragment with the variables that are in scope right now.
 FragmentRunner: TypeAlias = Callable[[Cursor], Sequence[Raw]]
+Gate: TypeAlias = Callable[[FragmentRunner], None]
 
 
 class Several(tuple[Raw, ...]):
@@ -26,6 +27,6 @@ class Observer:
         """What to call with each value of an expression, or each value assigned to a target."""
         return None
 
-    def gate(self, node: Cursor) -> Callable[[FragmentRunner], None] | None:
+    def gate(self, node: Cursor) -> Gate | None:
         """What to call each time before an expression or a statement runs. It may raise."""
         return None

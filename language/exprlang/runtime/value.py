@@ -26,6 +26,12 @@ class Value:
     layout: str = ""  # over several lines, if `text` is too long to read
     is_cut: bool = False
 
+    @classmethod
+    def rest(cls, count: int) -> "Value":
+        """Stands for the values that there was no room for."""
+        text = f"{CUT} {count:,} more"
+        return cls("", text, text, is_cut=True)
+
 
 class Item(NamedTuple):
     key: str  # in `data`, and in completion
@@ -91,11 +97,10 @@ class _Presenter:
         if id(raw) in self._open:
             return Value(described.type, CYCLE, CYCLE, is_cut=True)
         self._open.add(id(raw))
-        shown = []
+        shown: list[tuple[Item, Value]] = []
         for item in described.items:
             if self._items <= 0 or self._characters <= 0 or len(self._open) > _MAX_DEPTH:
-                rest = f"{CUT} {described.size - len(shown):,} more"
-                shown.append((Item(CUT, "", None), Value("", rest, rest, is_cut=True)))
+                shown.append((Item(CUT, "", None), Value.rest(described.size - len(shown))))
                 break
             self._items -= 1
             self._characters -= len(item.prefix)
@@ -105,7 +110,7 @@ class _Presenter:
 
 
 def _assemble(container: Container, shown: list[tuple[Item, Value]]) -> Value:
-    opener, closer = container.brackets
+    opener, closer = container.brackets[0], container.brackets[1]
     text = opener + ", ".join(item.prefix + value.text for item, value in shown) + closer
     data: Json
     if container.is_list:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from exprlang.syntax.text import Span, TextEdit
 
 SYNTAX = "syntax"
+ALWAYS_FAILS = "always-fails"
 
 
 class Severity(IntEnum):

@@ -66,3 +66,9 @@ def indent_width(text: str, offset: int) -> int:
 def newline_of(text: str) -> str:
     found = LINE_END.search(text)
     return found[0] if found else "\n"
+
+
+def after_blanks(text: str, offset: int) -> int:
+    """Where the spaces and tabs that start at `offset` end."""
+    found = _INDENT.match(text, offset)
+    return found.end() if found else offset

@@ -1,0 +1,1 @@
+"""Editor features, one a module: an `Analysis` and offsets go in, and plain data comes out."""

@@ -1,0 +1,51 @@
+"""Finds the dialects in which an expression comes to something else."""
+
+from collections.abc import Iterator
+
+from exprlang import registry
+from exprlang.ide.analysis import Analysis
+from exprlang.ide.evaluation import evaluate
+from exprlang.ide.values import entry_of
+from exprlang.language import Language
+from exprlang.runtime.budget import Allowance
+from exprlang.runtime.interpreter import Outcome
+from exprlang.runtime.value import join_texts
+from exprlang.syntax.cursor import Cursor
+
+# This is a footnote to a hover, so it must not keep the hover waiting.
+_LONGEST_TEXT = 20_000
+_ALLOWANCE = Allowance(0.05, 16 << 20)
+
+
+def differences(
+    analysis: Analysis, expression: Cursor, outcome: Outcome
+) -> Iterator[tuple[str, Outcome]]:
+    """Each other result, with the titles of the dialects that give it."""
+    if not _is_certain(outcome) or expression.end - expression.start > _LONGEST_TEXT:
+        return
+    groups: dict[str | None, tuple[list[str], Outcome]] = {}
+    for language in sorted(registry.other_dialects(analysis.language), key=lambda x: x.title):
+        other = _outcome_in(language, analysis, expression)
+        if other and _is_certain(other) and _result(other) != _result(outcome):
+            groups.setdefault(_result(other), ([], other))[0].append(language.title)
+    for (*titles, last), other in groups.values():
+        yield f"{', '.join(titles)} and {last}" if titles else last, other
+
+
+def _outcome_in(language: Language, analysis: Analysis, expression: Cursor) -> Outcome | None:
+    if language.dialects_share_trees:
+        return analysis.fold(expression, language.semantics(analysis.parse, analysis.host))
+    if expression.end > _LONGEST_TEXT:
+        return None
+    text = analysis.text[: (entry_of(expression) or analysis.root).end]
+    other = Analysis(language, text, analysis.host, is_live=False)
+    return evaluate(other, expression.span, allowance=_ALLOWANCE)
+
+
+def _is_certain(outcome: Outcome) -> bool:
+    return outcome.status in ("ok", "error") and not any(c.is_volatile for c in outcome.caveats)
+
+
+def _result(outcome: Outcome) -> str | None:
+    """None for any failure. Both sides are cut alike, since they were shown with different room."""
+    return None if outcome.stop else join_texts(outcome.values)[:200]

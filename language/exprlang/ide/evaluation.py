@@ -1,0 +1,212 @@
+"""Evaluates a selection, the code at the caret, or a whole file, on request."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from threading import Event
+from typing import NamedTuple
+
+from exprlang.ide import sheet
+from exprlang.ide.analysis import TOO_LARGE, Analysis
+from exprlang.ide.recording import place_of
+from exprlang.ide.values import entry_of
+from exprlang.runtime.budget import ON_REQUEST, Allowance, Budget
+from exprlang.runtime.interpreter import BrokenCode, Outcome, attempt
+from exprlang.runtime.interruption import Failure, Limit
+from exprlang.runtime.observer import FragmentRunner, Gate, Observer, Tap
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.runtime.value import FULL
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Diagnostic
+from exprlang.syntax.kinds import STRING
+from exprlang.syntax.text import Span
+
+
+class Fragment(NamedTuple):
+    """A part of the document, parsed on its own."""
+
+    root: Cursor  # at its place in the document
+    errors: Sequence[Diagnostic]
+    span: Span
+
+
+def evaluate(
+    analysis: Analysis,
+    span: Span | None = None,
+    stop: Event | None = None,
+    allowance: Allowance = ON_REQUEST,
+) -> Outcome:
+    """An empty span means the entry or expression there, and none the whole file."""
+    if analysis.is_too_large:
+        return Outcome(stop=Limit(TOO_LARGE, Span(0, 0)))
+    if span is None and analysis.language.is_run:
+        entries = analysis.root.nodes
+        interpreter = sheet.interpreter_for(analysis, Budget(allowance, stop))
+        results = sheet.run(analysis, interpreter, entries, last_in_full=True)
+        return _combined(results, analysis.parse.errors)
+    fragment = fragment_at(analysis, span or Span(0, len(analysis.text)))
+    return evaluate_fragment(analysis, fragment, Observer(), stop, allowance)
+
+
+def fragment_at(analysis: Analysis, span: Span) -> Fragment:
+    if span.start == span.end:
+        span = _span_at_caret(analysis, span.start)
+    parsed = analysis.language.parse_fragment(span.of(analysis.text))
+    errors = [error.shifted(span.start) for error in parsed.errors]
+    return Fragment(Cursor(parsed.tree, span.start), errors, span)
+
+
+def evaluate_fragment(
+    analysis: Analysis,
+    fragment: Fragment,
+    observer: Observer,
+    stop: Event | None = None,
+    allowance: Allowance = ON_REQUEST,
+) -> Outcome:
+    """Runs it with the variables as they stand at its place."""
+    return _Request(analysis, fragment, observer, partial(Budget, allowance, stop)).outcome()
+
+
+def _span_at_caret(analysis: Analysis, offset: int) -> Span:
+    """The entry on the caret's line, or the largest expression at the caret."""
+    language, lines = analysis.language, analysis.lines
+    token = analysis.root.token_at(offset)
+    if token.offset and (offset < token.start or offset == token.offset or not token.text):
+        previous = analysis.root.token_at(token.offset - 1)
+        is_on_its_line = lines.line_of(previous.end) == lines.line_of(offset)
+        is_at_next = offset == token.start and token.text[:1].isalnum()
+        token = previous if is_on_its_line and not is_at_next else token
+    if entry := entry_of(token):
+        is_near = entry.span.touches(offset) or lines.line_of(offset) in map(
+            lines.line_of, entry.span
+        )
+        return entry.span if is_near else Span(offset, offset)
+    found = None
+    for node in token.ancestors():
+        if node.kind in language.statement_kinds:
+            return (found or node).span
+        found = node if node.kind in language.expression_kinds else found
+    return found.span if found else Span(offset, offset)
+
+
+def _combined(results: Iterable[sheet.Result], errors: Sequence[Diagnostic]) -> Outcome:
+    """The last entry's values, the first interruption, and all the output."""
+    last, stop, output = Outcome(), None, []
+    for _, last in results:
+        stop = stop or last.stop
+        output.append(last.output)
+    if errors and (stop is None or isinstance(stop, BrokenCode)):
+        stop = Failure(errors[0].message, errors[0].span)
+    return replace(last, stop=stop, output="".join(output))
+
+
+class _Reached(Exception):
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+
+
+class _Checkpoint(Observer):
+    """Counts the times that evaluation comes to a node, and may act on one of them."""
+
+    def __init__(self, node: Cursor, taps: Observer) -> None:
+        self._place = place_of(node)
+        self._taps = taps
+        self.visits = 0
+        self.actions: dict[int, Gate] = {}  # by the number of the visit
+
+    def tap(self, node: Cursor) -> Tap | None:
+        return self._taps.tap(node)
+
+    def gate(self, node: Cursor) -> Gate | None:
+        return self._visit if place_of(node) == self._place else None
+
+    def _visit(self, run: FragmentRunner) -> None:
+        self.visits += 1
+        if action := self.actions.pop(self.visits, None):
+            action(run)
+
+
+class _Request:
+    def __init__(
+        self, analysis: Analysis, fragment: Fragment, observer: Observer, budget: partial[Budget]
+    ) -> None:
+        self._analysis = analysis
+        self._fragment = fragment
+        self._observer = observer
+        self._budget = budget
+        self._show = partial(analysis.show, room=FULL)
+        self._anchor = _anchor(analysis, fragment.root.start)
+
+    def outcome(self) -> Outcome:
+        analysis, errors = self._analysis, self._fragment.errors
+        entry = entry_of(self._anchor) if analysis.language.is_run else None
+        if entry and self._fragment.root.start <= entry.start:
+            return self._at_top_level(entry, is_inside=False)
+        if errors:
+            return Outcome(stop=Failure(errors[0].message, errors[0].span))
+        if not self._fragment.root.nodes:
+            return Outcome()
+        if entry and (reached := self._at_last_visit(entry)):
+            return reached
+        if entry and analysis.semantics.is_top_level(self._anchor):
+            return self._at_top_level(entry, is_inside=True)
+        sandbox = Sandbox(analysis.host, self._budget(), self._observer, seed=sheet.SEED)
+        run = partial(analysis.semantics.run_fragment, place=self._anchor, sandbox=sandbox)
+        return self._attempt(sandbox, run)
+
+    def _at_top_level(self, entry: Cursor, *, is_inside: bool) -> Outcome:
+        analysis = self._analysis
+        interpreter = sheet.interpreter_for(analysis, self._budget(), self._observer)
+        for _ in sheet.run(analysis, interpreter, analysis.root.nodes[: entry.index]):
+            pass
+        if is_inside:
+            interpreter.forget(entry, "the entry around the selection")
+        entries = self._fragment.root.nodes
+        results = sheet.run(analysis, interpreter, entries, last_in_full=True)
+        return _combined(results, self._fragment.errors)
+
+    def _at_last_visit(self, entry: Cursor) -> Outcome | None:
+        """One run counts how often the place is reached, and a second stops there."""
+        analysis = self._analysis
+        end = entry.index + 1 if analysis.semantics.is_top_level(self._anchor) else None
+        counter = _Checkpoint(self._anchor, Observer())
+        counting = sheet.interpreter_for(analysis, self._budget(), counter)
+        results, visits = [], 0
+        for result in sheet.run(analysis, counting, analysis.root.nodes[:end]):
+            results.append(result)
+            visits += 0 if result.outcome.status == "limit" else counter.visits
+            counter.visits = 0
+        if not visits:
+            return None
+        checkpoint = _Checkpoint(self._anchor, self._observer)
+        stopping = sheet.interpreter_for(analysis, self._budget(), checkpoint)
+        checkpoint.actions[visits] = partial(self._run_and_stop, stopping.sandbox)
+        try:
+            sheet.replay(analysis, stopping, results)
+        except _Reached as reached:
+            return reached.outcome
+        return None
+
+    def _run_and_stop(self, sandbox: Sandbox, run: FragmentRunner) -> None:
+        sandbox.take_output()
+        raise _Reached(self._attempt(sandbox, run))
+
+    def _attempt(self, sandbox: Sandbox, run: FragmentRunner) -> Outcome:
+        root, _, span = self._fragment
+        sandbox.budget.admit(root.element.width)
+        return attempt(sandbox, span, partial(run, root), self._show)
+
+
+def _anchor(analysis: Analysis, offset: int) -> Cursor:
+    """The expression or statement that is about to run when evaluation has come to `offset`."""
+    token = analysis.root.token_at(offset)
+    if token.kind == STRING and offset > token.start:
+        token = (analysis.semantics.embedded(token) or token).token_at(offset)
+    kinds = analysis.language.expression_kinds | analysis.language.statement_kinds
+    nodes = (node for node in token.ancestors() if node.kind in kinds)
+    anchor = next(nodes, token)
+    for node in nodes:
+        if node.start != anchor.start:
+            break
+        anchor = node
+    return anchor

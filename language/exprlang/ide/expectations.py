@@ -1,0 +1,103 @@
+"""Trailing comments like `--> 7`, which state an entry's value."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Final, NamedTuple
+
+from exprlang.ide.analysis import Analysis
+from exprlang.ide.evaluation import evaluate
+from exprlang.ide.markup import printable
+from exprlang.ide.sheet import Result
+from exprlang.runtime.budget import Allowance
+from exprlang.runtime.interpreter import Outcome
+from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.value import Value, join_texts
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity
+from exprlang.syntax.lines import after_blanks, line_end
+from exprlang.syntax.text import Span, TextEdit, abbreviate
+
+MISMATCH: Final = "expectation"
+UNCHECKED: Final = "unchecked-expectation"
+_TO_READ_A_LITERAL = Allowance(0.02, 16 << 20)
+
+
+class Expectation(NamedTuple):
+    comment: Span
+    text: str
+
+
+def expectation_of(analysis: Analysis, entry: Cursor) -> Expectation | None:
+    start = after_blanks(analysis.text, entry.end)
+    marker = _marker(analysis)
+    if not analysis.text.startswith(marker, start):
+        return None
+    comment = analysis.text[start : line_end(analysis.text, start)].rstrip()
+    # A directive may follow, as a comment of its own.
+    comment = comment.partition(f" {analysis.language.line_comment} exprls:")[0].rstrip()
+    return Expectation(Span(start, start + len(comment)), comment[len(marker) :].strip())
+
+
+def is_met(analysis: Analysis, expectation: Expectation, outcome: Outcome) -> bool:
+    """By its text, or else by the value that its text spells: `'a'` is as good as `"a"`."""
+    if expectation.text == _stated(outcome):
+        return True
+    if not outcome.values:
+        return expectation.text.split() == outcome.output.split()
+    literal = Analysis(analysis.language, expectation.text, is_live=False)
+    spelt = evaluate(literal, allowance=_TO_READ_A_LITERAL)
+    return not spelt.stop and _essence(spelt.values) == _essence(outcome.values)
+
+
+def findings(analysis: Analysis, results: Sequence[Result]) -> Iterator[Diagnostic]:
+    for entry, outcome in results:
+        expectation = expectation_of(analysis, entry)
+        if expectation is None:
+            continue
+        doubts = [caveat.text for caveat in sorted(outcome.caveats) if caveat.is_volatile]
+        doubts += [outcome.stop.message] if isinstance(outcome.stop, Unknown) else []
+        if doubts:
+            message = f"This cannot be checked: {doubts[-1]}"
+            yield Diagnostic(expectation.comment, message, UNCHECKED, Severity.HINT)
+        elif not outcome.stop and not is_met(analysis, expectation, outcome):
+            yield _mismatch(analysis, expectation, outcome)
+
+
+def addition(analysis: Analysis, result: Result) -> Fix | None:
+    """Gives an entry that has no expectation its present value as one."""
+    entry, outcome = result
+    start = after_blanks(analysis.text, entry.end)
+    is_last_on_line = start == line_end(analysis.text, start)
+    if not is_last_on_line or outcome.stop or not _can_be_stated(outcome):
+        return None
+    edit = TextEdit(Span(entry.end, start), f"  {_marker(analysis)} {_stated(outcome)}")
+    return Fix(f"Expect `{abbreviate(_stated(outcome))}`", (edit,))
+
+
+def _mismatch(analysis: Analysis, expectation: Expectation, outcome: Outcome) -> Diagnostic:
+    actual = abbreviate(_stated(outcome), 100)
+    found = f"the {'value' if outcome.values else 'output'} is `{actual}`"
+    expected = f"`{abbreviate(expectation.text, 100)}`" if expectation.text else "no value"
+    message = f"Expected {expected}, but {found if actual else 'the entry has no value'}"
+    comment = f"{_marker(analysis)} {_stated(outcome)}"
+    update = Fix.replace(expectation.comment, comment, f"Expect `{abbreviate(actual)}`")
+    fixes = (update,) if _can_be_stated(outcome) else ()
+    return Diagnostic(expectation.comment, message, MISMATCH, Severity.WARNING, fixes)
+
+
+def _marker(analysis: Analysis) -> str:
+    return f"{analysis.language.line_comment}->"
+
+
+def _stated(outcome: Outcome) -> str:
+    """An entry that has no value is known by what it prints."""
+    return join_texts(outcome.values) or printable(" ".join(outcome.output.split()))
+
+
+def _can_be_stated(outcome: Outcome) -> bool:
+    is_cut = any(value.is_cut for value in outcome.values)
+    return bool(_stated(outcome)) and not is_cut and not any(c.is_volatile for c in outcome.caveats)
+
+
+def _essence(values: Sequence[Value]) -> str:
+    return json.dumps([[value.type, value.data] for value in values], sort_keys=True)

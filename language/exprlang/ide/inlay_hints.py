@@ -1,0 +1,78 @@
+"""Values to show in the text: each entry's, or in a folded file each computed constant's."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from exprlang.ide import expectations
+from exprlang.ide.analysis import Analysis
+from exprlang.ide.markup import Markup, printable
+from exprlang.ide.sheet import Result
+from exprlang.runtime.interpreter import Outcome
+from exprlang.runtime.value import join_texts
+from exprlang.syntax.text import Span, abbreviate
+
+_WIDTH = 60
+_MOST_HINTS = 2_000
+
+
+class InlayHint(NamedTuple):
+    offset: int
+    label: str
+    tooltip: Markup | None = None
+
+
+def inlay_hints(analysis: Analysis, span: Span) -> list[InlayHint]:
+    """Waits for the run. Raises Cancelled."""
+    hints = _of_entries if analysis.language.is_run else _of_constants
+    return list(islice(hints(analysis, span), _MOST_HINTS))
+
+
+def value_label(outcome: Outcome, width: int = _WIDTH) -> str:
+    mark = "  (varies)" if any(caveat.is_volatile for caveat in outcome.caveats) else ""
+    return f"= {abbreviate(join_texts(outcome.values), width)}{mark}"
+
+
+def is_news(result: Result) -> bool:
+    """Whether an entry's value says more than its text does, unlike that of `rate = 0.07`."""
+    entry, outcome = result
+    if all(value.type == "function" for value in outcome.values):
+        return False
+    stated = entry.text.rstrip("; ").partition("=")[2]
+    return stated.strip() != join_texts(outcome.values)
+
+
+def _of_entries(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
+    for result in analysis.sheet.results():
+        entry, outcome = result
+        if not span.touches(entry.end):
+            continue
+        expectation = expectations.expectation_of(analysis, entry)
+        is_stated = (
+            expectation and not outcome.stop and expectations.is_met(analysis, expectation, outcome)
+        )
+        if not is_stated and is_news(result):
+            yield _value_hint(analysis, entry.end, outcome)
+        if outcome.output and not (is_stated and not outcome.values):
+            yield _output_hint(entry.end, outcome.output)
+
+
+def _of_constants(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
+    for expression in analysis.semantics.computed_constants(span):
+        outcome = analysis.fold(expression)
+        if outcome.values and join_texts(outcome.values) != expression.text:
+            yield _value_hint(analysis, expression.end, outcome)
+
+
+def _value_hint(analysis: Analysis, offset: int, outcome: Outcome) -> InlayHint:
+    notes = [Markup.message(f"It may differ: {caveat.text}.") for caveat in sorted(outcome.caveats)]
+    if len(join_texts(outcome.values)) > _WIDTH:
+        whole = ", ".join(value.layout or value.text for value in outcome.values)
+        notes.insert(0, Markup.code_block(whole[:4_000], analysis.language.highlighting))
+    return InlayHint(offset, value_label(outcome), Markup.paragraphs(*notes) if notes else None)
+
+
+def _output_hint(offset: int, output: str) -> InlayHint:
+    lines = output[:4_000].removesuffix("\n").split("\n")
+    label = f"prints {abbreviate(' ⏎ '.join(map(printable, lines)), _WIDTH)}"
+    return InlayHint(offset, label, Markup.code_block("\n".join(lines), "text"))

@@ -1,0 +1,121 @@
+"""What an expression came to: in the run if it ran, and otherwise by folding."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from exprlang.ide import sheet
+from exprlang.ide.analysis import Analysis
+from exprlang.ide.recording import FIRST_FEW, Trace, place_of
+from exprlang.runtime.interpreter import Outcome
+from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.observer import Observer, Raw, Several, Tap
+from exprlang.runtime.value import Value
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.kinds import ENTRY
+
+
+class History(NamedTuple):
+    last: Outcome
+    first: tuple[tuple[Value, ...], ...] = ()  # the values of its first few evaluations
+    runs: int = 0  # how often it ran
+
+
+class _Seen(Exception):
+    """Ends a replay."""
+
+
+def history_of(analysis: Analysis, node: Cursor) -> History:
+    entry = entry_of(node)
+    if not analysis.language.is_run or entry is None or node.is_broken:
+        return History(analysis.fold(node))
+    # What is in a function may run again in any later entry.
+    results = analysis.sheet.results_soon(entry if analysis.semantics.is_top_level(node) else None)
+    trace = analysis.sheet.trace(node)
+    if trace is None:
+        return History(_without_a_trace(analysis, node, entry, results))
+    try:
+        history = _shown(analysis, node, trace, results)
+    except Unknown as unknown:
+        return History(Outcome(stop=unknown))
+    # A trace has the caveats of all that its entry did before it.
+    if history.last.caveats and not (folded := analysis.fold(node)).stop:
+        return history._replace(last=folded)
+    return history
+
+
+def entry_of(node: Cursor) -> Cursor | None:
+    entries = [ancestor for ancestor in node.ancestors() if ancestor.kind == ENTRY]
+    return entries[-1] if entries else None
+
+
+def raws_of(tapped: Raw) -> Sequence[Raw]:
+    return tapped if type(tapped) is Several else (tapped,)
+
+
+def _without_a_trace(
+    analysis: Analysis, node: Cursor, entry: Cursor, results: Sequence[sheet.Result]
+) -> Outcome:
+    for _, outcome in results[entry.index :]:
+        if outcome.stop and outcome.stop.span and node.span.covers(outcome.stop.span):
+            return Outcome(stop=outcome.stop)
+    folded = analysis.fold(node)
+    if not isinstance(folded.stop, Unknown):
+        return folded
+    if entry.index >= len(results):
+        return Outcome(stop=Unknown("the worksheet is still running"))
+    stop = results[entry.index].outcome.stop
+    if isinstance(stop, Unknown):
+        is_the_cause = stop.span and stop.span.covers(node.span)
+        return Outcome(stop=stop if is_the_cause else Unknown(f"it did not run: {stop.message}"))
+    if entry.is_broken:
+        return Outcome(stop=Unknown("its entry has a syntax error, so it did not run"))
+    return Outcome(stop=Unknown("it did not run, and it is not constant"))
+
+
+def _shown(
+    analysis: Analysis, node: Cursor, trace: Trace, results: Sequence[sheet.Result]
+) -> History:
+    count, tapped = trace.count, [*trace.first, trace.last]
+    if any(analysis.language.is_mutable(raw) for each in tapped for raw in raws_of(each)):
+        shown = _snapshots(analysis, node, count, results)
+    else:
+        shown = [analysis.show(raws_of(each)) for each in tapped]
+    return History(Outcome(shown[-1], caveats=trace.caveats), tuple(shown[:-1]), count)
+
+
+def _snapshots(
+    analysis: Analysis, node: Cursor, count: int, results: Sequence[sheet.Result]
+) -> list[tuple[Value, ...]]:
+    """Copying each table as the run goes would be too slow, so the sheet runs again for one."""
+    camera = _Camera(analysis, node, count)
+    with suppress(_Seen):
+        sheet.replay(analysis, sheet.interpreter_for(analysis, analysis.budget(), camera), results)
+        raise Unknown("the run that changes it did not finish")
+    if camera.failure:
+        raise camera.failure
+    return camera.shots
+
+
+class _Camera(Observer):
+    """Shows a node's first few values and its last one, each as it is at that moment."""
+
+    def __init__(self, analysis: Analysis, node: Cursor, count: int) -> None:
+        self._analysis = analysis
+        self._place = place_of(node)
+        self._remaining = count
+        self.shots: list[tuple[Value, ...]] = []
+        self.failure: Unknown | None = None
+
+    def tap(self, node: Cursor) -> Tap | None:
+        return self._shoot if place_of(node) == self._place else None
+
+    def _shoot(self, tapped: Raw) -> None:
+        self._remaining -= 1
+        copies = (len(self.shots) < FIRST_FEW) + (not self._remaining)
+        try:
+            self.shots += [self._analysis.show(raws_of(tapped))] * copies if copies else []
+        except Unknown as unknown:
+            self.failure = unknown
+        if self.failure or not self._remaining:
+            raise _Seen

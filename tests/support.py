@@ -1,0 +1,45 @@
+"""Marked-up snippets: ‸ is the caret, and « » a range."""
+
+import json
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from exprlang import registry
+from exprlang.ide.analysis import Analysis
+from exprlang.runtime.host import Host
+from exprlang.syntax.text import Span, TextEdit, apply_edits
+
+ROOT = Path(__file__).parent.parent
+CONFORMANCE = ROOT / "tests" / "conformance"
+CONTEXT = json.loads((CONFORMANCE / "context.json").read_text())
+
+
+class Snippet(NamedTuple):
+    analysis: Analysis
+    offset: int | None
+    span: Span | None  # the first range, or else the caret as an empty one
+
+
+def unmarked(marked):
+    return re.sub("[‸«»]", "", marked)
+
+
+def snippet(marked, file=".lua", dialect=None, context=None, host=None):
+    """`file` is a suffix. `context` is short for a host with those variables."""
+
+    def position(mark):
+        return len(unmarked(marked[: marked.index(mark)])) if mark in marked else None
+
+    language = registry.by_suffix(file).language(dialect)
+    analysis = Analysis(language, unmarked(marked), host or Host(context))
+    caret = position("‸")
+    ends = (position("«"), position("»")) if "«" in marked else (caret, caret)
+    return Snippet(analysis, caret, None if ends[0] is None else Span(*ends))
+
+
+def mark(text, spans):
+    """The text with « » around each span."""
+    ends = [TextEdit.insert(span.end, "»") for span in spans if span.start < span.end]
+    starts = [TextEdit.insert(s.start, "«" if s.start < s.end else "«»") for s in spans]
+    return apply_edits(text, ends + starts)
