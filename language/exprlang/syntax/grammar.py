@@ -32,3 +32,5 @@ class Grammar:
     pairs: Mapping[str, str] = field(default_factory=lambda: BRACKETS)
     # Tokens that divide an open block, like `else`, with the openers that they belong to.
     dividers: Mapping[str, Collection[str]] = field(default_factory=dict)
+    # The token that ends a statement. A lost closer belongs before it, not at the end of the line.
+    terminator: str | None = None

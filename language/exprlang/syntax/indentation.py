@@ -41,13 +41,15 @@ class _Reader:
         self._closers = set(grammar.pairs.values())
         self._line = 0
         self._indent = indent
+        self._terminator_at: int | None = None  # if the last token was one
         self._ended: list[_Opener] = []
         self._extra: list[Patch] = []
         self._closed_mid_line: list[tuple[_Opener, int]] = []
 
     def read(self, token: Token, offset: int) -> None:
         if token.indent != MID_LINE or not token.text:
-            self._start_line(token, offset)
+            self._start_line(token, self._terminator_at or offset)
+        self._terminator_at = offset if token.kind == self._grammar.terminator else None
         top = self.open[-1] if self.open else None
         if top and top.kind in self._grammar.dividers.get(token.kind, ()):
             top.has_body = False

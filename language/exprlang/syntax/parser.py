@@ -180,6 +180,13 @@ class Parser(ABC):
         self._depth = depth - 1
         return left
 
+    def item_expression(self, limit: int = 0) -> Node:
+        """The expression of an item, which has already counted as a level of nesting."""
+        self._depth -= 1
+        node = self.expression(limit)
+        self._depth += 1
+        return node
+
     def infix(self, left: Node, operator: Operator) -> Node:
         return Node(BINARY, (left, self.bump(), self.expression(operator.right)))
 
