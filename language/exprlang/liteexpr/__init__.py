@@ -1,0 +1,1 @@
+"""liteexpr: a small C-like language that Python and C++ hosts embed."""
