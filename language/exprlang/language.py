@@ -165,6 +165,10 @@ class Language(ABC):
         """A clause for each conversion that an operation makes: `"10" becomes the number 10`."""
         return ()
 
+    def keeps_all_values(self, expression: Cursor) -> bool:
+        """Whether values after its first count where it stands."""
+        return False
+
     def parse_fragment(self, text: str) -> Parse:
         """Parses a selection on its own."""
         return parse(self.grammar, text)

@@ -29,9 +29,11 @@ def syntax_errors(analysis: Analysis) -> list[Diagnostic]:
     return _reported(analysis, analysis.parse.errors)
 
 
-def diagnostics(analysis: Analysis) -> list[Diagnostic]:
-    """The syntax errors and all the rest. Waits for the run. Raises Cancelled."""
-    results = analysis.sheet.results() if analysis.language.is_run else ()
+def diagnostics(analysis: Analysis, *, waits_for_run: bool = True) -> list[Diagnostic]:
+    """The syntax errors and all the rest. Raises Cancelled."""
+    results: Sequence[Result] = ()
+    if analysis.language.is_run:
+        results = analysis.sheet.results() if waits_for_run else analysis.sheet.results_soon()
     findings: list[Diagnostic] = []
     budget = analysis.budget()
     budget.admit(len(analysis.text))

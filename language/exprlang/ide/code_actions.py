@@ -1,0 +1,152 @@
+"""The changes that an editor offers at a place. None of them leaves a new syntax error."""
+
+from collections.abc import Iterator, Sequence
+from enum import Enum
+from itertools import islice
+from typing import NamedTuple
+
+from exprlang.ide import expectations, grouping
+from exprlang.ide.analysis import Analysis
+from exprlang.ide.diagnostics import IGNORE_COMMENT, diagnostics
+from exprlang.ide.inlay_hints import is_news
+from exprlang.ide.one_line import entries_at
+from exprlang.ide.replacement import replacement_fix
+from exprlang.ide.sheet import Result
+from exprlang.syntax.diagnostic import SYNTAX, Diagnostic, Fix
+from exprlang.syntax.parse import Parse
+from exprlang.syntax.text import Span, TextEdit, apply_edits, difference
+
+_MOST_DIAGNOSTICS = 10  # each fix costs a reparse, and a selection may hold hundreds
+_MOST_REPEATS = 8
+
+
+class ActionKind(Enum):
+    QUICK_FIX = "quickfix"
+    REWRITE = "refactor.rewrite"
+
+
+class CodeAction(NamedTuple):
+    title: str
+    edits: tuple[TextEdit, ...]
+    kind: ActionKind
+    diagnostic: Diagnostic | None = None  # the one that it does away with
+    is_preferred: bool = False
+
+
+def code_actions(
+    analysis: Analysis, span: Span, known: Sequence[Diagnostic] | None = None
+) -> list[CodeAction]:
+    """`known` are this very version's diagnostics, if the caller has them. Raises Cancelled."""
+    if known is None:
+        known = diagnostics(analysis, waits_for_run=False)
+    at_span = (d for d in known if d.span.start <= span.end and span.start <= d.span.end)
+    problems = list(islice(at_span, _MOST_DIAGNOSTICS))
+    actions = [action for problem in problems for action in _quick_fixes(analysis, problem)]
+    for problem in problems:
+        fix = _ignoring(analysis, problem)
+        if fix and all(fix.edits != action.edits for action in actions):
+            actions.append(CodeAction(*fix, ActionKind.QUICK_FIX, problem))
+    rewrites = [replacement_fix(analysis, span), _showing_grouping(analysis, span)]
+    rewrites += _stating_values(analysis, span) if analysis.language.is_run else ()
+    return actions + [CodeAction(*fix, ActionKind.REWRITE) for fix in rewrites if fix]
+
+
+def _quick_fixes(analysis: Analysis, problem: Diagnostic) -> Iterator[CodeAction]:
+    is_syntax = problem.code == SYNTAX
+    checked = (_checked(analysis.parse, fix, removes_error=is_syntax) for fix in problem.fixes)
+    for rank, fix in enumerate(filter(None, checked)):
+        yield CodeAction(*fix, ActionKind.QUICK_FIX, problem, is_preferred=not rank)
+
+
+def _checked(parse: Parse, fix: Fix, *, removes_error: bool = False) -> Fix | None:
+    """The fix, if it is sound. One error may take it several times over, as in `f(g(1`."""
+    later, step = parse, fix
+    for _ in range(_MOST_REPEATS):
+        later = later.edited(difference(later.text, apply_edits(later.text, step.edits)))
+        whole = fix if step is fix else Fix(fix.title, (difference(parse.text, later.text),))
+        old = {_moved(error.span.start, whole.edits) for error in parse.errors}
+        is_fewer = len(later.errors) <= len(parse.errors) - removes_error
+        if is_fewer and all(error.span.start in old for error in later.errors):
+            return whole
+        end = _moved(max(edit.span.end for edit in whole.edits), whole.edits)
+        again = (f for error in later.errors if error.span.touches(end) for f in error.fixes)
+        if not (
+            removes_error and (step := next(again, fix)).title == fix.title and step is not fix
+        ):
+            break
+    return None
+
+
+def _moved(offset: int, edits: Sequence[TextEdit]) -> int:
+    return offset + sum(edit.growth for edit in edits if edit.span.end <= offset)
+
+
+def _ignoring(analysis: Analysis, problem: Diagnostic) -> Fix | None:
+    """A directive counts on the first and on the last line of a diagnostic."""
+    if problem.code == SYNTAX or analysis.is_too_large:
+        return None
+    for offset in problem.span:
+        line = analysis.lines.span_of(analysis.lines.line_of(offset))
+        if edit := _directive_on(analysis, line, problem.code):
+            return _checked(analysis.parse, Fix(f"Ignore `{problem.code}` on this line", (edit,)))
+    return None
+
+
+def _directive_on(analysis: Analysis, line: Span, code: str) -> TextEdit | None:
+    """None if the line ends inside a string or a comment that goes on."""
+    token = analysis.root.token_at(line.end)
+    if token.start < line.end:
+        return None
+    trivia = analysis.text[token.offset : token.start]
+    comments = [c.shifted(token.offset) for c in analysis.parse.grammar.lexicon.comments(trivia)]
+    for comment in comments:
+        if comment.start < line.end < comment.end:
+            return None
+        within = max(comment.start, line.start), min(comment.end, line.end)
+        if directive := IGNORE_COMMENT.search(analysis.text, *within):
+            return TextEdit.insert(directive.end(), f",{code}")
+    end = line.start + len(line.of(analysis.text).rstrip(" \t"))
+    return TextEdit(
+        Span(end, line.end), f"  {analysis.language.line_comment} exprls: ignore={code}"
+    )
+
+
+def _showing_grouping(analysis: Analysis, span: Span) -> Fix | None:
+    language = analysis.language
+    for node in analysis.root.covering(span).ancestors():
+        if node.kind in language.statement_kinds:
+            break
+        if node.kind in language.operator_kinds:
+            edits = grouping.implied_parentheses(language, grouping.whole_operation(language, node))
+            fix = Fix("Add the parentheses that show grouping", tuple(edits))
+            return _checked(analysis.parse, fix) if edits else None
+    return None
+
+
+def _stating_values(analysis: Analysis, span: Span) -> Iterator[Fix]:
+    """For the entries at the span, and then for all of the file's."""
+    entries = entries_at(analysis, span)
+    if not entries:
+        return
+    results = analysis.sheet.results_soon()
+    selected = results[entries[0].index : entries[-1].index + 1]
+    if additions := _additions(analysis, selected):
+        several = _joined("Add an expectation to each selected entry", additions)
+        yield several if len(additions) > 1 else additions[0]
+        if len(everywhere := _additions(analysis, results)) > len(additions):
+            yield _joined("Add an expectation to every entry", everywhere)
+    if _updates(analysis, selected) and len(everywhere := _updates(analysis, results)) > 1:
+        yield _joined("Update every expectation", everywhere)
+
+
+def _additions(analysis: Analysis, results: Sequence[Result]) -> list[Fix]:
+    wanted = (result for result in results if result.outcome.output or is_news(result))
+    return [fix for result in wanted if (fix := expectations.addition(analysis, result))]
+
+
+def _updates(analysis: Analysis, results: Sequence[Result]) -> list[Fix]:
+    return [fix for found in expectations.findings(analysis, results) for fix in found.fixes]
+
+
+def _joined(title: str, fixes: Sequence[Fix]) -> Fix:
+    return Fix(title, tuple(edit for fix in fixes for edit in fix.edits))
