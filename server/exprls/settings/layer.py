@@ -1,0 +1,124 @@
+"""The settings that one source gives, and the check of each."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Final, NamedTuple
+
+from exprlang import registry
+from exprlang.ide import diagnostics
+from exprlang.runtime.host import HostFunction
+from exprlang.syntax.text import Span
+from exprls.settings.mistakes import Mistake, advice, quoted
+
+SETTINGS: Final = "settings"
+CONTEXT: Final = "context"
+START: Final = Span(0, 0)
+MOST_PROBLEMS: Final = 20
+
+_HOST_OPTIONS = ("undefinedvarnull", "subscriptmissnull", "nullderefnull")
+_DIALECTS = {type.setting: type.dialects for type in registry.FILE_TYPES if type.setting}
+_WIDEST_LINE = 10_000
+
+
+class Problem(NamedTuple):
+    message: str
+    span: Span = START  # in the document
+
+
+@dataclass
+class Layer:
+    """None stands for a setting that this source leaves to weaker ones."""
+
+    origin: str = ""  # completes "set by …"
+    folder: Path | None = None  # what a relative path starts from
+    dialects: dict[str | None, str] = field(default_factory=dict)  # by `FileType.setting`
+    options: frozenset[str] | None = None
+    context: Path | None = None
+    context_span: Span = START  # where the document names its context
+    line_width: int | None = None
+    ignored: set[str] = field(default_factory=set)
+    constant_hints: bool | None = None
+    functions: Mapping[str, HostFunction] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+
+    def take(self, key: str, value: object, written: str = "") -> None:
+        """Takes one of KEYS, which the source may have `written` another way. Raises Mistake."""
+        try:
+            _SETTERS[key](self, value)
+        except Mistake as mistake:
+            raise Mistake(f"`{written or key}` {mistake}") from None
+
+
+def _set_dialect(setting: str, layer: Layer, value: object) -> None:
+    choices = _DIALECTS[setting]
+    # `lua = 5.1` and `lua = "lua5.1"` can mean only one thing.
+    dialect = choices.get(str(value), value)
+    if not isinstance(dialect, str) or dialect not in choices.values():
+        raise Mistake(f"cannot be {quoted(value)}{advice(str(value), choices)}")
+    layer.dialects[setting] = dialect
+
+
+def _set_options(layer: Layer, value: object) -> None:
+    options = _words(value)
+    layer.options = frozenset(options).intersection(_HOST_OPTIONS)
+    for option in options:
+        if option not in _HOST_OPTIONS:
+            raise Mistake(f"has no option {quoted(option)}{advice(option, _HOST_OPTIONS)}")
+
+
+def _set_context(layer: Layer, value: object) -> None:
+    if not isinstance(value, str) or not value.strip():
+        raise Mistake(f"must be the path of a JSON file, not {quoted(value)}")
+    # A project that was set up on Windows works elsewhere too.
+    path = Path(value.replace("\\", "/"))
+    if layer.folder is None and not path.is_absolute():
+        raise Mistake("is a relative path, but this file is in no folder; save it first")
+    layer.context = Path(os.path.normpath((layer.folder or Path()) / path))
+
+
+def _set_line_width(layer: Layer, value: object) -> None:
+    text = str(value)
+    if not (text.isdecimal() and len(text) < 10 and 1 <= int(text) <= _WIDEST_LINE):
+        raise Mistake(f"must be a whole number from 1 to {_WIDEST_LINE:,}, not {quoted(value)}")
+    layer.line_width = int(text)
+
+
+def _set_ignored(layer: Layer, value: object) -> None:
+    codes = _words(value)
+    layer.ignored.update(codes)
+    for code in codes:
+        if not any(code in known for known in _codes()):
+            known = sorted(frozenset[str]().union(*_codes()))
+            raise Mistake(f"names {quoted(code)}, which is no diagnostic code{advice(code, known)}")
+
+
+def _codes() -> Iterator[frozenset[str]]:
+    """One language at a time, since each must be imported."""
+    yield diagnostics.CODES | {SETTINGS, CONTEXT}
+    for type in registry.FILE_TYPES:
+        yield type.language().codes
+
+
+def _words(value: object) -> list[str]:
+    if isinstance(value, str):
+        return value.replace(",", " ").split()
+    if isinstance(value, list) and all(isinstance(word, str) for word in value):
+        return value
+    raise Mistake(f"must be a list of strings, not {quoted(value)}")
+
+
+_SETTERS: dict[str, Callable[[Layer, object], None]] = {
+    **{setting: partial(_set_dialect, setting) for setting in _DIALECTS},
+    "luaxp-options": _set_options,
+    "context": _set_context,
+    "line-width": _set_line_width,
+    "ignore": _set_ignored,
+}
+KEYS: Final = tuple(_SETTERS)
+
+
+def unknown_setting(key: str, keys: tuple[str, ...] = KEYS) -> str:
+    return f"there is no setting {quoted(key)}{advice(key, keys)}"
