@@ -128,8 +128,12 @@ def _about_repeats(history: History) -> Markup:
 def _about_symbol(analysis: Analysis, symbol: Symbol | None) -> Iterator[Markup]:
     if symbol and (signature := symbol.signature):
         yield Markup.code_block(signature.label, analysis.language.highlighting)
-        is_ours = symbol.kind is SymbolKind.BUILTIN
-        yield Markup.trusted(signature.summary) if is_ours else Markup.prose(signature.summary)
+        yield summary_of(symbol)
+
+
+def summary_of(symbol: Symbol) -> Markup:
+    summary = symbol.signature.summary if symbol.signature else ""
+    return Markup.trusted(summary) if symbol.kind is SymbolKind.BUILTIN else Markup.prose(summary)
 
 
 def _about_operator(analysis: Analysis, token: Cursor, subject: Cursor) -> Iterator[Markup]:

@@ -1,0 +1,86 @@
+"""Makes half-typed code whole enough to ask what may be written at the caret."""
+
+import re
+from typing import NamedTuple
+
+from exprlang.ide.analysis import Analysis
+from exprlang.ide.values import entry_of
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.kinds import IDENTIFIER, NUMBER, STRING
+from exprlang.syntax.text import Span, TextEdit
+
+_PLACEHOLDER = "x__"
+_WORD = re.compile(r"\w{0,200}", re.ASCII)
+_MOST_REPAIRS = 5
+
+
+class Caret(NamedTuple):
+    analysis: Analysis  # of the text made whole, which is the same up to `word`
+    word: Span  # in the user's text; it may be empty
+    token: Cursor  # the IDENTIFIER in the word's place, or the STRING around it
+    quotes: str  # of the strings that hold it as code
+
+
+def caret_at(analysis: Analysis, offset: int) -> Caret | None:
+    """None in a comment or a number."""
+    word = _word_at(analysis.text, offset)
+    name = word.of(analysis.text)
+    if name[:1].isdigit():
+        return None
+    # A keyword may be the start of a name, and gives way to one.
+    if not analysis.language.is_name(name):
+        name += _PLACEHOLDER
+        analysis = analysis.edited(TextEdit(word, name))
+    place = Span(word.start, word.start + len(name))
+    if analysis.root.token_at(place.start).kind == STRING or analysis.language.is_run:
+        analysis = _closed(analysis, place)
+    root, quotes = analysis.root, ""
+    while (token := root.token_at(place.start)).kind == STRING and token.start < place.start:
+        code = analysis.semantics.embedded(token)
+        if code is None:
+            return Caret(analysis, word, token, quotes)
+        root, quotes = code, quotes + token.text[0]
+    before = root.token_at(max(place.start - 1, root.offset))
+    is_in_number = before.kind == NUMBER and before.end == place.start
+    if token.kind != IDENTIFIER or token.span != place or is_in_number:
+        return None
+    return Caret(analysis, word, token, quotes)
+
+
+def _word_at(text: str, offset: int) -> Span:
+    before = _WORD.match(text[max(offset - 200, 0) : offset][::-1])
+    after = _WORD.match(text, offset)
+    return Span(offset - before.end(), after.end()) if before and after else Span(offset, offset)
+
+
+def _closed(analysis: Analysis, word: Span) -> Analysis:
+    """Supplies what the user has yet to type after the word, so that its entry can run."""
+    is_called = False
+    for _ in range(_MOST_REPAIRS):
+        token = analysis.root.token_at(word.start)
+        holder = entry_of(token) or token
+        if not holder.is_broken:
+            break
+        if edit := _next_insertion(analysis, Span(word.end, holder.end)):
+            analysis = analysis.edited(edit)
+        elif not is_called and token.span == word and _is_at_fault(analysis, word):
+            # A call may stand where a bare name may not.
+            analysis, is_called = analysis.edited(TextEdit.insert(word.end, "()")), True
+        else:
+            break
+    return analysis
+
+
+def _next_insertion(analysis: Analysis, rest: Span) -> TextEdit | None:
+    edits = (
+        fix.edits[0]
+        for error in analysis.parse.errors
+        for fix in error.fixes
+        if len(fix.edits) == 1 and error.span.start <= rest.end
+    )
+    insertions = (edit for edit in edits if rest.start <= edit.span.start == edit.span.end)
+    return next(insertions, None)
+
+
+def _is_at_fault(analysis: Analysis, word: Span) -> bool:
+    return any(error.span.covers(word) for error in analysis.parse.errors)

@@ -1,0 +1,77 @@
+"""Renames a variable, unless that would change what any name stands for."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from exprlang.ide.analysis import Analysis
+from exprlang.ide.navigation import highlights, identifier_at
+from exprlang.language import Symbol, SymbolKind
+from exprlang.syntax.text import Span, TextEdit, abbreviate, apply_edits, difference
+
+_NOT_OURS = {
+    SymbolKind.BUILTIN: "it is built in",
+    SymbolKind.HOST: "the host provides it",
+    SymbolKind.FIELD: "a field may be reached in ways that cannot all be found",
+}
+
+
+class Refusal(NamedTuple):
+    message: str
+
+
+def prepare_rename(analysis: Analysis, offset: int) -> Span | Refusal:
+    """The name that `rename` would change."""
+    token = identifier_at(analysis, offset)
+    if token is None:
+        return Refusal("There is no name here to rename")
+    if reason := _why_fixed(analysis, analysis.semantics.symbol_at(token)):
+        return Refusal(f"`{abbreviate(token.text)}` cannot be renamed: {reason}")
+    return token.span
+
+
+def rename(analysis: Analysis, offset: int, name: str) -> list[TextEdit] | Refusal:
+    old = prepare_rename(analysis, offset)
+    if isinstance(old, Refusal):
+        return old
+    if name == old.of(analysis.text):
+        return []
+    edits = [TextEdit(span, name) for span, _ in highlights(analysis, offset)]
+    reason = _why_taken(analysis, name) or _why_unsafe(analysis, edits)
+    return Refusal(f"`{abbreviate(name)}` {reason}") if reason else edits
+
+
+def _why_fixed(analysis: Analysis, symbol: Symbol | None) -> str | None:
+    if symbol and symbol.kind in _NOT_OURS:
+        return _NOT_OURS[symbol.kind]
+    if symbol and symbol.declaration and symbol.declaration.of(analysis.text) == symbol.name:
+        return None
+    return "this file does not declare it"
+
+
+def _why_taken(analysis: Analysis, name: str) -> str | None:
+    if name in analysis.language.builtins:
+        return "is the name of a built-in"
+    if not analysis.language.is_name(name):
+        is_word = name.isascii() and name.isidentifier()
+        return "is a keyword" if is_word else f"is not a name in {analysis.language.title}"
+    if name in analysis.host.functions or name in (analysis.host.variables or ()):
+        return "is a name that the host provides"
+    return None
+
+
+def _why_unsafe(analysis: Analysis, edits: Sequence[TextEdit]) -> str | None:
+    """Makes the edits, and sees whether the new name is mentioned just where the old one was."""
+    renamed = analysis.edited(difference(analysis.text, apply_edits(analysis.text, edits)))
+    expected, growth = [], 0
+    for edit in edits:
+        expected.append(Span(edit.span.start + growth, edit.span.end + growth + edit.growth))
+        growth += edit.growth
+    if isinstance(prepare_rename(renamed, expected[0].start), Refusal):
+        return "has a meaning of its own here"
+    found = {span for span, _ in highlights(renamed, expected[0].start)}
+    if clashes := found.symmetric_difference(expected):
+        line = renamed.lines.line_of(min(clashes).start) + 1
+        return f"is taken: on line {line} it would stand for something else than it should"
+    if len(renamed.parse.errors) > len(analysis.parse.errors):
+        return "is taken: using it here would be an error"
+    return None

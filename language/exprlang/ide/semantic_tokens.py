@@ -1,0 +1,48 @@
+"""What kind of thing each name is, for an editor to colour it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from exprlang.ide.analysis import Analysis
+from exprlang.language import Semantics, SymbolKind
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.kinds import CALL, IDENTIFIER, STRING
+from exprlang.syntax.search import tokens_in
+from exprlang.syntax.text import Span
+
+
+class SemanticToken(NamedTuple):
+    span: Span  # on one line
+    kind: SymbolKind
+    is_function: bool
+    is_declaration: bool
+
+
+def semantic_tokens(analysis: Analysis, span: Span | None = None) -> list[SemanticToken]:
+    """Of the whole file or of a span, in source order. Raises Cancelled."""
+    budget = analysis.budget()
+    found = []
+    wanted = span or Span(0, len(analysis.text))
+    for token in _names(analysis.semantics, analysis.root, wanted):
+        budget.check_stop()
+        if symbol := analysis.semantics.symbol_at(token):
+            has_parameters = symbol.signature and symbol.signature.parameters is not None
+            is_function = bool(has_parameters) or _is_called(token)
+            place = token.span
+            found.append(
+                SemanticToken(place, symbol.kind, is_function, symbol.declaration == place)
+            )
+    return found
+
+
+def _names(semantics: Semantics, root: Cursor, span: Span) -> Iterator[Cursor]:
+    for token in tokens_in(root, span):
+        if token.kind == IDENTIFIER and token.start < span.end:
+            yield token
+        elif token.kind == STRING and (code := semantics.embedded(token)):
+            yield from _names(semantics, code, span)
+
+
+def _is_called(token: Cursor) -> bool:
+    holder = token.parent
+    return bool(holder and not holder.index and holder.parent and holder.parent.kind == CALL)

@@ -1,0 +1,42 @@
+"""Finds identifiers by searching the text, which is far quicker than walking the tree."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.kinds import IDENTIFIER
+from exprlang.syntax.text import Span
+
+
+def identifiers_named(name: str, node: Cursor, text: str) -> Iterator[Cursor]:
+    """The IDENTIFIER tokens below a node that spell a name, in source order."""
+    starts = [match.start() for match in re.compile(re.escape(name)).finditer(text, *node.span)]
+    tokens = _tokens_holding(node, starts)
+    return (token for token in tokens if token.kind == IDENTIFIER and token.text == name)
+
+
+def tokens_in(node: Cursor, span: Span) -> Iterator[Cursor]:
+    """The tokens below a node whose text or trivia overlaps a span, in source order."""
+    return _tokens_holding(node, range(*span))
+
+
+def _tokens_holding(node: Cursor, offsets: Sequence[int]) -> Iterator[Cursor]:
+    """`offsets` are sorted."""
+    pending = [node]
+    while pending:
+        cursor = pending.pop()
+        if cursor.is_token:
+            yield cursor
+            continue
+        children = []
+        end = cursor.offset
+        position = bisect_left(offsets, end)
+        for index, child in enumerate(cursor.element.children):
+            if position == len(offsets):
+                break
+            end += child.width
+            if offsets[position] < end:
+                children.append(Cursor(child, end - child.width, cursor, index))
+                position = bisect_left(offsets, end, position)
+        pending += reversed(children)
