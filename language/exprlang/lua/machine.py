@@ -6,8 +6,8 @@ A `site` is where the source asks for an operation. The library has none to give
 from typing import Any, Final, NamedTuple
 
 from exprlang.lua.numbers import format_number, parse_number
-from exprlang.lua.site import LuaError, Site
-from exprlang.lua.strings import to_bytes
+from exprlang.lua.site import LuaError, Site, Variable
+from exprlang.lua.strings import to_bytes, to_text
 from exprlang.lua.table import Table
 from exprlang.lua.values import (
     BORDER,
@@ -50,7 +50,9 @@ class Machine:
         # Each running function, outermost first, with the site that called it. An error leaves
         # them in place for message handlers; whoever catches it cuts the list back.
         self.calls: list[tuple[Site | None, Any]] = []
+        self.addresses: dict[Any, int] = {}  # those that have been shown
         self._callbacks = 0
+        self._message_handler: Any = None  # of the innermost protected call
 
     # Errors
 
@@ -81,7 +83,7 @@ class Machine:
     def type_for_errors(self, value: Any) -> str:
         name = self.metamethod(value, b"__name") if self.version >= LUA53 else None
         is_named = type(value) is Table and type(name) is bytes
-        return name.decode("utf-8", "surrogateescape") if is_named else type_name(value)
+        return to_text(name) if is_named else type_name(value)
 
     # Conversions
 
@@ -136,6 +138,42 @@ class Machine:
         """The first result of a `call`."""
         results = self.call(function, arguments, site)
         return results[0] if results else None
+
+    def trigger(self, event: bytes, handler: Any, arguments: Values, site: Site | None) -> Any:
+        """The first result of a metamethod, which messages name after its event."""
+        if site and type(handler) is not Closure:
+            name = event.decode().removeprefix("__" if self.version >= LUA54 else "")
+            is_named = self.version >= LUA54 or (self.version > LUA51 and type(handler) is Native)
+            site = site.naming(Variable("metamethod", name) if is_named else None)
+        return self.first(handler, arguments, site)
+
+    def protected_call(self, function: Any, arguments: Values, handler: Any = None) -> Values:
+        """`pcall`, or with a handler `xpcall`."""
+        depth, outer = len(self.calls), self._message_handler
+        self._message_handler = handler
+        try:
+            return [True, *self.call(function, arguments)]
+        except LuaError as error:
+            value = self.intercept(error).value
+            del self.calls[depth:]
+            return [False, value]
+        finally:
+            self._message_handler = outer
+
+    def intercept(self, error: LuaError) -> LuaError:
+        """Lets `xpcall`'s handler change an error's value. Whoever catches it first calls this."""
+        handler = self._message_handler
+        if handler is None or error.is_intercepted:
+            return error
+        error.is_intercepted = True
+        for _ in range(_MAX_NESTED_CALLBACKS if is_function(handler) else 0):
+            try:
+                error.value = self.first(handler, [error.value])
+                return error
+            except LuaError as another:  # it goes to the same handler
+                error.value = another.value
+        error.value = b"error in error handling"
+        return error
 
     def call_at(self, site: Site | None, function: Any, arguments: Values) -> Values:
         budget, calls = self.budget, self.calls
@@ -192,7 +230,7 @@ class Machine:
                     return None
                 raise self.type_error("index", holder, site, None if hop else 0)
             if is_function(handler):
-                return self.first(handler, [holder, key], site)
+                return self.trigger(b"__index", handler, [holder, key], site)
             holder = handler
         raise self._chain_error("__index", "gettable", site)
 
@@ -206,7 +244,7 @@ class Machine:
             if handler is None:
                 raise self.type_error("index", holder, site, None if hop else 0)
             if is_function(handler):
-                self.call(handler, [holder, key, value], site)
+                self.trigger(b"__newindex", handler, [holder, key, value], site)
                 return
             holder = handler
         raise self._chain_error("__newindex", "settable", site)
@@ -226,7 +264,9 @@ class Machine:
         is_table = type(value) is Table
         handler = None if is_table and self.version == LUA51 else self.metamethod(value, b"__len")
         if handler is not None:
-            return self.first(handler, [value, value], site)
+            return self.trigger(
+                b"__len", handler, [value, value if self.version > LUA51 else None], site
+            )
         if not is_table:
             raise self.type_error("get length of", value, site)
         return self.integer(self.raw_length(value))

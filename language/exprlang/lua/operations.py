@@ -13,9 +13,20 @@ from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54
 NEGATE: Final = "unary -"
 INVERT: Final = "unary ~"
 EVENTS: Final = {
-    "+": b"__add", "-": b"__sub", "*": b"__mul", "/": b"__div", "//": b"__idiv",
-    "%": b"__mod", "^": b"__pow", NEGATE: b"__unm", INVERT: b"__bnot",
-    "&": b"__band", "|": b"__bor", "~": b"__bxor", "<<": b"__shl", ">>": b"__shr",
+    "+": b"__add",
+    "-": b"__sub",
+    "*": b"__mul",
+    "/": b"__div",
+    "//": b"__idiv",
+    "%": b"__mod",
+    "^": b"__pow",
+    NEGATE: b"__unm",
+    INVERT: b"__bnot",
+    "&": b"__band",
+    "|": b"__bor",
+    "~": b"__bxor",
+    "<<": b"__shl",
+    ">>": b"__shr",
 }
 
 
@@ -29,7 +40,7 @@ def arithmetic(vm: Machine, symbol: str, left: Any, right: Any, site: Site | Non
             return _on_numbers(vm, symbol, float(first), float(second), site)
     handler = _handler(vm, EVENTS[symbol], left, right)
     if handler is not None:
-        return vm.first(handler, [left, right], site)
+        return vm.trigger(EVENTS[symbol], handler, [left, right], site)
     blames_right = is_number(left) or (vm.version < LUA54 and vm.to_number(left) is not None)
     raise vm.type_error(
         "perform arithmetic on", right if blames_right else left, site, blames_right
@@ -43,7 +54,8 @@ def _on_numbers(vm: Machine, symbol: str, left: Any, right: Any, site: Site | No
         try:
             return wrap(ON_INTEGERS[symbol](left, right))
         except ZeroDivisionError:
-            raise vm.error(f"attempt to perform 'n{symbol.replace('%', '%%')}0'", site) from None
+            action = "perform 'n%0'" if symbol == "%" else "divide by zero"
+            raise vm.error(f"attempt to {action}", site) from None
     return on_floats(vm.version)[symbol](float(left), float(right))
 
 
@@ -56,7 +68,7 @@ def bitwise(vm: Machine, symbol: str, left: Any, right: Any, site: Site | None =
         return ~first if symbol == INVERT else BITWISE[symbol](first, second)
     handler = _handler(vm, EVENTS[symbol], left, right)
     if handler is not None:
-        return vm.first(handler, [left, right], site)
+        return vm.trigger(EVENTS[symbol], handler, [left, right], site)
     if None in numbers:
         blames_right = numbers[0] is not None
         culprit = right if blames_right else left
@@ -73,7 +85,7 @@ def concatenate(vm: Machine, left: Any, right: Any, site: Site | None = None) ->
         return first + second
     handler = _handler(vm, b"__concat", left, right)
     if handler is not None:
-        return vm.first(handler, [left, right], site)
+        return vm.trigger(b"__concat", handler, [left, right], site)
     blames_right = first is not None
     raise vm.type_error("concatenate", right if blames_right else left, site, blames_right)
 
@@ -85,7 +97,7 @@ def equal(vm: Machine, left: Any, right: Any, site: Site | None = None) -> bool:
         return raw_equal(left, right)
     find = _handler if vm.version > LUA52 else _common_handler
     handler = find(vm, b"__eq", left, right)
-    return handler is not None and is_true(vm.first(handler, [left, right], site))
+    return handler is not None and is_true(vm.trigger(b"__eq", handler, [left, right], site))
 
 
 def less_than(vm: Machine, left: Any, right: Any, site: Site | None = None) -> bool:
@@ -94,16 +106,16 @@ def less_than(vm: Machine, left: Any, right: Any, site: Site | None = None) -> b
     handler = _order_handler(vm, b"__lt", left, right)
     if handler is None:
         raise _order_error(vm, left, right, site)
-    return is_true(vm.first(handler, [left, right], site))
+    return is_true(vm.trigger(b"__lt", handler, [left, right], site))
 
 
 def less_or_equal(vm: Machine, left: Any, right: Any, site: Site | None = None) -> bool:
     if _are_ordered(vm, left, right):
         return bool(left <= right)
     if (handler := _order_handler(vm, b"__le", left, right)) is not None:
-        return is_true(vm.first(handler, [left, right], site))
+        return is_true(vm.trigger(b"__le", handler, [left, right], site))
     if vm.version < LUA54 and (handler := _order_handler(vm, b"__lt", right, left)) is not None:
-        return not is_true(vm.first(handler, [right, left], site))
+        return not is_true(vm.trigger(b"__lt", handler, [right, left], site))
     raise _order_error(vm, left, right, site)
 
 

@@ -47,6 +47,10 @@ class Site:
     def position(self) -> str:
         return f"{self.chunk.name}:{self.chunk.line_of(self.anchor) + 1}: "
 
+    def naming(self, callee: Variable | None) -> "Site":
+        """The same place, as that of a call."""
+        return Site(self.chunk, self.node, self.anchor, (callee,))
+
     def operand(self, index: int) -> Variable | None:
         return self.operands[index] if index < len(self.operands) else None
 
@@ -58,3 +62,4 @@ class LuaError(Failure):
         super().__init__(message)
         self.value = value
         self.is_deliberate = is_deliberate  # raised by `error` or `assert`
+        self.is_intercepted = False  # `xpcall`'s handler has had its turn

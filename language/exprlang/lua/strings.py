@@ -28,6 +28,11 @@ def to_bytes(text: str) -> bytes:
         return text.encode("utf-8", "surrogatepass")
 
 
+def to_text(string: bytes) -> str:
+    """The reverse of `to_bytes`."""
+    return string.decode("utf-8", "surrogateescape")
+
+
 def decode_literal(literal: str, version: Version) -> bytes:
     """The value of a finished string literal. Raises BadEscape."""
     if literal[0] == "[":
@@ -87,7 +92,7 @@ def encode_utf8(code: int) -> bytes:
 
 def quote(string: bytes) -> str:
     """A one-line literal that every version reads back as these bytes."""
-    text = string.decode("utf-8", "surrogateescape")
+    text = to_text(string)
     if text.isprintable():
         return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
     return '"' + "".join(map(_quote_character, text)) + '"'

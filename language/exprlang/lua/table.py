@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER
+from exprlang.runtime.budget import Budget
 from exprlang.runtime.interruption import Unknown
 
 # To Python, True is the key 1.
@@ -35,7 +36,16 @@ class Table:
     A float key with an integer's value is kept as that `int`, in every version.
     """
 
-    __slots__ = ("_keys", "_positions", "array", "doubt", "hash", "may_have_holes", "metatable")
+    __slots__ = (
+        "_first",
+        "_keys",
+        "_positions",
+        "array",
+        "doubt",
+        "hash",
+        "may_have_holes",
+        "metatable",
+    )
 
     def __init__(self, array: list[Any] | None = None, hash: dict[Any, Any] | None = None) -> None:
         self.array = [] if array is None else array
@@ -46,6 +56,7 @@ class Table:
         # The order of a traversal, kept so that it survives the removal of keys.
         self._keys: list[Any] | None = None
         self._positions: dict[Any, int] | None = None
+        self._first: Any = None  # the key with which one began before its order was kept
 
     def get(self, key: Any) -> Any:
         if type(key) is not bytes:
@@ -72,7 +83,7 @@ class Table:
             self.hash.pop(key, None)
         else:
             if key not in self.hash:
-                self._keys = self._positions = None
+                self._keys = self._positions = self._first = None
             self.hash[key] = value
 
     def length(self) -> int:
@@ -103,22 +114,23 @@ class Table:
         yield from ((key, item) for key, item in enumerate(self.array, 1) if item is not None)
         yield from ((_BOOLEANS.get(key, key), item) for key, item in self.hash.items())
 
-    def next(self, key: Any) -> tuple[Any, Any] | None:
+    def next(self, key: Any, budget: Budget | None = None) -> tuple[Any, Any] | None:
         """The pair after `key`, or the first for None. Raises KeyError for a key it never had."""
         if self.doubt is not None:
             self.doubt.check_all()
         key = _normalized(key)
-        is_index = type(key) is int and key > 0 and key not in self.hash
+        is_index = type(key) is int and key > 0 and key not in self.hash and key != self._first
         if key is None or (is_index and key not in (self._positions or ())):
             array = self.array
             for index in range(key or 0, len(array)):
                 if array[index] is not None:
                     return index + 1, array[index]
-            return self._next_in_hash(0)
-        if self._positions is None:
-            self._remember_order()
-        assert self._positions is not None
-        return self._next_in_hash(self._positions[key] + 1)
+                if budget:
+                    budget.step()
+            # Many traversals only ask for one key, so the order is not kept yet.
+            self._first = key = next(iter(self.hash), None)
+            return None if key is None else (_BOOLEANS.get(key, key), self.hash[key])
+        return self._next_in_hash(key, budget)
 
     def forget(self, key: Any, reason: str) -> None:
         """Makes the value of a string key unknown."""
@@ -155,20 +167,21 @@ class Table:
             array.append(value)
             while self.hash and len(array) + 1 in self.hash:
                 array.append(self.hash.pop(len(array) + 1))
-                self._keys = self._positions = None
+                self._keys = self._positions = self._first = None
 
-    def _remember_order(self) -> None:
-        self._keys = list(self.hash)
-        self._positions = dict(zip(self._keys, range(len(self._keys)), strict=True))
-
-    def _next_in_hash(self, position: int) -> tuple[Any, Any] | None:
-        if self._keys is None:
-            self._remember_order()
-        keys = self._keys or ()
-        for index in range(position, len(keys)):
-            key = keys[index]
+    def _next_in_hash(self, last: Any, budget: Budget | None) -> tuple[Any, Any] | None:
+        if self._keys is None or self._positions is None:
+            self._keys = list(self.hash)
+            self._positions = dict(zip(self._keys, range(len(self._keys)), strict=True))
+            if budget:
+                budget.step(len(self._keys) >> 2)
+        start = 0 if last == self._first and last not in self.hash else self._positions[last] + 1
+        for index in range(start, len(self._keys)):
+            key = self._keys[index]
             if key in self.hash:
                 return _BOOLEANS.get(key, key), self.hash[key]
+            if budget:
+                budget.step()
         return None
 
 

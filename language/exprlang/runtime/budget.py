@@ -64,6 +64,11 @@ class Budget:
         self._memory -= size
         self.step(size // _BYTES_A_STEP)
 
+    def grow(self, size: int, more: int) -> None:
+        """Call it before adding `more` bytes to a value of `size` that is being built."""
+        self.allocate(more if size + more <= LARGEST_VALUE else size + more)
+        self.step()
+
     def admit(self, characters: int) -> None:
         """Adds the time to read this much code, so that a long file is not taken for a loop."""
         self.check_stop()

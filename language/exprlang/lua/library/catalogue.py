@@ -1,0 +1,81 @@
+"""Gathers the declarations into each version's library."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, Final
+
+from exprlang.lua.library import (
+    base,
+    bit32,
+    chunks,
+    clock,
+    conversion,
+    errors,
+    iteration,
+    maths,
+    outside,
+    packing,
+    searching,
+    sorting,
+    string_format,
+    strings,
+    tables,
+    utf8,
+)
+from exprlang.lua.library.builtin import Builtin, Purity
+from exprlang.lua.machine import Machine
+from exprlang.lua.table import Table
+from exprlang.lua.version import LUA54, Version
+
+_MODULES: Final = (
+    *(base, chunks, conversion, errors, iteration),
+    *(strings, searching, string_format, packing, utf8),
+    *(tables, sorting, maths, bit32, clock, outside),
+)
+
+
+@cache
+def builtins(version: Version) -> Mapping[str, Builtin]:
+    """By full name. `since` and `until` are those of the name, whatever its signature was."""
+    forms: dict[str, list[Builtin]] = {}
+    for module in _MODULES:
+        for builtin in module.declare:
+            forms.setdefault(builtin.signature.name, []).append(builtin)
+    return {
+        name: form._replace(
+            since=min(other.since for other in forms[name]),
+            until=max(other.until for other in forms[name]),
+        )
+        for name in sorted(forms)
+        for form in forms[name]
+        if form.since <= version <= form.until
+    }
+
+
+def install(vm: Machine) -> None:
+    members, unknowns = _contents(vm.version)
+    libraries = {name: Table(hash=values.copy()) for name, values in members.items() if name}
+    for library, key, reason in unknowns:
+        libraries[library].forget(key, reason)
+    vm.globals.hash |= members[b""]
+    vm.globals.hash |= libraries
+    vm.globals.hash[b"_G"] = vm.globals
+    vm.string_metatable.hash[b"__index"] = libraries[b"string"]
+    if vm.version >= LUA54:
+        vm.string_metatable.hash |= strings.ARITHMETIC
+
+
+@cache
+def _contents(
+    version: Version,
+) -> tuple[dict[bytes, dict[bytes, Any]], list[tuple[bytes, bytes, str]]]:
+    """Each library's values, with the globals under no name; and the values that are unknown."""
+    members: dict[bytes, dict[bytes, Any]] = {}
+    unknowns = []
+    for name, builtin in builtins(version).items():
+        library, _, key = name.encode().rpartition(b".")
+        if builtin.value is not None:
+            members.setdefault(library, {})[key] = builtin.value
+        elif builtin.purity is Purity.OUTSIDE:
+            unknowns.append((library, key, builtin.reason))
+    return members, unknowns
