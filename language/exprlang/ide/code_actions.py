@@ -14,10 +14,10 @@ from exprlang.ide.replacement import replacement_fix
 from exprlang.ide.sheet import Result
 from exprlang.syntax.diagnostic import SYNTAX, Diagnostic, Fix
 from exprlang.syntax.parse import Parse
-from exprlang.syntax.text import Span, TextEdit, apply_edits, difference
+from exprlang.syntax.text import Span, TextEdit, apply_edits, difference, moved
 
 _MOST_DIAGNOSTICS = 10  # each fix costs a reparse, and a selection may hold hundreds
-_MOST_REPEATS = 8
+_MOST_CLOSERS = 8
 
 
 class ActionKind(Enum):
@@ -59,26 +59,21 @@ def _quick_fixes(analysis: Analysis, problem: Diagnostic) -> Iterator[CodeAction
 
 
 def _checked(parse: Parse, fix: Fix, *, removes_error: bool = False) -> Fix | None:
-    """The fix, if it is sound. One error may take it several times over, as in `f(g(1`."""
+    """The fix, if it is sound, with the closers that it leaves wanting: `f(g(1` needs two."""
     later, step = parse, fix
-    for _ in range(_MOST_REPEATS):
+    for _ in range(_MOST_CLOSERS):
         later = later.edited(difference(later.text, apply_edits(later.text, step.edits)))
         whole = fix if step is fix else Fix(fix.title, (difference(parse.text, later.text),))
-        old = {_moved(error.span.start, whole.edits) for error in parse.errors}
-        is_fewer = len(later.errors) <= len(parse.errors) - removes_error
-        if is_fewer and all(error.span.start in old for error in later.errors):
+        old = {moved(error.span.start, whole.edits) for error in parse.errors}
+        new = [error for error in later.errors if error.span.start not in old]
+        if not new and len(later.errors) <= len(parse.errors) - removes_error:
             return whole
-        end = _moved(max(edit.span.end for edit in whole.edits), whole.edits)
-        again = (f for error in later.errors if error.span.touches(end) for f in error.fixes)
-        if not (
-            removes_error and (step := next(again, fix)).title == fix.title and step is not fix
-        ):
+        end = moved(max(edit.span.end for edit in whole.edits), whole.edits)
+        left = new or [error for error in later.errors if error.span.touches(end)]
+        if not (removes_error and left and left[0].related and left[0].fixes):
             break
+        step = left[0].fixes[0]
     return None
-
-
-def _moved(offset: int, edits: Sequence[TextEdit]) -> int:
-    return offset + sum(edit.growth for edit in edits if edit.span.end <= offset)
 
 
 def _ignoring(analysis: Analysis, problem: Diagnostic) -> Fix | None:

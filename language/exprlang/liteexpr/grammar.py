@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from exprlang.liteexpr.habits import HABITS
 from exprlang.liteexpr.lexer import LEXICON
 from exprlang.liteexpr.operators import OPERATORS, UPDATES
 from exprlang.liteexpr.parser import EXPRESSION_STARTS, LiteexprParser
@@ -25,4 +26,6 @@ _OMISSIONS = (
     Omission(IDENTIFIER, _BEFORE_VALUE | {"{"}, {".", "[", "(", ":", "="}),
 )
 
-GRAMMAR: Final = Grammar(LEXICON, OPERATORS, LiteexprParser, _OMISSIONS, terminator=";")
+GRAMMAR: Final = Grammar(
+    LEXICON, OPERATORS, LiteexprParser, _OMISSIONS, terminator=";", habits=HABITS
+)

@@ -3,6 +3,7 @@
 from functools import cache, partial
 
 from exprlang.lua.expression_parser import EXPRESSION_STARTS, LITERALS
+from exprlang.lua.habits import HABITS
 from exprlang.lua.lexer import lexicon
 from exprlang.lua.operators import operator_table
 from exprlang.lua.parser import BLOCK_ENDS, ProgramParser
@@ -54,4 +55,5 @@ def grammar(version: Version, *, is_worksheet: bool) -> Grammar:
         _OMISSIONS,
         _PAIRS,
         _DIVIDERS,
+        habits=HABITS,
     )

@@ -326,7 +326,8 @@ class ProgramParser(ExpressionParser):
         if token.indent != MID_LINE and (token.kind in self.RULES or token.kind == IDENTIFIER):
             word = keyword.of(self.text)
             message = f"`{word}` must be the last statement of its block; or write `do {word} end`"
-            self.error(Diagnostic(keyword, message))
+            edits = (TextEdit.insert(keyword.start, "do "), TextEdit.insert(self.offset, " end"))
+            self.error(Diagnostic(keyword, message, fixes=(Fix("Put it in `do … end`", edits),)))
         elif token.kind in EXPRESSION_STARTS and children[-1].kind == EXPRESSIONS:
             self.error(messages.missing_after(",", self.previous, self.offset))
             children.append(Node.broken(ERROR, (self.expressions(),)))

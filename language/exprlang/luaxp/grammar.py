@@ -3,6 +3,7 @@
 from functools import cache, partial
 
 from exprlang.luaxp.dialect import Dialect
+from exprlang.luaxp.habits import HABITS
 from exprlang.luaxp.lexer import lexicon
 from exprlang.luaxp.operators import operator_table
 from exprlang.luaxp.parser import EXPRESSION_STARTS, EmbeddedParser, WorksheetParser
@@ -31,4 +32,5 @@ def grammar(dialect: Dialect, *, is_embedded: bool = False) -> Grammar:
         operator_table(dialect),
         partial(EmbeddedParser if is_embedded else WorksheetParser, dialect),
         _OMISSIONS,
+        habits=HABITS,
     )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+from exprlang.syntax.habits import Habit
 from exprlang.syntax.lexer import Lexicon
 from exprlang.syntax.operators import OperatorTable
 
@@ -34,3 +35,4 @@ class Grammar:
     dividers: Mapping[str, Collection[str]] = field(default_factory=dict)
     # The token that ends a statement. A lost closer belongs before it, not at the end of the line.
     terminator: str | None = None
+    habits: tuple[Habit, ...] = ()

@@ -1,11 +1,16 @@
 """The wording and the fixes of the syntax errors that all languages share."""
 
+import re
+from dataclasses import replace
+
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Related
 from exprlang.syntax.kinds import END_OF_FILE, IDENTIFIER, NUMBER, STRING
 from exprlang.syntax.lines import LINE_END, indentation_at, line_end, newline_of
 from exprlang.syntax.text import Span, TextEdit, abbreviate
 from exprlang.syntax.tree import Token
 
+_PUNCTUATION = re.compile(r"[!-/:-@\[-^{-~]+")
+_WORD = re.compile(r"\w\w")
 _KIND_NAMES = {
     IDENTIFIER: "a name",
     NUMBER: "a number",
@@ -56,6 +61,25 @@ def unclosed(text: str, opener: Span, closer: str, last: Span) -> Diagnostic:
     related = Related(opener, f"This {name} is never closed")
     message = f"Missing `{closer}` to close {name}"
     return Diagnostic(last, message, fixes=(fix,), related=(related,))
+
+
+def with_words_apart(text: str, diagnostic: Diagnostic) -> Diagnostic:
+    """Pads its fixes, so that `a&&b` does not become `aandb`."""
+    fixes = (
+        Fix(title, tuple(_padded(text, e) for e in edits)) for title, edits in diagnostic.fixes
+    )
+    return replace(diagnostic, fixes=tuple(fixes))
+
+
+def _padded(text: str, edit: TextEdit) -> TextEdit:
+    (start, end), new = edit
+    if not _PUNCTUATION.fullmatch(text, start, end):
+        return edit
+    if start and _WORD.fullmatch(text[start - 1] + (new or text[end : end + 1])[:1]):
+        new = f" {new}"
+    return TextEdit(
+        edit.span, f"{new} " if _WORD.fullmatch(new[-1:] + text[end : end + 1]) else new
+    )
 
 
 def _closing_edit(text: str, opener: Span, closer: str, offset: int) -> TextEdit:

@@ -1,15 +1,17 @@
 """The entry point of parsing: any text gives a tree and its errors."""
 
 import sys
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.grammar import Grammar
+from exprlang.syntax.habits import explained
 from exprlang.syntax.repair import repair
 from exprlang.syntax.report import diagnostics_of
 from exprlang.syntax.reuse import Reuse
-from exprlang.syntax.text import TextEdit
+from exprlang.syntax.text import TextEdit, apply_edits, difference
 from exprlang.syntax.tree import Node
 
 # Nesting is limited, but a flat chain like `1 + 1 + …` is a tree as deep as it is long. Calls from
@@ -36,6 +38,19 @@ class Parse:
 
 
 def parse(grammar: Grammar, text: str, reuse: Reuse | None = None) -> Parse:
+    plain = _parse(grammar, text, reuse)
+    if not plain.errors:
+        return plain
+
+    def errors_after(edits: Sequence[TextEdit]) -> Sequence[Diagnostic]:
+        edit = difference(text, apply_edits(text, edits))
+        return _parse(grammar, edit.apply(text), Reuse(plain.draft, edit.span, edit.growth)).errors
+
+    errors = explained(grammar.habits, text, plain.root, plain.errors, errors_after)
+    return replace(plain, errors=errors)
+
+
+def _parse(grammar: Grammar, text: str, reuse: Reuse | None) -> Parse:
     if sys.getrecursionlimit() < _RECURSION_LIMIT:
         sys.setrecursionlimit(_RECURSION_LIMIT)
     draft = grammar.parser(grammar, text).attempt(reuse, {})

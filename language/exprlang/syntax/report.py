@@ -9,7 +9,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.parser import MAX_ERRORS, Attempt
-from exprlang.syntax.text import Span
+from exprlang.syntax.text import Span, TextEdit
 from exprlang.syntax.tree import BROKEN, MID_LINE, Token
 
 # An error on the same line as another, and fewer tokens away than this, is taken for its echo.
@@ -20,7 +20,9 @@ def diagnostics_of(grammar: Grammar, text: str, attempt: Attempt) -> tuple[Diagn
     if not attempt.tree.flags & BROKEN:
         return ()
     reporter = _Reporter(grammar, text, attempt)
-    found = [*reporter.mistakes(), *attempt.violations]
+    found = [
+        messages.with_words_apart(text, d) for d in (*reporter.mistakes(), *attempt.violations)
+    ]
     return tuple(sorted(found, key=lambda diagnostic: diagnostic.span))
 
 
@@ -44,6 +46,7 @@ class _Reporter:
         for offset, diagnostic in errors:
             earlier = bisect_left(causes, offset)
             is_echo = earlier > 0 and self._are_close(causes[earlier - 1], offset)
+            is_echo = is_echo and not self._ends_unterminated_line(offset, diagnostic)
             if not (is_echo or offset in faults or offset == reported):
                 yield diagnostic
             reported = offset
@@ -61,6 +64,12 @@ class _Reporter:
             if offset >= later:
                 return True
         return False
+
+    def _ends_unterminated_line(self, offset: int, diagnostic: Diagnostic) -> bool:
+        """Who forgets one `;` forgets it on every line, and each is a mistake of its own."""
+        insertion = TextEdit.insert(offset, self._grammar.terminator or "")
+        is_lost = any(fix.edits == (insertion,) for fix in diagnostic.fixes)
+        return is_lost and next(self._scan(offset)).indent != MID_LINE
 
     def _explain(self, offset: int, inserted: str | None) -> Diagnostic:
         following = next(self._scan(offset))

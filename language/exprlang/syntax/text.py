@@ -47,6 +47,11 @@ def apply_edits(text: str, edits: Iterable[TextEdit]) -> str:
     return "".join(pieces) + text[done:]
 
 
+def moved(offset: int, edits: Iterable[TextEdit]) -> int:
+    """Where the character at `offset` is after the edits."""
+    return offset + sum(edit.growth for edit in edits if edit.span.end <= offset)
+
+
 def difference(old: str, new: str) -> TextEdit:
     """The one smallest edit that turns `old` into `new`."""
     prefix = _common_prefix(old, new)
