@@ -30,6 +30,8 @@ from exprlang.syntax.kinds import ENTRY, NAME
 from exprlang.syntax.tree import Element, Node
 
 _WITH_BODY = FUNCTIONS | {NUMERIC_FOR, GENERIC_FOR}
+_SCOPING = SEQUENCES | _WITH_BODY | {REPEAT}
+_SHORT_CLIMB = 16
 
 
 def resolve(name: str, place: Cursor) -> Cursor | None:
@@ -52,6 +54,23 @@ def resolve(name: str, place: Cursor) -> Cursor | None:
             return found
         place = parent
     return None
+
+
+class Resolver:
+    """For many names in one tree. A chain is as deep as it is long, so each is climbed once."""
+
+    def __init__(self) -> None:
+        self._tops: dict[Cursor, Cursor] = {}
+
+    def resolve(self, name: str, place: Cursor) -> Cursor | None:
+        climbed = []
+        while place.parent and place.parent.kind not in _SCOPING and place not in self._tops:
+            climbed.append(place)
+            place = place.parent
+        top = self._tops.get(place, place)
+        if len(climbed) > _SHORT_CLIMB:
+            self._tops.update(dict.fromkeys(climbed, top))
+        return resolve(name, top)
 
 
 def visible(place: Cursor) -> dict[str, Cursor]:
@@ -114,12 +133,13 @@ def _uses(
     name: str, extent: Cursor, declaration: Cursor | None, mentions: Callable[[Usage], bool]
 ) -> Iterator[Cursor]:
     wanted = declaration.span if declaration else None
+    resolver = Resolver()
     pending = [extent]
     while pending:
         cursor = pending.pop()
         if cursor.kind == NAME:
             if name_of(cursor.element) == name:
-                found = resolve(name, cursor)
+                found = resolver.resolve(name, cursor)
                 if (found.span if found else None) == wanted:
                     yield cursor
             continue

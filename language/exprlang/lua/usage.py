@@ -60,6 +60,7 @@ class Memo:
 
     usage: Usage | None = None
     declared: dict[str, list[tuple[int, int]]] | None = None  # see `scopes`
+    stores: Any = None  # see `stores`
     findings: Any = None  # see `failures`
 
 
