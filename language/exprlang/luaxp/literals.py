@@ -7,6 +7,9 @@ from typing import Final
 from exprlang.lua.arithmetic import power
 from exprlang.lua.strings import to_bytes
 from exprlang.luaxp.dialect import MANUAL, Dialect
+from exprlang.runtime.observer import Raw
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.kinds import NUMBER, STRING
 
 CONSTANTS: Final = {"true": True, "false": False, "null": None, "nil": None, "pi": math.pi}
 
@@ -51,8 +54,10 @@ def unescape(literal: str) -> str:
     return ESCAPE.sub(lambda escape: _CONTROLS.get(escape[1], escape[1]), literal[1:-1])
 
 
-def string_value(literal: str) -> bytes:
-    return to_bytes(unescape(literal))
+def literal_value(token: Cursor, dialect: Dialect) -> Raw:
+    if token.kind == NUMBER:
+        return number_value(token.text, dialect)
+    return to_bytes(unescape(token.text)) if token.kind == STRING else CONSTANTS[token.text.lower()]
 
 
 def quote(text: str) -> str:

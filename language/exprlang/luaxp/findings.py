@@ -1,0 +1,136 @@
+"""Gathers all that reading a file shows to be wrong with it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
+
+from exprlang.luaxp import codes, grouping_traps, misuse, value_traps
+from exprlang.luaxp.dialect import RUNTIME, Dialect
+from exprlang.luaxp.embedded import embedded_in, spell_in
+from exprlang.luaxp.folding import Folder
+from exprlang.luaxp.kinds import QUOTED_MEMBER, QUOTED_NAME
+from exprlang.luaxp.literals import is_constant
+from exprlang.luaxp.mentions import Role, walk
+from exprlang.luaxp.names import Names
+from exprlang.luaxp.operators import AND, NOT_EQUAL, OR
+from exprlang.luaxp.shapes import LOOPS, callee_of, operator_of, prefix_of
+from exprlang.runtime.budget import Budget
+from exprlang.runtime.host import Host
+from exprlang.runtime.interruption import Failure, Unknown
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import ALWAYS_FAILS, SYNTAX, Diagnostic, Severity
+from exprlang.syntax.kinds import CALL, LITERAL, MEMBER, NAME, STRING
+
+_BRANCHING = frozenset({*AND, *OR, "??", "if", *LOOPS})
+
+
+class Checker:
+    def __init__(self, dialect: Dialect, names: Names, host: Host, budget: Budget) -> None:
+        self._dialect = dialect
+        self._names = names
+        self._host = host
+        self._budget = budget
+        folder = Folder(dialect, names, Sandbox(host, budget, is_folding=True))
+        self._traps = value_traps.ValueTraps(folder)
+        # What fails only with this sample of the host's values does not always fail.
+        bare = Sandbox(Host(options=host.options), budget, is_folding=True)
+        self._hostless_folder = Folder(dialect, names, bare)
+
+    def check(self, entry: Cursor) -> list[Diagnostic]:
+        found: list[Diagnostic] = []
+        has_branches = False
+        for node, loop in walk(entry, self._dialect):
+            self._budget.step()
+            has_branches = has_branches or (operator_of(node) or callee_of(node)) in _BRANCHING
+            for finding in self._check_node(node):
+                found.append(_spelt_for_place(finding, node) if loop else finding)
+        if has_branches and not entry.is_broken:
+            foretold = [d.span for d in found if d.code in codes.FORETELLING or d.code == SYNTAX]
+            found += (
+                failure
+                for failure in self._sure_failures(entry)
+                if not any(
+                    s.start < failure.span.end and failure.span.start < s.end for s in foretold
+                )
+            )
+        return found
+
+    def _check_node(self, node: Cursor) -> Iterator[Diagnostic]:
+        if node.kind == CALL:
+            yield from misuse.check_call(node, self._host, self._budget)
+        if node.is_broken:
+            return
+        if node.kind == LITERAL:
+            embedded = embedded_in(node, self._dialect)
+            yield from embedded.errors if embedded else value_traps.octal(node)
+        elif node.kind == CALL:
+            yield from value_traps.twelve_o_clock(node)
+        elif node.kind in (NAME, QUOTED_NAME):
+            yield from self._check_name(node)
+        elif node.kind in (MEMBER, QUOTED_MEMBER):
+            yield from grouping_traps.unary_before_dot(node)
+            if node.kind == MEMBER:
+                sample = self._names.sample(self._names.host_path(node.child(0)))
+                yield from misuse.check_field(node.child(2), sample, self._budget)
+        elif symbol := operator_of(node):
+            yield from self._check_operator(node, symbol)
+        elif prefix_of(node) == "!":
+            yield from self._traps.negation(node)
+        elif prefix_of(node) == "#":
+            yield from self._traps.length(node)
+
+    def _check_operator(self, node: Cursor, symbol: str) -> Iterator[Diagnostic]:
+        if symbol == ".":
+            yield from grouping_traps.dot_after_number(node)
+        elif symbol == "^":
+            yield from self._traps.caret(node)
+        elif self._dialect is not RUNTIME:
+            return
+        elif symbol == "=":
+            yield from grouping_traps.after_assignment(node)
+        elif symbol in ("<", ">"):
+            yield from grouping_traps.after_comparison(node)
+        elif symbol == "+":
+            yield from self._traps.addition(node)
+        elif symbol in NOT_EQUAL:
+            yield from self._traps.inequality(node)
+
+    def _check_name(self, node: Cursor) -> Iterator[Diagnostic]:
+        """The run finds only an entry's first undefined name, and none in a branch not taken."""
+        variables, mention = self._host.variables, self._names.at(node)
+        if variables is None or mention is None or mention.role is not Role.READ:
+            return
+        name, span = mention.name, mention.span
+        if name is None or span is None or is_constant(name) or self._names.may_be_set(name):
+            return
+        if variables.get(name) is None:
+            known = chain(filter(None, self._names.setters), variables)
+            finding = misuse.undefined_name(name, span, known, self._budget)
+            if "undefinedvarnull" not in self._host.options:
+                yield finding
+            elif finding.fixes:  # it is null, which may be meant
+                yield replace(finding, severity=Severity.HINT)
+
+    def _sure_failures(self, entry: Cursor) -> Iterator[Diagnostic]:
+        """In the branches that a run may pass by. What is sure to run, the run itself reports."""
+        pending, is_branch = [entry.child(0)], False
+        while pending:
+            evaluator = self._hostless_folder.evaluator()
+            try:
+                with suppress(Unknown):
+                    evaluator.evaluate(pending.pop())
+            except Failure as failure:
+                if is_branch and failure.span:
+                    message = f"This fails whenever it runs. {failure.message}"
+                    yield Diagnostic(failure.span, message, ALWAYS_FAILS, Severity.WARNING)
+            pending += evaluator.undecided
+            is_branch = True
+
+
+def _spelt_for_place(finding: Diagnostic, node: Cursor) -> Diagnostic:
+    for outer in node.ancestors():
+        if outer.kind == STRING:
+            finding = spell_in(outer.text, finding)
+    return finding

@@ -1,0 +1,68 @@
+"""LuaXP as the editor features see it."""
+
+from collections.abc import Sequence
+
+from exprlang.language import Language, Semantics
+from exprlang.luaxp import display, lexer, operations
+from exprlang.luaxp.codes import CODES, FORETELLING
+from exprlang.luaxp.dialect import RUNTIME, Dialect
+from exprlang.luaxp.grammar import grammar
+from exprlang.luaxp.interpreter import LuaXPInterpreter
+from exprlang.luaxp.kinds import EXPRESSION_KINDS
+from exprlang.luaxp.library import BUILTINS, CONSTANT_SIGNATURES
+from exprlang.luaxp.literals import quote
+from exprlang.luaxp.one_line import one_line
+from exprlang.luaxp.semantics import LuaXPSemantics
+from exprlang.luaxp.shapes import operator_of, prefix_of
+from exprlang.luaxp.values import Table
+from exprlang.runtime.host import Host
+from exprlang.runtime.interpreter import Interpreter
+from exprlang.runtime.observer import Raw
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.runtime.value import Container, Value
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import SYNTAX
+from exprlang.syntax.parse import Parse, parse
+
+
+class LuaXP(Language):
+    line_comment = "//"
+    highlighting = "luaxp"
+    expression_kinds = EXPRESSION_KINDS
+    codes = CODES
+    foretelling_codes = FORETELLING | {SYNTAX}  # that of code in a string
+
+    def __init__(self, dialect: str) -> None:
+        self._dialect = Dialect(dialect)
+        self.dialect = dialect
+        self.title = "LuaXP 1.0.4" if self._dialect is RUNTIME else "LuaXP's manual"
+        self.grammar = grammar(self._dialect)
+        self.is_run = True
+        functions = {name: builtin.signature for name, builtin in BUILTINS.items()}
+        self.builtins = functions | CONSTANT_SIGNATURES
+
+    def semantics(self, parse: Parse, host: Host) -> Semantics:
+        return LuaXPSemantics(self._dialect, parse, host)
+
+    def interpreter(self, sandbox: Sandbox) -> Interpreter:
+        return LuaXPInterpreter(self._dialect, sandbox)
+
+    def describe(self, raw: Raw, characters: int) -> Value | Container:
+        return display.describe(raw, characters, self._dialect)
+
+    def is_mutable(self, raw: Raw) -> bool:
+        return isinstance(raw, Table)
+
+    def is_name(self, text: str) -> bool:
+        return lexer.is_name(text)
+
+    def member_access(self, key: str) -> str | None:
+        access = f".{key}" if lexer.WORD.fullmatch(key) else f".[{quote(key)}]"
+        return None if parse(self.grammar, f"t{access}").errors else access
+
+    def coercions(self, node: Cursor, operands: Sequence[Raw]) -> Sequence[str]:
+        symbol = operator_of(node) or prefix_of(node) or ""
+        return list(operations.coercions(symbol, operands, self._dialect))
+
+    def one_line(self, entry: Cursor) -> str | None:
+        return one_line(entry)

@@ -1,0 +1,21 @@
+"""Calls the functions of Lua 5.1 that LuaXP hands its work to."""
+
+from exprlang.lua import table as lua
+from exprlang.lua.machine import Machine
+from exprlang.lua.version import LUA51
+from exprlang.luaxp.library.builtin import Arguments
+from exprlang.luaxp.values import Table
+from exprlang.runtime.interruption import Failure
+from exprlang.runtime.observer import Raw
+
+
+def call_lua(arguments: Arguments, function: str, *values: Raw) -> Raw:
+    """The first result. To Lua, null is a table like any other."""
+    from exprlang.lua.library import builtins  # slow to import, and many files never need it
+
+    passed = [lua.Table() if v is None or isinstance(v, Table) else v for v in values]
+    try:
+        result = Machine(LUA51, arguments.sandbox).first(builtins(LUA51)[function].value, passed)
+    except Failure as failure:
+        raise Failure(f"`{arguments.function}` fails in Lua: {failure.message}") from None
+    return Table(hash=result.hash) if isinstance(result, lua.Table) else result

@@ -1,0 +1,60 @@
+"""Reads the parts of LuaXP's nodes."""
+
+from exprlang.luaxp.kinds import QUOTED_NAME
+from exprlang.luaxp.literals import unescape
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.kinds import BINARY, CALL, LITERAL, NAME, PARENTHESIZED, STRING, UNARY
+from exprlang.syntax.text import abbreviate
+from exprlang.syntax.tree import Token
+
+LOOPS = ("iterate", "map")
+ARRAY_CHANGERS = ("push", "unshift", "pop", "shift")
+ELEMENT = "_"
+POSITION = "__"
+SECOND_ARGUMENT = 3  # its index among `(` `array` `,` `code`
+
+
+def operator_of(node: Cursor | None) -> str | None:
+    """The kind of a BINARY's operator."""
+    return node.element.children[1].kind if node and node.kind == BINARY else None
+
+
+def prefix_of(node: Cursor) -> str | None:
+    return node.element.children[0].kind if node.kind == UNARY else None
+
+
+def callee_of(node: Cursor) -> str | None:
+    if node.kind != CALL:
+        return None
+    name = node.element.children[0].children[0]
+    assert isinstance(name, Token)
+    return name.text
+
+
+def arguments_of(call: Cursor) -> list[Cursor]:
+    return call.child(1).nodes
+
+
+def without_parentheses(node: Cursor) -> Cursor:
+    while node.kind == PARENTHESIZED:
+        node = node.child(1)
+    return node
+
+
+def string_of(node: Cursor) -> str | None:
+    """The text of a sound string literal."""
+    if node.kind != LITERAL or node.element.children[0].kind != STRING or node.is_broken:
+        return None
+    return unescape(node.text)
+
+
+def variable_of(node: Cursor) -> str | None:
+    """The name in `name` or `["name"]`."""
+    if node.kind == QUOTED_NAME:
+        return string_of(node.child(1))
+    return node.text if node.kind == NAME else None
+
+
+def quoted(node: Cursor) -> str:
+    """The start of its code, for a message."""
+    return f"`{abbreviate(node.text)}`"
