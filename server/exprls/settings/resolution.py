@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from threading import Lock
 from typing import Generic, TypeVar
@@ -37,6 +38,12 @@ class Settings:
 
     def analysis(self, text: str, *, is_live: bool = True) -> Analysis:
         return Analysis(self.language, text, self.host, self.ignored, is_live=is_live)
+
+    def analyses_like(self, other: "Settings") -> bool:
+        """Whether an Analysis made under the one holds under the other."""
+        # The files count too, since to Python a context with `1` equals one with `1.0`.
+        fields = attrgetter("language", "ignored", "files", "host")
+        return fields(self) == fields(other)
 
     def is_stale(self) -> bool:
         return any(files.stamp(path) != stamp for path, stamp in self.files.items())

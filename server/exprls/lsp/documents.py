@@ -1,0 +1,110 @@
+"""An open document, and the versions that it goes through."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
+from pathlib import Path
+from threading import Event
+
+from lsprotocol import types as lsp
+
+from exprlang.ide.analysis import Analysis
+from exprlang.registry import FileType
+from exprlang.syntax.diagnostic import Diagnostic, Related
+from exprlang.syntax.text import Span, TextEdit, apply_edits, difference
+from exprls.lsp.positions import Positions
+from exprls.settings import Settings
+
+Change = lsp.TextDocumentContentChangePartial | lsp.TextDocumentContentChangeWholeDocument
+
+# Those from U+DC80 to U+DCFF stand for bytes that are not UTF-8.
+_HALF_CHARACTER = re.compile("[\ud800-\udc7f\udd00-\udfff]")
+
+
+class Snapshot:
+    """One version under one set of settings. A request works on it while the document moves on."""
+
+    def __init__(
+        self, uri: str, version: int, analysis: Analysis, settings: Settings, encoding: str
+    ) -> None:
+        self.uri = uri
+        self.version = version
+        self.analysis = analysis
+        self.settings = settings
+        self.positions = positions_of(analysis, encoding)
+        self.superseded = Event()
+        self.diagnostics: Sequence[Diagnostic] | None = None  # all of them, once they are known
+
+
+@dataclass(eq=False)
+class Document:
+    """Its mutable parts belong to whoever holds the workspace's lock."""
+
+    file_type: FileType
+    path: Path | None
+    snapshot: Snapshot
+    editor_settings: Mapping[str, object] | None = None  # as pulled for this document
+    configured: Event = field(default_factory=Event)
+    # What the last complete check found besides syntax errors, moved along with the text.
+    carried: Sequence[Diagnostic] = ()
+
+    def analysis_after(self, changes: Sequence[Change], encoding: str) -> Analysis:
+        analysis, remaining = self.snapshot.analysis, list(reversed(changes))
+        while remaining:
+            edits = list(_independent_edits(analysis, remaining, encoding))[::-1]
+            self.carried = _moved(self.carried, edits)
+            if len(edits) > 1:
+                edits = [difference(analysis.text, apply_edits(analysis.text, edits))]
+            analysis = analysis.edited(edits[0])
+        return analysis
+
+
+def positions_of(analysis: Analysis, encoding: str) -> Positions:
+    return Positions(lambda: analysis.lines, encoding)
+
+
+def as_saved(text: str) -> str:
+    """An editor saves half of a UTF-16 pair as the replacement character."""
+    return text if text.isascii() else _HALF_CHARACTER.sub("\ufffd", text)
+
+
+def _independent_edits(
+    analysis: Analysis, remaining: list[Change], encoding: str
+) -> Iterator[TextEdit]:
+    """Pops changes while each lies before the last, as the thousands do that a formatter causes."""
+    positions = positions_of(analysis, encoding)
+    limit = len(analysis.text) + 1
+    while remaining:
+        change = remaining[-1]
+        if isinstance(change, lsp.TextDocumentContentChangePartial):
+            edit = TextEdit(positions.span(change.range), as_saved(change.text))
+        elif limit > len(analysis.text):
+            remaining.pop()
+            yield difference(analysis.text, as_saved(change.text))
+            return
+        else:
+            return
+        if edit.span.end >= limit:
+            return
+        remaining.pop()
+        limit = edit.span.start
+        yield edit
+
+
+def _moved(diagnostics: Sequence[Diagnostic], edits: Sequence[TextEdit]) -> list[Diagnostic]:
+    """Those that the edits, which are in order, do not touch."""
+    growths = [0, *accumulate(edit.growth for edit in edits)]
+
+    def move(span: Span) -> Span | None:
+        index = bisect_left(edits, span.start, key=lambda edit: edit.span.end)
+        is_touched = index < len(edits) and edits[index].span.start <= span.end
+        return None if is_touched else span.shifted(growths[index])
+
+    moved = []
+    for diagnostic in diagnostics:
+        if span := move(diagnostic.span):
+            related = (Related(to, note) for at, note in diagnostic.related if (to := move(at)))
+            moved.append(replace(diagnostic, span=span, fixes=(), related=tuple(related)))
+    return moved

@@ -1,0 +1,62 @@
+"""Completion and signature help."""
+
+from lsprotocol import types as lsp
+
+from exprlang.ide import signature_help as ide_signature_help
+from exprlang.ide.completion import Completion, complete
+from exprlang.syntax.text import Span
+from exprls.lsp.positions import ENCODINGS
+from exprls.lsp.request import Request
+
+_ITEM = "textDocument.completion.completionItem"
+_SIGNATURE = "textDocument.signatureHelp.signatureInformation"
+
+
+def completion(request: Request, params: lsp.CompletionParams) -> lsp.CompletionList:
+    found = complete(request.analysis, request.positions.offset(params.position))
+    ranges = {span: request.positions.range(span) for span in {item.span for item in found.items}}
+    items = [_item(request, item, rank, ranges[item.span]) for rank, item in enumerate(found.items)]
+    return lsp.CompletionList(found.is_incomplete, items)
+
+
+def _item(request: Request, item: Completion, rank: int, range: lsp.Range) -> lsp.CompletionItem:
+    client = request.client
+    snippet = item.snippet if client.can(f"{_ITEM}.snippetSupport") else None
+    kind = lsp.CompletionItemKind[item.kind.value.title()]
+    # The later kinds are only for clients that list them.
+    if kind > lsp.CompletionItemKind.Reference and not client.can(f"{_ITEM}Kind.valueSet"):
+        kind = lsp.CompletionItemKind.Variable
+    documentation = item.documentation and client.content(
+        item.documentation, f"{_ITEM}.documentationFormat"
+    )
+    return lsp.CompletionItem(
+        label=item.label,
+        kind=kind,
+        detail=item.detail or None,
+        documentation=documentation,
+        sort_text=f"{rank:04}",
+        filter_text=item.filter_text,
+        insert_text_format=lsp.InsertTextFormat.Snippet if snippet else None,
+        text_edit=lsp.TextEdit(range, snippet or item.text),
+    )
+
+
+def signature_help(request: Request, params: lsp.SignatureHelpParams) -> lsp.SignatureHelp | None:
+    client, offset = request.client, request.positions.offset(params.position)
+    found = ide_signature_help.signature_help(request.analysis, offset)
+    if found is None:
+        return None
+    label, units = found.label, ENCODINGS[client.encoding]
+
+    def parameter(span: Span) -> lsp.ParameterInformation:
+        if client.can(f"{_SIGNATURE}.parameterInformation.labelOffsetSupport"):
+            return lsp.ParameterInformation((units(label[: span.start]), units(label[: span.end])))
+        return lsp.ParameterInformation(span.of(label))
+
+    documentation = client.content(found.documentation, f"{_SIGNATURE}.documentationFormat")
+    signature = lsp.SignatureInformation(
+        label, documentation if documentation.value else None, [*map(parameter, found.parameters)]
+    )
+    # Leaving the index out would mark the first parameter. Editors mark none for one too high.
+    active = len(found.parameters) if found.active is None else found.active
+    return lsp.SignatureHelp([signature], active_signature=0, active_parameter=active)

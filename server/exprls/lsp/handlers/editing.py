@@ -1,0 +1,96 @@
+"""Code actions, rename and formatting."""
+
+from collections.abc import Callable
+from functools import partial
+
+from lsprotocol import types as lsp
+
+from exprlang.ide import code_actions as ide_code_actions
+from exprlang.ide import formatting
+from exprlang.ide import rename as ide_rename
+from exprlang.ide.refusal import Refusal
+from exprlang.layout import Style
+from exprlang.syntax.text import TextEdit
+from exprls.lsp.publisher import as_lsp
+from exprls.lsp.request import Request, failure
+
+_WIDEST_INDENT = 32
+
+
+def code_actions(request: Request, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
+    """They are offered to every client: a bare command could not carry an edit."""
+    client, snapshot, only = request.client, request.snapshot, params.context.only
+    span = request.positions.span(params.range)
+    can_prefer = client.can("textDocument.codeAction.isPreferredSupport")
+    return [
+        lsp.CodeAction(
+            title=action.title,
+            kind=action.kind.value,
+            diagnostics=[as_lsp(action.diagnostic, snapshot, client)]
+            if action.diagnostic
+            else None,
+            is_preferred=(can_prefer and action.is_preferred) or None,
+            edit=request.workspace_edit(action.edits),
+        )
+        for action in ide_code_actions.code_actions(request.analysis, span, snapshot.diagnostics)
+        if not only
+        or any(f"{action.kind.value}.".startswith(f"{kind}.") for kind in map(_name, only))
+    ]
+
+
+def _name(kind: lsp.CodeActionKind | str) -> str:
+    return kind.value if isinstance(kind, lsp.CodeActionKind) else kind
+
+
+def prepare_rename(request: Request, params: lsp.PrepareRenameParams) -> lsp.Range:
+    found = ide_rename.prepare_rename(request.analysis, request.positions.offset(params.position))
+    if isinstance(found, Refusal):
+        raise failure(found.message)
+    return request.positions.range(found)
+
+
+def rename(request: Request, params: lsp.RenameParams) -> lsp.WorkspaceEdit:
+    offset = request.positions.offset(params.position)
+    edits = ide_rename.rename(request.analysis, offset, params.new_name)
+    if isinstance(edits, Refusal):
+        raise failure(edits.message)
+    return request.workspace_edit(edits)
+
+
+def format_document(request: Request, params: lsp.DocumentFormattingParams) -> list[lsp.TextEdit]:
+    return _formatted(
+        request, params.options, partial(formatting.format_document, request.analysis)
+    )
+
+
+def format_range(request: Request, params: lsp.DocumentRangeFormattingParams) -> list[lsp.TextEdit]:
+    span = request.positions.span(params.range)
+    format = partial(formatting.format_range, request.analysis, span)
+    return _formatted(request, params.options, format)
+
+
+def format_on_type(
+    request: Request, params: lsp.DocumentOnTypeFormattingParams
+) -> list[lsp.TextEdit]:
+    offset = request.positions.offset(params.position)
+    format = partial(formatting.format_on_type, request.analysis, offset)
+    # Nobody asked for it, so nobody is told if it cannot be done.
+    return _formatted(request, params.options, format, is_asked_for=False)
+
+
+def _formatted(
+    request: Request,
+    options: lsp.FormattingOptions,
+    format: Callable[[Style], list[TextEdit]],
+    *,
+    is_asked_for: bool = True,
+) -> list[lsp.TextEdit]:
+    indent_width = max(1, min(options.tab_size, _WIDEST_INDENT))
+    style = Style(request.snapshot.settings.line_width, indent_width, not options.insert_spaces)
+    try:
+        return request.positions.edits(format(style))
+    except formatting.FormatRefused as refusal:
+        if is_asked_for:
+            message = lsp.ShowMessageParams(lsp.MessageType.Warning, str(refusal))
+            request.connection.notify(lsp.WINDOW_SHOW_MESSAGE, message)
+        return []

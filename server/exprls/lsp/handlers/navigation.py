@@ -1,0 +1,51 @@
+"""Go to definition, references and highlights."""
+
+from lsprotocol import types as lsp
+
+from exprlang.ide import navigation
+from exprlang.runtime.host import JsonPath
+from exprlang.syntax.lines import LineIndex
+from exprls.lsp.positions import Positions
+from exprls.lsp.request import Request
+from exprls.settings import context
+
+_MOST_REFERENCES = 20_000
+
+
+def definition(request: Request, params: lsp.DefinitionParams) -> list[lsp.Location] | None:
+    target = navigation.definition(request.analysis, request.positions.offset(params.position))
+    if target and target.span:
+        return [lsp.Location(request.snapshot.uri, request.positions.range(target.span))]
+    return _in_context(request, target.host_path) if target and target.host_path else None
+
+
+def _in_context(request: Request, field: JsonPath) -> list[lsp.Location] | None:
+    path = request.snapshot.settings.context
+    found = context.locate(path, field) if path else None
+    if path is None or found is None:
+        return None
+    text, span = found
+    positions = Positions(lambda: LineIndex(text), request.client.encoding)
+    return [lsp.Location(path.as_uri(), positions.range(span))]
+
+
+def references(request: Request, params: lsp.ReferenceParams) -> list[lsp.Location]:
+    positions, with_declaration = request.positions, params.context.include_declaration
+    offset = positions.offset(params.position)
+    spans = navigation.references(request.analysis, offset, with_declaration=with_declaration)
+    return [
+        lsp.Location(request.snapshot.uri, positions.range(s)) for s in spans[:_MOST_REFERENCES]
+    ]
+
+
+def highlights(
+    request: Request, params: lsp.DocumentHighlightParams
+) -> list[lsp.DocumentHighlight]:
+    found = navigation.highlights(request.analysis, request.positions.offset(params.position))
+    kinds = lsp.DocumentHighlightKind
+    return [
+        lsp.DocumentHighlight(
+            request.positions.range(span), kinds.Write if is_write else kinds.Read
+        )
+        for span, is_write in found[:_MOST_REFERENCES]
+    ]

@@ -1,0 +1,135 @@
+"""All that happens between `initialize` and `shutdown`, besides requests."""
+
+import os
+import time
+from collections.abc import Callable
+from threading import Thread
+from typing import Any, cast
+
+from lsprotocol import types as lsp
+
+from exprls.lsp.client import Client, member
+from exprls.lsp.connection import Connection, Message, structured
+from exprls.lsp.dispatcher import Dispatcher
+from exprls.lsp.documents import Change, Document, Snapshot
+from exprls.lsp.publisher import Publisher
+from exprls.lsp.workers import Collector
+from exprls.lsp.workspace import SECTION, Workspace
+from exprls.settings import project
+
+_DIALECT = "exprls/dialect"
+_POLL_SECONDS = 1.0
+_REFRESHES = {
+    "workspace.inlayHint.refreshSupport": lsp.WORKSPACE_INLAY_HINT_REFRESH,
+    "workspace.semanticTokens.refreshSupport": lsp.WORKSPACE_SEMANTIC_TOKENS_REFRESH,
+}
+
+
+class Session:
+    def __init__(self, connection: Connection, params: object) -> None:
+        """`params` are those of `initialize`."""
+        self.client = client = Client(params)
+        self._connection = connection
+        self._workspace = workspace = Workspace(connection, client, self._changed)
+        collector = Collector()
+        self._publisher = Publisher(connection, client, workspace, collector)
+        self.dispatcher = Dispatcher(connection, client, workspace, collector)
+        workspace.change_folders(_folders(params))
+        workspace.change_settings(_section(member(params, "initializationOptions")))
+        Thread(target=self._poll, args=[member(params, "processId")], daemon=True).start()
+
+    def notify(self, message: Message) -> None:
+        """Nothing here parses or evaluates: the next message is waiting."""
+        handlers: dict[str, Callable[[Any], None]] = {
+            lsp.TEXT_DOCUMENT_DID_OPEN: lambda params: self._workspace.open(params.text_document),
+            lsp.TEXT_DOCUMENT_DID_CHANGE: self._did_change,
+            lsp.TEXT_DOCUMENT_DID_CLOSE: self._did_close,
+            lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS: self._did_change_folders,
+            lsp.CANCEL_REQUEST: lambda params: self.dispatcher.cancel(params.id),
+        }
+        if handler := handlers.get(message.method):
+            handler(structured(message))
+        elif message.method in (lsp.TEXT_DOCUMENT_DID_SAVE, lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES):
+            self._workspace.notice_changed_files()
+        elif message.method == lsp.WORKSPACE_DID_CHANGE_CONFIGURATION:
+            self._workspace.change_settings(member(message.params, f"settings.{SECTION}"))
+        elif message.method == lsp.INITIALIZED:
+            self._register()
+
+    def _did_change(self, params: lsp.DidChangeTextDocumentParams) -> None:
+        document = params.text_document
+        self._workspace.edit(
+            document.uri, document.version, cast(list[Change], params.content_changes)
+        )
+
+    def _did_close(self, params: lsp.DidCloseTextDocumentParams) -> None:
+        if self._workspace.close(params.text_document.uri):
+            self._publisher.clear(params.text_document.uri)
+
+    def _did_change_folders(self, params: lsp.DidChangeWorkspaceFoldersParams) -> None:
+        added, removed = params.event.added, params.event.removed
+        self._workspace.change_folders((f.uri for f in added), (f.uri for f in removed))
+
+    def _register(self) -> None:
+        watchers = [{"globPattern": f"**/{name}"} for name in (project.FILE_NAME, "*.json")]
+        wanted = {
+            lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES: {"watchers": watchers},
+            lsp.WORKSPACE_DID_CHANGE_CONFIGURATION: {"section": SECTION},
+        }
+        registrations = [
+            lsp.Registration(method, method, options)
+            for method, options in wanted.items()
+            if self.client.can(f"{method.replace('/', '.')}.dynamicRegistration")
+        ]
+        if registrations:
+            params = lsp.RegistrationParams(registrations)
+            self._connection.send_request(lsp.CLIENT_REGISTER_CAPABILITY, params)
+
+    def _changed(self, document: Document, old: Snapshot | None) -> None:
+        new = document.snapshot
+        is_edit = old is not None and old.version != new.version
+        self._publisher.schedule(document, is_edit=is_edit)
+        if self.client.wants_dialects and (old is None or _dialect(old) != _dialect(new)):
+            self._connection.notify(_DIALECT, _dialect(new))
+        # After an edit the client asks again by itself.
+        if old and not is_edit:
+            for capability, method in _REFRESHES.items():
+                if self.client.can(capability):
+                    self._connection.send_request(method)
+
+    def _poll(self, client_process: object) -> None:
+        """Not every client watches files, and none watches those outside its workspace."""
+        # From inside a container, the client's process cannot be seen at all.
+        is_watchable = _is_running(client_process)
+        while not is_watchable or _is_running(client_process):
+            time.sleep(_POLL_SECONDS)
+            self._workspace.notice_changed_files()
+        os._exit(1)  # the main thread is waiting for input that will not come
+
+
+def _dialect(snapshot: Snapshot) -> dict[str, str]:
+    settings = snapshot.settings
+    return {"uri": snapshot.uri, "dialect": settings.language.dialect, "origin": settings.origin}
+
+
+def _folders(params: object) -> list[str]:
+    folders = member(params, "workspaceFolders") or [{"uri": member(params, "rootUri")}]
+    return [uri for folder in folders if isinstance(uri := member(folder, "uri"), str)]
+
+
+def _section(options: object) -> object:
+    """Clients differ in how they wrap settings."""
+    return member(options, f"settings.{SECTION}") or member(options, SECTION) or options
+
+
+def _is_running(process: object) -> bool:
+    # On Windows, signal 0 is not a mere question. There the end of the input has to do.
+    if os.name == "nt" or not isinstance(process, int) or process <= 0:
+        return False
+    try:
+        os.kill(process, 0)
+    except PermissionError:
+        return True
+    except (OSError, OverflowError):
+        return False
+    return True

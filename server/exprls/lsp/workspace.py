@@ -1,0 +1,159 @@
+"""The open documents, and the settings that each is under."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from threading import RLock
+
+from lsprotocol import types as lsp
+
+from exprlang import registry
+from exprlang.ide.analysis import Analysis
+from exprlang.registry import FileType
+from exprls.lsp import uris
+from exprls.lsp.client import Client
+from exprls.lsp.connection import Connection
+from exprls.lsp.documents import Change, Document, Snapshot, as_saved
+from exprls.settings import Settings, editor, resolve
+
+SECTION = "exprls"
+# How long a new document waits for its settings, so as not to be judged by the wrong dialect.
+_PATIENCE_SECONDS = 0.3
+
+
+class Workspace:
+    def __init__(
+        self,
+        connection: Connection,
+        client: Client,
+        on_change: Callable[[Document, Snapshot | None], None],
+    ) -> None:
+        """`on_change` gets a document that has a new snapshot, and the one before."""
+        self.lock = RLock()
+        self._connection = connection
+        self._client = client
+        self._on_change = on_change
+        self._documents: dict[str, Document] = {}
+        self._folders: list[Path] = []
+        self._pushed_settings: Mapping[str, object] = {}
+        self._patience = _PATIENCE_SECONDS
+
+    def open(self, item: lsp.TextDocumentItem) -> None:
+        self.close(item.uri)
+        file_type = registry.by_id(item.language_id) or registry.by_suffix(uris.suffix_of(item.uri))
+        if file_type is None:
+            return
+        path, text = uris.path_of(item.uri), as_saved(item.text)
+        with self.lock:
+            settings = self._resolve(file_type, path, text, None)
+            analysis = settings.analysis(text)
+            snapshot = Snapshot(item.uri, item.version, analysis, settings, self._client.encoding)
+            document = self._documents[item.uri] = Document(file_type, path, snapshot)
+            self._pull_settings(document)
+            self._on_change(document, None)
+
+    def edit(self, uri: str, version: int, changes: Sequence[Change]) -> None:
+        with self.lock:
+            if document := self._documents.get(uri):
+                analysis = document.analysis_after(changes, self._client.encoding)
+                self._advance(document, version, analysis)
+
+    def close(self, uri: str) -> bool:
+        """Whether it was open."""
+        with self.lock:
+            document = self._documents.pop(uri, None)
+            if document:
+                document.snapshot.superseded.set()
+                document.snapshot.analysis.cancel()
+            return document is not None
+
+    def snapshot(self, uri: str) -> Snapshot | None:
+        """With the files that it depends on as they are now, since not every client says."""
+        with self.lock:
+            document = self._documents.get(uri)
+            if document and document.snapshot.settings.is_stale():
+                self._refresh(document)
+            return document.snapshot if document else None
+
+    def settled(self, snapshot: Snapshot) -> Snapshot:
+        """The same version under its latest settings. It may wait, so the loop must not call it."""
+        document = self._documents.get(snapshot.uri)
+        if document is None:
+            return snapshot
+        if not document.configured.wait(self._patience):
+            self._patience = 0
+        latest = document.snapshot
+        is_same = (
+            latest.version == snapshot.version and latest.analysis.text == snapshot.analysis.text
+        )
+        return latest if is_same else snapshot
+
+    def notice_changed_files(self) -> None:
+        for uri in list(self._documents):
+            self.snapshot(uri)
+
+    def change_folders(self, added: Iterable[str], removed: Iterable[str] = ()) -> None:
+        with self.lock:
+            gone = set(map(uris.path_of, removed))
+            self._folders = [folder for folder in self._folders if folder not in gone]
+            self._folders += filter(None, map(uris.path_of, added))
+            self._reconfigure()
+
+    def change_settings(self, section: object) -> None:
+        """A client that can be asked for settings may send anything here, or nothing."""
+        with self.lock:
+            if isinstance(section, Mapping):
+                self._pushed_settings = section
+            self._reconfigure()
+
+    def _reconfigure(self) -> None:
+        for document in self._documents.values():
+            self._refresh(document)
+            self._pull_settings(document)
+
+    def _pull_settings(self, document: Document) -> None:
+        def take(answer: object) -> None:
+            section = answer[0] if isinstance(answer, list) and answer else None
+            with self.lock:
+                document.editor_settings = section if isinstance(section, Mapping) else None
+                if not document.snapshot.superseded.is_set():
+                    self._refresh(document)
+                document.configured.set()
+
+        if self._client.can("workspace.configuration"):
+            document.configured.clear()
+            params = lsp.ConfigurationParams(
+                [lsp.ConfigurationItem(document.snapshot.uri, SECTION)]
+            )
+            self._connection.send_request(lsp.WORKSPACE_CONFIGURATION, params, take)
+        else:
+            document.configured.set()
+
+    def _refresh(self, document: Document) -> None:
+        self._advance(document, document.snapshot.version, document.snapshot.analysis)
+
+    def _advance(self, document: Document, version: int, analysis: Analysis) -> None:
+        old, text = document.snapshot, analysis.text
+        settings = self._resolve(document.file_type, document.path, text, document.editor_settings)
+        if analysis is old.analysis and version == old.version and settings == old.settings:
+            return
+        if not settings.analyses_like(old.settings):
+            analysis = settings.analysis(text)
+        document.snapshot = Snapshot(old.uri, version, analysis, settings, self._client.encoding)
+        old.superseded.set()
+        if analysis is not old.analysis:
+            old.analysis.cancel()
+        self._on_change(document, old)
+
+    def _resolve(
+        self, file_type: FileType, path: Path | None, text: str, pulled: Mapping[str, object] | None
+    ) -> Settings:
+        folder = self._folder_of(path)
+        layer = editor.layer_of(pulled or self._pushed_settings, folder)
+        return resolve(file_type, path, text, folder=folder, editor=layer)
+
+    def _folder_of(self, path: Path | None) -> Path | None:
+        """The innermost workspace folder around a file. An untitled one is in the first."""
+        around = [folder for folder in self._folders if path and path.is_relative_to(folder)]
+        if around:
+            return max(around, key=lambda folder: len(folder.parts))
+        return self._folders[0] if self._folders else path and path.parent
