@@ -7,14 +7,13 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.values import entry_of
 from exprlang.language import Language
-from exprlang.runtime.budget import Allowance
+from exprlang.runtime.budget import AT_A_GLANCE
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.value import join_texts
 from exprlang.syntax.cursor import Cursor
 
 # This is a footnote to a hover, so it must not keep the hover waiting.
 _LONGEST_TEXT = 20_000
-_ALLOWANCE = Allowance(0.05, 16 << 20)
 
 
 def differences(
@@ -39,7 +38,7 @@ def _outcome_in(language: Language, analysis: Analysis, expression: Cursor) -> O
         return None
     text = analysis.text[: (entry_of(expression) or analysis.root).end]
     other = Analysis(language, text, analysis.host, is_live=False)
-    return evaluate(other, expression.span, allowance=_ALLOWANCE)
+    return evaluate(other, expression.span, allowance=AT_A_GLANCE)
 
 
 def _is_certain(outcome: Outcome) -> bool:

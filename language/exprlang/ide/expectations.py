@@ -8,7 +8,7 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.markup import printable
 from exprlang.ide.sheet import Result
-from exprlang.runtime.budget import Allowance
+from exprlang.runtime.budget import AT_A_GLANCE
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.value import Value, join_texts
@@ -19,7 +19,6 @@ from exprlang.syntax.text import Span, TextEdit, abbreviate
 
 MISMATCH: Final = "expectation"
 UNCHECKED: Final = "unchecked-expectation"
-_TO_READ_A_LITERAL = Allowance(0.02, 16 << 20)
 
 
 class Expectation(NamedTuple):
@@ -45,7 +44,7 @@ def is_met(analysis: Analysis, expectation: Expectation, outcome: Outcome) -> bo
     if not outcome.values:
         return expectation.text.split() == outcome.output.split()
     literal = Analysis(analysis.language, expectation.text, is_live=False)
-    spelt = evaluate(literal, allowance=_TO_READ_A_LITERAL)
+    spelt = evaluate(literal, allowance=AT_A_GLANCE)
     return not spelt.stop and _essence(spelt.values) == _essence(outcome.values)
 
 

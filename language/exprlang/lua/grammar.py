@@ -1,5 +1,6 @@
 """Puts Lua's lexer, operators and parsers together, with the hints that recovery needs."""
 
+from dataclasses import replace
 from functools import cache, partial
 
 from exprlang.lua.expression_parser import EXPRESSION_STARTS, LITERALS
@@ -8,7 +9,7 @@ from exprlang.lua.lexer import lexicon
 from exprlang.lua.operators import operator_table
 from exprlang.lua.parser import BLOCK_ENDS, ProgramParser
 from exprlang.lua.version import Version
-from exprlang.lua.worksheet_parser import WorksheetParser
+from exprlang.lua.worksheet_parser import FragmentParser, WorksheetParser
 from exprlang.syntax.grammar import BRACKETS, Grammar, Omission
 from exprlang.syntax.kinds import END_OF_FILE, IDENTIFIER
 
@@ -57,3 +58,8 @@ def grammar(version: Version, *, is_worksheet: bool) -> Grammar:
         _DIVIDERS,
         habits=HABITS,
     )
+
+
+@cache
+def fragment_grammar(version: Version) -> Grammar:
+    return replace(grammar(version, is_worksheet=True), parser=partial(FragmentParser, version))

@@ -52,6 +52,10 @@ FUNCTIONS: Final = frozenset({FUNCTION, FUNCTION_STATEMENT, LOCAL_FUNCTION})
 EXPRESSION_KINDS: Final = frozenset(
     {LITERAL, NAME, VARARG, PARENTHESIZED, UNARY, BINARY, MEMBER, INDEX, CALL, FUNCTION, TABLE}
 )
+STATEMENT_KINDS: Final = frozenset(
+    {EMPTY, LOCAL, ASSIGNMENT, CALL_STATEMENT, FUNCTION_STATEMENT, LOCAL_FUNCTION}
+    | {DO, IF, WHILE, REPEAT, NUMERIC_FOR, GENERIC_FOR, RETURN, BREAK, GOTO, LABEL}
+)
 
 # These flags lead `legality` to the few nodes that it must check. The loop or function that
 # accounts for one clears it.

@@ -5,6 +5,7 @@ from functools import partial
 
 from exprlang.lua.kinds import COMPOUND_ASSIGNMENT
 from exprlang.lua.numbers import parse_number
+from exprlang.lua.operators import SINCE_53
 from exprlang.lua.strings import BadEscape, decode_literal
 from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54, Version
 from exprlang.syntax.diagnostic import Diagnostic, Fix
@@ -20,7 +21,6 @@ _FOREIGN = {
     "!=": "~=", "!==": "~=", "<>": "~=", "===": "==", "=>": ">=", "=<": "<=",
     "&&": "and", "||": "or", "!": "not", "**": "^",
 }
-_SINCE_53 = frozenset({"//", "&", "|", "~", "<<", ">>"})
 
 NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _COMMENT = r"--\[(?P<comment_level>=*)\[.*?\](?P=comment_level)\]|--(?!\[=*\[)[^\r\n]*"
@@ -82,7 +82,7 @@ def _symbol(text: str, version: Version) -> Lexeme:
         return Lexeme(meant, Diagnostic(Span(0, len(text)), message, fixes=(fix,)))
     if text == "++" or (text.endswith("=") and text[0] in "+-*/%^."):
         return Lexeme(COMPOUND_ASSIGNMENT)
-    if text in _SINCE_53 and version < LUA53:
+    if text in SINCE_53 and version < LUA53:
         return Lexeme(text, Diagnostic(Span(0, len(text)), version.lacks(f"`{text}`", LUA53)))
     return Lexeme(text)
 

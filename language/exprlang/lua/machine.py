@@ -21,6 +21,7 @@ from exprlang.lua.values import (
 )
 from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54, Version
 from exprlang.runtime.interruption import Interruption, Limit, Unknown
+from exprlang.runtime.observer import Tap, one_or_several
 from exprlang.runtime.sandbox import Sandbox
 
 # Real Lua overflows somewhere beyond these, at a depth that depends on its build. An error here
@@ -36,6 +37,7 @@ class TailCall(NamedTuple):
     function: Any
     arguments: Values
     site: Site
+    tap: Tap | None = None  # for the call's results
 
 
 class Machine:
@@ -178,6 +180,7 @@ class Machine:
     def call_at(self, site: Site | None, function: Any, arguments: Values) -> Values:
         budget, calls = self.budget, self.calls
         caller = site
+        taps: Any = None  # of the tail calls so far, as a chain of pairs
         while True:
             budget.fuel -= 1
             if budget.fuel < 0:
@@ -187,17 +190,21 @@ class Machine:
                     raise Limit(f"Stopped at {_MAX_CALLS:,} nested calls")
                 calls.append((caller, function))
                 results = function.run(arguments)
+                if type(results) is not list:
+                    function, arguments, site, tap = results
+                    taps = (tap, taps) if tap else taps
+                    function = self._callee(function, arguments, site)
+                    if type(function) is Native:  # only a Lua function takes its caller's place
+                        results = self._call_native(site, function, arguments)
                 calls.pop()
                 if type(results) is list:
-                    return results
-                function, arguments, site = results
+                    return results if taps is None else _tapped(results, taps)
                 if self.version == LUA51:
                     caller = None  # it keeps no trace of who made the first call
             elif type(function) is Native:
                 return self._call_native(site, function, arguments)
             else:
-                arguments = [function, *arguments]
-                function = self._call_handler(function, site)
+                function = self._callee(function, arguments, site)
 
     def _call_native(self, site: Site | None, function: Native, arguments: Values) -> Values:
         self.calls.append((site, function))
@@ -209,11 +216,16 @@ class Machine:
         self.calls.pop()
         return results
 
-    def _call_handler(self, value: Any, site: Site | None) -> Any:
-        handler = self.metamethod(value, b"__call")
-        if handler is None or (self.version < LUA54 and not is_function(handler)):
-            raise self.type_error("call", value, site)
-        return handler
+    def _callee(self, value: Any, arguments: Values, site: Site | None) -> Any:
+        """Follows `__call` to a function, and puts each value on the way before the arguments."""
+        while type(value) is not Closure and type(value) is not Native:
+            handler = self.metamethod(value, b"__call")
+            if handler is None or (self.version < LUA54 and not is_function(handler)):
+                raise self.type_error("call", value, site)
+            self.budget.step(1 + (len(arguments) >> 8))
+            arguments.insert(0, value)
+            value = handler
+        return value
 
     # Tables
 
@@ -272,6 +284,8 @@ class Machine:
         return self.integer(self.raw_length(value))
 
     def raw_length(self, table: Table) -> int:
+        if table.doubt is not None:
+            table.doubt.check_all()
         if table.may_have_holes and BORDER not in self.sandbox.caveats:
             self.budget.step((len(table.array) + len(table.hash)) >> 4)
             if table.has_holes():
@@ -289,3 +303,10 @@ class Machine:
         if self.version >= LUA53:
             return self.error(f"'{event}' chain too long; possible loop", site)
         return self.error(f"loop in {old_name}", site)
+
+
+def _tapped(results: Values, taps: Any) -> Values:
+    while taps is not None:
+        tap, taps = taps
+        tap(one_or_several(results))
+    return results

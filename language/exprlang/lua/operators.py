@@ -3,6 +3,7 @@
 from exprlang.lua.version import Version
 from exprlang.syntax.operators import Level, OperatorTable
 
+SINCE_53 = frozenset({"//", "&", "|", "~", "<<", ">>"})
 _ORDER = "Compares two numbers, or two strings byte by byte"
 
 

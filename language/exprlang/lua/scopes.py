@@ -104,6 +104,13 @@ def assignments(declaration: Cursor) -> Iterator[Cursor]:
     return filter(is_assigned, uses)
 
 
+def is_reassigned(declaration: Cursor) -> bool:
+    extent = _extent(declaration).element
+    if extent.kind in SEQUENCES and declared_name(declaration) not in _assigned_in(extent):
+        return False
+    return next(assignments(declaration), None) is not None
+
+
 def global_references(name: str, root: Cursor) -> Iterator[Cursor]:
     return _uses(name, root, None, lambda usage: name in usage.names)
 
@@ -116,6 +123,20 @@ def is_assigned(expression: Cursor) -> bool:
     return parent.kind == FUNCTION_STATEMENT or (
         parent.parent.kind == ASSIGNMENT and not parent.index
     )
+
+
+def _assigned_in(sequence: Element) -> frozenset[str]:
+    """Unlike a sequence's usage, this has the names that the sequence itself declares."""
+    assert isinstance(sequence, Node)
+    memo = memo_of(sequence)
+    if memo.assigned is None:
+        memo.assigned = frozenset().union(
+            *(
+                _assigned_in(s) if s.kind == ENTRY else usage_of(s).assigned
+                for s in sequence.children
+            )
+        )
+    return memo.assigned
 
 
 def _extent(declaration: Cursor) -> Cursor:

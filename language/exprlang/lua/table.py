@@ -1,6 +1,6 @@
 """Lua's table, without metamethods."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER
@@ -30,22 +30,46 @@ class Doubt:
             self.check(key)
 
 
+class _Traversal:
+    """What lets `next` go on from a key that has since been removed. A new key ends it."""
+
+    def __init__(self) -> None:
+        self.furthest = 0  # in the array
+        self.first: Any = None  # in the hash. Many traversals stop there, and need no more
+        self._keys: list[Any] = []
+        self._positions: dict[Any, int] = {}
+
+    def after(self, last: Any, hash: dict[Any, Any], budget: Budget) -> Any:
+        if not self._keys:
+            budget.step(len(hash) >> 2)
+            self._keys = list(hash)
+            self._positions = dict(zip(hash, range(len(hash)), strict=True))
+        start = 0 if last == self.first and last not in hash else self._positions[last] + 1
+        for index in range(start, len(self._keys)):
+            if self._keys[index] in hash:
+                return self._keys[index]
+            budget.step()
+        return None
+
+
+class Unread(Doubt):
+    """Contents that are put into the table, in place of this, when they are first needed."""
+
+    def __init__(self, fill: Callable[[], None]) -> None:
+        super().__init__()
+        self.fill = fill
+
+    def check(self, key: Any) -> None:
+        self.fill()
+
+
 class Table:
     """The keys 1 to n are in `array`, where None is a hole. n + 1 is never in `hash`.
 
     A float key with an integer's value is kept as that `int`, in every version.
     """
 
-    __slots__ = (
-        "_first",
-        "_keys",
-        "_positions",
-        "array",
-        "doubt",
-        "hash",
-        "may_have_holes",
-        "metatable",
-    )
+    __slots__ = ("_traversal", "array", "doubt", "hash", "may_have_holes", "metatable")
 
     def __init__(self, array: list[Any] | None = None, hash: dict[Any, Any] | None = None) -> None:
         self.array = [] if array is None else array
@@ -53,10 +77,7 @@ class Table:
         self.metatable: Table | None = None
         self.doubt: Doubt | None = None
         self.may_have_holes = array is not None
-        # The order of a traversal, kept so that it survives the removal of keys.
-        self._keys: list[Any] | None = None
-        self._positions: dict[Any, int] | None = None
-        self._first: Any = None  # the key with which one began before its order was kept
+        self._traversal: _Traversal | None = None
 
     def get(self, key: Any) -> Any:
         if type(key) is not bytes:
@@ -65,12 +86,14 @@ class Table:
                 return self.array[key - 1]
         value = self.hash.get(key)
         if value is None and self.doubt is not None:
+            if type(self.doubt) is Unread:
+                return self._read().get(key)
             self.doubt.check(key)
         return value
 
     def set(self, key: Any, value: Any) -> None:
         """The key must not be nil or NaN."""
-        if self.doubt is not None:
+        if self.doubt is not None and self._read().doubt is not None:
             self._settle(key, value)
         if type(key) is not bytes:
             key = _normalized(key) if type(key) is not int else key
@@ -83,7 +106,7 @@ class Table:
             self.hash.pop(key, None)
         else:
             if key not in self.hash:
-                self._keys = self._positions = self._first = None
+                self._traversal = None
             self.hash[key] = value
 
     def length(self) -> int:
@@ -114,38 +137,42 @@ class Table:
         yield from ((key, item) for key, item in enumerate(self.array, 1) if item is not None)
         yield from ((_BOOLEANS.get(key, key), item) for key, item in self.hash.items())
 
-    def next(self, key: Any, budget: Budget | None = None) -> tuple[Any, Any] | None:
+    def next(self, key: Any, budget: Budget) -> tuple[Any, Any] | None:
         """The pair after `key`, or the first for None. Raises KeyError for a key it never had."""
         if self.doubt is not None:
             self.doubt.check_all()
-        key = _normalized(key)
-        is_index = type(key) is int and key > 0 and key not in self.hash and key != self._first
-        if key is None or (is_index and key not in (self._positions or ())):
-            array = self.array
+        key, array = _normalized(key), self.array
+        traversal = self._traversal = self._traversal or _Traversal()
+        if key is None or (type(key) is int and 0 < key <= max(len(array), traversal.furthest)):
             for index in range(key or 0, len(array)):
                 if array[index] is not None:
+                    traversal.furthest = max(traversal.furthest, index + 1)
                     return index + 1, array[index]
-                if budget:
-                    budget.step()
-            # Many traversals only ask for one key, so the order is not kept yet.
-            self._first = key = next(iter(self.hash), None)
-            return None if key is None else (_BOOLEANS.get(key, key), self.hash[key])
-        return self._next_in_hash(key, budget)
+                budget.step()
+            key = traversal.first = next(iter(self.hash), None)
+        else:
+            key = traversal.after(key, self.hash, budget)
+        return None if key is None else (_BOOLEANS.get(key, key), self.hash[key])
 
     def forget(self, key: Any, reason: str) -> None:
         """Makes the value of a string key unknown."""
-        self.doubt = self.doubt or Doubt()
+        self.doubt = self._read().doubt or Doubt()
         self.doubt.keys[key] = reason
         self.hash.pop(key, None)
 
     def forget_absent(self, reason: str) -> None:
-        self.doubt = self.doubt or Doubt()
+        self.doubt = self._read().doubt or Doubt()
         self.doubt.others = reason
 
     def forget_all(self, reason: str) -> None:
         self.array, self.hash = [], {}
         self.doubt = Doubt()
         self.doubt.others, self.doubt.is_total = reason, True
+
+    def _read(self) -> "Table":
+        if type(self.doubt) is Unread:
+            self.doubt.fill()
+        return self
 
     def _settle(self, key: Any, value: Any) -> None:
         assert self.doubt is not None
@@ -167,22 +194,7 @@ class Table:
             array.append(value)
             while self.hash and len(array) + 1 in self.hash:
                 array.append(self.hash.pop(len(array) + 1))
-                self._keys = self._positions = self._first = None
-
-    def _next_in_hash(self, last: Any, budget: Budget | None) -> tuple[Any, Any] | None:
-        if self._keys is None or self._positions is None:
-            self._keys = list(self.hash)
-            self._positions = dict(zip(self._keys, range(len(self._keys)), strict=True))
-            if budget:
-                budget.step(len(self._keys) >> 2)
-        start = 0 if last == self._first and last not in self.hash else self._positions[last] + 1
-        for index in range(start, len(self._keys)):
-            key = self._keys[index]
-            if key in self.hash:
-                return _BOOLEANS.get(key, key), self.hash[key]
-            if budget:
-                budget.step()
-        return None
+                self._traversal = None
 
 
 def _normalized(key: Any) -> Any:

@@ -61,6 +61,7 @@ class Memo:
     usage: Usage | None = None
     declared: dict[str, list[tuple[int, int]]] | None = None  # see `scopes`
     stores: Any = None  # see `stores`
+    assigned: frozenset[str] | None = None  # see `scopes`
     findings: Any = None  # see `failures`
 
 
@@ -112,7 +113,7 @@ def paths_of(expression: Element) -> Iterator[Path]:
         kind, children = node.kind, node.children
         if kind == NAME:
             yield (name_of(node), *keys)
-        elif kind == MEMBER or kind == METHOD:
+        elif kind in (MEMBER, METHOD):
             pending.append((children[0], (text_of(children[2]), *keys[:2])))
         elif kind == INDEX:
             pending.append((children[0], (_plain_string(children[2]) or ANY_KEY, *keys[:2])))
@@ -127,10 +128,11 @@ def paths_of(expression: Element) -> Iterator[Path]:
 
 
 def _plain_string(node: Element) -> str | None:
+    """A key that is plain to see: a string without escapes, or any other literal as written."""
     text = name_of(node) if node.kind == LITERAL else ""
-    return (
-        text[1:-1] if text[:1] in ("'", '"') and "\\" not in text else text[:1].strip("[") and text
-    )
+    if text[:1] in ("", "[") or "\\" in text:
+        return None
+    return text[1:-1] if text[0] in "'\"" else text
 
 
 _EMPTY: frozenset[Any] = frozenset()
@@ -161,7 +163,7 @@ class _Collector:
         elif kind == REPEAT:
             self._visit(children[3:])
             self._sequence(children[1].children)
-        elif kind in FUNCTIONS or kind == NUMERIC_FOR or kind == GENERIC_FOR:
+        elif kind in FUNCTIONS or kind in (NUMERIC_FOR, GENERIC_FOR):
             self._add(usage_of(children[-2]))
             head = children[:-2]
             bindings = (*head, *head[-1].children) if head[-1].kind == PARAMETERS else head

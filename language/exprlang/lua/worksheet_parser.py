@@ -8,7 +8,7 @@ from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.kinds import CALL, END_OF_FILE, ENTRY, ERROR, ROOT
-from exprlang.syntax.tree import Node
+from exprlang.syntax.tree import MID_LINE, Node
 
 
 class WorksheetParser(ProgramParser):
@@ -26,10 +26,11 @@ class WorksheetParser(ProgramParser):
         parts = [self._part()]
         while self.token.kind != END_OF_FILE and not self.at_new_entry():
             before, gap, at = parts[-1], self._describe_gap(), self.span
+            starts_line = self.enclosed and self.token.indent != MID_LINE
             parts.append(self._part())
             # Statements may run on, as Lua's do. Other expressions must stand apart.
             is_apart = before.children[-1].kind in (";", "end") or parts[-1].kind in (EMPTY, ERROR)
-            if not is_apart and (_is_bare(before) or _is_bare(parts[-1])):
+            if not (is_apart or starts_line) and (_is_bare(before) or _is_bare(parts[-1])):
                 self.error(Diagnostic(at, f"Missing an operator, `,` or `;` between {gap}"))
         entry = Node(ENTRY, tuple(parts))
         self.refuse(entry, legality.check_chunk(Cursor(entry, start), self.version))
@@ -53,6 +54,14 @@ class WorksheetParser(ProgramParser):
         if self.token.kind == "function":
             return self.peek().kind == "("
         return self.token.kind in EXPRESSION_STARTS and not self.at_foreign_goto()
+
+
+class FragmentParser(WorksheetParser):
+    """For a selection from anywhere: it is all one entry, however it is indented."""
+
+    def root(self) -> Node:
+        self.enclosed = 1
+        return super().root()
 
 
 def _is_bare(part: Node) -> bool:

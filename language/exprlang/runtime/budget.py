@@ -12,6 +12,7 @@ class Allowance(NamedTuple):
     memory: int  # bytes allocated in all, whether or not they are freed again
 
 
+AT_A_GLANCE: Final = Allowance(0.05, 16 << 20)  # for what an answer can do without
 WHILE_TYPING: Final = Allowance(0.5, 256 << 20)
 ON_REQUEST: Final = Allowance(5.0, 768 << 20)
 

@@ -20,6 +20,10 @@ class Several(tuple[Raw, ...]):
     """What a tap gets from an expression with no value, or with more than one."""
 
 
+def one_or_several(values: Sequence[Raw]) -> Raw:
+    return values[0] if len(values) == 1 else Several(values)
+
+
 class Observer:
     """Observes nothing."""
 

@@ -23,6 +23,7 @@ class Caveat(NamedTuple):
 CLOCK: Final = Caveat("it depends on the clock", is_volatile=True)
 CHANCE: Final = Caveat("it depends on chance", is_volatile=True)
 TIME_ZONE: Final = Caveat("it depends on the time zone, here this machine's")
+CONTEXT: Final = Caveat("it rests on the context's sample data")
 SAMPLE: Final = Caveat("it rests on a host function's sample result")
 
 

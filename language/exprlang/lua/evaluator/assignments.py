@@ -1,0 +1,153 @@
+"""Compiles declarations and assignments."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+from exprlang.lua.evaluator import tables, variables
+from exprlang.lua.evaluator.expressions import ExpressionCompiler, is_open_ended
+from exprlang.lua.evaluator.frames import Code, Frame, Local, Store
+from exprlang.lua.kinds import BINDING, EXPRESSIONS
+from exprlang.lua.usage import name_of, text_of
+from exprlang.runtime.interpreter import BrokenCode
+from exprlang.runtime.observer import Tap
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.kinds import INDEX, NAME
+
+# Evaluates a target's table and key, and gives what stores a value there.
+Target: TypeAlias = Callable[[Frame], Store]
+
+
+class AssignmentCompiler(ExpressionCompiler):
+    """With `gives_values`, a statement ends its function with the values that it has stored."""
+
+    # Whether a new local outlives the compiled code, as one at the top of a worksheet does.
+    exports_locals = False
+
+    def declare(self, binding: Cursor) -> Local:
+        has_attribute = len(binding.element.children) > 1
+        return self.scope.declare(
+            name_of(binding.element), is_constant=has_attribute, is_shared=self.exports_locals
+        )
+
+    def initializer(self, binding: Cursor, local: Local) -> Store:
+        return _tapped(variables.initialize(local), self.tap(binding))
+
+    def local(self, node: Cursor, *, gives_values: bool = False) -> Code:
+        bindings = [child for child in node.nodes if child.kind == BINDING]
+        sources = found.nodes if (found := node.find(EXPRESSIONS)) else []
+        if len(bindings) == len(sources) == 1 and not gives_values:
+            value, local = self.value(sources[0]), self.declare(bindings[0])
+            if not local.is_shared and self.tap(bindings[0]) is None:
+                return variables.set_slot(local.slot, value)
+            store = self.initializer(bindings[0], local)
+            return lambda frame: store(frame, value(frame))
+        values = self._adjusted(sources, len(bindings))
+        stores = [self.initializer(binding, self.declare(binding)) for binding in bindings]
+
+        def run(frame: Frame) -> Any:
+            results = values(frame)
+            for store, value in zip(stores, results, strict=True):
+                store(frame, value)
+            return results if gives_values and sources else None
+
+        return run
+
+    def assignment(self, node: Cursor, *, gives_values: bool = False) -> Code:
+        places, sources = node.child(0).nodes, node.child(2).nodes
+        if len(places) == len(sources) == 1 and not gives_values:
+            return self.assign(places[0], self.value(sources[0]))
+        targets = [self._target(place) for place in places]
+        values = self._adjusted(sources, len(places))
+
+        def run(frame: Frame) -> Any:
+            stores = [target(frame) for target in targets]
+            results = values(frame)
+            for store, value in zip(stores[::-1], results[::-1], strict=True):
+                store(frame, value)
+            return results if gives_values else None
+
+        return run
+
+    def assign(self, place: Cursor, value: Code) -> Code:
+        """One value to one place."""
+        variable = self.scope.find(name_of(place.element)) if place.kind == NAME else None
+        is_plain = isinstance(variable, Local) and not (variable.is_shared or variable.is_constant)
+        if isinstance(variable, Local) and is_plain and self.tap(place) is None:
+            return variables.set_slot(variable.slot, value)
+        if store := self._variable_store(place):
+            return lambda frame: store(frame, value(frame))
+        holder, key, set_field = self._field_parts(place)
+        if place.kind == NAME or not any(map(self.is_read_late, place.nodes)):
+            return lambda frame: set_field(holder(frame), key(frame), value(frame))
+        holder_is_late, key_is_late = (*map(self.is_read_late, place.nodes), False)[:2]
+
+        def run(frame: Frame) -> None:
+            table, index = (
+                None if holder_is_late else holder(frame),
+                None if key_is_late else key(frame),
+            )
+            result = value(frame)
+            set_field(
+                holder(frame) if holder_is_late else table,
+                key(frame) if key_is_late else index,
+                result,
+            )
+
+        return run
+
+    def _target(self, place: Cursor) -> Target:
+        if store := self._variable_store(place):
+            return lambda frame: store
+        holder, key, set_field = self._field_parts(place)
+
+        def prepare(frame: Frame) -> Store:
+            table, index = holder(frame), key(frame)
+            return lambda _, value: set_field(table, index, value)
+
+        return prepare
+
+    def _variable_store(self, place: Cursor) -> Store | None:
+        variable = self.scope.find(name_of(place.element)) if place.kind == NAME else None
+        if variable is None:
+            return None
+        if variable.is_constant:  # the parser has reported it, but on no one entry
+            raise BrokenCode(place.span)
+        return _tapped(variables.write(variable), self.tap(place))
+
+    def _field_parts(self, place: Cursor) -> tuple[Code, Code, tables.Setter]:
+        if place.kind == NAME:
+            holder, site = self.environment(place), self.global_site(place)
+        else:
+            holder, site = self.value(place.child(0)), self.site(place, place.child(0))
+        if place.kind == INDEX:
+            key = self.value(place.child(2))
+        else:
+            key = variables.constant(text_of(place.element.children[-1]).encode())
+        # Lua blames the line on which the statement ends.
+        site.anchor = place.parent.parent.end if place.parent and place.parent.parent else place.end
+        set_field, tap = tables.setter(self.vm, site), self.tap(place)
+        if tap is None:
+            return holder, key, set_field
+
+        def set_and_tap(table: Any, index: Any, value: Any) -> None:
+            set_field(table, index, value)
+            tap(value)
+
+        return holder, key, set_and_tap
+
+    def _adjusted(self, sources: Sequence[Cursor], count: int) -> Code:
+        values, nils = self.value_list(sources), [None] * count
+        if len(sources) == count and not is_open_ended(sources[-1]):
+            return values
+        return lambda frame: (values(frame) + nils)[:count]
+
+
+def _tapped(store: Store, tap: Tap | None) -> Store:
+    if tap is None:
+        return store
+
+    def store_and_tap(frame: Frame, value: Any) -> None:
+        store(frame, value)
+        tap(value)
+
+    return store_and_tap

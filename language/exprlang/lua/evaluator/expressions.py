@@ -1,0 +1,311 @@
+"""Compiles expressions."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+from exprlang.lua.evaluator import functions, operators, tables, variables
+from exprlang.lua.evaluator.frames import ENVIRONMENT, Code, Frame, FunctionScope, Local, Upvalue
+from exprlang.lua.evaluator.functions import Caller
+from exprlang.lua.kinds import (
+    FUNCTION,
+    KEYED_FIELD,
+    METHOD,
+    NAMED_FIELD,
+    POSITIONAL_FIELD,
+    TABLE,
+    VARARG,
+)
+from exprlang.lua.machine import Machine
+from exprlang.lua.numbers import parse_number
+from exprlang.lua.operators import SINCE_53
+from exprlang.lua.site import Chunk, Site, Variable
+from exprlang.lua.strings import BadEscape, decode_literal, to_text
+from exprlang.lua.usage import name_of, text_of
+from exprlang.lua.version import LUA51, LUA53, LUA54
+from exprlang.runtime.observer import Gate, Tap, one_or_several
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.kinds import (
+    BINARY,
+    CALL,
+    INDEX,
+    LITERAL,
+    MEMBER,
+    NAME,
+    NUMBER,
+    PARENTHESIZED,
+    STRING,
+    UNARY,
+)
+from exprlang.syntax.text import Span
+
+_KEYWORD_VALUES = {"nil": None, "true": True, "false": False}
+
+
+class ExpressionCompiler(ABC):
+    def __init__(self, vm: Machine, chunk: Chunk, scope: FunctionScope) -> None:
+        self.vm = vm
+        self.chunk = chunk
+        self.scope = scope
+        self.environment_name = "(environment)" if vm.version == LUA51 else ENVIRONMENT
+        self.uses_varargs = False
+
+    @abstractmethod
+    def function(self, node: Cursor) -> Code: ...
+
+    @abstractmethod
+    def pass_gate(self, gate: Gate, code: Code) -> Code: ...
+
+    # Observing
+
+    def tap(self, node: Cursor) -> Tap | None:
+        return self.vm.sandbox.observer.tap(node) if self.chunk.is_document else None
+
+    def gated(self, node: Cursor, code: Code) -> Code:
+        gate = self.vm.sandbox.observer.gate(node) if self.chunk.is_document else None
+        return self.pass_gate(gate, code) if gate else code
+
+    # Expressions
+
+    def value(self, node: Cursor) -> Code:
+        """Code for exactly one value."""
+        if node.kind == CALL or node.kind == VARARG:
+            return functions.first_value(self.values(node))
+        code = self.gated(node, _RULES[node.kind](self, node))
+        tap = self.tap(node)
+        return code if tap is None else _tapped(code, tap)
+
+    def values(self, node: Cursor, caller: Caller | None = None) -> Code:
+        """Code for a new list of all the values of a call or of `...`."""
+        if node.kind == VARARG:
+            self.uses_varargs = True
+            code = functions.varargs(self.vm)
+        else:
+            code = self._call(node, caller or self.vm.call_at)
+        code = self.gated(node, code)
+        tap = None if caller else self.tap(node)
+        return code if tap is None else _tapped_list(code, tap)
+
+    def value_list(self, nodes: Sequence[Cursor]) -> Code:
+        if not nodes or not is_open_ended(nodes[-1]):
+            return functions.value_list([self.value(node) for node in nodes], None)
+        singles = [self.value(node) for node in nodes[:-1]]
+        return functions.value_list(singles, self.values(nodes[-1]))
+
+    def environment(self, node: Cursor) -> Code:
+        variable = self.scope.find(self.environment_name)
+        assert variable is not None
+        return variables.read(variable, self.span_of(node))
+
+    def is_read_late(self, node: Cursor) -> bool:
+        """Lua uses a local operand in place, so it sees what a later operand has stored in it."""
+        while node.kind == PARENTHESIZED:
+            node = node.child(1)
+        variable = self.scope.find(name_of(node.element)) if node.kind == NAME else None
+        return isinstance(variable, Local) and variable.is_shared
+
+    # Sites
+
+    def span_of(self, node: Cursor) -> Span | None:
+        return node.span if self.chunk.is_document else None
+
+    def site(self, node: Cursor, *operands: Cursor, anchor: int | None = None) -> Site:
+        origins = tuple([self.origin(operand) for operand in operands])
+        return Site(self.chunk, node, node.end if anchor is None else anchor, origins)
+
+    def global_site(self, node: Cursor) -> Site:
+        return Site(self.chunk, node, node.end, (self._variable(self.environment_name),))
+
+    def origin(self, node: Cursor) -> Variable | None:
+        """What Lua's messages call an operand."""
+        kind, children = node.kind, node.element.children
+        if kind == NAME:
+            return self._variable(name_of(node.element))
+        if kind == PARENTHESIZED:
+            return self.origin(node.child(1))
+        if kind in (MEMBER, METHOD):
+            return self._field_origin(node, text_of(children[2]))
+        if kind == INDEX:
+            key = self._literal_value(node.child(2))
+            if type(key) is int and 0 <= key < 256 and self.vm.version >= LUA54:
+                return Variable("field", "integer index")
+            return self._field_origin(node, _shown(key) if type(key) is bytes else "?")
+        if kind == LITERAL and children[0].kind == STRING and self._names_constant(node):
+            return Variable("constant", _shown(self._literal_value(node) or b""))
+        return None
+
+    def _variable(self, name: str) -> Variable:
+        variable = self.scope.find(name)
+        # An earlier entry's local is no upvalue to whoever wrote it.
+        is_nested = type(self.scope.enclosing) is FunctionScope or name == ENVIRONMENT
+        is_upvalue = isinstance(variable, Upvalue) and is_nested
+        return Variable(
+            "global" if variable is None else "upvalue" if is_upvalue else "local", name
+        )
+
+    def _field_origin(self, node: Cursor, key: str) -> Variable:
+        holder = node.element.children[0]
+        is_global = holder.kind == NAME and name_of(holder) == self.environment_name
+        return Variable(
+            "method" if node.kind == METHOD else "global" if is_global else "field", key
+        )
+
+    def _names_constant(self, literal: Cursor) -> bool:
+        """Before Lua 5.4, a binary operator's constant is in no register, and so has no name."""
+        holder = next(node for node in literal.ancestors() if node.kind not in _WRAPPERS)
+        return self.vm.version >= LUA54 or (self.vm.version > LUA51 and holder.kind != BINARY)
+
+    # Rules
+
+    def _literal(self, node: Cursor) -> Code:
+        value = self._literal_value(node)
+        if value is None and node.element.children[0].kind != "nil":
+            return self._foreign(node)
+        return variables.constant(value)
+
+    def _literal_value(self, node: Cursor) -> Any:
+        token = node.element.children[0]
+        if node.kind != LITERAL or token.kind != STRING:
+            is_number = token.kind == NUMBER
+            number = parse_number(text_of(token).encode(), self.vm.version) if is_number else None
+            return _KEYWORD_VALUES.get(token.kind, number)
+        try:
+            return decode_literal(text_of(token), self.vm.version)
+        except BadEscape:
+            return None
+
+    def _foreign(self, node: Cursor) -> Code:
+        """Hovers compare versions on one tree, so it may hold what this version lacks."""
+        return variables.unknown(f"it is not {self.vm.version.title}", self.span_of(node))
+
+    def _name(self, node: Cursor) -> Code:
+        name = name_of(node.element)
+        if variable := self.scope.find(name):
+            return variables.read(variable, self.span_of(node))
+        environment, site = self.environment(node), self.global_site(node)
+        return tables.read_field(self.vm, environment, name.encode(), site)
+
+    def _parenthesized(self, node: Cursor) -> Code:
+        return self.value(node.child(1))
+
+    def _unary(self, node: Cursor) -> Code:
+        symbol, operand = node.children
+        if symbol.kind in SINCE_53 and self.vm.version < LUA53:
+            return self._foreign(node)
+        site = self.site(node, operand, operand, anchor=self._line_of_operator(symbol, node))
+        return operators.unary(self.vm, symbol.kind, self.value(operand), site)
+
+    def _binary(self, node: Cursor) -> Code:
+        left, symbol, right = node.children
+        if symbol.kind in SINCE_53 and self.vm.version < LUA53:
+            return self._foreign(node)
+        first, second = self.value(left), self.value(right)
+        if symbol.kind in ("and", "or"):
+            return operators.logical(symbol.kind, first, second)
+        if symbol.kind != "..":
+            first, second = self._in_order(left, right, first, second)
+        site = self.site(node, left, right, anchor=self._line_of_operator(symbol, node))
+        return operators.binary(self.vm, symbol.kind, first, second, site)
+
+    def _line_of_operator(self, symbol: Cursor, node: Cursor) -> int:
+        is_comparison = symbol.kind in ("<", "<=", ">", ">=", "==", "~=")
+        is_at_end = self.vm.version == LUA51 or (is_comparison and self.vm.version < LUA54)
+        return node.end if is_at_end else symbol.start
+
+    def _in_order(
+        self, left: Cursor, right: Cursor, first: Code, second: Code
+    ) -> tuple[Code, Code]:
+        if right.kind in (NAME, LITERAL) or not self.is_read_late(left):
+            return first, second
+        slot = self.scope.reserve()
+
+        def after_second(frame: Frame) -> Any:
+            frame[slot] = second(frame)
+            return first(frame)
+
+        return after_second, lambda frame: frame[slot]
+
+    def _member(self, node: Cursor) -> Code:
+        holder, key = node.child(0), text_of(node.element.children[2]).encode()
+        return tables.read_field(self.vm, self.value(holder), key, self.site(node, holder))
+
+    def _index(self, node: Cursor) -> Code:
+        holder, key = node.nodes
+        first, second = self._in_order(holder, key, self.value(holder), self.value(key))
+        return tables.read_index(self.vm, first, second, self.site(node, holder))
+
+    def _call(self, node: Cursor, caller: Caller) -> Code:
+        callee, arguments = node.children
+        anchor = arguments.start if self.vm.version in (LUA51, LUA54) else node.start
+        site = self.site(node, callee, anchor=anchor)
+        if callee.kind != METHOD:
+            function = self.value(callee)
+            return functions.call(caller, function, self.value_list(arguments.nodes), site)
+        receiver, key = callee.child(0), text_of(callee.element.children[2]).encode()
+        holder, lookup = self.value(receiver), self.site(callee, receiver)
+        return functions.method_call(
+            self.vm, caller, holder, key, self.value_list(arguments.nodes), lookup, site
+        )
+
+    def _table(self, node: Cursor) -> Code:
+        fields = node.nodes
+        last = fields[-1].child(0) if fields and fields[-1].kind == POSITIONAL_FIELD else None
+        if last is None or not is_open_ended(last):
+            return tables.construct(self.vm, [self._field(field) for field in fields], None)
+        compiled = [self._field(field) for field in fields[:-1]]
+        return tables.construct(self.vm, compiled, self.values(last))
+
+    def _field(self, field: Cursor) -> tables.Field:
+        *keys, item = field.nodes
+        site = Site(self.chunk, field, item.end)
+        if field.kind == KEYED_FIELD:
+            return tables.Field(self.value(keys[0]), self.value(item), site)
+        if field.kind != NAMED_FIELD:
+            return tables.Field(None, self.value(item), site)
+        key, value, tap = name_of(field.element).encode(), self.value(item), self.tap(field)
+        return tables.Field(variables.constant(key), _tapped(value, tap) if tap else value, site)
+
+    def _function(self, node: Cursor) -> Code:
+        return self.function(node)
+
+
+_WRAPPERS = (LITERAL, PARENTHESIZED)
+_RULES = {
+    LITERAL: ExpressionCompiler._literal,
+    NAME: ExpressionCompiler._name,
+    PARENTHESIZED: ExpressionCompiler._parenthesized,
+    UNARY: ExpressionCompiler._unary,
+    BINARY: ExpressionCompiler._binary,
+    MEMBER: ExpressionCompiler._member,
+    METHOD: ExpressionCompiler._member,
+    INDEX: ExpressionCompiler._index,
+    TABLE: ExpressionCompiler._table,
+    FUNCTION: ExpressionCompiler._function,
+}
+
+
+def is_open_ended(node: Cursor) -> bool:
+    """Whether it gives any number of values at the end of a list."""
+    return node.kind == CALL or node.kind == VARARG
+
+
+def _shown(key: bytes) -> str:
+    return to_text(key.partition(b"\0")[0])
+
+
+def _tapped(code: Code, tap: Tap) -> Code:
+    def run(frame: Frame) -> Any:
+        value = code(frame)
+        tap(value)
+        return value
+
+    return run
+
+
+def _tapped_list(code: Code, tap: Tap) -> Code:
+    def run(frame: Frame) -> Any:
+        values = code(frame)
+        tap(one_or_several(values))
+        return values
+
+    return run

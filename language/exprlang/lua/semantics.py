@@ -1,0 +1,53 @@
+"""What can be said about a Lua file without running it."""
+
+from collections.abc import Iterable, Sequence
+
+from exprlang.language import Definition, Offers, Reference, Semantics, Symbol
+from exprlang.lua.folding import Constants
+from exprlang.lua.kinds import BLOCK, PARAMETERS, REPEAT
+from exprlang.lua.usage import declared_names
+from exprlang.lua.version import Version
+from exprlang.runtime.budget import Budget
+from exprlang.runtime.host import Host
+from exprlang.runtime.observer import Raw
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Diagnostic
+from exprlang.syntax.kinds import ENTRY
+from exprlang.syntax.parse import Parse
+
+
+class LuaSemantics(Semantics):
+    def __init__(self, parse: Parse, host: Host, version: Version, *, is_run: bool) -> None:
+        super().__init__(parse, host)
+        self.constants = Constants(parse, host, version)
+        self.is_run = is_run
+
+    def fold(self, expression: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
+        return self.constants.fold(expression, sandbox)
+
+    def run_fragment(self, fragment: Cursor, place: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
+        return self.constants.run_fragment(fragment, place, sandbox)
+
+    def findings(self, budget: Budget) -> Iterable[Diagnostic]:
+        return ()
+
+    def symbol_at(self, token: Cursor) -> Symbol | None:
+        return None
+
+    def references(self, token: Cursor) -> Sequence[Reference]:
+        return ()
+
+    def outline(self) -> Sequence[Definition]:
+        return ()
+
+    def offers(self, token: Cursor) -> Offers:
+        return Offers()
+
+    def is_top_level(self, place: Cursor) -> bool:
+        for node in place.ancestors():
+            if node.kind in (BLOCK, PARAMETERS, REPEAT):
+                return False
+            if node.parent and node.parent.kind == ENTRY:
+                return not any(map(declared_names, node.parent.element.children[: node.index]))
+        return True

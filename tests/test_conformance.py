@@ -1,0 +1,40 @@
+"""Sources with the results that their real runtimes gave."""
+
+import json
+
+import pytest
+
+from exprlang import registry
+from exprlang.ide.analysis import Analysis
+from exprlang.ide.evaluation import evaluate
+from exprlang.runtime.host import Host
+from tests.support import CONFORMANCE, CONTEXT
+
+
+def result_of(language, source):
+    outcome = evaluate(Analysis(language, source, Host(CONTEXT), is_live=False))
+    if outcome.stop or not outcome.values:
+        return outcome.status
+    return outcome.values[0].type, outcome.values[0].data, outcome.output
+
+
+def expected_of(case):
+    if "error" in case:
+        return "error"
+    data = case["data"]
+    # The recording machine's maths library may round the last digit differently.
+    return (
+        case["type"],
+        pytest.approx(data, rel=1e-12, abs=0) if type(data) is float else data,
+        case.get("output", ""),
+    )
+
+
+@pytest.mark.parametrize("dialect", registry.DIALECTS)
+def test_results_match_the_recorded_ones(dialect):
+    language = registry.for_expressions(dialect).language(dialect)
+    lines = (CONFORMANCE / f"{dialect}.jsonl").read_text().split("\n")
+    cases = [json.loads(line) for line in lines if line]
+    results = [(case, result_of(language, case["source"])) for case in cases]
+    assert cases
+    assert [(case, result) for case, result in results if result != expected_of(case)] == []
