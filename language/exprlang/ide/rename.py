@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.navigation import highlights, identifier_at
+from exprlang.ide.semantic_tokens import semantic_tokens
 from exprlang.language import Symbol, SymbolKind
 from exprlang.syntax.text import Span, TextEdit, abbreviate, apply_edits, difference
 
@@ -43,6 +44,8 @@ def rename(analysis: Analysis, offset: int, name: str) -> list[TextEdit] | Refus
 def _why_fixed(analysis: Analysis, symbol: Symbol | None) -> str | None:
     if symbol and symbol.kind in _NOT_OURS:
         return _NOT_OURS[symbol.kind]
+    if symbol and symbol.kind is SymbolKind.GLOBAL and symbol.name in analysis.language.builtins:
+        return _NOT_OURS[SymbolKind.BUILTIN]
     if symbol and symbol.declaration and symbol.declaration.of(analysis.text) == symbol.name:
         return None
     return "this file does not declare it"
@@ -66,12 +69,17 @@ def _why_unsafe(analysis: Analysis, edits: Sequence[TextEdit]) -> str | None:
     for edit in edits:
         expected.append(Span(edit.span.start + growth, edit.span.end + growth + edit.growth))
         growth += edit.growth
-    if isinstance(prepare_rename(renamed, expected[0].start), Refusal):
-        return "has a meaning of its own here"
     found = {span for span, _ in highlights(renamed, expected[0].start)}
     if clashes := found.symmetric_difference(expected):
         line = renamed.lines.line_of(min(clashes).start) + 1
-        return f"is taken: on line {line} it would stand for something else than it should"
+        return f"is taken: on line {line} a name would change its meaning"
+    before = _kinds(analysis, Span(edits[0].span.start, edits[-1].span.end))
+    if before != _kinds(renamed, Span(expected[0].start, expected[-1].end)):
+        return "has a meaning of its own here"
     if len(renamed.parse.errors) > len(analysis.parse.errors):
         return "is taken: using it here would be an error"
     return None
+
+
+def _kinds(analysis: Analysis, span: Span) -> list[SymbolKind]:
+    return [token.kind for token in semantic_tokens(analysis, span)]

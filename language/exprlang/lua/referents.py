@@ -138,6 +138,8 @@ class Referents:
             return referent
         kind = SymbolKind.PARAMETER if holder.kind == PARAMETERS else SymbolKind.LOCAL
         name = declaration.child(0)
+        if name.text == "_ENV":  # its name is what gives it its effect
+            kind = SymbolKind.BUILTIN
         referent = Referent((name.text,), kind, stores.to_local(declaration), name.span)
         referent.binding = declaration
         return referent

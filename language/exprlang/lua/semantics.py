@@ -1,10 +1,14 @@
 """What can be said about a Lua file without running it."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from exprlang.language import Definition, Offers, Reference, Semantics, Symbol
 from exprlang.lua.folding import Constants
 from exprlang.lua.kinds import BLOCK, PARAMETERS, REPEAT
+from exprlang.lua.names import Names
+from exprlang.lua.offers import offers
+from exprlang.lua.outline import outline
 from exprlang.lua.usage import declared_names
 from exprlang.lua.version import Version
 from exprlang.runtime.budget import Budget
@@ -23,6 +27,11 @@ class LuaSemantics(Semantics):
         self.constants = Constants(parse, host, version)
         self.is_run = is_run
 
+    @cached_property
+    def names(self) -> Names:
+        signatures = {name: builtin.signature for name, builtin in self.constants.library.items()}
+        return Names(self.parse, self.host, signatures, self.constants.is_constant)
+
     def fold(self, expression: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
         return self.constants.fold(expression, sandbox)
 
@@ -33,16 +42,16 @@ class LuaSemantics(Semantics):
         return ()
 
     def symbol_at(self, token: Cursor) -> Symbol | None:
-        return None
+        return self.names.symbol_at(token)
 
     def references(self, token: Cursor) -> Sequence[Reference]:
-        return ()
+        return self.names.references(token)
 
     def outline(self) -> Sequence[Definition]:
-        return ()
+        return outline(self.parse.root)
 
     def offers(self, token: Cursor) -> Offers:
-        return Offers()
+        return offers(token, self.names, self.constants.version)
 
     def is_top_level(self, place: Cursor) -> bool:
         for node in place.ancestors():
