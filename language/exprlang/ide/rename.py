@@ -1,10 +1,10 @@
 """Renames a variable, unless that would change what any name stands for."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.navigation import highlights, identifier_at
+from exprlang.ide.refusal import Refusal
 from exprlang.ide.semantic_tokens import semantic_tokens
 from exprlang.language import Symbol, SymbolKind
 from exprlang.syntax.text import Span, TextEdit, abbreviate, apply_edits, difference
@@ -14,10 +14,6 @@ _NOT_OURS = {
     SymbolKind.HOST: "the host provides it",
     SymbolKind.FIELD: "a field may be reached in ways that cannot all be found",
 }
-
-
-class Refusal(NamedTuple):
-    message: str
 
 
 def prepare_rename(analysis: Analysis, offset: int) -> Span | Refusal:
