@@ -113,8 +113,8 @@ def _unmarked_encoding(sample: bytes) -> str:
     if len(sample) % 2 or b"\0" not in sample:
         return "utf-8"
     if len(sample) % 4 == 0:
-        for encoding, highest in (("utf-32-le", 3), ("utf-32-be", 0)):
-            if not any(sample[highest::4]):
+        for encoding, highest, plane in (("utf-32-le", 3, 2), ("utf-32-be", 0, 1)):
+            if not any(sample[highest::4]) and sample[plane::4].count(0) * 8 > len(sample):
                 return encoding
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if abs(even - odd) * 8 < len(sample):
