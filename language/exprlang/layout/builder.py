@@ -200,6 +200,8 @@ class Builder:
         self._position = end = start + (ENDLESS if is_forced else _flat_width(gap, flat))
         line_end = start + bool(rule.separator)
         self._end_groups(line_end)
+        if not group.latest or rule.when is When.FILL:
+            group.was_broken |= rule.was_broken
         item_start = group.start
         if group.latest:
             group.latest.item_end, item_start = line_end, group.latest.end
@@ -207,7 +209,6 @@ class Builder:
             rule, gap, self._done, flat, start, end, is_forced, following is None, item_start
         )
         group.inside = Span(group.inside.start if group.inside else start, end)
-        group.was_broken |= rule.was_broken
         group.is_broken |= is_forced
         self.document.parts.append(group.latest)
         self._is_after_frozen = False

@@ -7,7 +7,7 @@ from exprlang.layout.builder import Builder
 from exprlang.layout.document import Shape, When
 from exprlang.layout.printer import print_edits
 from exprlang.layout.style import Style
-from exprlang.syntax.kinds import BINARY, LITERAL, NAME, UNARY
+from exprlang.syntax.kinds import BINARY, LITERAL, NAME, STRING, UNARY
 from exprlang.syntax.parse import Parse
 from exprlang.syntax.text import Span, TextEdit
 from exprlang.syntax.tree import Element, Token
@@ -138,20 +138,29 @@ class Formatter:
         return parts
 
     def _operations(self, parts: Sequence[Element], depth: int) -> None:
-        out = self.out
-        when = When.GROUP if parts[1].kind in self.logical_operators else When.FILL
+        usual = When.GROUP if parts[1].kind in self.logical_operators else When.FILL
         self.add(parts[0])
-        for operator, operand in zip(parts[1::2], parts[2::2], strict=True):
-            if self.has_comment_line(operand) and not self.has_comment_line(operator):
-                # The operator cannot pass the comment, so it ends the line before.
-                out.space()
-                self.add(operator)
-                out.line(" ", when, depth=depth)
-            else:
-                out.line(" ", when, depth=depth, was_broken=out.starts_line(operand))
-                self.add(operator)
-                out.space()
+        for index in range(2, len(parts), 2):
+            before, operator, operand = parts[index - 2 : index + 1]
+            # Nobody joins two strings but to go on in the next line.
+            is_split_text = _is_string(before) and _is_string(operand)
+            is_kept = is_split_text and any(map(self.out.starts_line, (operator, operand)))
+            self.leading_operator(operator, operand, When.ALWAYS if is_kept else usual, depth)
             self.add(operand)
+
+    def leading_operator(
+        self, operator: Element, operand: Element, when: When = When.GROUP, depth: int = 1
+    ) -> None:
+        """An operator with a break before it; or after it, as it cannot pass a comment there."""
+        out = self.out
+        if self.has_comment_line(operand) and not self.has_comment_line(operator):
+            out.space()
+            self.add(operator)
+            out.line(" ", when, depth=depth)
+        else:
+            out.line(" ", when, depth=depth, was_broken=out.starts_line(operand))
+            self.add(operator)
+            out.space()
 
     # Lists
 
@@ -170,7 +179,15 @@ class Formatter:
         return [item for node in nodes for item in self.items_of(node.children)]
 
     def item(self, parts: Sequence[Element]) -> None:
-        self.spaced(parts)
+        """A value, or `key: value`."""
+        self.tight(parts[:2])
+        if len(parts) > 1:
+            self.value(parts[2])
+
+    def separated(self, item: Item) -> None:
+        self.item(item.parts)
+        if item.separator:
+            self.add(item.separator)
 
     def empty(self, opener: Element, closer: Element) -> None:
         if not self.out.gap_before(closer).comments:
@@ -192,18 +209,15 @@ class Formatter:
         is_lone = len(inner) == 1 and inner[0].kind in (LITERAL, NAME)
         out.open(Shape.LONE if is_lone else Shape.HUGGING)
         self.add(opener)
-        bodies = 0
-        for index, (parts, separator) in enumerate(items):
-            out.line(" " if index else "")
-            if len(items) == len(parts) == 1:
-                self.unhung(parts[0])
-            else:
-                self.item(parts)
-            if index == len(items) - 1:
-                break
-            bodies += out.is_after_body
-            self.tight([separator] if separator else ())
-        if not bodies:
+        out.line("")
+        has_body = False
+        for item in items[:-1]:
+            self.item(item.parts)
+            has_body |= out.is_after_body
+            self.tight([item.separator] if item.separator else ())
+            out.line()
+        (self.unhung if len(items) == 1 else self.add)(items[-1].parts[0])
+        if not has_body:
             out.hug_last()
         self.close_list(items[-1].separator, "", closer)
         out.close()
@@ -226,9 +240,8 @@ class Formatter:
         """A collection's items, up to its trailing separator. Short literals go in rows."""
         when = When.FILL if all(map(_is_short_literal, items)) else When.GROUP
         self.out.line(padding, When.KEPT)
-        for parts, separator in items[:-1]:
-            self.item(parts)
-            self.tight([separator] if separator else ())
+        for item in items[:-1]:
+            self.separated(item)
             self.out.line(" ", when)
         self.item(items[-1].parts)
 
@@ -241,6 +254,10 @@ class Formatter:
         else:
             self.out.closing_line(padding)
         self.add(closer)
+
+
+def _is_string(element: Element) -> bool:
+    return element.kind == LITERAL and element.children[0].kind == STRING
 
 
 def _is_short_literal(item: Item) -> bool:

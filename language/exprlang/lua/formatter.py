@@ -1,7 +1,6 @@
 """How Lua is laid out."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import pairwise
 from typing import Any, ClassVar
 
 from exprlang.layout.document import Shape, When
@@ -14,7 +13,6 @@ from exprlang.syntax.kinds import (
     ENTRY,
     INDEX,
     MEMBER,
-    NAME,
     PARENTHESIZED,
     UNARY,
 )
@@ -24,7 +22,6 @@ from exprlang.syntax.tree import Element, tokens_of
 _SUFFIXED = (CALL, INDEX, MEMBER, kinds.METHOD)
 _LOOPS = (kinds.WHILE, kinds.NUMERIC_FOR, kinds.GENERIC_FOR, kinds.REPEAT)
 _COMPOUND = {*_LOOPS, kinds.IF, kinds.DO, kinds.FUNCTION_STATEMENT, kinds.LOCAL_FUNCTION}
-_SHORT_RECEIVER = 4  # a name like `self` looks lost on a line of its own
 
 
 class LuaFormatter(Formatter):
@@ -124,7 +121,7 @@ class LuaFormatter(Formatter):
         if node.kind == kinds.LOCAL:
             self.add(targets[0])
             self.out.space()
-        self._names(targets[1:] if node.kind == kinds.LOCAL else targets[0].children)
+        self._values(targets[1:] if node.kind == kinds.LOCAL else targets[0].children, When.FILL)
         if not has_values:
             return
         self.out.space()
@@ -135,11 +132,8 @@ class LuaFormatter(Formatter):
             return
         self.out.open(Shape.HUGGING)
         self.out.line()
-        self._values(values, depth=0)
+        self._values(values, When.FILL, depth=0)
         self.out.close()
-
-    def _names(self, parts: Sequence[Element]) -> None:
-        self._values(parts, When.FILL)
 
     def _values(self, parts: Sequence[Element], when: When = When.GROUP, depth: int = 1) -> None:
         if len(parts) == 1:
@@ -178,22 +172,30 @@ class LuaFormatter(Formatter):
             suffixes.append(node)
             node = node.children[0]
         suffixes.reverse()
-        links = _links(node, suffixes) if len(suffixes) > 2 else set()
-        is_chain = bool(links) or self.has_comment_line(*(s.children[1] for s in suffixes))
-        if is_chain:
+        links = self._links(suffixes)
+        if links:
             self.out.open(Shape.HUGGING)
         self.add(node)
         for suffix in suffixes:
-            parts = suffix.children[1:]
-            if suffix.kind == INDEX:
-                self._key(parts)
-                continue
-            if is_chain and suffix.kind != CALL:
-                if suffix in links or self.has_comment_line(parts[0]):
-                    self.out.line("")
-            self.tight(parts)
-        if is_chain:
+            if suffix in links:
+                self.out.line("", links[suffix])
+            (self._key if suffix.kind == INDEX else self.tight)(suffix.children[1:])
+        if links:
             self.out.close()
+
+    def _links(self, suffixes: Sequence[Element]) -> dict[Element, When]:
+        """The suffixes before which a line may break."""
+        links = {}
+        for index, suffix in enumerate(suffixes[:-1]):
+            is_after_call = bool(index) and suffixes[index - 1].kind == CALL
+            if suffix.kind == kinds.METHOD or (suffix.kind == MEMBER and is_after_call):
+                links[suffix] = When.KEPT if links or is_after_call else When.FILL
+        if len(links) == 1:
+            links.clear()
+        for suffix in suffixes:
+            if suffix.kind != CALL and self.has_comment_line(suffix.children[1]):
+                links[suffix] = When.KEPT
+        return links
 
     def _key(self, parts: Sequence[Element]) -> None:
         opener, key, closer = parts
@@ -242,16 +244,3 @@ class LuaFormatter(Formatter):
         PARENTHESIZED: Formatter.parenthesized,
         UNARY: _unary,
     }
-
-
-def _links(receiver: Element, suffixes: Sequence[Element]) -> set[Element]:
-    """The suffixes before which a chain of calls may break."""
-    links = [suffixes[0]] if suffixes[0].kind == kinds.METHOD else []
-    is_short = receiver.kind == NAME and receiver.width - receiver.lead <= _SHORT_RECEIVER
-    unbroken = links[:] if is_short else []
-    for before, suffix in pairwise(suffixes):
-        if suffix.kind == kinds.METHOD or (suffix.kind == MEMBER and before.kind == CALL):
-            links.append(suffix)
-    if links and links[-1] is suffixes[-1]:
-        links.pop()
-    return set(links) - set(unbroken) if len(links) > 1 else set()

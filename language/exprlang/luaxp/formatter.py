@@ -1,6 +1,6 @@
 """How LuaXP is laid out."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 from exprlang.layout.formatter import Formatter
@@ -45,11 +45,6 @@ class LuaXPFormatter(Formatter):
         else:
             self.tight((comma, closer) if comma else (closer,))
         self.out.close()
-
-    def item(self, parts: Sequence[Element]) -> None:
-        self.tight(parts[:2])
-        if len(parts) > 1:
-            self.value(parts[2])
 
     RULES: ClassVar[Mapping[str, Callable[[Any, Element], None]]] = {
         ARGUMENTS: Formatter.arguments,
