@@ -3,6 +3,7 @@
 A `site` is where the source asks for an operation. The library has none to give.
 """
 
+from collections.abc import Iterator
 from typing import Any, Final, NamedTuple
 
 from exprlang.lua.numbers import format_number, parse_number
@@ -53,6 +54,7 @@ class Machine:
         # them in place for message handlers; whoever catches it cuts the list back.
         self.calls: list[tuple[Site | None, Any]] = []
         self.addresses: dict[Any, int] = {}  # those that have been shown
+        self.random_bits: Iterator[int] | None = None  # set by `math.randomseed`
         self._callbacks = 0
         self._message_handler: Any = None  # of the innermost protected call
 
@@ -250,7 +252,9 @@ class Machine:
         """`holder[key] = value`"""
         for hop in range(self._longest_chain):
             handler = self.metamethod(holder, b"__newindex")
-            if type(holder) is Table and (handler is None or holder.get(key) is not None):
+            # Lua 5.1 rejects a bad key before it looks for a handler.
+            is_raw = handler is None or (self.version == LUA51 and (key is None or key != key))
+            if type(holder) is Table and (is_raw or holder.get(key) is not None):
                 self.raw_set(holder, key, value, site)
                 return
             if handler is None:

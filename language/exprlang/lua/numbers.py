@@ -4,12 +4,13 @@ import math
 import re
 from typing import Final
 
-from exprlang.lua.version import LUA51, LUA53, Version
+from exprlang.lua.version import LUA51, LUA52, LUA53, Version
 
 MAX_INTEGER: Final = (1 << 63) - 1
 MIN_INTEGER: Final = -(1 << 63)
 UNSIGNED_MASK: Final = (1 << 64) - 1
 
+_MOST_HEX_DIGITS: Final = 257  # by then a float is infinite
 _SPACE = b" \t\n\r\f\v"
 _DECIMAL = re.compile(rb"[+-]?(?:(?P<whole>\d+)|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)")
 _HEX = re.compile(
@@ -46,10 +47,21 @@ def parse_number(text: bytes, version: Version) -> int | float | None:
         if match["whole"] and version >= LUA53:
             return wrap(int(text, 16))
         try:
-            return float.fromhex(text.decode())
+            return _hex_52(text) if version == LUA52 else float.fromhex(text.decode())
         except OverflowError:
             return -math.inf if text.startswith(b"-") else math.inf
     return None
+
+
+def _hex_52(text: bytes) -> float:
+    """Lua 5.2 rounds after every digit."""
+    mantissa, _, exponent = text.decode().lower().partition("x")[2].partition("p")
+    whole, _, fraction = mantissa.partition(".")
+    number = 0.0
+    for digit in (whole + fraction).lstrip("0")[:_MOST_HEX_DIGITS]:
+        number = number * 16 + int(digit, 16)
+    number = math.ldexp(number, int(float(exponent or 0)) - 4 * len(fraction))
+    return -number if text.startswith(b"-") else number
 
 
 def format_number(number: int | float, version: Version) -> str:

@@ -7,7 +7,7 @@ from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import exact_integer, wrap
 from exprlang.lua.site import LuaError, Site
 from exprlang.lua.table import Table
-from exprlang.lua.values import is_number, is_true, raw_equal
+from exprlang.lua.values import REUSE, Closure, is_number, is_true, raw_equal
 from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54
 
 NEGATE: Final = "unary -"
@@ -94,6 +94,8 @@ def equal(vm: Machine, left: Any, right: Any, site: Site | None = None) -> bool:
     if type(left) is not Table or type(right) is not Table or left is right:
         if type(left) is bytes:
             vm.budget.step(len(left) >> 12)
+        elif left is right and type(left) is Closure and left.is_reused:
+            vm.sandbox.note(REUSE)
         return raw_equal(left, right)
     find = _handler if vm.version > LUA52 else _common_handler
     handler = find(vm, b"__eq", left, right)
@@ -115,7 +117,7 @@ def less_or_equal(vm: Machine, left: Any, right: Any, site: Site | None = None) 
     if (handler := _order_handler(vm, b"__le", left, right)) is not None:
         return is_true(vm.trigger(b"__le", handler, [left, right], site))
     if vm.version < LUA54 and (handler := _order_handler(vm, b"__lt", right, left)) is not None:
-        return not is_true(vm.trigger(b"__lt", handler, [right, left], site))
+        return not is_true(vm.trigger(b"__le", handler, [right, left], site))
     raise _order_error(vm, left, right, site)
 
 

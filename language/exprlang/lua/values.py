@@ -21,6 +21,8 @@ Cell: TypeAlias = list[Any]  # of one value: a variable that closures share
 BORDER: Final = Caveat("Lua does not promise the length of a table with holes")
 ORDER: Final = Caveat("Lua does not promise the order in which it visits a table's keys")
 ADDRESS: Final = Caveat("Lua does not promise any address")
+BUILD: Final = Caveat("Lua 5.2 has this conversion only if it was built for a POSIX system")
+REUSE: Final = Caveat("Lua does not promise whether two like functions are the same")
 NAN_SIGN: Final = Caveat("Lua does not promise the sign of a NaN")
 
 
@@ -40,7 +42,7 @@ class Native:
 class Closure:
     """A function written in Lua."""
 
-    __slots__ = ("cells", "names", "node", "run")
+    __slots__ = ("cells", "is_reused", "names", "node", "run")
 
     def __init__(
         self, run: Callable[[Values], Any], node: Element, names: list[str], cells: list[Cell]
@@ -49,6 +51,7 @@ class Closure:
         self.node = node
         self.names = names  # of its upvalues; the first is always `_ENV`
         self.cells = cells  # in Lua 5.1 the first is its own, for `setfenv` to change
+        self.is_reused = False  # it was given again in place of a new one
 
 
 _TYPE_NAMES: Final = {

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from exprlang.lua.evaluator import tables, variables
 from exprlang.lua.evaluator.expressions import ExpressionCompiler, is_open_ended
 from exprlang.lua.evaluator.frames import Code, Frame, Local, Store
-from exprlang.lua.kinds import BINDING, EXPRESSIONS
+from exprlang.lua.kinds import BINDING, EXPRESSIONS, FUNCTION_STATEMENT, STATEMENT_KINDS
 from exprlang.lua.usage import name_of, text_of
 from exprlang.runtime.interpreter import BrokenCode
 from exprlang.runtime.observer import Tap
@@ -123,8 +123,9 @@ class AssignmentCompiler(ExpressionCompiler):
             key = self.value(place.child(2))
         else:
             key = variables.constant(text_of(place.element.children[-1]).encode())
-        # Lua blames the line on which the statement ends.
-        site.anchor = place.parent.parent.end if place.parent and place.parent.parent else place.end
+        # Lua blames the line on which an assignment ends, or a function statement starts.
+        owner = next(node for node in place.ancestors() if node.kind in STATEMENT_KINDS)
+        site.anchor = owner.start if owner.kind == FUNCTION_STATEMENT else owner.end
         set_field, tap = tables.setter(self.vm, site), self.tap(place)
         if tap is None:
             return holder, key, set_field

@@ -8,6 +8,7 @@ from exprlang.lua.evaluator import functions, operators, tables, variables
 from exprlang.lua.evaluator.frames import ENVIRONMENT, Code, Frame, FunctionScope, Local, Upvalue
 from exprlang.lua.evaluator.functions import Caller
 from exprlang.lua.kinds import (
+    EXPRESSIONS,
     FUNCTION,
     KEYED_FIELD,
     METHOD,
@@ -26,6 +27,7 @@ from exprlang.lua.version import LUA51, LUA53, LUA54
 from exprlang.runtime.observer import Gate, Tap, one_or_several
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import (
+    ARGUMENTS,
     BINARY,
     CALL,
     INDEX,
@@ -38,7 +40,10 @@ from exprlang.syntax.kinds import (
     UNARY,
 )
 from exprlang.syntax.text import Span
+from exprlang.syntax.tree import Element
 
+# After such a literal, the compiler drops the operator, and the right operand keeps its name.
+_ALWAYS_PASSES = {NUMBER: "and", STRING: "and", "true": "and", "nil": "or", "false": "or"}
 _KEYWORD_VALUES = {"nil": None, "true": True, "false": False}
 
 
@@ -111,10 +116,10 @@ class ExpressionCompiler(ABC):
 
     def site(self, node: Cursor, *operands: Cursor, anchor: int | None = None) -> Site:
         origins = tuple([self.origin(operand) for operand in operands])
-        return Site(self.chunk, node, node.end if anchor is None else anchor, origins)
+        return Site(self.chunk, node, _where_read(node) if anchor is None else anchor, origins)
 
     def global_site(self, node: Cursor) -> Site:
-        return Site(self.chunk, node, node.end, (self._variable(self.environment_name),))
+        return Site(self.chunk, node, _where_read(node), (self._variable(self.environment_name),))
 
     def origin(self, node: Cursor) -> Variable | None:
         """What Lua's messages call an operand."""
@@ -123,6 +128,8 @@ class ExpressionCompiler(ABC):
             return self._variable(name_of(node.element))
         if kind == PARENTHESIZED:
             return self.origin(node.child(1))
+        if kind == BINARY and _ALWAYS_PASSES.get(_token_kind(children[0])) == children[1].kind:
+            return self.origin(node.child(2))
         if kind in (MEMBER, METHOD):
             return self._field_origin(node, text_of(children[2]))
         if kind == INDEX:
@@ -193,7 +200,9 @@ class ExpressionCompiler(ABC):
         if symbol.kind in SINCE_53 and self.vm.version < LUA53:
             return self._foreign(node)
         site = self.site(node, operand, operand, anchor=self._line_of_operator(symbol, node))
-        return operators.unary(self.vm, symbol.kind, self.value(operand), site)
+        code = operators.unary(self.vm, symbol.kind, self.value(operand), site)
+        is_literal = self.vm.version == LUA51 and _token_kind(operand.element) == NUMBER
+        return operators.doubting_zero(self.vm, code) if is_literal else code
 
     def _binary(self, node: Cursor) -> Code:
         left, symbol, right = node.children
@@ -204,12 +213,14 @@ class ExpressionCompiler(ABC):
             return operators.logical(symbol.kind, first, second)
         if symbol.kind != "..":
             first, second = self._in_order(left, right, first, second)
+        else:
+            right = _head_of_concatenation(right)
         site = self.site(node, left, right, anchor=self._line_of_operator(symbol, node))
         return operators.binary(self.vm, symbol.kind, first, second, site)
 
     def _line_of_operator(self, symbol: Cursor, node: Cursor) -> int:
         is_comparison = symbol.kind in ("<", "<=", ">", ">=", "==", "~=")
-        is_at_end = self.vm.version == LUA51 or (is_comparison and self.vm.version < LUA54)
+        is_at_end = self.vm.version == LUA51 or is_comparison
         return node.end if is_at_end else symbol.start
 
     def _in_order(
@@ -287,6 +298,35 @@ _RULES = {
 def is_open_ended(node: Cursor) -> bool:
     """Whether it gives any number of values at the end of a list."""
     return node.kind == CALL or node.kind == VARARG
+
+
+def _token_kind(element: Element) -> str:
+    """Of a literal, perhaps in parentheses."""
+    while element.kind == PARENTHESIZED:
+        element = element.children[1]
+    return element.children[0].kind if element.kind == LITERAL else ""
+
+
+def _head_of_concatenation(node: Cursor) -> Cursor:
+    """In `a .. b .. c`, Lua keeps `b .. c` where `b` was, and so calls it `b`."""
+    while node.kind == PARENTHESIZED:
+        node = node.child(1)
+    return node.child(0) if node.kind == BINARY and node.element.children[1].kind == ".." else node
+
+
+def _where_read(node: Cursor) -> int:
+    """Lua reads a field or a global once it has passed the token that says what it is for."""
+    parent = node.parent
+    if parent is None:
+        return node.end
+    if parent.kind in (PARENTHESIZED, METHOD):
+        return parent.end
+    table = parent.parent if parent.kind == POSITIONAL_FIELD else None
+    if table and parent.index == len(table.element.children) - 2:
+        return table.end
+    following = parent.element.children[node.index + 1 : node.index + 2]
+    is_waiting = following and parent.kind in (BINARY, ARGUMENTS, EXPRESSIONS, POSITIONAL_FIELD)
+    return node.end + following[0].width if is_waiting else node.end
 
 
 def _shown(key: bytes) -> str:

@@ -1,5 +1,6 @@
 """Code that makes functions and calls them."""
 
+import operator
 from collections.abc import Callable, Sequence
 from typing import Any, Final, NamedTuple, TypeAlias
 
@@ -19,7 +20,7 @@ from exprlang.lua.machine import Machine
 from exprlang.lua.site import Site
 from exprlang.lua.table import Table
 from exprlang.lua.values import Cell, Closure, Values
-from exprlang.lua.version import LUA51
+from exprlang.lua.version import LUA51, LUA54
 from exprlang.syntax.tree import Element
 
 # `Machine.call_at`, or for a tail call, what describes the call in its place.
@@ -45,12 +46,17 @@ def closure(vm: Machine, prototype: Prototype) -> Code:
     fixed = len(parameters)
     padding = [None] * (scope.size - FIRST_LOCAL)
     shared = [local.slot for local in parameters if local.is_shared]
+    latest: Closure | None = None
 
     def make(outer_frame: Frame) -> Closure:
+        nonlocal latest
         vm.budget.allocate(_CLOSURE_SIZE)
         cells = [_cell(source, outer_frame) for source in sources]
         if vm.version == LUA51:
             cells[0] = cells[0][:]
+        elif vm.version < LUA54 and latest and all(map(operator.is_, cells, latest.cells)):
+            latest.is_reused = True  # as in Lua 5.2 and 5.3, unless garbage is being collected
+            return latest
 
         def run(arguments: Values) -> Any:
             # Surplus arguments land in the slots of locals, which are set before they are read.
@@ -62,7 +68,8 @@ def closure(vm: Machine, prototype: Prototype) -> Code:
             results = body(frame)
             return [] if results is None else results
 
-        return Closure(run, node, names, cells)
+        latest = Closure(run, node, names, cells)
+        return latest
 
     return make
 

@@ -12,7 +12,9 @@ from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER, wrap
 from exprlang.lua.site import Site
 from exprlang.lua.table import Table
 from exprlang.runtime.interruption import Interruption
+from exprlang.runtime.sandbox import Caveat
 
+_SIGN_OF_ZERO = Caveat("Lua 5.1 gives a function's constants 0 and -0 the sign of the first")
 _T = TypeVar("_T")
 _ORDERS: dict[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt,
@@ -55,6 +57,15 @@ def unary(vm: Machine, symbol: str, operand: Code, site: Site) -> Code:
         return at(site, vm.length, value)
 
     return {"-": negate, "~": invert, "not": deny, "#": measure}[symbol]
+
+
+def doubting_zero(vm: Machine, negated_literal: Code) -> Code:
+    def run(frame: Frame) -> Any:
+        if not (value := negated_literal(frame)):
+            vm.sandbox.note(_SIGN_OF_ZERO)
+        return value
+
+    return run
 
 
 def logical(symbol: str, left: Code, right: Code) -> Code:

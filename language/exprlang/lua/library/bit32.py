@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import Final
 
-from exprlang.lua.library.arguments import OVERFLOW, bad_argument, check_float, check_int
+from exprlang.lua.library.arguments import OVERFLOW, bad_argument, check_float, check_int, narrow
 from exprlang.lua.library.builtin import Declarations, Implementation
 from exprlang.lua.machine import Machine
 from exprlang.lua.values import Values
@@ -62,12 +62,18 @@ def _rotate(bits: int, count: int) -> int:
     return (bits << _WIDTH | bits) >> (-count % _WIDTH)
 
 
-def _signed(bits: int) -> int:
-    return bits - (bits >> (_WIDTH - 1) << _WIDTH)
+def _arithmetic_shift(bits: int, count: int) -> int:
+    return _shift(narrow(bits), -count)
 
 
 def _mover(move: Callable[[int, int], int]) -> Implementation:
-    return lambda vm, args: [float(move(_bits(vm, args, 1), check_int(vm, args, 2)) & _ONES)]
+    def run(vm: Machine, args: Values) -> Values:
+        if move is _arithmetic_shift:
+            _bits(vm, args, 1)  # only here does Lua check the arguments from left to right
+        count = check_int(vm, args, 2)
+        return [float(move(_bits(vm, args, 1), count) & _ONES)]
+
+    return run
 
 
 _declare("bit32.lshift(x, n)", "`x` shifted `n` bits to the left.")(_mover(_shift))
@@ -75,7 +81,7 @@ _declare("bit32.rshift(x, n)", "`x` shifted `n` bits to the right, filled with z
     _mover(lambda bits, count: _shift(bits, -count))
 )
 _declare("bit32.arshift(x, n)", "`x` shifted `n` bits to the right, filled with its top bit.")(
-    _mover(lambda bits, count: _shift(_signed(bits), -count))
+    _mover(_arithmetic_shift)
 )
 _declare("bit32.lrotate(x, n)", "`x` rotated `n` bits to the left.")(_mover(_rotate))
 _declare("bit32.rrotate(x, n)", "`x` rotated `n` bits to the right.")(

@@ -7,6 +7,7 @@ from typing import Any, Final
 from exprlang.lua.library import (
     base,
     bit32,
+    chance,
     chunks,
     clock,
     conversion,
@@ -30,7 +31,7 @@ from exprlang.lua.version import LUA54, Version
 _MODULES: Final = (
     *(base, chunks, conversion, errors, iteration),
     *(strings, searching, string_format, packing, utf8),
-    *(tables, sorting, maths, bit32, clock, outside),
+    *(tables, sorting, maths, chance, bit32, clock, outside),
 )
 
 

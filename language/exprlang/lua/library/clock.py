@@ -14,10 +14,10 @@ from exprlang.lua.library.arguments import (
     to_integer,
 )
 from exprlang.lua.library.builtin import Declarations, Purity
-from exprlang.lua.library.dates import DateFormatError, strftime
+from exprlang.lua.library.dates import DateFormatError, is_portable, strftime
 from exprlang.lua.machine import Machine
 from exprlang.lua.table import Table
-from exprlang.lua.values import Values, is_true
+from exprlang.lua.values import BUILD, Values, is_true
 from exprlang.lua.version import LUA52, LUA53, LUA54
 from exprlang.runtime.sandbox import CLOCK, TIME_ZONE
 
@@ -130,6 +130,8 @@ def _date(vm: Machine, args: Values) -> Values:
         return _unrepresentable(vm, "date" if vm.version >= LUA54 else "time")
     if template.partition(b"\0")[0] == b"*t":
         return [_fill(vm, Table(), moment)]
+    if vm.version == LUA52 and not is_portable(template):
+        vm.sandbox.note(BUILD)
     try:
         return [strftime(template, moment, vm.version, vm.budget)]
     except DateFormatError as error:

@@ -59,6 +59,7 @@ _FIELDS: Final[dict[str, Callable[[struct_time], str]]] = {
 # `E` and `O` ask for a locale's other forms, and the C locale has none.
 _CONVERSION = re.compile("%(?:E(?=[cCxXyY])|O(?=[deHImMSuUVwWy]))?(.?)", re.DOTALL)
 _CONVERSION_51 = re.compile("%(.)", re.DOTALL)
+_NEWER = re.compile(rb"%[CDeEFgGhnOrRtTuVz]")
 
 
 class DateFormatError(Exception):
@@ -81,6 +82,11 @@ def strftime(template: bytes, moment: struct_time, version: Version, budget: Bud
     budget.allocate(len(template) * 12)
     text = (_CONVERSION_51 if version == LUA51 else _CONVERSION).sub(convert, to_text(template))
     return to_bytes(text)
+
+
+def is_portable(template: bytes) -> bool:
+    """Whether it has none of the conversions that C99 added."""
+    return not _NEWER.search(template.replace(b"%%", b""))
 
 
 def _offset(seconds: int) -> str:

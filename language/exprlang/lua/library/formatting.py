@@ -23,7 +23,11 @@ _ALLOWED: Final = {
     **dict.fromkeys(FLOAT_LETTERS, "-+ #0."),
     **dict.fromkeys("di", "-+ 0."),
     **dict.fromkeys("oxX", "-#0."),
-    "u": "-0.", "s": "-.", "c": "-", "p": "-", "q": "",
+    "u": "-0.",
+    "s": "-.",
+    "c": "-",
+    "p": "-",
+    "q": "",
 }
 _NEWER_LETTERS: Final = {"a": LUA52, "A": LUA52, "p": LUA54}
 _NEEDS_ESCAPE_51 = re.compile(rb'["\\\n\r\0]')

@@ -16,12 +16,12 @@ from exprlang.lua.library.arguments import (
     optional,
     to_integer,
 )
-from exprlang.lua.library.builtin import Declarations, Implementation, Purity
+from exprlang.lua.library.builtin import Declarations, Implementation
 from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER, UNSIGNED_MASK, exact_integer, wrap
 from exprlang.lua.operations import less_than
 from exprlang.lua.values import Values
-from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.lua.version import LUA51, LUA52, LUA53
 
 declare = Declarations()
 
@@ -83,8 +83,9 @@ def _deg(vm: Machine, args: Values) -> Values:
     since=LUA53,
 )
 def _atan2(vm: Machine, args: Values) -> Values:
-    default = 1.0 if vm.version >= LUA53 else None
-    return [math.atan2(check_float(vm, args, 1), check_float(vm, args, 2, default))]
+    if vm.version < LUA53:
+        return [math.atan2(*_two_floats(vm, args))]
+    return [math.atan2(check_float(vm, args, 1), check_float(vm, args, 2, 1.0))]
 
 
 @declare("math.log(x)", "The natural logarithm of `x`.", until=LUA51)
@@ -105,7 +106,9 @@ def _pow(vm: Machine, args: Values) -> Values:
 
 
 def _two_floats(vm: Machine, args: Values) -> tuple[float, float]:
-    return check_float(vm, args, 1), check_float(vm, args, 2)
+    """The usual C compilers have the second checked first."""
+    second = check_float(vm, args, 2)
+    return check_float(vm, args, 1), second
 
 
 @declare(
@@ -119,9 +122,9 @@ def _frexp(vm: Machine, args: Values) -> Values:
 
 @declare("math.ldexp(m, e)", "`m * 2^e`, for a whole number `e`.", until=LUA52)
 def _ldexp(vm: Machine, args: Values) -> Values:
-    mantissa = check_float(vm, args, 1)
+    exponent, mantissa = check_int(vm, args, 2), check_float(vm, args, 1)
     try:
-        return [math.ldexp(mantissa, check_int(vm, args, 2))]
+        return [math.ldexp(mantissa, exponent)]
     except OverflowError:
         return [math.copysign(math.inf, mantissa)]
 
@@ -209,55 +212,3 @@ def _type(vm: Machine, args: Values) -> Values:
 @declare("math.ult(m, n)", "Whether `m < n` when both integers are read as unsigned.", since=LUA53)
 def _ult(vm: Machine, args: Values) -> Values:
     return [check_integer(vm, args, 1) & UNSIGNED_MASK < check_integer(vm, args, 2) & UNSIGNED_MASK]
-
-
-@declare(
-    "math.random(m?, n?)",
-    "A random float from 0 up to 1; with `m`, a whole number from 1 to `m`; with both, one from "
-    "`m` to `n`.",
-    Purity.VOLATILE,
-)
-def _random(vm: Machine, args: Values) -> Values:
-    if not args:
-        return [vm.sandbox.chance().random()]
-    if len(args) > 2:
-        raise vm.library_error("wrong number of arguments")
-    check = check_float if vm.version == LUA52 else check_int
-    low, high = 1 if len(args) == 1 else check(vm, args, 1), check(vm, args, len(args))
-    if vm.version >= LUA54 and len(args) == 1 and high == 0:
-        low, high = MIN_INTEGER, MAX_INTEGER
-    if not low <= high:
-        raise bad_argument(vm, len(args) if vm.version < LUA53 else 1, "interval is empty")
-    if vm.version < LUA53:
-        return [arithmetic.floor(vm.sandbox.chance().random() * (high - low + 1)) + low]
-    if vm.version == LUA53 and high - low > MAX_INTEGER:
-        raise bad_argument(vm, 1, "interval too large")
-    return [vm.sandbox.chance().randint(int(low), int(high))]
-
-
-@declare(
-    "math.randomseed(x)",
-    "Restarts `math.random`, which gives the same numbers after the same seed.",
-    Purity.EFFECT,
-    until=LUA53,
-)
-@declare(
-    "math.randomseed(x?, y?)",
-    "Restarts `math.random`, which gives the same numbers after the same seed. Without one it "
-    "picks a seed. Returns the seed's two halves.",
-    Purity.EFFECT,
-    since=LUA54,
-)
-def _randomseed(vm: Machine, args: Values) -> Values:
-    seed: Values
-    if vm.version < LUA54:
-        seed = [check_float(vm, args, 1)]
-    elif args:
-        is_float = type(vm.to_number(args[0])) is float
-        whole = exact_integer(arithmetic.floor(check_float(vm, args, 1))) if is_float else None
-        seed = [check_integer(vm, args, 1) if whole is None else whole]
-        seed.append(check_integer(vm, args, 2, 0))
-    else:
-        seed = [vm.sandbox.chance().getrandbits(31) for _ in range(2)]
-    vm.sandbox.chance().seed(repr(seed))
-    return seed if vm.version >= LUA54 else []

@@ -87,7 +87,7 @@ declare.value("coroutine", "Functions that can pause, and later go on.")
 _threads("coroutine.create(f)", "A new coroutine that will run `f` once it is resumed.")
 _threads(
     "coroutine.resume(co, ...)",
-    "Runs a coroutine until it yields or ends. Gives `true` and its values, or `false` and an error.",
+    "Runs a coroutine until it yields or ends. Gives `true` and values, or `false` and an error.",
 )
 _threads("coroutine.yield(...)", "Pauses this coroutine, and hands the values to `resume`.")
 _threads("coroutine.wrap(f)", "A function that resumes a new coroutine each time it is called.")

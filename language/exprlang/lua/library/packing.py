@@ -56,9 +56,15 @@ _OPTIONS: Final = {
         for letter, size in zip("BHILJT", (1, 2, 4, 8, 8, 8), strict=True)
     },
     **dict.fromkeys(" <>=", (_Kind.SETTING, 0)),
-    "f": (_Kind.FLOAT, 4), "d": (_Kind.FLOAT, 8), "n": (_Kind.FLOAT, 8),
-    "c": (_Kind.FIXED, -1), "s": (_Kind.COUNTED, 8), "z": (_Kind.TERMINATED, 0),
-    "x": (_Kind.PADDING, 1), "X": (_Kind.PADDING, 0), "!": (_Kind.SETTING, 8),
+    "f": (_Kind.FLOAT, 4),
+    "d": (_Kind.FLOAT, 8),
+    "n": (_Kind.FLOAT, 8),
+    "c": (_Kind.FIXED, -1),
+    "s": (_Kind.COUNTED, 8),
+    "z": (_Kind.TERMINATED, 0),
+    "x": (_Kind.PADDING, 1),
+    "X": (_Kind.PADDING, 0),
+    "!": (_Kind.SETTING, 8),
 }
 _SIZE = re.compile(rb"(0*)(\d{0,10})")
 _WIDEST_INTEGER: Final = 16

@@ -22,7 +22,7 @@ from exprlang.lua.library.formatting import (
 from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER, UNSIGNED_MASK
 from exprlang.lua.table import Table
-from exprlang.lua.values import NAN_SIGN, Values, is_function
+from exprlang.lua.values import BUILD, NAN_SIGN, Values, is_function
 from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54
 from exprlang.runtime.interruption import Limit, Unknown
 
@@ -56,6 +56,8 @@ def _convert(vm: Machine, args: Values, position: int, conversion: Conversion) -
     if position > len(args):
         raise bad_argument(vm, position, "no value")
     letter = conversion.letter
+    if vm.version == LUA52 and letter in ("a", "A"):
+        vm.sandbox.note(BUILD)
     # Lua 5.4 finds a bad flag before a bad value for some letters, and after it for the others.
     if conversion.problem and letter in "caA":
         raise vm.library_error(conversion.problem)

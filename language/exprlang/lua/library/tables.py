@@ -111,7 +111,7 @@ def _move(vm: Machine, args: Values) -> Values:
 
 @declare(
     "table.concat(list, sep?, i?, j?)",
-    "Joins the strings and numbers from `list[i]` to `list[j]`, by default all, with `sep` between.",
+    "Joins the strings and numbers from `list[i]` to `list[j]`, or all, with `sep` between.",
 )
 def _concat(vm: Machine, args: Values) -> Values:
     if vm.version >= LUA53:

@@ -1,0 +1,48 @@
+"""Generates numbered cases, and compares their results."""
+
+from collections import Counter
+from random import Random
+from typing import NamedTuple
+
+from tests.lua.differential import calls, expressions, programs, texts
+from tests.lua.differential.oracle import ours, real
+
+FAMILIES = {
+    "expressions": expressions.expression_case,
+    "numerals": expressions.numeral_case,
+    "programs": programs.program_case,
+    "calls": calls.call_case,
+    "sorts": calls.sort_case,
+    "patterns": texts.pattern_case,
+    "formats": texts.format_case,
+    "packs": texts.pack_case,
+}
+
+
+class Difference(NamedTuple):
+    name: str
+    source: str
+    ours: bytes
+    real: bytes
+
+    def __str__(self):
+        return f"-- {self.name}\n{self.source}\n-- ours: {self.ours!r}\n-- real: {self.real!r}\n"
+
+
+def compare(family, version, numbers):
+    """How many cases were the same, differed under a caveat or had no value; and the rest."""
+    tally, differences = Counter(), []
+    for number in numbers:
+        name = f"{family} {version.number} #{number}"
+        source = FAMILIES[family](Random(name), version)
+        result = ours(source, version)
+        if result.text is None:  # real Lua might not end, so it is not asked
+            tally["no value"] += 1
+        elif result.text == (expected := real(source, version)):
+            tally["same"] += 1
+        elif result.is_open:
+            tally["left open"] += 1
+        else:
+            tally["different"] += 1
+            differences.append(Difference(name, source, result.text, expected))
+    return tally, differences

@@ -1,0 +1,110 @@
+"""Runs a chunk in either interpreter, and writes what happened in one form."""
+
+import importlib
+import math
+import platform
+from functools import cache
+from typing import NamedTuple
+
+from exprlang.lua.evaluator.loading import load
+from exprlang.lua.library import install
+from exprlang.lua.library.arguments import OVERFLOW
+from exprlang.lua.machine import Machine
+from exprlang.lua.strings import to_bytes
+from exprlang.lua.table import Table
+from exprlang.runtime.budget import Allowance, Budget
+from exprlang.runtime.host import Host
+from exprlang.runtime.interruption import Limit, Unknown
+from exprlang.runtime.sandbox import TIME_ZONE, Sandbox
+
+REJECTED = b"syntax error"
+_ALLOWANCE = Allowance(0.25, 8 << 20)
+_DEEPEST = 4
+# These caveats do not excuse a difference, since both sides run on this machine.
+_SETTLED = {TIME_ZONE, OVERFLOW} if platform.machine() in ("x86_64", "AMD64") else {TIME_ZONE}
+
+_RUNNER = b"""
+local rejected, deepest = ...
+local function show(value, depth)
+  local kind = type(value)
+  if kind == "number" then
+    if math.type and math.type(value) == "integer" then return "int " .. value end
+    return value ~= value and "nan" or string.format("%.17g", value)
+  elseif kind == "string" then
+    return '"' .. value .. '"'
+  elseif kind == "table" and depth < deepest then
+    local entries = {}
+    for key, item in next, value do
+      entries[#entries + 1] = show(key, depth + 1) .. "=" .. show(item, depth + 1)
+    end
+    table.sort(entries)
+    return "{" .. table.concat(entries, ", ") .. "}"
+  end
+  return (kind == "nil" or kind == "boolean") and tostring(value) or kind
+end
+local function show_all(...)
+  local shown = {...}
+  for index = 1, select("#", ...) do shown[index] = show(shown[index], 0) end
+  return table.concat(shown, ", ")
+end
+local known = {}
+for name in pairs(_G) do known[name] = true end
+return function(source)
+  for name in pairs(_G) do
+    if not known[name] then _G[name] = nil end
+  end
+  local chunk = (loadstring or load)(source, "=input")
+  return chunk and show_all(pcall(chunk)) or rejected
+end
+"""
+
+
+class Result(NamedTuple):
+    text: bytes | None  # `pcall`'s results. None if we give no value
+    is_open: bool = False  # a caveat says that real Lua may give another
+
+
+@cache
+def _runner(version):
+    lua = importlib.import_module(f"lupa.lua{version.value}").LuaRuntime(encoding=None)
+    return lua.execute(_RUNNER, REJECTED, _DEEPEST)
+
+
+def real(source, version):
+    return _runner(version)(to_bytes(source))
+
+
+def new_machine(version, allowance=_ALLOWANCE):
+    vm = Machine(version, Sandbox(Host(), Budget(allowance)))
+    install(vm)
+    return vm
+
+
+def ours(source, version):
+    vm = new_machine(version)
+    try:
+        chunk = load(vm, to_bytes(source), "input", vm.globals)
+        if isinstance(chunk, str):
+            return Result(REJECTED)
+        text = b", ".join(_show(value, 0, vm) for value in vm.protected_call(chunk, []))
+    except (Unknown, Limit, RecursionError):
+        return Result(None)
+    return Result(text, bool(vm.sandbox.caveats - _SETTLED))
+
+
+def _show(value, depth, vm):
+    if type(value) is int:
+        return b"int %d" % value
+    if type(value) is float:
+        return b"nan" if math.isnan(value) else b"%.17g" % value
+    if type(value) is bytes:
+        return b'"%b"' % value
+    if type(value) is Table and depth < _DEEPEST:
+        entries = (
+            (vm.integer(key) if type(key) is int else key, item) for key, item in value.items()
+        )
+        shown = (b"=".join(_show(part, depth + 1, vm) for part in entry) for entry in entries)
+        return b"{%b}" % b", ".join(sorted(shown))
+    if value is None or type(value) is bool:
+        return {None: b"nil", True: b"true", False: b"false"}[value]
+    return b"table" if type(value) is Table else b"function"
