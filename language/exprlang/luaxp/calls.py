@@ -8,9 +8,9 @@ from exprlang.luaxp.conversions import lua_tostring, to_boolean
 from exprlang.luaxp.embedded import embedded_in
 from exprlang.luaxp.library import BUILTINS
 from exprlang.luaxp.library.builtin import Arguments
-from exprlang.luaxp.misuse import too_few_arguments, unknown_function
-from exprlang.luaxp.shapes import ARRAY_CHANGERS, ELEMENT, LOOPS, POSITION, arguments_of
-from exprlang.luaxp.values import ABSENT, SLOT_SIZE, Opaque, Table, first_opaque, from_json
+from exprlang.luaxp.misuse import too_few_arguments
+from exprlang.luaxp.shapes import ARRAY_CHANGERS, ELEMENT, LOOPS, POSITION, arguments_of, name_in
+from exprlang.luaxp.values import ABSENT, SLOT_SIZE, Opaque, Table, charged, first_opaque, from_json
 from exprlang.runtime.interruption import Failure, Unknown
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import SAMPLE
@@ -25,7 +25,7 @@ _CHARACTERS_A_STEP = 8
 
 
 def compile_call(evaluator: "Evaluator", node: Cursor) -> "Code":
-    call = _Call(evaluator, node, node.child(0).text, arguments_of(node))
+    call = _Call(evaluator, node, name_in(node.element.children[0]), arguments_of(node))
     builtin = BUILTINS.get(call.name)
     if builtin is None:
         return call.strict(call.host_result)
@@ -63,13 +63,15 @@ class _Call(NamedTuple):
             raise
         except Unknown as unknown:
             return Opaque(unknown.message, self.node.span)
-        return result + 0.0 if type(result) is float else result  # -0 becomes 0
+        if type(result) is float:
+            return result + 0.0  # -0 becomes 0
+        return charged(result, self.evaluator.sandbox.budget)
 
     def host_result(self, _: Arguments) -> Raw:
         sandbox, name = self.evaluator.sandbox, abbreviate(self.name)
         function = sandbox.host.functions.get(self.name)
         if function is None and sandbox.host.variables is not None:
-            finding = unknown_function(self.node.child(0), sandbox.host, sandbox.budget)
+            finding = self.evaluator.variables.misuse.unknown_function(self.node.child(0))
             raise Failure(finding.message, finding.span, finding.fixes)
         if function is None:
             raise Unknown(f"`{name}` is not a built-in, so only the host could say")
@@ -98,11 +100,15 @@ class _Call(NamedTuple):
             return partial(_fail, Failure(f"`{self.name}` needs a local's name here", target.span))
         codes = [evaluator.compile(argument) for argument in others]
 
+        def fetch() -> Raw:
+            table = evaluator.local_table(target)
+            return Table() if table is ABSENT or table is None else table
+
+        target_code = evaluator.observed(target, fetch)
+
         def run() -> Raw:
             values = [code() for code in codes]
-            table = evaluator.local_table(target)
-            if table is ABSENT or table is None:
-                table = Table()
+            table = target_code()
             result = self._apply(function, [table, *values])
             if type(result) is Opaque:
                 return evaluator.abandon(self.node, result)

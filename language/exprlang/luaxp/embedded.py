@@ -36,7 +36,9 @@ def embedded_in(literal: Cursor, dialect: Dialect) -> Embedded | None:
         return None
     tree, errors = _parse(token.text, dialect)
     start = token.start + 1
-    return Embedded(Cursor(tree, start, token), [error.shifted(start) for error in errors])
+    placed = (error.shifted(start) for error in errors)
+    visible = [e if e.span.start < e.span.end else replace(e, span=token.span) for e in placed]
+    return Embedded(Cursor(tree, start, token), visible)
 
 
 def spell_in(string: str, diagnostic: Diagnostic) -> Diagnostic:

@@ -12,6 +12,7 @@ from exprlang.luaxp.kinds import KEYED_FIELD, QUOTED_MEMBER, QUOTED_NAME, TABLE
 from exprlang.luaxp.literals import CONSTANTS, is_constant, literal_value
 from exprlang.luaxp.operations import Operations
 from exprlang.luaxp.operators import AND, OR
+from exprlang.luaxp.shapes import name_in, quoted
 from exprlang.luaxp.values import ABSENT, SLOT_SIZE, Opaque, Table, first_opaque
 from exprlang.luaxp.variables import Variables
 from exprlang.runtime.interruption import Failure, Unknown
@@ -32,19 +33,6 @@ class Evaluator:
         # The branches that were passed over because it is unknown whether they run.
         self.undecided: list[Cursor] = []
         self._operations = Operations(dialect, sandbox)
-        self._rules: dict[str, Callable[[Cursor], Code]] = {
-            LITERAL: self._literal,
-            NAME: self._name,
-            QUOTED_NAME: self._quoted_name,
-            PARENTHESIZED: lambda node: self.compile(node.child(1)),
-            UNARY: self._unary,
-            BINARY: self._binary,
-            MEMBER: self._member,
-            QUOTED_MEMBER: self._quoted_member,
-            INDEX: self._index,
-            TABLE: self._table,
-            CALL: lambda node: calls.compile_call(self, node),
-        }
 
     def evaluate(self, expression: Cursor) -> Raw:
         """The value of an unbroken expression. Raises an Interruption."""
@@ -59,11 +47,13 @@ class Evaluator:
 
     def compile(self, node: Cursor) -> Code:
         self.sandbox.budget.step()
-        code = self._rules[node.kind](node)
+        return self.observed(node, _RULES[node.kind](self, node))
+
+    def observed(self, node: Cursor, code: Code) -> Code:
         observer = self.sandbox.observer
         tap, gate = observer.tap(node), observer.gate(node)
 
-        def observed() -> Raw:
+        def run() -> Raw:
             if gate:
                 gate(self.run_fragment)
             value = code()
@@ -71,7 +61,7 @@ class Evaluator:
                 tap(value)
             return value
 
-        return observed if tap or gate else code
+        return run if tap or gate else code
 
     def pass_over(self, branches: Sequence[Cursor], cause: Opaque) -> Opaque:
         for branch in branches:
@@ -81,7 +71,7 @@ class Evaluator:
 
     def abandon(self, node: Cursor, cause: Opaque) -> Opaque:
         """For a change to variables that cannot be made because of what is unknown."""
-        self.variables.forget(node, f"`{abbreviate(node.text)}`, whose result is unknown")
+        self.variables.forget(node, f"{quoted(node, 'code')}, whose result is unknown")
         return cause
 
     def _literal(self, node: Cursor) -> Code:
@@ -89,7 +79,7 @@ class Evaluator:
         return lambda: value
 
     def _name(self, node: Cursor) -> Code:
-        read, name, span = self.variables.read, node.text, node.span
+        read, name, span = self.variables.read, name_in(node.element), node.span
         return lambda: read(name, span)
 
     def _quoted_name(self, node: Cursor) -> Code:
@@ -101,9 +91,12 @@ class Evaluator:
 
         return _applied(read, self.compile(node.child(1)), node.span)
 
+    def _parenthesized(self, node: Cursor) -> Code:
+        return self.compile(node.child(1))
+
     def _unary(self, node: Cursor) -> Code:
         symbol, operand = node.children
-        return _applied(self._operations.unary[symbol.kind], self.compile(operand), node.span)
+        return _applied(self._operations.unary(symbol.kind), self.compile(operand), node.span)
 
     def _binary(self, node: Cursor) -> Code:
         left, symbol, right = node.children
@@ -111,7 +104,7 @@ class Evaluator:
             return self._assignment(node, left, right)
         if symbol.kind in (*AND, *OR, "??"):
             return self._short_circuit(left, symbol.kind, right)
-        operation, span = self._operations.binary[symbol.kind], node.span
+        operation, span = self._operations.binary(symbol.kind), node.span
         left_code, right_code = self.compile(left), self.compile(right)
 
         def run() -> Raw:
@@ -212,6 +205,8 @@ class Evaluator:
         if type(index) is not float or not index >= 1:
             message = f"Only a subscript from 1 up can be set, not {mention(index)}"
             raise Failure(message, key.span)
+        if tap := self.sandbox.observer.tap(holder):
+            tap(table)
         self.sandbox.budget.allocate(SLOT_SIZE)
         table.set(index, value)
         self.variables.mark(table)
@@ -226,9 +221,22 @@ class Evaluator:
             raise Failure(f"`{abbreviate(name.text)}` is {mention(value)}, not a table", name.span)
         if value.doubt:
             return Opaque(value.doubt, name.span)
-        if tap := self.sandbox.observer.tap(name):
-            tap(value)
         return value.open(self.sandbox)
+
+
+_RULES: dict[str, Callable[[Evaluator, Cursor], Code]] = {
+    LITERAL: Evaluator._literal,
+    NAME: Evaluator._name,
+    QUOTED_NAME: Evaluator._quoted_name,
+    PARENTHESIZED: Evaluator._parenthesized,
+    UNARY: Evaluator._unary,
+    BINARY: Evaluator._binary,
+    MEMBER: Evaluator._member,
+    QUOTED_MEMBER: Evaluator._quoted_member,
+    INDEX: Evaluator._index,
+    TABLE: Evaluator._table,
+    CALL: calls.compile_call,
+}
 
 
 def _refuse_target(target: Cursor, _: Raw) -> Raw:

@@ -5,13 +5,15 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 
-from exprlang.luaxp import codes, grouping_traps, misuse, value_traps
+from exprlang.luaxp import codes, grouping_traps, value_traps
 from exprlang.luaxp.dialect import RUNTIME, Dialect
 from exprlang.luaxp.embedded import embedded_in, spell_in
-from exprlang.luaxp.folding import Folder
+from exprlang.luaxp.folding import Folder, without_variables
 from exprlang.luaxp.kinds import QUOTED_MEMBER, QUOTED_NAME
+from exprlang.luaxp.library.dates import TIME_READERS
 from exprlang.luaxp.literals import is_constant
 from exprlang.luaxp.mentions import Role, walk
+from exprlang.luaxp.misuse import Misuse
 from exprlang.luaxp.names import Names
 from exprlang.luaxp.operators import AND, NOT_EQUAL, OR
 from exprlang.luaxp.shapes import LOOPS, callee_of, operator_of, prefix_of
@@ -32,48 +34,49 @@ class Checker:
         self._names = names
         self._host = host
         self._budget = budget
-        folder = Folder(dialect, names, Sandbox(host, budget, is_folding=True))
+        folder = Folder(dialect, lambda: names, Sandbox(host, budget, is_folding=True))
+        self._misuse = Misuse(host)
+        self._locals = [name for name in names.setters if name]
         self._traps = value_traps.ValueTraps(folder)
         # What fails only with this sample of the host's values does not always fail.
-        bare = Sandbox(Host(options=host.options), budget, is_folding=True)
-        self._hostless_folder = Folder(dialect, names, bare)
+        self._hostless = Sandbox(Host(options=host.options), budget, is_folding=True)
 
     def check(self, entry: Cursor) -> list[Diagnostic]:
         found: list[Diagnostic] = []
         has_branches = False
+        broken_until = entry.end if entry.is_broken else 0
         for node, loop in walk(entry, self._dialect):
             self._budget.step()
             has_branches = has_branches or (operator_of(node) or callee_of(node)) in _BRANCHING
-            for finding in self._check_node(node):
+            if node.is_broken:
+                broken_until = max(broken_until, node.end)
+                continue
+            # Beside a typo, a name may not be what it seems, nor a call have the arguments meant.
+            misuses = self._misuses(node) if node.start >= broken_until else ()
+            for finding in chain(self._traps_in(node), misuses):
                 found.append(_spelt_for_place(finding, node) if loop else finding)
-        if has_branches and not entry.is_broken:
-            foretold = [d.span for d in found if d.code in codes.FORETELLING or d.code == SYNTAX]
-            found += (
-                failure
-                for failure in self._sure_failures(entry)
-                if not any(
-                    s.start < failure.span.end and failure.span.start < s.end for s in foretold
-                )
-            )
+        is_doomed = any(d.code in codes.FORETELLING or d.code == SYNTAX for d in found)
+        if has_branches and not entry.is_broken and not is_doomed:
+            found += self._sure_failures(entry)
         return found
 
-    def _check_node(self, node: Cursor) -> Iterator[Diagnostic]:
+    def _misuses(self, node: Cursor) -> Iterator[Diagnostic]:
         if node.kind == CALL:
-            yield from misuse.check_call(node, self._host, self._budget)
-        if node.is_broken:
-            return
+            yield from self._misuse.check_call(node)
+        elif node.kind in (NAME, QUOTED_NAME):
+            yield from self._check_name(node)
+        elif node.kind == MEMBER:
+            sample = self._names.sample(self._names.host_path(node.child(0)))
+            yield from self._misuse.check_field(node.child(2), sample)
+
+    def _traps_in(self, node: Cursor) -> Iterator[Diagnostic]:
         if node.kind == LITERAL:
             embedded = embedded_in(node, self._dialect)
             yield from embedded.errors if embedded else value_traps.octal(node)
-        elif node.kind == CALL:
+        elif callee_of(node) in TIME_READERS:
             yield from value_traps.twelve_o_clock(node)
-        elif node.kind in (NAME, QUOTED_NAME):
-            yield from self._check_name(node)
         elif node.kind in (MEMBER, QUOTED_MEMBER):
             yield from grouping_traps.unary_before_dot(node)
-            if node.kind == MEMBER:
-                sample = self._names.sample(self._names.host_path(node.child(0)))
-                yield from misuse.check_field(node.child(2), sample, self._budget)
         elif symbol := operator_of(node):
             yield from self._check_operator(node, symbol)
         elif prefix_of(node) == "!":
@@ -106,8 +109,7 @@ class Checker:
         if name is None or span is None or is_constant(name) or self._names.may_be_set(name):
             return
         if variables.get(name) is None:
-            known = chain(filter(None, self._names.setters), variables)
-            finding = misuse.undefined_name(name, span, known, self._budget)
+            finding = self._misuse.undefined_name(name, span, self._locals)
             if "undefinedvarnull" not in self._host.options:
                 yield finding
             elif finding.fixes:  # it is null, which may be meant
@@ -117,7 +119,7 @@ class Checker:
         """In the branches that a run may pass by. What is sure to run, the run itself reports."""
         pending, is_branch = [entry.child(0)], False
         while pending:
-            evaluator = self._hostless_folder.evaluator()
+            evaluator = without_variables(self._dialect, self._hostless)
             try:
                 with suppress(Unknown):
                     evaluator.evaluate(pending.pop())
@@ -125,7 +127,7 @@ class Checker:
                 if is_branch and failure.span:
                     message = f"This fails whenever it runs. {failure.message}"
                     yield Diagnostic(failure.span, message, ALWAYS_FAILS, Severity.WARNING)
-            pending += evaluator.undecided
+            pending += (node for node in evaluator.undecided if node.kind not in (NAME, LITERAL))
             is_branch = True
 
 

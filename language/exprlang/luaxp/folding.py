@@ -1,6 +1,6 @@
 """Evaluates code without running the file, from what is the same all through a run."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from exprlang.luaxp.dialect import Dialect
 from exprlang.luaxp.evaluator import Evaluator
@@ -19,15 +19,15 @@ from exprlang.syntax.text import Span, abbreviate
 class Folder:
     """A name is constant if it is the host's and never set, or set once, by an earlier entry."""
 
-    def __init__(self, dialect: Dialect, names: Names, sandbox: Sandbox) -> None:
+    def __init__(self, dialect: Dialect, names: Callable[[], Names], sandbox: Sandbox) -> None:
         self._dialect = dialect
-        self._names = names
+        self._names = names  # it reads the whole file, so only when a name comes up
         self._sandbox = sandbox
         self._host = Variables(dialect, sandbox)
         self._defined: dict[str, Raw] = {}
 
     def evaluator(self) -> Evaluator:
-        variables = _Constants(self._dialect, self._sandbox, self)
+        variables = _Constants(self._dialect, self._sandbox, self._constant)
         return Evaluator(self._dialect, self._sandbox, variables)
 
     def value(self, expression: Cursor) -> Raw:
@@ -56,31 +56,37 @@ class Folder:
             turn = None
         for index, name in enumerate(loop.names):
             if name is not None:
-                is_steady = all(setter.role is Role.BIND for setter in self._names.setters[name])
+                is_steady = all(setter.role is Role.BIND for setter in self._names().setters[name])
                 value = turn[index] if turn and is_steady else _not_constant(name)
                 evaluator.variables.assign(name, value)
 
-    def constant(self, name: str, span: Span) -> Raw:
-        if definition := self._names.definition(name, span.start):
+    def _constant(self, name: str, span: Span) -> Raw:
+        if definition := self._names().definition(name, span.start):
             if name not in self._defined:
                 self._sandbox.budget.admit(definition.element.width)
                 self._defined[name] = self.value(definition)
-            value = ABSENT if name in self._names.changed else self._defined[name]
+            value = ABSENT if name in self._names().changed else self._defined[name]
         else:
-            value = ABSENT if self._names.may_be_set(name) else self._host.read(name, span)
-        if value is ABSENT or (isinstance(value, Table) and self._names.changes_shared_tables):
+            value = ABSENT if self._names().may_be_set(name) else self._host.read(name, span)
+        if value is ABSENT or (isinstance(value, Table) and self._names().changes_shared_tables):
             return _not_constant(name, span)
         return value
 
 
+def without_variables(dialect: Dialect, sandbox: Sandbox) -> Evaluator:
+    return Evaluator(dialect, sandbox, _Constants(dialect, sandbox, _not_constant))
+
+
 class _Constants(Variables):
-    def __init__(self, dialect: Dialect, sandbox: Sandbox, folder: Folder) -> None:
+    def __init__(
+        self, dialect: Dialect, sandbox: Sandbox, constant: Callable[[str, Span], Raw]
+    ) -> None:
         super().__init__(dialect, sandbox)
-        self._folder = folder
+        self._constant = constant
 
     def read(self, name: str, span: Span) -> Raw:
         if super().local(name) is ABSENT:
-            return self._folder.constant(name, span)
+            return self._constant(name, span)
         return super().read(name, span)
 
     def local(self, name: str) -> Raw:

@@ -25,20 +25,32 @@ def dot_after_number(node: Cursor) -> Iterator[Diagnostic]:
 
 def after_assignment(node: Cursor) -> Iterator[Diagnostic]:
     """`x = a or b`, and `a = b = 3`."""
+    if node.parent is None or _is_after_assignment(node):
+        return
     whole = node
     while whole.parent and whole.parent.kind == BINARY and not whole.index:
         whole = whole.parent
-    if whole is node or node.parent is None or operator_of(node.child(0)) == "=":
+    if whole is node or whole.is_broken:
         return
     value, following = node.child(2), node.parent.child(1)
     if following.kind == "=":
-        message = f"`=` groups to the left, so this assigns to {quoted(node)}, and fails"
+        code = quoted(node, "an assignment")
+        message = f"`=` groups to the left, so this assigns to {code}, and fails"
         fixes = (_nest_assignments(node, whole),)
         yield Diagnostic(whole.span, message, codes.CHAINED_ASSIGNMENT, Severity.WARNING, fixes)
     else:
-        message = f"This stores only {quoted(value)}: `=` is applied before `{following.text}`"
+        code = quoted(value, "the first part")
+        message = f"This stores only {code}: `=` is applied before `{following.text}`"
         fixes = (Fix.parenthesize(Span(value.start, whole.end), "Assign the whole expression"),)
         yield Diagnostic(whole.span, message, codes.ASSIGNMENT_BINDS_FIRST, Severity.WARNING, fixes)
+
+
+def _is_after_assignment(node: Cursor) -> bool:
+    """Whether its chain has an earlier `=`, whose report covers it."""
+    left = node.element.children[0]
+    while left.kind == BINARY and left.children[1].kind != "=":
+        left = left.children[0]
+    return left.kind == BINARY
 
 
 def _nest_assignments(node: Cursor, whole: Cursor) -> Fix:
@@ -55,9 +67,10 @@ def after_comparison(node: Cursor) -> Iterator[Diagnostic]:
     whole = node
     while whole.parent and operator_of(whole.parent) in _JOIN_AND_SHIFT and not whole.index:
         whole = whole.parent
-    if whole is not node and node.parent:
+    if whole is not node and node.parent and not whole.is_broken:
         symbol = operator_of(node.parent)
-        message = f"This compares {quoted(node)} first, and applies `{symbol}` to the boolean"
+        code = quoted(node, "the operands")
+        message = f"This compares {code} first, and applies `{symbol}` to the boolean"
         fix = Fix.parenthesize(Span(node.child(2).start, whole.end), "Compare last")
         yield Diagnostic(
             whole.span, message, codes.COMPARISON_BINDS_FIRST, Severity.WARNING, (fix,)
@@ -81,9 +94,8 @@ def unary_before_dot(member: Cursor) -> Iterator[Diagnostic]:
     whole = member
     while whole.parent and whole.parent.kind in (MEMBER, QUOTED_MEMBER, INDEX) and not whole.index:
         whole = whole.parent
-    message = f"`{symbols[0]}` is applied before `.`, so this reads a field of {quoted(unary)}"
+    code = quoted(unary, "its result")
+    message = f"`{symbols[0]}` is applied before `.`, so this reads a field of {code}, and fails"
     fix = Fix.parenthesize(Span(operand.start, whole.end), f"Apply `{symbols[0]}` to the field")
     span = Span(member.start, member.child(1).end)
-    yield Diagnostic(
-        span, f"{message}, and fails", codes.UNARY_BINDS_FIRST, Severity.WARNING, (fix,)
-    )
+    yield Diagnostic(span, message, codes.UNARY_BINDS_FIRST, Severity.WARNING, (fix,))

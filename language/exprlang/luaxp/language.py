@@ -1,6 +1,7 @@
 """LuaXP as the editor features see it."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from exprlang.language import Language, Semantics
 from exprlang.luaxp import display, lexer, operations
@@ -24,6 +25,9 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import SYNTAX
 from exprlang.syntax.parse import Parse, parse
 
+if TYPE_CHECKING:
+    from exprlang.layout.formatter import Formatter
+
 
 class LuaXP(Language):
     line_comment = "//"
@@ -46,6 +50,11 @@ class LuaXP(Language):
 
     def interpreter(self, sandbox: Sandbox) -> Interpreter:
         return LuaXPInterpreter(self._dialect, sandbox)
+
+    def formatter(self) -> "type[Formatter]":
+        from exprlang.luaxp.formatter import LuaXPFormatter
+
+        return LuaXPFormatter
 
     def describe(self, raw: Raw, characters: int) -> Value | Container:
         return display.describe(raw, characters, self._dialect)

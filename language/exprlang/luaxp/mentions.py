@@ -15,12 +15,13 @@ from exprlang.luaxp.shapes import (
     SECOND_ARGUMENT,
     arguments_of,
     callee_of,
+    name_in,
     operator_of,
     string_of,
     variable_of,
 )
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import ARGUMENTS, CALL, ERROR, INDEX, LITERAL, NAME
+from exprlang.syntax.kinds import ARGUMENTS, CALL, ERROR, INDEX, LITERAL, NAME, ROOT
 from exprlang.syntax.text import Span
 
 
@@ -91,9 +92,11 @@ def mentions(root: Cursor, dialect: Dialect) -> Iterator[Mention]:
     for node, loop in walk(root, dialect):
         if node.kind == NAME:
             if not (node.parent and node.parent.kind == CALL):
-                yield Mention(node.text, _role(node), node, loop)
+                yield Mention(name_in(node.element), _role(node), node, loop)
         elif node.kind == QUOTED_NAME:
             yield Mention(variable_of(node), Role.READ, node, loop)
+        elif node.kind == ERROR and node.parent and node.parent.kind == ROOT:
+            yield Mention(None, Role.ASSIGN, node, loop)  # it was too deep to read
         elif callee_of(node) in LOOPS:
             own = Loop(node, _loop_names(node), loop)
             yield Mention(own.names[0], Role.BIND, next(iter(arguments_of(node)[2:]), node), own)

@@ -1,13 +1,12 @@
 """Functions, variables and fields that do not exist, and calls with the wrong arguments."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from itertools import chain
 
 from exprlang.luaxp import codes
 from exprlang.luaxp.lexer import is_name
 from exprlang.luaxp.library import BUILTINS
 from exprlang.luaxp.shapes import arguments_of
-from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host, Json
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.suggestions import closest, did_you_mean
@@ -16,7 +15,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity
 from exprlang.syntax.text import Span, abbreviate
 
-_SUGGESTION_STEPS = 1_000
+_COMPARISONS = 20_000
 
 
 def signature_of(name: str, host: Host) -> Signature | None:
@@ -24,15 +23,9 @@ def signature_of(name: str, host: Host) -> Signature | None:
     return function.signature if function else None
 
 
-def check_call(call: Cursor, host: Host, budget: Budget) -> Iterator[Diagnostic]:
-    name, arguments = call.child(0), arguments_of(call)
-    signature = signature_of(name.text, host)
-    if signature is None:
-        yield unknown_function(name, host, budget)
-        return
-    if call.is_broken or signature.parameters is None:
-        return
-    is_builtin, most = name.text in BUILTINS, len(signature.parameters)
+def _check_count(call: Cursor, signature: Signature) -> Iterator[Diagnostic]:
+    arguments = arguments_of(call)
+    is_builtin, most = signature.name in BUILTINS, len(signature.parameters or ())
     if complaint := too_few_arguments(signature, len(arguments)):
         severity = Severity.ERROR if is_builtin else Severity.WARNING
         yield Diagnostic(call.span, complaint, codes.ARGUMENT_COUNT, severity)
@@ -48,31 +41,42 @@ def too_few_arguments(signature: Signature, given: int) -> str | None:
     return f"`{signature.label}` needs {missing}" if missing else None
 
 
-def unknown_function(name: Cursor, host: Host, budget: Budget) -> Diagnostic:
-    meant, fixes = _suggest(name.text, name.span, chain(BUILTINS, host.functions), budget)
-    advice = meant or "; if the host provides it, declare it in exprls.toml"
-    message = f"There is no function `{abbreviate(name.text)}`{advice}"
-    return Diagnostic(name.span, message, codes.UNKNOWN_FUNCTION, Severity.WARNING, fixes)
+class Misuse:
+    """The reports of one run or one check. Suggestions are slow, so they share an allowance."""
 
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        self._allowance = _COMPARISONS
 
-def undefined_name(name: str, span: Span, known: Iterable[str], budget: Budget) -> Diagnostic:
-    meant, fixes = _suggest(name, span, known, budget)
-    message = f"`{abbreviate(name)}` is not defined{meant}"
-    return Diagnostic(span, message, codes.UNDEFINED_NAME, Severity.ERROR, fixes)
+    def check_call(self, call: Cursor) -> Iterator[Diagnostic]:
+        signature = signature_of(call.child(0).text, self._host)
+        if signature is None:
+            yield self.unknown_function(call.child(0))
+        elif signature.parameters is not None:
+            yield from _check_count(call, signature)
 
+    def unknown_function(self, name: Cursor) -> Diagnostic:
+        meant, fixes = self._suggest(name.text, name.span, BUILTINS, self._host.functions)
+        advice = meant or "; if the host provides it, declare it in exprls.toml"
+        message = f"There is no function `{abbreviate(name.text)}`{advice}"
+        return Diagnostic(name.span, message, codes.UNKNOWN_FUNCTION, Severity.WARNING, fixes)
 
-def check_field(name: Cursor, sample: Json, budget: Budget) -> Iterator[Diagnostic]:
-    """A reply often lacks a field that another has, so only a near miss is worth a word."""
-    if isinstance(sample, dict) and name.text and name.text not in sample:
-        meant, fixes = _suggest(name.text, name.span, sample, budget)
-        if meant:
+    def undefined_name(self, name: str, span: Span, locals_: Collection[str]) -> Diagnostic:
+        meant, fixes = self._suggest(name, span, self._host.variables or (), locals_)
+        message = f"`{abbreviate(name)}` is not defined{meant}"
+        return Diagnostic(span, message, codes.UNDEFINED_NAME, Severity.ERROR, fixes)
+
+    def check_field(self, name: Cursor, sample: Json) -> Iterator[Diagnostic]:
+        """One reply often lacks a field that another has, so only a near miss is worth a word."""
+        if isinstance(sample, dict) and name.text not in sample:
+            meant, fixes = self._suggest(name.text, name.span, sample)
             message = f"The context has no `{abbreviate(name.text)}` here, so this is null{meant}"
-            yield Diagnostic(name.span, message, codes.UNKNOWN_FIELD, Severity.HINT, fixes)
+            if meant:
+                yield Diagnostic(name.span, message, codes.UNKNOWN_FIELD, Severity.HINT, fixes)
 
-
-def _suggest(
-    name: str, span: Span, known: Iterable[str], budget: Budget
-) -> tuple[str, tuple[Fix, ...]]:
-    budget.step(_SUGGESTION_STEPS)
-    meant = closest(name, known)
-    return did_you_mean(meant), (Fix.replace(span, meant),) if meant and is_name(meant) else ()
+    def _suggest(
+        self, name: str, span: Span, *known: Collection[str]
+    ) -> tuple[str, tuple[Fix, ...]]:
+        meant = closest(name, chain(*known)) if self._allowance > 0 else None
+        self._allowance -= sum(map(len, known))
+        return did_you_mean(meant), (Fix.replace(span, meant),) if meant and is_name(meant) else ()

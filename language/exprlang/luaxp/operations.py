@@ -12,7 +12,7 @@ from exprlang.luaxp.conversions import numeric, to_boolean, to_number, to_string
 from exprlang.luaxp.dialect import RUNTIME, Dialect
 from exprlang.luaxp.display import mention
 from exprlang.luaxp.operators import AND, NOT_EQUAL, OR
-from exprlang.luaxp.values import ABSENT, Table, type_name
+from exprlang.luaxp.values import ABSENT, Table, charged, type_name
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
@@ -45,27 +45,30 @@ class Operations:
         self._dialect = dialect
         self._sandbox = sandbox
         self._options = sandbox.host.options
-        self.unary: dict[str, Callable[[Raw], Raw]] = {
-            "-": lambda value: -to_number(value) + 0.0,
-            "+": lambda value: value,
-            "!": self._not,
-            "#": self._length,
-        }
-        self.binary: dict[str, Callable[[Raw, Raw], Raw]] = {
-            "+": self._add,
-            "..": self._join,
-            "==": self._equal,
-            ".": self.field,
-            **dict.fromkeys(NOT_EQUAL, self._not_equal),
-            **{symbol: partial(_calculate, how) for symbol, how in _ARITHMETIC.items()},
-            **{symbol: partial(self._bitwise, how) for symbol, how in _BITWISE.items()},
-            **{symbol: partial(_compare, how) for symbol, how in _ORDER.items()},
-        }
+
+    def unary(self, symbol: str) -> Callable[[Raw], Raw]:
+        if symbol == "-":
+            return lambda value: -to_number(value) + 0.0
+        if symbol == "+":
+            return lambda value: value
+        return self._not if symbol == "!" else self._length
+
+    def binary(self, symbol: str) -> Callable[[Raw, Raw], Raw]:
+        """Of an operator that always evaluates both sides."""
+        if symbol in _ARITHMETIC:
+            return partial(_calculate, _ARITHMETIC[symbol])
+        if symbol in _BITWISE:
+            return partial(self._bitwise, _BITWISE[symbol])
+        if symbol in _ORDER:
+            return partial(_compare, _ORDER[symbol])
+        if symbol in NOT_EQUAL:
+            return self._not_equal
+        return {"+": self._add, "..": self._join, "==": self._equal, ".": self.field}[symbol]
 
     def field(self, table: Raw, key: Raw) -> Raw:
         if isinstance(table, Table):
             value = table.open(self._sandbox).get(key)
-            return None if value is ABSENT else value
+            return None if value is ABSENT else charged(value, self._sandbox.budget)
         if table is None and "nullderefnull" in self._options:
             return None
         raise Failure(f"Cannot read a field of {mention(table)}")
@@ -75,7 +78,7 @@ class Operations:
             raise Failure(f"Cannot subscript {mention(table)}")
         value = table.open(self._sandbox).get(key)
         if value is not ABSENT:
-            return value
+            return charged(value, self._sandbox.budget)
         if "subscriptmissnull" in self._options or not (is_after_dot or type(key) is float):
             return None
         detail = "; arrays start at 1" if key == 0 else ""

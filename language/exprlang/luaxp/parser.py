@@ -39,6 +39,7 @@ from exprlang.syntax.kinds import (
 )
 from exprlang.syntax.operators import Operator
 from exprlang.syntax.parser import Parser
+from exprlang.syntax.text import Span
 from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node, Token
 
 EXPRESSION_STARTS = frozenset({NUMBER, STRING, IDENTIFIER, "(", "[", "{", "-", "+", "!", "#"})
@@ -59,7 +60,9 @@ class WorksheetParser(Parser):
         if self.token.kind == END_OF_FILE:
             return None
         is_expression = self.token.kind in EXPRESSION_STARTS
-        parts: list[Element] = [self.expression() if is_expression else self._run_on(is_first=True)]
+        parts: list[Element] = [
+            self.item_expression() if is_expression else self._run_on(is_first=True)
+        ]
         while self.token.kind != END_OF_FILE and not self.at_new_entry():
             parts.append(self._run_on(is_first=is_expression and len(parts) == 1))
         return Node(ENTRY, (_joined(parts),))
@@ -153,14 +156,13 @@ class WorksheetParser(Parser):
 
     def _argument(self) -> Node:
         if self.token.kind != ")":
-            return self._list_item()
+            return self._list_item(self.expression())
         comma = self.previous_span
         fix = Fix.replace(comma, "", "Remove this `,`")
         self.error(Diagnostic(comma, "Arguments cannot end with a `,`", fixes=(fix,)))
         return Node.broken(ERROR)
 
-    def _list_item(self) -> Node:
-        node = self.expression()
+    def _list_item(self, node: Node) -> Node:
         lacks_comma = self.token.kind in EXPRESSION_STARTS and not self._foreign_word()
         return node if lacks_comma else self._whole(node, (",",))
 
@@ -187,7 +189,7 @@ class WorksheetParser(Parser):
             return None
         is_keyed = first.kind in (STRING, NUMBER, IDENTIFIER) and self.peek().kind in (":", "=")
         children: list[Element] = [self._key(), self.bump()] if is_keyed else []
-        children.append(self._list_item())
+        children.append(self._list_item(self.item_expression()))
         if self._has_more(first):
             children.append(self.expect(","))
         return Node(KEYED_FIELD if is_keyed else POSITIONAL_FIELD, tuple(children))
@@ -221,6 +223,7 @@ class WorksheetParser(Parser):
             self.error(self._foreign_word() or missing)
         elif is_first and token.kind in (",", ";"):
             message = f"Unexpected `{token.kind}`: only one expression can stand here"
+            message += "; for an array, use `list(…)`" if token.kind == "," else ""
             is_last = self.peek().indent != MID_LINE or self.peek().kind not in EXPRESSION_STARTS
             unexpected = messages.unexpected(token, start)
             self.error(unexpected if is_last else Diagnostic(self.span, message))
@@ -232,7 +235,10 @@ class WorksheetParser(Parser):
         if self.previous.text == "not":
             message = "LuaXP has no `not`; use `!`, which flips the bits of a number"
             span = self.previous_span
-            return Diagnostic(span, message, fixes=(Fix.replace(span, "!"),))
+            fix = Fix.replace(
+                Span(span.start, self.offset + self.token.trivia.startswith(" ")), "!"
+            )
+            return Diagnostic(span, message, fixes=(fix,))
         if (word := self.token.text.lower()) in KEYWORDS:
             message = f"`{word}` is written in lower case"
             return Diagnostic(self.span, message, fixes=(Fix.replace(self.span, word),))
@@ -257,7 +263,10 @@ class EmbeddedParser(WorksheetParser):
     def root(self) -> Node:
         """embedded: expression"""
         self.enclosed = 1
-        entries = self.items(ROOT, self._entry) or [Node(ENTRY, (self.missing_expression(),))]
+        entries = self.items(ROOT, self._entry)
+        if not entries:
+            self.error(Diagnostic(self.span, "This string is code, so it needs an expression"))
+            entries.append(Node(ENTRY, (Node.broken(ERROR),)))
         return Node(ROOT, (*entries, self.bump()))
 
 

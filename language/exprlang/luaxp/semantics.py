@@ -41,7 +41,7 @@ class LuaXPSemantics(Semantics):
 
     def _folder(self, sandbox: Sandbox) -> Folder:
         sandbox.budget.admit(len(self.parse.text))  # finding the constants reads all of it
-        return Folder(self._dialect, self._names, sandbox)
+        return Folder(self._dialect, lambda: self._names, sandbox)
 
     def findings(self, budget: Budget) -> Iterator[Diagnostic]:
         checker = Checker(self._dialect, self._names, self.host, budget)
@@ -146,7 +146,8 @@ class LuaXPSemantics(Semantics):
             if name and is_name(name) and names.is_set_by(name, token.start)
             if (loop and loop.binding(name)) or any(s.role is not Role.BIND for s in setters)
         ]
-        yield from map(self._local, locals_)
+        element = loop.names[0] if loop else None
+        yield from map(self._local, sorted(locals_, key=lambda name: name != element))
         hidden = set(locals_)
         yield from (self._host_variable(n) for n in self.host.variables or () if n not in hidden)
         yield from filter(None, map(self._function, {**self.host.functions, **BUILTINS}))

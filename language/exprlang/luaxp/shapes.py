@@ -5,13 +5,14 @@ from exprlang.luaxp.literals import unescape
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import BINARY, CALL, LITERAL, NAME, PARENTHESIZED, STRING, UNARY
 from exprlang.syntax.text import abbreviate
-from exprlang.syntax.tree import Token
+from exprlang.syntax.tree import Element, Token
 
 LOOPS = ("iterate", "map")
 ARRAY_CHANGERS = ("push", "unshift", "pop", "shift")
 ELEMENT = "_"
 POSITION = "__"
 SECOND_ARGUMENT = 3  # its index among `(` `array` `,` `code`
+_LONGEST_QUOTE = 40
 
 
 def operator_of(node: Cursor | None) -> str | None:
@@ -24,11 +25,14 @@ def prefix_of(node: Cursor) -> str | None:
 
 
 def callee_of(node: Cursor) -> str | None:
-    if node.kind != CALL:
-        return None
-    name = node.element.children[0].children[0]
-    assert isinstance(name, Token)
-    return name.text
+    return name_in(node.element.children[0]) if node.kind == CALL else None
+
+
+def name_in(name: Element) -> str:
+    """The text of a NAME, got faster than through a cursor."""
+    token = name.children[0]
+    assert isinstance(token, Token)
+    return token.text
 
 
 def arguments_of(call: Cursor) -> list[Cursor]:
@@ -55,6 +59,6 @@ def variable_of(node: Cursor) -> str | None:
     return node.text if node.kind == NAME else None
 
 
-def quoted(node: Cursor) -> str:
-    """The start of its code, for a message."""
-    return f"`{abbreviate(node.text)}`"
+def quoted(node: Cursor, otherwise: str) -> str:
+    """Its code for a message, unless that is long."""
+    return f"`{abbreviate(node.text)}`" if node.end - node.start <= _LONGEST_QUOTE else otherwise

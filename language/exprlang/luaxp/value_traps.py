@@ -11,7 +11,7 @@ from exprlang.luaxp.grouping_traps import is_before_dot
 from exprlang.luaxp.library import BUILTINS
 from exprlang.luaxp.library.dates import TIME_READERS
 from exprlang.luaxp.library.time_strings import match_time
-from exprlang.luaxp.literals import OCTAL, number_value
+from exprlang.luaxp.literals import OCTAL, literal_value, number_value
 from exprlang.luaxp.operations import COMPARISONS
 from exprlang.luaxp.operators import AND, OR
 from exprlang.luaxp.shapes import (
@@ -107,15 +107,14 @@ class ValueTraps:
             return
         is_sure = len(known) == 2
         when = "Both strings are numeric" if is_sure else "If the other side is numeric too"
+        # `..` binds more loosely, so beside some operators it would group in another way.
         is_alone = operator_of(node.parent) not in ("+", "-", "<", ">", "<<", ">>")
         yield Diagnostic(
             symbol.span,
             f"{when}, {'so ' * is_sure}`+` adds them as numbers; to join them, use `..`",
             codes.NUMERIC_STRINGS_ADD,
             Severity.WARNING if is_sure and is_literal else Severity.HINT,
-            (Fix.replace(symbol.span, " .. " if node.text.count(" ") < 2 else "..", "Use `..`"),)
-            if is_alone
-            else (),
+            (Fix.replace(symbol.span, "..", "Use `..`"),) if is_alone else (),
         )
 
     def inequality(self, node: Cursor) -> Iterator[Diagnostic]:
@@ -157,11 +156,11 @@ class ValueTraps:
         kind = _WITHOUT_LENGTH.get(self._type(operand))
         if kind is None or is_before_dot(node):
             return
-        message = f"{quoted(operand)} is {kind}, and `#` of that is 1; `len` of null is 0"
-        edits = (TextEdit(symbol.span, "len("), TextEdit.insert(node.end, ")"))
+        message = f"{quoted(operand, 'This')} is {kind}, and `#` of that is 1; `len` of null is 0"
+        edits = [TextEdit(symbol.span, "len("), TextEdit.insert(node.end, ")")]
         if operand.kind == PARENTHESIZED:
-            edits = (TextEdit(symbol.span, "len"), TextEdit.insert(node.end, ""))
-        fixes = () if _has_hazards(node) else (Fix("Use `len`", edits),)
+            edits = [TextEdit(symbol.span, "len")]
+        fixes = () if _has_hazards(node) else (Fix("Use `len`", tuple(edits)),)
         yield Diagnostic(node.span, message, codes.LENGTH_IS_ONE, Severity.WARNING, fixes)
 
     def _type(self, node: Cursor) -> type | None:
@@ -183,6 +182,8 @@ class ValueTraps:
         return None if value is ABSENT else type(value)
 
     def _value(self, node: Cursor) -> Raw:
+        if node.kind == LITERAL:
+            return literal_value(node.child(0), RUNTIME)
         is_cheap = node.end - node.start <= _LONGEST_OPERAND and node.kind != CALL
         return self._folder.value(node) if is_cheap else ABSENT
 

@@ -190,6 +190,13 @@ def from_json(sample: Json, budget: Budget) -> Raw:
         return math.inf if sample > 0 else -math.inf
 
 
+def charged(value: Raw, budget: Budget) -> Raw:
+    """A long string is fetched at once, but comparing or converting it takes time."""
+    if type(value) is bytes:
+        budget.step(len(value) >> 10)
+    return value
+
+
 def reachable(roots: Iterable[Table], seen: set[Table]) -> Iterator[Table]:
     """The roots and the tables inside them, but for those in `seen`, to which it adds."""
     pending = list(roots)

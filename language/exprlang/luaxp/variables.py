@@ -4,8 +4,8 @@ from itertools import chain
 
 from exprlang.luaxp.dialect import Dialect
 from exprlang.luaxp.mentions import Role, mentions
-from exprlang.luaxp.misuse import undefined_name
-from exprlang.luaxp.values import ABSENT, Opaque, Table, from_json, reachable
+from exprlang.luaxp.misuse import Misuse
+from exprlang.luaxp.values import ABSENT, Opaque, Table, charged, from_json, reachable
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
@@ -17,6 +17,7 @@ class Variables:
     def __init__(self, dialect: Dialect, sandbox: Sandbox) -> None:
         self._dialect = dialect
         self._sandbox = sandbox
+        self.misuse = Misuse(sandbox.host)
         self._locals: dict[str, Raw] = {}
         self._converted: dict[str, Raw] = {}  # the host's
         self._caveats: dict[str, frozenset[Caveat]] = {}
@@ -33,7 +34,9 @@ class Variables:
             return self._undefined(name, span)
         if type(value) is Opaque:
             return Opaque(value.reason, span)
-        return Opaque(value.doubt, span) if isinstance(value, Table) and value.doubt else value
+        if isinstance(value, Table) and value.doubt:
+            return Opaque(value.doubt, span)
+        return charged(value, self._sandbox.budget)
 
     def local(self, name: str) -> Raw:
         if name in self._caveats:
@@ -59,8 +62,7 @@ class Variables:
             return Opaque(f"`{abbreviate(name)}` is the host's, and there is no context", span)
         if "undefinedvarnull" in host.options:
             return None
-        known = chain(self._locals, host.variables)
-        finding = undefined_name(name, span, known, self._sandbox.budget)
+        finding = self.misuse.undefined_name(name, span, self._locals)
         raise Failure(finding.message, span, finding.fixes)
 
     # Caveats

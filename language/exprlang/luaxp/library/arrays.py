@@ -62,7 +62,7 @@ def _select(arguments: Arguments) -> Raw:
     key, wanted = arguments.values[1], arguments.text(2)
     found = None
     for _, element in table.items():
-        sandbox.budget.step()
+        sandbox.budget.step(1 + (len(wanted) >> 10))
         field = element.open(sandbox).get(key) if isinstance(element, Table) else ABSENT
         if field is ABSENT or isinstance(field, Table) or lua_tostring(field, sandbox) != wanted:
             continue
@@ -83,8 +83,9 @@ def _indexof(arguments: Arguments) -> float:
     if arguments.values[0] is None:
         return 0.0
     array, wanted, start = arguments.array(0), arguments.values[1], arguments.number(2, 1)
+    effort = 1 + (len(wanted) >> 10 if type(wanted) is bytes else 0)
     for position, element in enumerate(array, start=1):
-        arguments.sandbox.budget.step()
+        arguments.sandbox.budget.step(effort)
         if position >= start and type(element) is type(wanted) and element == wanted:
             return float(position)
     return 0.0

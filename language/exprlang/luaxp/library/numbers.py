@@ -8,7 +8,7 @@ from functools import partial, reduce
 from exprlang.lua.arithmetic import NAN, divide, floor, power
 from exprlang.luaxp.conversions import numeric
 from exprlang.luaxp.library.builtin import Arguments, Library
-from exprlang.luaxp.values import Table
+from exprlang.luaxp.values import Table, charged
 from exprlang.runtime.interruption import Failure, Limit
 from exprlang.runtime.observer import Raw
 
@@ -68,7 +68,7 @@ def _leaves(arguments: Arguments) -> Iterator[Raw]:
             if isinstance(value, Table):
                 pending.append(iter(value.elements(sandbox)))
                 break
-            yield value
+            yield charged(value, sandbox.budget)
         else:
             pending.pop()
         if len(pending) > _MAX_DEPTH:
