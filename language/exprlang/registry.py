@@ -40,12 +40,21 @@ def by_suffix(suffix: str) -> FileType | None:
     return next((type for type in FILE_TYPES if suffix.lower() in type.suffixes), None)
 
 
-def for_expressions(dialect: str) -> FileType:
-    """The kind of file that runs bare expressions of a dialect: the last one that has it."""
-    for type in reversed(FILE_TYPES):
-        if dialect in type.dialects.values():
-            return type
-    raise ValueError(f"Unknown dialect {dialect!r}; the dialects are {', '.join(DIALECTS)}")
+def for_files(dialect: str | None) -> FileType:
+    """The usual kind of file for a dialect, or for the default one."""
+    return _having(dialect)[0]
+
+
+def for_expressions(dialect: str | None) -> FileType:
+    """The kind of file that runs bare expressions of a dialect, or of the default one."""
+    return _having(dialect)[-1]
+
+
+def _having(dialect: str | None) -> list[FileType]:
+    wanted = DIALECTS[0] if dialect is None else dialect
+    if wanted not in DIALECTS:
+        raise ValueError(f"Unknown dialect {dialect!r}; the dialects are {', '.join(DIALECTS)}")
+    return [type for type in FILE_TYPES if wanted in type.dialects.values()]
 
 
 def other_dialects(language: Language) -> list[Language]:

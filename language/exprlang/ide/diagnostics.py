@@ -11,11 +11,17 @@ from exprlang.ide.analysis import TOO_LARGE, Analysis
 from exprlang.ide.sheet import Result
 from exprlang.runtime.interpreter import BrokenCode
 from exprlang.runtime.interruption import Failure, Limit
-from exprlang.syntax.diagnostic import ALWAYS_FAILS, SYNTAX, Diagnostic, Related, Severity
+from exprlang.syntax.diagnostic import (
+    ALWAYS_FAILS,
+    LIMIT,
+    RUNTIME_ERROR,
+    SYNTAX,
+    Diagnostic,
+    Related,
+    Severity,
+)
 from exprlang.syntax.text import Span, abbreviate
 
-RUNTIME_ERROR: Final = "runtime-error"
-LIMIT: Final = "limit"
 # Each language adds its own `codes`.
 CODES: Final = frozenset(
     {SYNTAX, RUNTIME_ERROR, LIMIT, ALWAYS_FAILS, expectations.MISMATCH, expectations.UNCHECKED}

@@ -42,7 +42,7 @@ def _outcome_in(language: Language, analysis: Analysis, expression: Cursor) -> O
 
 
 def _is_certain(outcome: Outcome) -> bool:
-    return outcome.status in ("ok", "error") and not any(c.is_volatile for c in outcome.caveats)
+    return outcome.status in ("ok", "error") and not outcome.is_volatile
 
 
 def _result(outcome: Outcome) -> str | None:

@@ -48,6 +48,13 @@ def is_met(analysis: Analysis, expectation: Expectation, outcome: Outcome) -> bo
     return not spelt.stop and _essence(spelt.values) == _essence(outcome.values)
 
 
+def is_stated(analysis: Analysis, result: Result) -> bool:
+    """Whether an entry has an expectation, and meets it."""
+    entry, outcome = result
+    expectation = expectation_of(analysis, entry)
+    return expectation is not None and not outcome.stop and is_met(analysis, expectation, outcome)
+
+
 def findings(analysis: Analysis, results: Sequence[Result]) -> Iterator[Diagnostic]:
     for entry, outcome in results:
         expectation = expectation_of(analysis, entry)
@@ -95,7 +102,7 @@ def _stated(outcome: Outcome) -> str:
 
 def _can_be_stated(outcome: Outcome) -> bool:
     is_cut = any(value.is_cut for value in outcome.values)
-    return bool(_stated(outcome)) and not is_cut and not any(c.is_volatile for c in outcome.caveats)
+    return bool(_stated(outcome)) and not is_cut and not outcome.is_volatile
 
 
 def _essence(values: Sequence[Value]) -> str:

@@ -21,7 +21,7 @@ from exprlang.syntax.text import Span, TextEdit, abbreviate, apply_edits
 _MOST_EVENTS = 600
 _LINE_WIDTH = 200
 _VALUE_WIDTH = 60
-_NOTE_COLUMN = 48
+_NOTE_COLUMN = 64
 
 
 class Explanation(NamedTuple):
@@ -171,5 +171,5 @@ def _afterword(outcome: Outcome) -> Iterator[str]:
     if stop := outcome.stop:
         lead = "Fails: " if isinstance(stop, Failure) else "No value: " * isinstance(stop, Unknown)
         yield lead + stop.message
-    yield from (f"It may differ: {caveat.text}." for caveat in sorted(outcome.caveats))
+    yield from outcome.notes
     yield from (f"Printed: {line}" for line in outcome.output.splitlines()[:_MOST_EVENTS])

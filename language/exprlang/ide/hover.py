@@ -92,8 +92,7 @@ def _about_value(analysis: Analysis, subject: Cursor, history: History) -> Itera
         yield Markup.message(_types_of(outcome.values))
     if history.runs > 1:
         yield _about_repeats(history)
-    for caveat in sorted(outcome.caveats):
-        yield Markup.message(f"It may differ: {caveat.text}.")
+    yield from map(Markup.message, outcome.notes if outcome.values else ())
     for titles, other in dialects.differences(analysis, subject, outcome):
         result = Markup.inline_code(abbreviate(join_texts(other.values), _SOURCE_WIDTH))
         yield Markup.line(f"In {titles}: ", _why_none(other.stop) if other.stop else result)

@@ -10,6 +10,7 @@ from exprlang.ide.markup import Markup, printable
 from exprlang.ide.sheet import Result
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.value import join_texts
+from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span, abbreviate
 
 _WIDTH = 60
@@ -28,9 +29,15 @@ def inlay_hints(analysis: Analysis, span: Span) -> list[InlayHint]:
     return list(islice(hints(analysis, span), _MOST_HINTS))
 
 
-def value_label(outcome: Outcome, width: int = _WIDTH) -> str:
-    mark = "  (varies)" if any(caveat.is_volatile for caveat in outcome.caveats) else ""
-    return f"= {abbreviate(join_texts(outcome.values), width)}{mark}"
+def value_label(outcome: Outcome, width: int = 10_000) -> str:
+    return abbreviate(join_texts(outcome.values), width) + "  (varies)" * outcome.is_volatile
+
+
+def constants(analysis: Analysis, span: Span) -> Iterator[tuple[Cursor, Outcome]]:
+    for expression in analysis.semantics.computed_constants(span):
+        outcome = analysis.fold(expression)
+        if outcome.values and join_texts(outcome.values) != expression.text:
+            yield expression, outcome
 
 
 def is_news(result: Result) -> bool:
@@ -47,10 +54,7 @@ def _of_entries(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
         entry, outcome = result
         if not span.touches(entry.end):
             continue
-        expectation = expectations.expectation_of(analysis, entry)
-        is_stated = (
-            expectation and not outcome.stop and expectations.is_met(analysis, expectation, outcome)
-        )
+        is_stated = expectations.is_stated(analysis, result)
         if not is_stated and is_news(result):
             yield _value_hint(analysis, entry.end, outcome)
         if outcome.output and not (is_stated and not outcome.values):
@@ -58,18 +62,17 @@ def _of_entries(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
 
 
 def _of_constants(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
-    for expression in analysis.semantics.computed_constants(span):
-        outcome = analysis.fold(expression)
-        if outcome.values and join_texts(outcome.values) != expression.text:
-            yield _value_hint(analysis, expression.end, outcome)
+    for expression, outcome in constants(analysis, span):
+        yield _value_hint(analysis, expression.end, outcome)
 
 
 def _value_hint(analysis: Analysis, offset: int, outcome: Outcome) -> InlayHint:
-    notes = [Markup.message(f"It may differ: {caveat.text}.") for caveat in sorted(outcome.caveats)]
+    notes = [Markup.message(note) for note in outcome.notes]
     if len(join_texts(outcome.values)) > _WIDTH:
         whole = ", ".join(value.layout or value.text for value in outcome.values)
         notes.insert(0, Markup.code_block(whole[:4_000], analysis.language.highlighting))
-    return InlayHint(offset, value_label(outcome), Markup.paragraphs(*notes) if notes else None)
+    label = f"= {value_label(outcome, _WIDTH)}"
+    return InlayHint(offset, label, Markup.paragraphs(*notes) if notes else None)
 
 
 def _output_hint(offset: int, output: str) -> InlayHint:

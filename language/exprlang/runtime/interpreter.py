@@ -49,6 +49,14 @@ class Outcome:
     def status(self) -> Status:
         return self.stop.status if self.stop else "ok"
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(f"It may differ: {caveat.text}." for caveat in sorted(self.caveats))
+
+    @property
+    def is_volatile(self) -> bool:
+        return any(caveat.is_volatile for caveat in self.caveats)
+
 
 class BrokenCode(Failure):
     def __init__(self, span: Span) -> None:

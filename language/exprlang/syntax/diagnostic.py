@@ -8,6 +8,8 @@ from exprlang.syntax.text import Span, TextEdit
 
 SYNTAX = "syntax"
 ALWAYS_FAILS = "always-fails"
+RUNTIME_ERROR = "runtime-error"
+LIMIT = "limit"
 
 
 class Severity(IntEnum):

@@ -1,0 +1,5 @@
+import sys
+
+from exprls.cli import main
+
+sys.exit(main())

@@ -1,0 +1,50 @@
+"""`exprls check`"""
+
+import json
+from argparse import Namespace
+
+from exprlang.ide.diagnostics import diagnostics
+from exprlang.runtime.value import count
+from exprlang.syntax.diagnostic import Diagnostic
+from exprls.cli import sources, terminal
+from exprls.cli.sources import Source
+from exprls.cli.status import Status
+from exprls.results import character_range
+
+
+def main(arguments: Namespace) -> Status:
+    everything: list[Diagnostic] = []
+    records: list[dict[str, object]] = []
+    checked: list[str] = []
+    # A mistake in exprls.toml or in a context would otherwise be told for each file.
+    told: set[Diagnostic] = set()
+
+    def check(source: Source) -> Status:
+        problems = source.settings.problems
+        found = [p for p in problems if p.span.end or p not in told]
+        found += diagnostics(source.analysis)
+        told.update(problems)
+        checked.append(source.name)
+        everything.extend(found)
+        if arguments.json:
+            records.extend(_record(source, finding) for finding in found)
+        else:
+            terminal.report(source.name, source.analysis.lines, found)
+        return Status.of(found)
+
+    status = sources.for_each(arguments, check)
+    if arguments.json:
+        print(json.dumps(records, indent=2))
+    elif checked or status is Status.CLEAN:
+        print(f"{terminal.counts(everything) or 'No problems'} in {count(len(checked), 'file')}")
+    return status
+
+
+def _record(source: Source, finding: Diagnostic) -> dict[str, object]:
+    return {
+        "file": source.name,
+        "range": character_range(source.analysis.lines, finding.span),
+        "severity": finding.severity.name.lower(),
+        "code": finding.code,
+        "message": finding.message,
+    }

@@ -1,0 +1,58 @@
+"""`exprls eval`"""
+
+import json
+import sys
+from argparse import Namespace
+from functools import partial
+
+from exprlang import registry
+from exprlang.ide.evaluation import evaluate
+from exprlang.runtime.interpreter import Outcome
+from exprlang.runtime.interruption import Failure, Unknown
+from exprlang.runtime.value import join_texts
+from exprlang.syntax.diagnostic import LIMIT, RUNTIME_ERROR, Diagnostic
+from exprlang.syntax.text import Span
+from exprls.cli import sources, terminal
+from exprls.cli.sources import STANDARD_INPUT, Source
+from exprls.cli.status import Status
+from exprls.files import TextFile
+from exprls.results import as_json, character_range
+
+
+def main(arguments: Namespace) -> Status:
+    if arguments.expression == STANDARD_INPUT:
+        source = sources.read(STANDARD_INPUT, arguments, is_run=True)
+    else:
+        file_type = registry.for_expressions(arguments.dialect)
+        source = sources.from_text("<eval>", TextFile(arguments.expression), file_type, arguments)
+    analysis = source.analysis
+    terminal.report(source.name, analysis.lines, source.settings.problems, sys.stderr)
+    if arguments.explain:
+        from exprlang.ide.explanation import explain
+
+        text, outcome = explain(analysis, None)
+        print(text)
+    elif arguments.json:
+        outcome = evaluate(analysis)
+        print(json.dumps(as_json(outcome, partial(character_range, analysis.lines))))
+    else:
+        outcome = evaluate(analysis)
+        _print(source, outcome)
+    return Status.FINDINGS if outcome.stop else Status.CLEAN
+
+
+def _print(source: Source, outcome: Outcome) -> None:
+    """Standard output gets only what the code printed, and then its values."""
+    print(terminal.harmless(outcome.output), end="")
+    stop, analysis = outcome.stop, source.analysis
+    if stop is None:
+        if outcome.values:
+            print(terminal.harmless(join_texts(outcome.values)))
+        for note in outcome.notes:
+            terminal.complain(note)
+    elif isinstance(stop, Unknown):
+        terminal.complain(f"No value: {stop.message}.")
+    else:
+        code = RUNTIME_ERROR if isinstance(stop, Failure) else LIMIT
+        found = analysis.parse.errors or [Diagnostic(stop.span or Span(0, 0), stop.message, code)]
+        terminal.report(source.name, analysis.lines, found, sys.stderr)

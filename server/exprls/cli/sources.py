@@ -1,0 +1,105 @@
+"""Finds and reads what a command works on, with the settings that hold for each file."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Final, NamedTuple
+
+from exprlang import registry
+from exprlang.ide.analysis import MAX_DOCUMENT, Analysis
+from exprlang.registry import FileType
+from exprls import files
+from exprls.cli import terminal
+from exprls.cli.status import Misuse, Status
+from exprls.settings import Layer, Settings, resolve
+from exprls.settings.layer import CONTEXT
+
+STANDARD_INPUT: Final = "-"
+_SKIPPED_FOLDERS = frozenset({"node_modules", "lua_modules"})
+
+
+class Source(NamedTuple):
+    name: str  # to show
+    path: Path | None
+    file: files.TextFile
+    settings: Settings
+    analysis: Analysis
+
+
+def from_text(name: str, file: files.TextFile, file_type: FileType, arguments: Namespace) -> Source:
+    return _source(name, None, file, file_type, arguments)
+
+
+def read(name: str, arguments: Namespace, *, is_run: bool = False) -> Source:
+    """A name that tells no language means the dialect's worksheets if `is_run`, else its files."""
+    choose = registry.for_expressions if is_run else registry.for_files
+    path = None if name == STANDARD_INPUT else Path(name)
+    shown = name if path else "<stdin>"
+    try:
+        file = files.read(path, MAX_DOCUMENT) if path else _read_standard_input()
+    except files.FileError as error:
+        raise Misuse(f"{shown} {error}") from None
+    file_type = registry.by_suffix(path.suffix) if path else None
+    if path and not file_type and not arguments.dialect:
+        suffixes = ", ".join(suffix for type in registry.FILE_TYPES for suffix in type.suffixes)
+        raise Misuse(f"{name} ends in none of {suffixes}; give its language with --dialect")
+    return _source(shown, path, file, file_type or choose(arguments.dialect), arguments)
+
+
+def for_each(arguments: Namespace, act: Callable[[Source], Status]) -> Status:
+    """Goes on after a file that it cannot read, and gives the worst status."""
+    worst = Status.CLEAN
+
+    def give_up(problem: object) -> None:
+        nonlocal worst
+        terminal.complain(str(problem))
+        worst = Status.MISUSE
+
+    names = (name for given in arguments.paths for name in _files_at(given, give_up))
+    for name in {os.path.normpath(name): None for name in names}:
+        try:
+            worst = max(act(read(name, arguments)), worst)
+        except _BadContext:
+            raise
+        except Misuse as misuse:
+            give_up(misuse)
+    return worst
+
+
+class _BadContext(Misuse):
+    """It would be the same for every file."""
+
+
+def _files_at(name: str, on_error: Callable[[str], None]) -> Iterator[str]:
+    if name == STANDARD_INPUT or not os.path.isdir(name):
+        yield name
+        return
+    for folder, folders, names in os.walk(
+        name, onerror=lambda error: on_error(f"{error.filename} cannot be read: {error.strerror}")
+    ):
+        folders[:] = sorted(f for f in folders if f[0] != "." and f not in _SKIPPED_FOLDERS)
+        known = (found for found in sorted(names) if registry.by_suffix(Path(found).suffix))
+        yield from (os.path.join(folder, found) for found in known if not found.startswith(".#"))
+
+
+def _read_standard_input() -> files.TextFile:
+    if sys.stdin is None:
+        raise files.FileError("is closed")
+    return files.read_stream(sys.stdin.buffer, MAX_DOCUMENT)
+
+
+def _source(
+    name: str, path: Path | None, file: files.TextFile, file_type: FileType, arguments: Namespace
+) -> Source:
+    overrides = Layer("the command line", line_width=arguments.line_width)
+    if arguments.dialect in file_type.dialects.values():
+        overrides.dialects[file_type.setting] = arguments.dialect
+    if arguments.context is not None:
+        overrides.context = Path(os.path.abspath(arguments.context))
+    settings = resolve(file_type, path, file.text, folder=Path(), overrides=overrides)
+    for problem in settings.problems if overrides.context else ():
+        if problem.code == CONTEXT:
+            raise _BadContext(problem.message)
+    return Source(name, path, file, settings, settings.analysis(file.text, is_live=False))
