@@ -70,9 +70,11 @@ class Constants:
     def builtin(self, expression: Cursor) -> Builtin | None:
         """The member of the library that an expression is sure to be."""
         path = self.global_path(expression)
-        if path is None or any(_overlap(path, changed) for changed in self.changed_globals):
-            return None
-        return self.library.get(".".join(path))
+        return None if path is None or self.may_change(path) else self.library.get(".".join(path))
+
+    def may_change(self, path: Path) -> bool:
+        """Whether the file may overwrite a built-in, a host function or a context's variable."""
+        return any(_overlap(path, changed) for changed in self.changed_globals)
 
     def global_path(self, expression: Cursor) -> Path | None:
         """The global and the keys that an expression like `a.b` reads, also through locals."""

@@ -144,7 +144,7 @@ _STATEMENTS = (
         "Lua declares a variable with `local`",
     ),
     Habit(
-        rf"\b(?P<at>def|fn|func|fun) +[\w.:]+ *\(",
+        r"\b(?P<at>def|fn|func|fun) +[\w.:]+ *\(",
         "function",
         "Lua defines a function with `function`",
     ),
@@ -164,7 +164,8 @@ _STATEMENTS = (
         "Lua has no `++`; write `{place} = {place} + 1`",
     ),
     Habit(
-        rf"{LINE_START}(?P<place>{_PLACE}) +(?P<at>(?P<symbol>//|[|&]|<<|>>)=)(?= *[\w.]+{LINE_END})",
+        rf"{LINE_START}(?P<place>{_PLACE}) +(?P<at>(?P<symbol>//|[|&]|<<|>>)=)"
+        rf"(?= *[\w.]+{LINE_END})",
         r"= \g<place> \g<symbol>",
         "Lua has no `{at}`; write `{place} = {place} {symbol} …`",
     ),
@@ -242,7 +243,7 @@ _EXPRESSIONS = (
         r'["\g<word>"]',
         '`{word}` is a keyword; as a key, write `["{word}"]`',
     ),
-    Habit(rf"""(?:(?<=["'] )|(?=\. ["']))(?P<at>\.)(?= )""", "..", "Lua joins strings with `..`"),
+    Habit(r"""(?:(?<=["'] )|(?=\. ["']))(?P<at>\.)(?= )""", "..", "Lua joins strings with `..`"),
     Habit(
         rf"= *{_STRING} +(?P<at>{_STRING}|{_PLACE}){LINE_END}",
         r".. \g<at>",

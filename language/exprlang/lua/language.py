@@ -2,13 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from exprlang.language import Language, Semantics
 from exprlang.lua import display, lexer
 from exprlang.lua.coercions import coercions
+from exprlang.lua.findings.codes import CODES, FORETELLING_CODES
 from exprlang.lua.grammar import fragment_grammar, grammar
 from exprlang.lua.interpreter import LuaInterpreter
-from exprlang.lua.kinds import BINDING, EXPRESSION_KINDS, NAMED_FIELD, STATEMENT_KINDS
+from exprlang.lua.kinds import (
+    BINDING,
+    EXPRESSION_KINDS,
+    EXPRESSIONS,
+    NAMED_FIELD,
+    NUMERIC_FOR,
+    POSITIONAL_FIELD,
+    STATEMENT_KINDS,
+    TABLE,
+)
 from exprlang.lua.library import builtins
 from exprlang.lua.strings import quote, to_bytes
 from exprlang.lua.table import Table
@@ -21,8 +32,11 @@ from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import Container, Value
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.grammar import Grammar
-from exprlang.syntax.kinds import CALL
+from exprlang.syntax.kinds import ARGUMENTS, CALL
 from exprlang.syntax.parse import Parse, parse
+
+if TYPE_CHECKING:
+    from exprlang.layout.formatter import Formatter
 
 
 class Lua(Language):
@@ -31,7 +45,8 @@ class Lua(Language):
     expression_kinds = EXPRESSION_KINDS
     statement_kinds = STATEMENT_KINDS
     binding_kinds = frozenset({BINDING, NAMED_FIELD})
-    codes = frozenset()
+    codes = CODES
+    foretelling_codes = FORETELLING_CODES
     dialects_share_trees = True
 
     def __init__(self, dialect: str, *, is_run: bool) -> None:
@@ -57,6 +72,11 @@ class Lua(Language):
     def interpreter(self, sandbox: Sandbox) -> Interpreter:
         return LuaInterpreter(self.version, sandbox)
 
+    def formatter(self) -> "type[Formatter]":
+        from exprlang.lua.formatter import LuaFormatter
+
+        return LuaFormatter
+
     def describe(self, raw: Raw, characters: int) -> Value | Container:
         return display.describe(raw, characters, self.version)
 
@@ -73,6 +93,15 @@ class Lua(Language):
         if node.kind == CALL:
             return ()
         return list(coercions(node.child(-2).kind, operands, self.version))
+
+    def keeps_all_values(self, expression: Cursor) -> bool:
+        is_field = expression.parent is not None and expression.parent.kind == POSITIONAL_FIELD
+        item = expression.parent if is_field and expression.parent else expression
+        holder = item.parent
+        if holder is None or holder.kind not in (ARGUMENTS, EXPRESSIONS, TABLE):
+            return False
+        is_bound = holder.parent is not None and holder.parent.kind == NUMERIC_FOR
+        return not is_bound and holder.nodes[-1].index == item.index
 
     def parse_fragment(self, text: str) -> Parse:
         """In a worksheet, entries if it reads as such; else one entry, however it is indented."""

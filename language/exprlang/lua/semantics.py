@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from exprlang.language import Definition, Offers, Reference, Semantics, Symbol
+from exprlang.lua.findings.computed import computed_constants
+from exprlang.lua.findings.statements import findings
 from exprlang.lua.folding import Constants
 from exprlang.lua.kinds import BLOCK, PARAMETERS, REPEAT
 from exprlang.lua.names import Names
@@ -19,6 +21,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.kinds import ENTRY
 from exprlang.syntax.parse import Parse
+from exprlang.syntax.text import Span
 
 
 class LuaSemantics(Semantics):
@@ -39,7 +42,10 @@ class LuaSemantics(Semantics):
         return self.constants.run_fragment(fragment, place, sandbox)
 
     def findings(self, budget: Budget) -> Iterable[Diagnostic]:
-        return ()
+        return findings(self.constants, budget, is_run=self.is_run)
+
+    def computed_constants(self, span: Span) -> Iterable[Cursor]:
+        return computed_constants(self.constants, span)
 
     def symbol_at(self, token: Cursor) -> Symbol | None:
         return self.names.symbol_at(token)

@@ -62,7 +62,7 @@ class Memo:
     declared: dict[str, list[tuple[int, int]]] | None = None  # see `scopes`
     stores: Any = None  # see `stores`
     assigned: frozenset[str] | None = None  # see `scopes`
-    findings: Any = None  # see `failures`
+    findings: Any = None  # see `findings.statements`
 
 
 def memo_of(node: Node) -> Memo:

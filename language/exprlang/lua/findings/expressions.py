@@ -1,0 +1,295 @@
+"""Walks an expression from the leaves up, and folds each largest closed part of it once."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar, Final
+
+from exprlang.lua.findings import calls, context, integers, operators, tables, versions
+from exprlang.lua.findings.calls import Argument, Call
+from exprlang.lua.findings.codes import CHAINED_COMPARISON
+from exprlang.lua.findings.facts import CLOSED, OPEN, PENDING, Fact, dotted, literal_value
+from exprlang.lua.findings.survey import Excuses, Survey
+from exprlang.lua.findings.versions import Use
+from exprlang.lua.kinds import FUNCTION, METHOD, TABLE
+from exprlang.lua.library import Purity
+from exprlang.lua.numbers import wrap
+from exprlang.lua.scopes import is_assigned
+from exprlang.lua.strings import to_text
+from exprlang.lua.usage import name_of, text_of
+from exprlang.lua.values import is_number
+from exprlang.runtime.host import JsonPath
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.kinds import BINARY, CALL, INDEX, LITERAL, MEMBER, NAME, PARENTHESIZED, UNARY
+
+ALL_BUILTINS: Final = "*"  # as a tested name: a module may have filled the gaps in the library
+_SMALL_TABLE = 400  # characters; a larger one is never an operand worth folding
+_LONGEST_PATH = 16
+_FOLDED = (Purity.PURE, Purity.MUTATES)
+_EXPECTS_FAILURE = re.compile(r"pcall|error|raise|throw|fail", re.IGNORECASE)
+_PATTERN_LIBRARY = re.compile(r"lpeg|^re$|^rex")
+_POLYFILLS = re.compile(r"compat|polyfill|shim|^pl\b")  # `pl` is Penlight
+
+
+class ExpressionWalker(ABC):
+    def __init__(self, survey: Survey, *, is_run: bool) -> None:
+        self.survey = survey
+        self.locals: dict[str, Fact] = {}
+        self.version_mentions = 0  # a condition that raises it tests the version
+        self._version = survey.constants.version
+        self._host = survey.constants.host
+        self._samples = self._host.variables if is_run else None
+        self._lacked = versions.lacked_by(self._version)
+        self._literals: dict[str, Fact] = {}
+
+    @abstractmethod
+    def function(self, node: Cursor) -> None: ...
+
+    @abstractmethod
+    def large_table_field(self, field: Cursor) -> None: ...
+
+    def value(self, node: Cursor) -> Fact:
+        """For an expression that is no part of a closed one."""
+        return self.survey.settled(node, self._visit(node))
+
+    def values(self, node: Cursor) -> list[Fact]:
+        return [self.value(child) for child in node.nodes]
+
+    def _visit(self, node: Cursor) -> Fact:
+        rule = self._RULES.get(node.kind)
+        if rule and not node.is_broken:
+            return rule(self, node)
+        if node.kind == FUNCTION:
+            self.function(node)
+        else:
+            self.values(node)
+        return OPEN
+
+    def _combined(self, *operands: tuple[Cursor, Fact]) -> Fact:
+        if all(fact.is_closed for _, fact in operands):
+            return PENDING
+        for node, fact in operands:
+            self.survey.settled(node, fact)
+        return OPEN
+
+    def _literal(self, node: Cursor) -> Fact:
+        text = name_of(node.element)
+        fact = self._literals.get(text)
+        if fact is None:
+            fact = self._literals[text] = Fact.of(literal_value(text, self._version))
+        if self._version.has_integers:
+            self.survey.report(integers.overflowing_literal(node, text, fact.value))
+        return fact
+
+    def _parenthesized(self, node: Cursor) -> Fact:
+        return self._visit(node.child(1))
+
+    # Operators
+
+    def _unary(self, node: Cursor) -> Fact:
+        symbol, operand = node.element.children[0].kind, node.child(1)
+        fact = self._visit(operand)
+        if symbol == "not" and fact.truth is not None:
+            return Fact.of(not fact.truth) if fact.is_closed else Fact(truth=not fact.truth)
+        if symbol == "-" and type(fact.value) is float:
+            return Fact.of(-fact.value)
+        if symbol == "-" and type(fact.value) is int:
+            return self._integer(node, -fact.value)
+        return self._combined((operand, fact))
+
+    def _binary(self, node: Cursor) -> Fact:
+        symbol = node.element.children[1].kind
+        left, right = node.nodes
+        if (rule := operators.TRAPS.get(symbol)) and (trap := rule(node)):
+            self.survey.report(trap)
+            if trap.code == CHAINED_COMPARISON:  # that it fails is no news
+                with self.survey.excusing(Excuses(may_fail=True)):
+                    self.values(node)
+                return OPEN
+        if symbol == "and" or symbol == "or":
+            return self._logical(left, right, stops_at=symbol == "or")
+        first, second = self._visit(left), self._visit(right)
+        exact = integers.exact_result(symbol, first.value, second.value)
+        if exact is not None:
+            return self._integer(node, exact)
+        return self._combined((left, first), (right, second))
+
+    def _integer(self, node: Cursor, exact: int) -> Fact:
+        if exact != wrap(exact):
+            self.survey.report(integers.overflow(node, exact))
+        return Fact.of(wrap(exact))
+
+    def _logical(self, left: Cursor, right: Cursor, *, stops_at: bool) -> Fact:
+        mentions = self.version_mentions
+        first = self.value(left)
+        excuses = Excuses(first.truth is stops_at, self.version_mentions > mentions)
+        since = len(self.survey.found)
+        second = self.value(right)
+        self.survey.excuse(since, excuses)
+        if first.truth is stops_at:
+            return first
+        if first.truth is not None and first.is_closed:
+            return second
+        return Fact(truth=stops_at) if second.truth is stops_at else OPEN
+
+    # Variables and fields
+
+    def _name(self, node: Cursor) -> Fact:
+        name = name_of(node.element)
+        fact = self.locals.get(name)
+        self.version_mentions += versions.tells_versions_apart(name)
+        if fact is None:
+            if "_ENV" in self.locals:
+                return OPEN
+            self._check_sample(node, (name,))
+            return self._global(node, (name,))
+        self.version_mentions += fact.is_versioned
+        return self._global(node, fact.path) if fact.path else fact
+
+    def _member(self, node: Cursor) -> Fact:
+        holder = node.child(0)
+        fact = self._visit(holder)
+        key = text_of(node.element.children[2])
+        self.version_mentions += versions.tells_versions_apart(key)
+        if fact.path and not fact.has_value:
+            self._check_sample(node, (*fact.path, key))
+            return self._field(node, fact.path, key)
+        if self._samples and is_assigned(node):
+            self.survey.tested.append(key)
+        return self._combined((holder, fact))
+
+    def _index(self, node: Cursor) -> Fact:
+        holder, index = node.nodes
+        fact, key = self._visit(holder), self._visit(index)
+        if fact.path and type(key.value) in (bytes, int):
+            name = to_text(key.value) if type(key.value) is bytes else key.value
+            return self._field(node, fact.path, name)
+        return self._combined((holder, fact), (index, key))
+
+    def _field(self, node: Cursor, path: JsonPath, key: str | int) -> Fact:
+        if path in (("_G",), ("_ENV",)):
+            return self._global(node, (key,))
+        return self._global(node, (*path, key)) if len(path) < _LONGEST_PATH else OPEN
+
+    def _global(self, node: Cursor, path: JsonPath) -> Fact:
+        name = dotted(path)
+        if name not in versions.in_any_version():
+            if name == "lpeg":
+                self._note_pattern_library()
+            return Fact(path=path)
+        self.version_mentions += versions.tells_versions_apart(name)
+        if name in self._lacked:
+            return self._lacking(node, path)
+        builtin = self.survey.builtin(path)
+        if builtin and (is_number(builtin.value) or type(builtin.value) is bytes):
+            return Fact.of(builtin.value)
+        return Fact(path=path)
+
+    def _lacking(self, node: Cursor, path: JsonPath) -> Fact:
+        name = dotted(path)
+        use = versions.use_of(node, name)
+        if use is Use.ALIASES:
+            return Fact(path=path)
+        if use is Use.TESTS:
+            self.survey.tested.append(name)
+        elif self.survey.is_intact(path) and name not in self._host.functions:
+            self.survey.report(versions.missing_builtin(node, name, self._version), unless=name)
+        return OPEN
+
+    def _check_sample(self, node: Cursor, path: JsonPath) -> None:
+        """`node` ends with the name that is the path's last key."""
+        if not self._samples:
+            return
+        name = str(path[-1])
+        constants, root = self.survey.constants, str(path[0])
+        is_provided = root in constants.library or root in self._host.functions
+        if is_assigned(node):
+            self.survey.tested.append(name)
+        elif not (is_provided or constants.may_change((root,))):
+            self.survey.budget.step(20)
+            self.survey.report(context.misspelling(node.child(-1).span, path, self._samples), name)
+
+    # Calls
+
+    def _call(self, node: Cursor) -> Fact:
+        callee, listed = node.nodes
+        is_method = callee.kind == METHOD
+        head = callee.child(0) if is_method else callee
+        fact = self._visit(head)
+        path, name = fact.path, _last_name(callee)
+        arguments = [self._argument(each, name) for each in listed.nodes]
+        if is_method:
+            fact = self.survey.settled(head, fact) if name == "format" else fact
+            arguments.insert(0, Argument(head, fact))
+            path = ("string", name) if type(fact.value) is bytes or fact.is_pending else ()
+        builtin = self.survey.builtin(path) if path else None
+        is_pure = builtin is not None and builtin.purity in _FOLDED
+        if is_pure and all(argument.fact.is_closed for argument in arguments):
+            result = PENDING
+        else:
+            arguments = [Argument(each, self.survey.settled(each, was)) for each, was in arguments]
+            result = OPEN if is_method or arguments else self._combined((head, fact))
+        call, since = Call(node, arguments, is_method), len(self.survey.found)
+        if builtin and not (is_method and fact.is_pending):
+            self.survey.report(calls.misuse_of_builtin(call, builtin.signature, self._version))
+        elif is_method:
+            self._check_method(call, name)
+        elif (function := self._host.functions.get(dotted(path))) and self.survey.is_intact(path):
+            self.survey.report(calls.misuse_of_host_function(call, function.signature))
+        self._note_lookup(call, name)
+        return result if len(self.survey.found) == since else OPEN
+
+    def _argument(self, node: Cursor, callee: str) -> Argument:
+        if node.kind != FUNCTION:
+            return Argument(node, self._visit(node))
+        with self.survey.excusing(Excuses(may_fail=bool(_EXPECTS_FAILURE.search(callee)))):
+            return Argument(node, self._visit(node))
+
+    def _check_method(self, call: Call, name: str) -> None:
+        """An unknown receiver is taken for a string, unless the file suggests otherwise."""
+        if name in calls.TAKE_PATTERNS and _last_name(call.arguments[0].node) != "self":
+            self.survey.report(calls.malformed_pattern(call, name, self._version), f":{name}")
+
+    def _note_lookup(self, call: Call, function: str) -> None:
+        """Calls that name a global or a module in a string."""
+        if function not in ("require", "rawget", "rawset", "pcall"):
+            return
+        for index in range(len(call.arguments)):
+            name = to_text(call.string_at(index) or b"")
+            self.version_mentions += versions.tells_versions_apart(name)
+            self.survey.tested += [name, ALL_BUILTINS] if _POLYFILLS.search(name) else [name]
+            if _PATTERN_LIBRARY.search(name):
+                self._note_pattern_library()
+
+    def _note_pattern_library(self) -> None:
+        self.survey.tested += [f":{name}" for name in calls.TAKE_PATTERNS]
+
+    # Constructors
+
+    def _table(self, node: Cursor) -> Fact:
+        fields = node.nodes
+        for duplicate in tables.duplicate_keys(fields, self._version):
+            self.survey.report(duplicate)
+        if node.element.width > _SMALL_TABLE:
+            for field in fields:
+                self.large_table_field(field)
+            return OPEN
+        facts = [fact for field in fields for fact in self.values(field)]
+        return CLOSED if all(fact.is_closed for fact in facts) else OPEN
+
+    _RULES: ClassVar[dict[str, Callable[["ExpressionWalker", Cursor], Fact]]] = {
+        LITERAL: _literal,
+        PARENTHESIZED: _parenthesized,
+        UNARY: _unary,
+        BINARY: _binary,
+        NAME: _name,
+        MEMBER: _member,
+        INDEX: _index,
+        CALL: _call,
+        TABLE: _table,
+    }
+
+
+def _last_name(callee: Cursor) -> str:
+    """`b`, of `b`, `a.b` and `a:b`."""
+    return text_of(callee.element.children[-1]) if callee.kind in (NAME, MEMBER, METHOD) else ""

@@ -1,0 +1,60 @@
+"""Keys that a table constructor gives twice."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from exprlang.lua.findings.codes import DUPLICATE_KEY
+from exprlang.lua.findings.facts import literal_value
+from exprlang.lua.kinds import KEYED_FIELD, NAMED_FIELD, POSITIONAL_FIELD
+from exprlang.lua.usage import name_of
+from exprlang.lua.version import Version
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Diagnostic, Fix, Related, Severity
+from exprlang.syntax.kinds import CALL, LITERAL
+from exprlang.syntax.text import Span, abbreviate
+
+
+def duplicate_keys(fields: list[Cursor], version: Version) -> Iterator[Diagnostic]:
+    seen: dict[Any, int] = {}
+    position = 0
+    key: Any
+    for index, field in enumerate(fields):
+        if field.is_broken:
+            continue
+        if field.kind == NAMED_FIELD:
+            key = name_of(field.element).encode()
+        elif field.kind == POSITIONAL_FIELD:
+            key = position = position + 1
+        elif (written := field.element.children[1]).kind == LITERAL:
+            value = literal_value(name_of(written), version)
+            key = str(value) if type(value) is bool else value  # to Python, `true` is 1
+        else:
+            continue
+        if key in seen:
+            yield _duplicate(fields, seen[key], index, key)
+        seen[key] = index
+
+
+def _duplicate(fields: list[Cursor], first: int, second: int, key: Any) -> Diagnostic:
+    earlier, later = fields[first], fields[second]
+    related = (Related(_key_of(earlier).span, "The earlier one"),)
+    fixes: tuple[Fix, ...] = ()
+    if POSITIONAL_FIELD in (earlier.kind, later.kind):
+        message = f"Both `[{key}]` and the list's item {key} have this key; one value is lost"
+    else:
+        message = f"The key `{abbreviate(_key_of(later).text)}` is given twice; one value is lost"
+        # Comments after the field stay, and so does a field that may have an effect.
+        following = fields[first + 1]
+        is_bare = not following.element.lead or _trivia(following).isspace()
+        span = Span(earlier.start, following.start if is_bare else earlier.end)
+        if not any(part.kind == CALL for part in earlier.walk()):
+            fixes = (Fix.replace(span, "", "Remove the earlier field"),)
+    return Diagnostic(_key_of(later).span, message, DUPLICATE_KEY, Severity.WARNING, fixes, related)
+
+
+def _key_of(field: Cursor) -> Cursor:
+    return field.child(field.kind == KEYED_FIELD)
+
+
+def _trivia(field: Cursor) -> str:
+    return getattr(next(field.tokens()).element, "trivia", "")
