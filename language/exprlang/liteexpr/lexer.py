@@ -1,9 +1,8 @@
 """liteexpr's tokens, and those that people bring along from other languages."""
 
 import re
-from decimal import Decimal
 
-from exprlang.liteexpr.literals import NUMERAL, escape_fault, quote
+from exprlang.liteexpr.literals import NUMERAL, double_literal, escape_fault, quote
 from exprlang.syntax.diagnostic import Diagnostic, Fix
 from exprlang.syntax.kinds import IDENTIFIER, NUMBER, STRAY, STRING
 from exprlang.syntax.lexer import Lexeme, Lexicon
@@ -70,8 +69,7 @@ def _numeral_fault(text: str) -> Diagnostic:
         problem, meant = ": an integer cannot start with 0", text.lstrip("0") or "0"
     elif _EXPONENT_FORM.fullmatch(text):
         problem = ": a double has digits after its point, and no exponent"
-        meant = f"{Decimal(text):f}"
-        meant += "" if "." in meant else ".0"
+        meant = double_literal(text)
     fixes = (Fix.replace(span, meant),) if NUMERAL.fullmatch(meant) else ()
     return Diagnostic(span, f"`{abbreviate(text)}` is not a number{problem}", fixes=fixes)
 

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from decimal import Decimal
 from typing import Final
 
 from exprlang.syntax.diagnostic import Diagnostic, Fix
@@ -55,6 +56,12 @@ def escape_fault(text: str) -> Diagnostic | None:
             fix = Fix.replace(span, f"\\{escape[0]}", "Double the backslash")
         return Diagnostic(span, message, fixes=(fix,))
     return None
+
+
+def double_literal(numeral: str) -> str:
+    """A decimal numeral of any form as a double, which has a point and no exponent."""
+    plain = f"{Decimal(numeral):f}"
+    return plain if "." in plain else f"{plain}.0"
 
 
 def quote(string: str) -> str:

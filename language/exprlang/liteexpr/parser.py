@@ -107,17 +107,19 @@ class LiteexprParser(Parser):
         if self.token.kind not in EXPRESSION_STARTS:
             return Node(ENTRY, (self.skip(until={";"}), *self._semicolons()))
         expression = self.item_expression(_ABOVE_SEMICOLON)
-        if self.token.kind in (";", END_OF_FILE):
-            return Node(ENTRY, (expression, *self._semicolons()))
-        if self.token.kind in EXPRESSION_STARTS and self.token.indent != MID_LINE:
-            return Node(ENTRY, (expression, self.expect(";")))
-        if self.token.kind in EXPRESSION_STARTS:
+        parts = [expression]
+        while self.token.kind in EXPRESSION_STARTS and self.token.indent == MID_LINE:
             message = f"Expected an operator or `;` before {messages.name_of(self.token)}"
             fixes = messages.missing_after(";", self.previous, self.offset).fixes
             self.error(Diagnostic(self.span, message, fixes=fixes))
-            return Node(ENTRY, (expression, Token.missing(";")))
-        rest = Node.broken(ERROR, (expression, self.skip(until={";"})))
-        return Node(ENTRY, (rest, *self._semicolons()))
+            parts.append(self.item_expression(_ABOVE_SEMICOLON))
+        if self.token.kind not in EXPRESSION_STARTS and self.token.kind not in (";", END_OF_FILE):
+            parts.append(self.skip(until={";"}))
+        if parts[1:]:
+            return Node(ENTRY, (Node.broken(ERROR, tuple(parts)), *self._semicolons()))
+        if self.token.kind in EXPRESSION_STARTS:
+            return Node(ENTRY, (expression, self.expect(";")))
+        return Node(ENTRY, (expression, *self._semicolons()))
 
     def _sequence(self, read: Callable[[int], Node] | None = None) -> Node:
         """sequence: expression [';' {';'} {step}]"""

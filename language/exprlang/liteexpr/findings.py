@@ -1,0 +1,73 @@
+"""All that can be found wrong with a file without running it."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+from exprlang.liteexpr.failures import sure_failures
+from exprlang.liteexpr.folding import Constants
+from exprlang.liteexpr.grouping_traps import grouping_trap
+from exprlang.liteexpr.library import BUILTINS
+from exprlang.liteexpr.mentions import Site
+from exprlang.liteexpr.names import Names
+from exprlang.liteexpr.runtime_traps import manual_trap, round_trap
+from exprlang.liteexpr.scope_traps import scope_traps
+from exprlang.liteexpr.shapes import arguments_of, callee_of
+from exprlang.runtime.misuse import ARGUMENT_COUNT, UNKNOWN_FUNCTION, misspelt, wrong_count
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.syntax.diagnostic import Diagnostic, Severity
+from exprlang.syntax.kinds import CALL
+from exprlang.syntax.text import abbreviate
+
+
+def findings(names: Names, constants: Constants, sandbox: Sandbox) -> Iterator[Diagnostic]:
+    miscounted = set()
+    for site in names.mentions.sites:
+        sandbox.budget.step()
+        if site.node.is_broken:
+            continue
+        if site.node.kind == CALL:
+            finding = _misused_function(site, names, constants, sandbox)
+        else:
+            finding = grouping_trap(site.node) or manual_trap(site)
+        if finding:
+            yield finding
+            if finding.code == ARGUMENT_COUNT:
+                miscounted.add(finding.span)
+    yield from scope_traps(names)
+    yield from sure_failures(names.mentions.sites, constants, sandbox, miscounted)
+
+
+def _misused_function(
+    site: Site, names: Names, constants: Constants, sandbox: Sandbox
+) -> Diagnostic | None:
+    call = site.node
+    name, variable = callee_of(call.element), names.variable_of(call.child(0))
+    symbol = names.symbol_of(call.child(0))
+    if symbol is None or variable is None:
+        return None
+    if symbol.signature is None or symbol.signature.parameters is None:
+        is_undefined = name and name not in constants.writes and not names.provided(name)
+        if is_undefined and not constants.has_unseen_code:
+            return _unknown_function(site, sandbox)
+        return None
+    # The signature holds if nothing but its one definition could give the name a value.
+    if constants.writes[variable.name] > (1 if symbol.declaration else 0):
+        return None
+    if message := wrong_count(symbol.signature, len(arguments_of(call))):
+        return Diagnostic(call.span, message, ARGUMENT_COUNT, Severity.WARNING)
+    return round_trap(call) if name == "ROUND" and constants.is_builtin(name) else None
+
+
+def _unknown_function(site: Site, sandbox: Sandbox) -> Diagnostic:
+    """Without a context it may well be the host's, unless it looks like a slip."""
+    host, callee = sandbox.host, site.node.child(0)
+    visible = chain.from_iterable(frame.variables.values() for frame in site.frame.outwards())
+    own = (variable.name for variable in visible if variable.writes)
+    message = f"`{abbreviate(callee.text)}` is not a known function"
+    known = chain(BUILTINS, host.functions, own)
+    failure = misspelt(message, callee.text, callee.span, known, sandbox.budget)
+    is_slip = failure.fixes or callee.text.isupper() or host.variables is not None
+    severity = Severity.WARNING if is_slip else Severity.HINT
+    if not failure.fixes:
+        failure.message += "; if the host provides it, declare it in `exprls.toml`"
+    return Diagnostic(callee.span, failure.message, UNKNOWN_FUNCTION, severity, failure.fixes)

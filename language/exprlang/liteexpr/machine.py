@@ -1,0 +1,67 @@
+"""The state that all the code of one run shares."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+
+from exprlang.liteexpr.forgetting import Forgetter
+from exprlang.liteexpr.shapes import Path
+from exprlang.liteexpr.values import Code, known
+from exprlang.liteexpr.variables import Scope, Variables
+from exprlang.runtime.interruption import Limit, Unknown
+from exprlang.runtime.observer import Raw
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.text import abbreviate
+from exprlang.syntax.tree import Element, tokens_of
+
+_DEEPEST_CALL = 10_000
+_QUOTED_TOKENS = 40
+
+
+class Machine:
+    def __init__(self, variables: Variables) -> None:
+        self.variables = variables
+        self.sandbox = variables.sandbox
+        self.forgetter = Forgetter(variables)
+        self._depth = 0
+
+    def whole(self, code: Code, scope: Scope) -> Raw:
+        """Runs an entry or a selection. Its result counts only if its output is known too."""
+        self.forgetter.missed_output = None
+        return self.vouched_for(code(scope))
+
+    def vouched_for(self, value: Raw) -> Raw:
+        known(value)
+        if culprit := self.forgetter.missed_output:
+            raise Unknown(f"something may have been printed by {culprit}")
+        return value
+
+    def descend(self, code: Code, scope: Scope) -> Raw:
+        """Runs the body of a function, or what `EVAL` was given."""
+        if self._depth >= _DEEPEST_CALL:
+            raise Limit(f"Stopped at a depth of {_DEEPEST_CALL:,} calls")
+        self._depth += 1
+        try:
+            return code(scope)
+        finally:
+            self._depth -= 1
+
+    def skip(self, parts: Sequence[Cursor], scope: Scope, cause: Cursor) -> None:
+        """Passes over code whose running depends on the unknown value of `cause`."""
+        with self.forgetting(cause) as culprit:
+            self.forgetter.skip([part.element for part in parts], scope, culprit)
+
+    def forget(self, path: Path, scope: Scope, cause: Cursor) -> None:
+        self.forgetter.forget(path, scope, f"assigning to `{_quoted(cause.element)}`")
+
+    @contextmanager
+    def forgetting(self, cause: Cursor) -> Iterator[str]:
+        """Gives the words to blame `cause` with, and pays for the forgetter's work."""
+        before = self.forgetter.work
+        yield f"code that depends on `{_quoted(cause.element)}`"
+        self.sandbox.budget.step(self.forgetter.work - before)
+
+
+def _quoted(code: Element) -> str:
+    tokens = islice(tokens_of(code), _QUOTED_TOKENS)
+    return abbreviate("".join(" " * bool(token.lead) + token.text[:80] for token in tokens).strip())

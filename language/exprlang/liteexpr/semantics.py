@@ -1,0 +1,57 @@
+"""What can be said about a liteexpr file without running it."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from exprlang.language import Definition, Offers, Reference, Semantics, Symbol
+from exprlang.liteexpr.findings import findings
+from exprlang.liteexpr.folding import Constants
+from exprlang.liteexpr.names import Names
+from exprlang.liteexpr.shapes import callee_of, embedded_in
+from exprlang.runtime.budget import Budget
+from exprlang.runtime.observer import Raw
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Diagnostic
+
+
+class LiteexprSemantics(Semantics):
+    def fold(self, expression: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
+        return self.run_fragment(expression, expression, sandbox)
+
+    def run_fragment(self, fragment: Cursor, place: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
+        ancestors = list(place.ancestors())
+        position = ancestors[-2].index if ancestors[1:] else 0
+        is_nested = not self.is_top_level(place)
+        return [self._constants.evaluate(fragment, sandbox, position, is_in_function=is_nested)]
+
+    def findings(self, budget: Budget) -> Iterable[Diagnostic]:
+        return findings(self._names, self._constants, Sandbox(self.host, budget, is_folding=True))
+
+    def symbol_at(self, token: Cursor) -> Symbol | None:
+        return self._names.symbol_of(token.parent) if token.parent else None
+
+    def references(self, token: Cursor) -> Sequence[Reference]:
+        return self._names.references(token.parent) if token.parent else ()
+
+    def outline(self) -> Sequence[Definition]:
+        return self._names.outline()
+
+    def offers(self, token: Cursor) -> Offers:
+        return self._names.offers(token.parent) if token.parent else Offers()
+
+    def is_top_level(self, place: Cursor) -> bool:
+        around = place.parent.ancestors() if place.parent else ()
+        return all(callee_of(node.element) != "FUNCTION" for node in around)
+
+    def embedded(self, token: Cursor) -> Cursor | None:
+        embedded = embedded_in(token.parent) if token.parent else None
+        return embedded[0] if embedded else None
+
+    @cached_property
+    def _names(self) -> Names:
+        return Names(self.parse.root, self.host)
+
+    @cached_property
+    def _constants(self) -> Constants:
+        return Constants(self.parse.root, self.host)
