@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host, JsonPath
@@ -19,6 +19,9 @@ from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.kinds import BINARY, UNARY
 from exprlang.syntax.parse import Parse, parse
 from exprlang.syntax.text import Span
+
+if TYPE_CHECKING:
+    from exprlang.layout.formatter import Formatter
 
 
 class SymbolKind(Enum):
@@ -60,7 +63,7 @@ class Definition(NamedTuple):
 class Offers(NamedTuple):
     """What may be written at a place."""
 
-    symbols: Sequence[Symbol] = ()  # the likeliest first
+    symbols: Iterable[Symbol] = ()  # the likeliest first; perhaps not read to the end
     keywords: Sequence[str] = ()
     # After a dot: the code before it. It is evaluated, and its fields are offered too.
     receiver: Span | None = None
@@ -139,12 +142,22 @@ class Language(ABC):
     foretelling_codes: ClassVar[frozenset[str]] = frozenset()
     # Whether one dialect can evaluate another's tree.
     dialects_share_trees: ClassVar[bool] = False
+    empty_file_values: ClassVar[tuple[Raw, ...]] = ()  # of a file that is run, and has no entry
+
+    @property
+    def expectation_marker(self) -> str:
+        """Starts a comment that states a value: `-->`, `//->` or `#->`."""
+        return f"{self.line_comment.removesuffix('-')}->"
 
     @abstractmethod
     def semantics(self, parse: Parse, host: Host) -> Semantics: ...
 
     @abstractmethod
     def interpreter(self, sandbox: Sandbox) -> Interpreter: ...
+
+    @abstractmethod
+    def formatter(self) -> "type[Formatter]":
+        """Import it here, not with the module: evaluation does without."""
 
     @abstractmethod
     def describe(self, raw: Raw, characters: int) -> Value | Container:

@@ -59,6 +59,12 @@ class Analysis:
         later._earlier_parse = self._earlier_parse or self._parse
         return later
 
+    def in_dialect(self, language: Language) -> "Analysis":
+        """The same text by the rules of a dialect that can share its tree."""
+        other = Analysis(language, self.text, self.host, is_live=self.is_live)
+        other._parse = self.parse
+        return other
+
     def cancel(self) -> None:
         """Makes the work that is under way, and any later evaluation, raise Cancelled."""
         self._stop.set()
@@ -106,11 +112,11 @@ class Analysis:
         shown = tuple(show(raw, self.language.describe, share) for raw in raws[: room.items])
         return shown if len(raws) <= room.items else (*shown, Value.rest(len(raws) - room.items))
 
-    def fold(self, expression: Cursor, semantics: Semantics | None = None) -> Outcome:
-        """The values of an expression if it is constant, perhaps by another dialect's rules."""
+    def fold(self, expression: Cursor) -> Outcome:
+        """The values of an expression, if it is constant."""
         if expression.is_broken:
             return Outcome(stop=Unknown("it has a syntax error", expression.span))
-        folder = semantics or self.semantics
+        folder = self.semantics
         sandbox = Sandbox(self.host, self.budget(), is_folding=True)
         sandbox.budget.admit(expression.element.width)
         return attempt(

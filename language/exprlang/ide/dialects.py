@@ -33,7 +33,7 @@ def differences(
 
 def _outcome_in(language: Language, analysis: Analysis, expression: Cursor) -> Outcome | None:
     if language.dialects_share_trees:
-        return analysis.fold(expression, language.semantics(analysis.parse, analysis.host))
+        return analysis.in_dialect(language).fold(expression)
     if expression.end > _LONGEST_TEXT:
         return None
     text = analysis.text[: (entry_of(expression) or analysis.root).end]

@@ -28,7 +28,7 @@ class Expectation(NamedTuple):
 
 def expectation_of(analysis: Analysis, entry: Cursor) -> Expectation | None:
     start = after_blanks(analysis.text, entry.end)
-    marker = _marker(analysis)
+    marker = analysis.language.expectation_marker
     if not analysis.text.startswith(marker, start):
         return None
     comment = analysis.text[start : line_end(analysis.text, start)].rstrip()
@@ -76,7 +76,9 @@ def addition(analysis: Analysis, result: Result) -> Fix | None:
     is_last_on_line = start == line_end(analysis.text, start)
     if not is_last_on_line or outcome.stop or not _can_be_stated(outcome):
         return None
-    edit = TextEdit(Span(entry.end, start), f"  {_marker(analysis)} {_stated(outcome)}")
+    edit = TextEdit(
+        Span(entry.end, start), f"  {analysis.language.expectation_marker} {_stated(outcome)}"
+    )
     return Fix(f"Expect `{abbreviate(_stated(outcome))}`", (edit,))
 
 
@@ -85,14 +87,10 @@ def _mismatch(analysis: Analysis, expectation: Expectation, outcome: Outcome) ->
     found = f"the {'value' if outcome.values else 'output'} is `{actual}`"
     expected = f"`{abbreviate(expectation.text, 100)}`" if expectation.text else "no value"
     message = f"Expected {expected}, but {found if actual else 'the entry has no value'}"
-    comment = f"{_marker(analysis)} {_stated(outcome)}"
+    comment = f"{analysis.language.expectation_marker} {_stated(outcome)}"
     update = Fix.replace(expectation.comment, comment, f"Expect `{abbreviate(actual)}`")
     fixes = (update,) if _can_be_stated(outcome) else ()
     return Diagnostic(expectation.comment, message, MISMATCH, Severity.WARNING, fixes)
-
-
-def _marker(analysis: Analysis) -> str:
-    return f"{analysis.language.line_comment}->"
 
 
 def _stated(outcome: Outcome) -> str:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from exprlang.ide.analysis import TOO_LARGE, Analysis
 from exprlang.ide.evaluation import evaluate_fragment, fragment_at
 from exprlang.ide.markup import printable
+from exprlang.ide.targets import is_assigned
 from exprlang.ide.values import raws_of
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure, Limit, Unknown
@@ -111,13 +112,10 @@ def _reductions(analysis: Analysis, root: Cursor, watcher: _Watcher) -> Iterator
     edits: list[TextEdit] = []
     line = _rendered(source, whole, edits)
     yield _Step(line)
-    furthest = whole.start
     for event in watcher.events:
-        node = event.node
-        # What comes after something on its right is a target that is being assigned to.
-        is_target, furthest = node.end <= furthest, max(furthest, node.start)
-        is_repeated = watcher.visits[node.span] > 1
-        edit = None if is_target or is_repeated else _reduction(analysis, event)
+        is_repeated = watcher.visits[event.node.span] > 1
+        is_fixed = is_repeated or is_assigned(analysis.language, event.node)
+        edit = None if is_fixed else _reduction(analysis, event)
         if edit is None or any(earlier.span.covers(edit.span) for earlier in edits):
             continue
         edits = [*(earlier for earlier in edits if not edit.span.covers(earlier.span)), edit]

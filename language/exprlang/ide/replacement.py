@@ -7,17 +7,16 @@ from threading import Event
 from exprlang.ide.analysis import TOO_LARGE, Analysis
 from exprlang.ide.evaluation import evaluate, fragment_at
 from exprlang.ide.refusal import Refusal
+from exprlang.ide.targets import assigns, is_assigned
 from exprlang.ide.values import History, history_of
-from exprlang.language import Language
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.value import Value
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Fix
-from exprlang.syntax.kinds import CALL, INDEX, LITERAL, MEMBER
+from exprlang.syntax.kinds import CALL, LITERAL
 from exprlang.syntax.text import Span, TextEdit, abbreviate
 
-_COMPARISONS = frozenset({"==", "~=", "!=", "<=", ">="})
 # An editor asks for actions at each move of the caret, so only so much is looked at.
 _MOST_CANDIDATES = 12
 _LONGEST_CANDIDATE = 2_000
@@ -83,28 +82,12 @@ def _obstacle(analysis: Analysis, node: Cursor) -> Refusal | None:
     """What rules a replacement out, whatever the value is."""
     if node.is_broken:
         return Refusal("This has a syntax error")
-    if _is_assigned(analysis.language, node):
+    if is_assigned(analysis.language, node):
         return Refusal("This is assigned to here, so a value cannot stand in its place")
     kinds = analysis.language.expression_kinds
-    if any(_assigns(part) and part.parent and part.parent.kind in kinds for part in node.walk()):
+    if any(assigns(part) and part.parent and part.parent.kind in kinds for part in node.walk()):
         return Refusal("This assigns to a variable, which its value would not do")
     return None
-
-
-def _is_assigned(language: Language, place: Cursor) -> bool:
-    """Whether it, or a field of it, is the target of an assignment."""
-    while place.parent and place.parent.kind in (MEMBER, INDEX) and not place.index:
-        place = place.parent
-    if place.parent and place.parent.kind not in language.expression_kinds:
-        place = place.parent  # a list of targets
-    if place.parent is None:
-        return False
-    following = place.parent.child(place.index + 1)  # after the last comes the first: `++x`
-    return _assigns(following)
-
-
-def _assigns(token: Cursor) -> bool:
-    return token.kind in ("++", "--") or (token.kind[-1] == "=" and token.kind not in _COMPARISONS)
 
 
 def _steady_outcome(analysis: Analysis, node: Cursor) -> Outcome | None:

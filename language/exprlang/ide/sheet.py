@@ -101,7 +101,7 @@ def run(
     last_in_full: bool = False,
 ) -> Iterator[Result]:
     """Values are shown briefly, but for an entry with an expectation, and if wished the last."""
-    marker = f"{analysis.language.line_comment}->"
+    marker = analysis.language.expectation_marker
     upcoming = 0
 
     def show(raws: Sequence[Raw]) -> tuple[Value, ...]:

@@ -155,6 +155,11 @@ class Footprint:
         is_doubted = table.doubt is not None and type(table.doubt) is not Unread
         self.meets_unknown |= is_doubted
         self._pending.append(table.metatable)
+        if table in self._libraries and table not in self.named_libraries:
+            # Taking each of its functions for called would make everything unknown.
+            self.stores_anywhere |= self.calls
+            self._pending += (value for value in table.hash.values() if type(value) is not Native)
+            return
         for items in (table.array, table.hash, table.hash.values()):
             if not _VISITS.keys().isdisjoint(map(type, items)):
                 self._pending += items

@@ -37,6 +37,7 @@ def main(arguments: Namespace) -> Status:
 
 def _print_with_remarks(analysis: Analysis) -> None:
     lines, comment = analysis.lines, analysis.language.line_comment
+    marker = analysis.language.expectation_marker
     remarks: dict[int, list[_Remark]] = defaultdict(list)
     for remark in _remarks(analysis):
         remarks[lines.line_of(remark.offset)].append(remark)
@@ -48,7 +49,7 @@ def _print_with_remarks(analysis: Analysis) -> None:
     column = max((width for width in widths.values() if width <= _FURTHEST_COLUMN), default=0)
     for line, text in enumerate(texts if texts[-1] else texts[:-1]):
         if beside := "; ".join(remark.beside for remark in remarks[line] if remark.beside):
-            value = terminal.paint(terminal.harmless(f"{comment}-> {beside}"), "green")
+            value = terminal.paint(terminal.harmless(f"{marker} {beside}"), "green")
             text += " " * max(column - widths[line], 0) + f"  {value}"
         print(text)
         for remark in remarks[line]:

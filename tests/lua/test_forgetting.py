@@ -1,0 +1,88 @@
+"""What an entry that did not finish might have changed is unknown, and the rest is not."""
+
+import pytest
+
+from exprlang.runtime.value import join_texts
+from tests.support import snippet
+
+COUNTER = "function counter() local n = 0 return function() n = n + 1 return n end end\n"
+
+
+def last_result(text, dialect=None):
+    *earlier, last = (
+        r.outcome for r in snippet(text, ".luaexpr", dialect).analysis.sheet.results()
+    )
+    assert any(outcome.stop for outcome in earlier)
+    return last.status if last.stop else join_texts(last.values)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x = 1\nx = io.read()\nx",
+        "x = 1\nx = 2 +* 3\nx",
+        "x = 1\nx += 1\nx",
+        "x = io.read()\ny = x\ny",
+        "local x = 1\nlocal x = nil + 1\nx",
+        "local x = 1\nif io.read() then x = 2 end\nx",
+        "x = 1\nfunction f() x = 2 end\nio.read() and f()\nx",
+        "t = {}\nt.a = io.read()\nt.a",
+        "t = {}\nt.a = io.read()\nt",
+        "t = {}\nu = t\nu[io.read()] = 1\n#t",
+        "t = {a = {}}\nt.a.b = io.read()\nt.a.b",
+        "t = {}\ntable.insert(t, io.read())\n#t",
+        "t = {}\nfunction add(to) to[1] = io.read() end\nadd(t)\nt[1]",
+        "t = {}\nsetmetatable(t, io.read())\nt.x",
+        "log = {}\nt = setmetatable({}, {__newindex = log})\nt.x = io.read()\nlog.x",
+        "n = 0\nt = setmetatable({}, {__index = function() n = 1 end})\nio.read() and t.x\nn",
+        COUNTER + "c = counter()\nio.read() and c()\nc()",
+        "words = ('a b'):gmatch('%a')\nio.read() and words()\nwords()",
+        "t = {}\nu = io.read() and t\nu.x = 1\nt.x",
+        "t = {}\nu = t\nu = io.read() or u\nu.x = 1\nt.x",
+        "f = io.read() and function() x = 2 end\nx = 1\nf()\nx",
+        "t = {}\njson = require('json')\njson.fill(t)\nt.x",
+        "require('globals')\nundefined",
+        "x = 1\nload(io.read())()\nx",
+        "x = 1\n_G[io.read()] = 2\nx",
+        "x = 1\ncoroutine.wrap(function() x = 2 end)()\nx",
+        "math.pi = io.read()\nmath.pi",
+        "rawset(math, 'pi', io.read())\nmath.pi",
+        "string.upper = io.read()\n('a'):upper()",
+        "getmetatable('').__index = io.read()\n('a'):upper()",
+        "debug.setmetatable(1, {})\n(1).x",
+        "x = 1\n_ENV = io.read()\nx",
+        "x = 1\nlocal _ENV = io.read()\nx",
+        "x = io.read()\npcall(function() return x end)",
+        "x = 0\nwhile true do x = x + 1 end\nx",
+    ],
+)
+def test_is_unknown(text):
+    assert last_result(text) == "unknown"
+
+
+def test_setfenv_may_have_changed_all_globals():
+    assert last_result("x = 1\nsetfenv(1, io.read())\nx", "lua5.1") == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("x = 1\ny = x + nil\nx", "1"),
+        ("x = 1\nx +* 2\nx", "1"),
+        ("x = io.read()\nx = 2\nx", "2"),
+        ("x = io.read()\nundefined", "nil"),
+        ("t = {1}\nt.a.b\nt", "{1}"),
+        ("t = {a = 1}\nt.b = io.read()\nt.a", "1"),
+        ("t = {}\nt.a = io.read()\nt.a = 1\nt", "{a = 1}"),
+        ("t = {1}\nu = {}\nu.x = t[1] + nil\nt", "{1}"),
+        ("t = {1}\nu = {}\ntable.insert(u, io.read())\nt", "{1}"),
+        ("t = {1}\ntable.concat(t, {})\nt", "{1}"),
+        ("t = {1}\nio.write(t[1])\nt", "{1}"),
+        ("x = 1\nfunction f() local x = 2 error() end\nf()\nx", "1"),
+        ("x = 1\nload(io.read())()\nmath.floor(2.5)", "2"),
+        ("x = 1\njson = require('json')\njson.encode(x)\nx", "1"),
+        (COUNTER + "a, b = counter(), counter()\nio.read() and a()\nb()", "1"),
+    ],
+)
+def test_is_still_known(text, value):
+    assert last_result(text) == value
