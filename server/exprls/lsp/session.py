@@ -15,7 +15,7 @@ from exprls.lsp.documents import Change, Document, Snapshot
 from exprls.lsp.publisher import Publisher
 from exprls.lsp.workers import Collector
 from exprls.lsp.workspace import SECTION, Workspace
-from exprls.settings import project
+from exprls.settings import editor, project
 
 _DIALECT = "exprls/dialect"
 _POLL_SECONDS = 1.0
@@ -52,7 +52,7 @@ class Session:
         elif message.method in (lsp.TEXT_DOCUMENT_DID_SAVE, lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES):
             self._workspace.notice_changed_files()
         elif message.method == lsp.WORKSPACE_DID_CHANGE_CONFIGURATION:
-            self._workspace.change_settings(member(message.params, f"settings.{SECTION}"))
+            self._workspace.change_settings(_section(member(message.params, "settings")))
         elif message.method == lsp.INITIALIZED:
             self._register()
 
@@ -119,7 +119,12 @@ def _folders(params: object) -> list[str]:
 
 def _section(options: object) -> object:
     """Clients differ in how they wrap settings."""
-    return member(options, f"settings.{SECTION}") or member(options, SECTION) or options
+    for path in (f"settings.{SECTION}", SECTION):
+        if (section := member(options, path)) is not None:
+            return section
+    # Settings that are not wrapped at all may be among those of other servers.
+    bare = {name: value for name in editor.NAMES if (value := member(options, name)) is not None}
+    return {name: value for name, value in bare.items() if not isinstance(value, dict)} or None
 
 
 def _is_running(process: object) -> bool:

@@ -80,7 +80,7 @@ class Workspace:
         if document is None:
             return snapshot
         if not document.configured.wait(self._patience):
-            self._patience = 0
+            self._patience = 0  # until the client shows that it does answer
         latest = document.snapshot
         is_same = (
             latest.version == snapshot.version and latest.analysis.text == snapshot.analysis.text
@@ -118,6 +118,7 @@ class Workspace:
                 if not document.snapshot.superseded.is_set():
                     self._refresh(document)
                 document.configured.set()
+                self._patience = _PATIENCE_SECONDS
 
         if self._client.can("workspace.configuration"):
             document.configured.clear()

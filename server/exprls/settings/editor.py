@@ -3,14 +3,16 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Final
 
 from exprls.settings.layer import KEYS, Layer, Problem, unknown_setting
 from exprls.settings.mistakes import Mistake, quoted
 
 _KEYS_BY_NAME = {re.sub("-(.)", lambda dash: dash[1].upper(), key): key for key in KEYS}
 _CONSTANT_HINTS = "constantHints"
+NAMES: Final = (*_KEYS_BY_NAME, _CONSTANT_HINTS)
 # These are for the client itself.
-_OTHERS = ("enableForLuaFiles", "python", "trace", "dialectNotifications")
+_OTHERS = ("enableForLuaFiles", "python", "trace")
 
 
 def layer_of(section: Mapping[str, object], folder: Path | None) -> Layer:
@@ -29,7 +31,7 @@ def _take(layer: Layer, name: str, value: object) -> None:
     if name in _KEYS_BY_NAME or name in KEYS:
         layer.take(_KEYS_BY_NAME.get(name, name), value, f"exprls.{name}")
     elif name != _CONSTANT_HINTS:
-        raise Mistake(unknown_setting(name, (*_KEYS_BY_NAME, _CONSTANT_HINTS)))
+        raise Mistake(unknown_setting(name, NAMES))
     elif isinstance(value, bool):
         layer.constant_hints = value
     else:

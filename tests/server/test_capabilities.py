@@ -1,0 +1,74 @@
+"""The server gives a client only what it says it can take."""
+
+from lsprotocol import types as lsp
+
+
+def test_markdown_or_plain_text(editor, bare_editor):
+    rich, bare = (
+        e.open("1 ‸+ 1", ".luaxp").ask("hover")["contents"] for e in (editor, bare_editor)
+    )
+    assert (rich["kind"], rich["value"][:3]) == ("markdown", "```")
+    assert (bare["kind"], bare["value"][:9]) == ("plaintext", "1 + 1\n= 2")
+
+
+def test_snippets(bare_editor):
+    items = bare_editor.open("local k = 1\nreturn tostr‸", ".lua").ask("completion")["items"]
+    (item,) = (item for item in items if item["label"] == "tostring")
+    assert (item["textEdit"]["newText"], item["documentation"]["kind"]) == ("tostring", "plaintext")
+    assert all("insertTextFormat" not in item and item["kind"] <= 18 for item in items)
+
+
+def test_columns_in_bytes(bare_editor):
+    document = bare_editor.open("#'é😀' + $", ".luaexpr")
+    assert document.diagnostics("syntax")[0]["range"]["start"] == {"line": 0, "character": 12}
+    document.edit("#'é😀' + «$»", "1")
+    assert document.value() == "7"
+
+
+def test_parameters_as_text(bare_editor):
+    (signature,) = bare_editor.open("abs(‸", ".luaxp").ask("signatureHelp")["signatures"]
+    assert signature["label"] == f"abs({signature['parameters'][0]['label']})"
+
+
+def test_symbols_as_a_tree_or_a_list(editor, bare_editor):
+    text = "function f()\n  local function g() end\nend"
+    (outer,) = editor.open(text, ".lua").ask("documentSymbol")
+    assert [child["name"] for child in outer["children"]] == ["g"]
+    flat = bare_editor.open(text, ".lua").ask("documentSymbol")
+    assert [(s["name"], s.get("containerName")) for s in flat] == [("f", None), ("g", "f")]
+
+
+def test_related_information(editor, bare_editor):
+    text = "local t = {1, 2\nlocal u = 3"
+    rich, bare = (e.open(text, ".lua").diagnostics("syntax")[0] for e in (editor, bare_editor))
+    assert rich["relatedInformation"][0]["location"]["range"]["start"]["character"] == 10
+    assert "relatedInformation" not in bare
+
+
+def test_edits_without_versions(bare_editor):
+    document = bare_editor.open("‸n = 1", ".luaxp")
+    assert (
+        document.text.edited(document.ask("rename", newName="m")["changes"][document.uri])
+        == "m = 1"
+    )
+
+
+def test_options_only_for_clients_that_know_them(editor, bare_editor):
+    assert editor.capabilities["renameProvider"] == {"prepareProvider": True}
+    assert "quickfix" in editor.capabilities["codeActionProvider"]["codeActionKinds"]
+    assert bare_editor.capabilities["renameProvider"] is True
+    assert bare_editor.capabilities["codeActionProvider"] is True
+
+
+def test_watchers_are_registered(editor):
+    (params,) = editor.wait_for(lambda: editor.sent(lsp.CLIENT_REGISTER_CAPABILITY))
+    assert [r["method"] for r in params["registrations"]] == ["workspace/didChangeWatchedFiles"]
+
+
+def test_a_bare_client_hears_only_diagnostics(bare_editor):
+    document = bare_editor.open("6 / 2", ".luaexpr")
+    assert document.value() == "3.0"
+    (document.folder / "exprls.toml").write_text('lua = "5.1"')
+    assert document.value() == "3"
+    document.diagnostics()
+    assert {method for method, _ in bare_editor.heard} == {lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS}
