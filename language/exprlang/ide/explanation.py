@@ -128,6 +128,8 @@ def _reduction(analysis: Analysis, event: _Event) -> TextEdit | None:
     node, values, parent = event.node, event.values, event.node.parent
     if not values or node.kind in (LITERAL, PARENTHESIZED, *analysis.language.binding_kinds):
         return None
+    if parent and any(child.kind in ("++", "--") for child in parent.element.children[:2]):
+        return None
     text = join_texts(values)
     is_receiver = parent is not None and parent.kind in (MEMBER, INDEX, CALL) and not node.index
     if any(value.literal is None for value in values) or text == node.text:

@@ -140,7 +140,8 @@ def _about_operator(analysis: Analysis, token: Cursor, subject: Cursor) -> Itera
     if subject.kind not in language.operator_kinds:
         return
     table = language.grammar.operators
-    if operator := (table.prefix if subject.kind == UNARY else table.infix).get(token.kind):
+    is_infix = subject.kind != UNARY and token.kind in table.infix
+    if operator := (table.infix if is_infix else table.prefix).get(token.kind):
         yield Markup.line(Markup.inline_code(token.text), " ", Markup.trusted(operator.summary))
     whole = grouping.whole_operation(language, subject)
     if edits := grouping.implied_parentheses(language, whole):
