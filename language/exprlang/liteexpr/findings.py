@@ -11,11 +11,12 @@ from exprlang.liteexpr.mentions import Site
 from exprlang.liteexpr.names import Names
 from exprlang.liteexpr.runtime_traps import manual_trap, round_trap
 from exprlang.liteexpr.scope_traps import scope_traps
-from exprlang.liteexpr.shapes import arguments_of, callee_of
+from exprlang.liteexpr.shapes import arguments_of, callee_of, embedded_in
 from exprlang.runtime.misuse import ARGUMENT_COUNT, UNKNOWN_FUNCTION, misspelt, wrong_count
 from exprlang.runtime.sandbox import Sandbox
-from exprlang.syntax.diagnostic import Diagnostic, Severity
-from exprlang.syntax.kinds import CALL
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import ALWAYS_FAILS, Diagnostic, Severity
+from exprlang.syntax.kinds import CALL, LITERAL
 from exprlang.syntax.text import abbreviate
 
 
@@ -27,6 +28,8 @@ def findings(names: Names, constants: Constants, sandbox: Sandbox) -> Iterator[D
             continue
         if site.node.kind == CALL:
             finding = _misused_function(site, names, constants, sandbox)
+        elif site.node.kind == LITERAL:
+            finding = _broken_code(site.node, constants)
         else:
             finding = grouping_trap(site.node) or manual_trap(site)
         if finding:
@@ -35,6 +38,16 @@ def findings(names: Names, constants: Constants, sandbox: Sandbox) -> Iterator[D
                 miscounted.add(finding.span)
     yield from scope_traps(names)
     yield from sure_failures(names.mentions.sites, constants, sandbox, miscounted)
+
+
+def _broken_code(literal: Cursor, constants: Constants) -> Diagnostic | None:
+    embedded = embedded_in(literal) if constants.is_builtin("EVAL") else None
+    if not embedded or not embedded[1].errors:
+        return None
+    error = embedded[1].errors[0]
+    span = error.span.shifted(embedded[0].offset)
+    message = f"`EVAL` fails if it runs. {error.message}"
+    return Diagnostic(span, message, ALWAYS_FAILS, Severity.WARNING)
 
 
 def _misused_function(

@@ -1,6 +1,7 @@
 """liteexpr, as the editor features see it."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from exprlang.language import Language, Semantics
 from exprlang.liteexpr.codes import CODES, FORETELLING
@@ -21,6 +22,9 @@ from exprlang.runtime.value import Container, Value
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.parse import Parse
 
+if TYPE_CHECKING:
+    from exprlang.layout.formatter import Formatter
+
 
 class Liteexpr(Language):
     line_comment = "#"
@@ -29,6 +33,7 @@ class Liteexpr(Language):
     operator_kinds = Language.operator_kinds | WRITES | {CONDITIONAL}
     codes = CODES
     foretelling_codes = FORETELLING
+    empty_file_values = (0,)
 
     def __init__(self, dialect: str) -> None:
         self.dialect = dialect
@@ -42,6 +47,11 @@ class Liteexpr(Language):
 
     def interpreter(self, sandbox: Sandbox) -> Interpreter:
         return LiteexprInterpreter(sandbox)
+
+    def formatter(self) -> "type[Formatter]":
+        from exprlang.liteexpr.formatter import LiteexprFormatter
+
+        return LiteexprFormatter
 
     def describe(self, raw: Raw, characters: int) -> Value | Container:
         return describe(raw, characters)
