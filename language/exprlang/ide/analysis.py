@@ -48,7 +48,7 @@ class Analysis:
         self._lock = RLock()
         self._lines: LineIndex | None = None
         self._parse: Parse | None = None
-        self._earlier_parse: Parse | None = None
+        self._earlier: Analysis | None = None  # a version whose parse this one's can reuse
         self._semantics: Semantics | None = None
         self._sheet: Sheet | None = None
 
@@ -56,7 +56,7 @@ class Analysis:
         lines = self.lines.edited(edit)
         later = Analysis(self.language, lines.text, self.host, self.ignored, is_live=self.is_live)
         later._lines = lines
-        later._earlier_parse = self._earlier_parse or self._parse
+        later._earlier = self._earlier or self
         return later
 
     def in_dialect(self, language: Language) -> "Analysis":
@@ -84,7 +84,7 @@ class Analysis:
         with self._lock:
             if self._parse is None:
                 self._parse = self._read()
-                self._earlier_parse = None
+                self._earlier = None
             return self._parse
 
     @property
@@ -126,7 +126,8 @@ class Analysis:
     def _read(self) -> Parse:
         if not self.is_too_large:
             try:
-                if earlier := self._earlier_parse:
+                if self._earlier:
+                    earlier = self._earlier.parse
                     return earlier.edited(difference(earlier.text, self.text))
                 return parse(self.language.grammar, self.text)
             except MemoryError:
