@@ -29,6 +29,7 @@ from exprlang.runtime.sandbox import Sandbox
 # could be a wrong one, so they are limits.
 _MAX_CALLS: Final = 16_000
 _MAX_NESTED_CALLBACKS: Final = 190
+_LONGEST_NUMERAL: Final = 10 << 20
 _SLOT_SIZE: Final = 100
 
 
@@ -61,6 +62,7 @@ class Machine:
     # Errors
 
     def error(self, message: str, site: Site | None = None) -> LuaError:
+        self.budget.allocate(len(message))
         error = LuaError(to_bytes((site.position if site else "") + message), message)
         error.span = site.span if site else None
         return error
@@ -97,9 +99,15 @@ class Machine:
 
     def to_number(self, value: Any) -> int | float | None:
         if type(value) is bytes:
-            self.budget.step(len(value) >> 6)
+            self.admit_numeral(value)
             return parse_number(value, self.version)
         return value if is_number(value) else None
+
+    def admit_numeral(self, text: bytes) -> None:
+        """Pays for reading it, which cannot be interrupted."""
+        self.budget.step(len(text) >> 4)
+        if len(text) > _LONGEST_NUMERAL:
+            raise Limit(f"Stopped before reading a number from {len(text):,} bytes")
 
     def to_string(self, value: Any) -> bytes | None:
         """A string, or a number as one. No metamethod applies."""

@@ -35,17 +35,24 @@ class _Traversal:
 
     def __init__(self) -> None:
         self.furthest = 0  # in the array
-        self.first: Any = None  # in the hash. Many traversals stop there, and need no more
+        self._first: Any = None  # in the hash. Many traversals stop there, and need no more
         self._keys: list[Any] = []
         self._positions: dict[Any, int] = {}
+
+    def start(self, hash: dict[Any, Any], budget: Budget) -> Any:
+        if self._first is None:
+            self._first = next(iter(hash), None)
+        elif self._first not in hash:
+            self._first = self.after(self._first, hash, budget)
+        return self._first
 
     def after(self, last: Any, hash: dict[Any, Any], budget: Budget) -> Any:
         if not self._keys:
             budget.step(len(hash) >> 2)
-            self._keys = list(hash)
-            self._positions = dict(zip(hash, range(len(hash)), strict=True))
-        start = 0 if last == self.first and last not in hash else self._positions[last] + 1
-        for index in range(start, len(self._keys)):
+            is_first_gone = self._first is not None and self._first not in hash
+            self._keys = [self._first, *hash] if is_first_gone else list(hash)
+            self._positions = dict(zip(self._keys, range(len(self._keys)), strict=True))
+        for index in range(self._positions[last] + 1, len(self._keys)):
             if self._keys[index] in hash:
                 return self._keys[index]
             budget.step()
@@ -149,7 +156,7 @@ class Table:
                     traversal.furthest = max(traversal.furthest, index + 1)
                     return index + 1, array[index]
                 budget.step()
-            key = traversal.first = next(iter(self.hash), None)
+            key = traversal.start(self.hash, budget)
         else:
             key = traversal.after(key, self.hash, budget)
         return None if key is None else (_BOOLEANS.get(key, key), self.hash[key])

@@ -203,7 +203,8 @@ class _Writer:
         keep = f"{name}[i] = function() own = own + i i = i + 1 return own, i end"
         keep = keep if self.chance(0.8) else f"{name}[i] = function() return a end"
         loop = f"for i = 1, 2 do local own = {self.atom()} {keep} end"
-        return f"local {name} = {{}}\n{loop}\nlog({name}[1] == {name}[2], {name}[1](), {name}[2](), {name}[1]())"
+        uses = f"{name}[1] == {name}[2], {name}[1](), {name}[2](), {name}[1]()"
+        return f"local {name} = {{}}\n{loop}\nlog({uses})"
 
     def recursion(self):
         name, value = self.name("f"), self.value(1)

@@ -10,9 +10,10 @@ from exprlang.lua.library.arguments import (
 )
 from exprlang.lua.library.builtin import Declarations, Purity
 from exprlang.lua.machine import Machine
+from exprlang.lua.operations import equal
 from exprlang.lua.site import LuaError
 from exprlang.lua.table import Table
-from exprlang.lua.values import Values, raw_equal, type_name
+from exprlang.lua.values import Values, type_name
 from exprlang.lua.version import LUA52, LUA54, Version
 
 declare = Declarations()
@@ -79,7 +80,8 @@ def _setmetatable(vm: Machine, args: Values) -> Values:
 
 @declare("rawequal(a, b)", "Whether the two values are the same, without asking `__eq`.")
 def _rawequal(vm: Machine, args: Values) -> Values:
-    return [raw_equal(check_any(vm, args, 1), check_any(vm, args, 2))]
+    left, right = check_any(vm, args, 1), check_any(vm, args, 2)
+    return [left is right if type(left) is Table else equal(vm, left, right)]
 
 
 @declare("rawget(t, key)", "`t[key]`, without asking `__index`.")

@@ -17,14 +17,14 @@ from exprlang.lua.site import LuaError
 from exprlang.lua.strings import to_bytes, to_text
 from exprlang.lua.values import Closure, Values, is_function
 from exprlang.lua.version import LUA51, LUA52, Version
-from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.interruption import Limit, Unknown
 from exprlang.runtime.sandbox import Caveat
 
 declare = Declarations()
 
 WORDING: Final = Caveat("Lua words its syntax errors differently")
 _BINARY_MARK: Final = b"\x1b"
-_BYTES_A_CHARACTER: Final = 100  # that compiled code takes
+_LONGEST_CHUNK: Final = 100_000  # parsing it cannot be interrupted
 
 
 @declare(
@@ -87,8 +87,9 @@ def _compile(vm: Machine, source: bytes, name: bytes, environment: Any) -> Value
 
     if source.startswith(_BINARY_MARK):
         raise Unknown("precompiled code is not run")
-    vm.budget.allocate(len(source) * _BYTES_A_CHARACTER)
-    vm.budget.step(len(source))
+    if len(source) > _LONGEST_CHUNK:
+        raise Limit(f"Stopped before loading more than {_LONGEST_CHUNK:,} bytes of code")
+    vm.budget.step(len(name) >> 6)
     loaded = load(vm, source, to_text(_shown_name(name, vm.version)), environment)
     if isinstance(loaded, str):
         vm.sandbox.note(WORDING)

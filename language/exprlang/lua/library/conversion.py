@@ -23,6 +23,8 @@ declare = Declarations()
 
 _WORDS: Final = {None: b"nil", True: b"true", False: b"false"}
 _FIRST_ADDRESS: Final = 0x55D000000000
+_ADDRESS_SIZE: Final = 100
+_LONGEST_PRINTED: Final = 1 << 20  # far more than the sandbox keeps
 _DIGITS = re.compile(rb"([-+]?)([0-9a-zA-Z]+)")
 
 
@@ -44,6 +46,7 @@ def to_display(vm: Machine, value: Any) -> Any:
     if type(value) is Table or is_function(value):
         name = vm.metamethod(value, b"__name") if vm.version >= LUA53 else None
         kind = name.partition(b"\0")[0] if type(name) is bytes else type_name(value).encode()
+        vm.budget.allocate(len(kind) + _ADDRESS_SIZE)
         return b"%b: %b" % (kind, address(vm, value))
     return _WORDS[value] if value is None or type(value) is bool else vm.to_string(value)
 
@@ -67,7 +70,8 @@ def _print(vm: Machine, args: Values) -> Values:
         text = vm.to_string(shown)
         if text is None:
             raise vm.library_error("'tostring' must return a string to 'print'")
-        vm.budget.step(1 + (len(text) >> 8))
+        text = text[:_LONGEST_PRINTED]
+        vm.budget.step(1 + (len(text) >> 4))
         text = text.partition(b"\0")[0] if vm.version == LUA51 else text
         vm.sandbox.print(("\t" if index else "") + bytes_data(text))
     vm.sandbox.print("\n")
@@ -105,7 +109,7 @@ def _tonumber(vm: Machine, args: Values) -> Values:
 
 
 def _in_base(vm: Machine, text: bytes, base: int) -> int | float | None:
-    vm.budget.step(len(text) >> 6)
+    vm.admit_numeral(text)
     match = _DIGITS.fullmatch((text.partition(b"\0")[0] if vm.version == LUA51 else text).strip())
     if match is None:
         return None

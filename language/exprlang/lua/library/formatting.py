@@ -3,9 +3,9 @@
 import math
 import re
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import Final, NamedTuple
 
+from exprlang.lua.library.caching import cache_short
 from exprlang.lua.numbers import UNSIGNED_MASK
 from exprlang.lua.strings import to_text
 from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54, Version
@@ -14,7 +14,7 @@ from exprlang.runtime.interruption import Limit
 INTEGER_LETTERS: Final = frozenset("cdiouxX")
 FLOAT_LETTERS: Final = frozenset("aAeEfgG")
 
-_LONGEST_TEMPLATE: Final = 1 << 20  # reading one cannot be interrupted
+_MOST_CONVERSIONS: Final = 50_000  # reading them cannot be interrupted
 _OLD_SPECIFIER = re.compile(rb"%([-+ #0]*\d{0,2}(?:\.\d{0,2})?)(.?)", re.DOTALL)
 _SPECIFIER = re.compile(rb"%([-+ #\d.]*)(.?)", re.DOTALL)
 _MODIFIERS = re.compile(r"([-+ #0]*)(\d{0,2})(?:\.(\d{0,2}))?")
@@ -94,11 +94,11 @@ class Conversion(NamedTuple):
         return text.ljust(self.width) if "-" in self.flags else text.rjust(self.width)
 
 
-@lru_cache(maxsize=256)
+@cache_short
 def parse_format(template: bytes, version: Version) -> tuple[bytes | Conversion, ...]:
     """Plain text and conversions, in order. A malformed conversion is the last."""
-    if len(template) > _LONGEST_TEMPLATE:
-        raise Limit(f"Stopped at a format of more than {_LONGEST_TEMPLATE >> 20} MB")
+    if template.count(b"%") > _MOST_CONVERSIONS:
+        raise Limit(f"Stopped at a format with more than {_MOST_CONVERSIONS:,} conversions")
     return tuple(piece for piece in _pieces(template, version) if piece)
 
 

@@ -76,6 +76,7 @@ class _Layout:
     def __init__(self, vm: Machine, args: Values) -> None:
         self._vm = vm
         self._text = check_string(vm, args, 1).partition(b"\0")[0]
+        vm.budget.step(len(self._text) >> 6)
         self._at = 0
         self._order: Literal["little", "big"] = "little"
         self._widest_alignment = 1

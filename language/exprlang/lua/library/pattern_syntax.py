@@ -4,37 +4,46 @@ Lua reads a pattern while it matches, so a mistake is an error only if matching 
 Here it becomes a last item, FAULT.
 """
 
+import operator
 import re
 import string
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
-from typing import Any, Final, NamedTuple
+from functools import lru_cache, reduce
+from typing import Any, Final, NamedTuple, TypeAlias
 
+from exprlang.lua.library.caching import cache_short
 from exprlang.lua.version import LUA51, Version
 from exprlang.runtime.interruption import Limit
+
+ByteSet: TypeAlias = int  # with a bit for each byte
 
 # The kinds of item. Plain integers, since the matcher's loop compares them.
 ONE, OPTIONAL, GREEDY, LAZY, MARK, END, BALANCED, FRONTIER, REPEAT, FAULT, DONE = range(11)
 
 _MOST_CAPTURES: Final = 32
 _LONGEST_PATTERN: Final = 400_000  # reading one cannot be interrupted
-_EVERYTHING: Final = frozenset(range(256))
-_CLASSES: Final = {
-    ord("a"): frozenset(string.ascii_letters.encode()),
-    ord("c"): frozenset([*range(32), 127]),
-    ord("d"): frozenset(string.digits.encode()),
-    ord("g"): frozenset(range(33, 127)),
-    ord("l"): frozenset(string.ascii_lowercase.encode()),
-    ord("p"): frozenset(string.punctuation.encode()),
-    ord("s"): frozenset(string.whitespace.encode()),
-    ord("u"): frozenset(string.ascii_uppercase.encode()),
-    ord("w"): frozenset((string.ascii_letters + string.digits).encode()),
-    ord("x"): frozenset(string.hexdigits.encode()),
-    ord("z"): frozenset([0]),
-}
-_CLASSES.update({letter - 32: _EVERYTHING - members for letter, members in _CLASSES.items()})
-_SINGLES: Final = [frozenset([byte]) for byte in range(256)]
+_EVERYTHING: Final = (1 << 256) - 1
 _SUFFIXES: Final = {b"?": OPTIONAL, b"*": GREEDY, b"+": GREEDY, b"-": LAZY}
+
+
+def _set_of(members: Iterable[int]) -> ByteSet:
+    return sum(1 << byte for byte in set(members))
+
+
+_CLASSES: Final = {
+    ord("a"): _set_of(string.ascii_letters.encode()),
+    ord("c"): _set_of([*range(32), 127]),
+    ord("d"): _set_of(string.digits.encode()),
+    ord("g"): _set_of(range(33, 127)),
+    ord("l"): _set_of(string.ascii_lowercase.encode()),
+    ord("p"): _set_of(string.punctuation.encode()),
+    ord("s"): _set_of(string.whitespace.encode()),
+    ord("u"): _set_of(string.ascii_uppercase.encode()),
+    ord("w"): _set_of((string.ascii_letters + string.digits).encode()),
+    ord("x"): _set_of(string.hexdigits.encode()),
+    ord("z"): _set_of([0]),
+}
+_CLASSES.update({letter - 32: _EVERYTHING ^ members for letter, members in _CLASSES.items()})
 
 
 class PatternError(Exception):
@@ -43,7 +52,7 @@ class PatternError(Exception):
 
 class Item(NamedTuple):
     kind: int
-    members: frozenset[int] = frozenset()  # the bytes that it takes
+    members: ByteSet = 0  # the bytes that it takes
     # GREEDY: the fewest it takes. MARK: which end of which capture. BALANCED: the two brackets.
     # REPEAT: the capture. FAULT: the message.
     detail: Any = None
@@ -56,10 +65,10 @@ class Pattern(NamedTuple):
     positions: frozenset[int]  # the captures that are `()`
     unfinished: frozenset[int]  # the captures that are never closed
     version: Version
-    first: frozenset[int] | None  # the bytes that a match must start with, if that is known
+    first: ByteSet | None  # the bytes that a match must start with, if that is known
 
 
-@lru_cache(maxsize=256)
+@cache_short
 def parse_pattern(text: bytes, version: Version, can_anchor: bool = True) -> Pattern:
     if len(text) > _LONGEST_PATTERN:
         raise Limit(f"Stopped at a pattern of more than {_LONGEST_PATTERN:,} bytes")
@@ -75,15 +84,15 @@ def parse_pattern(text: bytes, version: Version, can_anchor: bool = True) -> Pat
 
 
 @lru_cache(maxsize=256)
-def run_of(members: frozenset[int]) -> re.Pattern[bytes]:
+def run_of(members: ByteSet) -> re.Pattern[bytes]:
     """Matches as many of these bytes as follow each other, in linear time."""
-    listed = b"".join(b"\\x%02x" % byte for byte in members)
+    listed = b"".join(b"\\x%02x" % byte for byte in range(256) if members >> byte & 1)
     return re.compile(b"[%b]*" % listed if listed else b"")
 
 
 @lru_cache(maxsize=256)
-def run_without(members: frozenset[int]) -> re.Pattern[bytes]:
-    return run_of(_EVERYTHING - members)
+def run_without(members: ByteSet) -> re.Pattern[bytes]:
+    return run_of(_EVERYTHING ^ members)
 
 
 class _Reader:
@@ -91,7 +100,6 @@ class _Reader:
         self._text = text
         self._version = version
         self._at = 0
-        self._sets: dict[bytes, frozenset[int]] = {}
         self.count = 0
         self.open: list[int] = []
         self.positions: list[int] = []
@@ -150,14 +158,14 @@ class _Reader:
                 missing = "malformed pattern (missing arguments to '%b')"
                 raise PatternError("unbalanced pattern" if is_old else missing)
             self._at += 2
-            return Item(BALANCED, frozenset(brackets), brackets)
+            return Item(BALANCED, _set_of(brackets), brackets)
         capture = int(letter) - 1
         if not 0 <= capture < self.count or capture in self.open:
             raise PatternError("invalid capture index" + ("" if is_old else f" %{capture + 1}"))
         # A position has no text, so nothing repeats it.
         return Item(ONE) if capture in self.positions else Item(REPEAT, detail=capture)
 
-    def _single(self) -> frozenset[int]:
+    def _single(self) -> ByteSet:
         if self._take(b"["):
             return self._set()
         if self._take(b"."):
@@ -167,29 +175,25 @@ class _Reader:
             raise PatternError("malformed pattern (ends with '%')")
         byte = self._text[self._at]
         self._at += 1
-        return self._class(byte) if is_escaped else _SINGLES[byte]
+        return self._class(byte) if is_escaped else 1 << byte
 
-    def _class(self, letter: int) -> frozenset[int]:
+    def _class(self, letter: int) -> ByteSet:
         if self._version == LUA51 and letter in b"gG":
-            return _SINGLES[letter]
-        return _CLASSES.get(letter, _SINGLES[letter])
+            return 1 << letter
+        return _CLASSES.get(letter, 1 << letter)
 
-    def _set(self) -> frozenset[int]:
+    def _set(self) -> ByteSet:
         """After its `[`. The first member may be `]`."""
-        opening = self._at
         is_negated = self._take(b"^")
         start = self._at
         while self._at == start or not self._take(b"]"):
             if self._at >= len(self._text):
                 raise PatternError("malformed pattern (missing ']')")
             self._at += 2 if self._peek() == b"%" else 1
-        text = self._text[opening : self._at]
-        if text not in self._sets:
-            members = frozenset().union(*self._parts(self._text[start : self._at]))
-            self._sets[text] = _EVERYTHING - members if is_negated else members
-        return self._sets[text]
+        members = reduce(operator.or_, self._parts(self._text[start : self._at]))
+        return _EVERYTHING ^ members if is_negated else members
 
-    def _parts(self, body: bytes) -> Iterator[Iterable[int]]:
+    def _parts(self, body: bytes) -> Iterator[ByteSet]:
         """`body` ends with the set's `]`."""
         at, last = 0, len(body) - 1
         while at < last:
@@ -197,8 +201,8 @@ class _Reader:
                 yield self._class(body[at + 1])
                 at += 2
             elif body[at + 1] == ord("-") and at + 2 < last:
-                yield range(body[at], body[at + 2] + 1)
+                yield max((2 << body[at + 2]) - (1 << body[at]), 0)
                 at += 3
             else:
-                yield _SINGLES[body[at]]
+                yield 1 << body[at]
                 at += 1

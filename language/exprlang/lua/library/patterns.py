@@ -168,7 +168,7 @@ def _search(subject: bytes, pattern: Pattern, start: int, budget: Budget) -> Mat
     first = None if pattern.is_anchored else pattern.first
     size = len(subject)
     while start <= size:
-        if first is not None and start < size and subject[start] not in first:
+        if first is not None and start < size and not first >> subject[start] & 1:
             start = _run_end(run_without(first), subject, start, budget)
         end = _match(subject, pattern, start, marks, budget)
         if end >= 0:
@@ -183,7 +183,7 @@ def _search(subject: bytes, pattern: Pattern, start: int, budget: Budget) -> Mat
 def _run_end(run: re.Pattern[bytes], subject: bytes, start: int, budget: Budget) -> int:
     match = run.match(subject, start)
     end = match.end() if match else start
-    budget.fuel -= (end - start) >> 6
+    budget.fuel -= 1 + ((end - start) >> 6)
     return end
 
 
@@ -205,7 +205,7 @@ def _match(subject: bytes, pattern: Pattern, at: int, marks: list[int], budget: 
             raise PatternError("pattern too complex")
         kind, members, detail = item = items[index]
         if kind <= LAZY:
-            if at >= size or subject[at] not in members:
+            if at >= size or not members >> subject[at] & 1:
                 at = -1 if kind == ONE or detail else at
             elif kind == ONE:
                 at += 1
@@ -230,7 +230,7 @@ def _match(subject: bytes, pattern: Pattern, at: int, marks: list[int], budget: 
             index, at, earliest, depth = choices.pop()
             kind, members, _ = items[index]
             if kind == LAZY:
-                at = at + 1 if at < size and subject[at] in members else -1
+                at = at + 1 if at < size and members >> subject[at] & 1 else -1
             else:
                 at = at - 1 if at > earliest else -1
             if at >= 0 and kind != OPTIONAL:
@@ -245,7 +245,7 @@ def _match_rare(subject: bytes, item: Item, at: int, marks: list[int], budget: B
         return at if at == len(subject) else -1
     if kind == FRONTIER:
         before, after = subject[at - 1] if at else 0, subject[at] if at < len(subject) else 0
-        return at if before not in members and after in members else -1
+        return at if members >> before & 1 < members >> after & 1 else -1
     if kind == REPEAT:
         text = subject[marks[2 * detail] : marks[2 * detail + 1]]
         budget.step(len(text) >> 8)

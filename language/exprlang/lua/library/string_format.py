@@ -41,6 +41,7 @@ _LONGEST_QUOTED: Final = 1 << 20  # quoting cannot be interrupted
 def _format(vm: Machine, args: Values) -> Values:
     template = check_string(vm, args, 1)
     vm.budget.allocate(len(template))
+    vm.budget.step(len(template) >> 2)
     result = bytearray()
     position = 1
     for piece in parse_format(template, vm.version):

@@ -1,0 +1,15 @@
+"""A quick slice of the generated comparison with real Lua."""
+
+import pytest
+
+from exprlang.lua.version import Version
+from tests.lua.differential.comparison import FAMILIES, compare
+
+
+@pytest.mark.parametrize("version", Version, ids=lambda version: version.number)
+@pytest.mark.parametrize("family", FAMILIES)
+def test_agrees_with_real_lua(family, version):
+    count = 60 if family == "programs" else 250
+    tally, differences = compare(family, version, range(count))
+    assert not differences, "\n".join(map(str, differences[:3]))
+    assert tally["same"] > 0.7 * count
