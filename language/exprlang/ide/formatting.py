@@ -6,8 +6,7 @@ from typing import Final
 from exprlang.ide.analysis import TOO_LARGE, Analysis
 from exprlang.layout import Style
 from exprlang.layout.check import alteration
-from exprlang.layout.frozen import Freezer
-from exprlang.syntax.lines import line_end, line_start
+from exprlang.layout.frozen import frozen_lines
 from exprlang.syntax.text import Span, TextEdit
 
 TRIGGER_CHARACTERS: Final = ("\n", "}")
@@ -25,10 +24,9 @@ def format_document(analysis: Analysis, style: Style) -> list[TextEdit]:
 
 def format_range(analysis: Analysis, span: Span, style: Style) -> list[TextEdit]:
     """Formats the lines that the span touches, but not one at whose very start it ends."""
-    text = analysis.text
-    if span.start < span.end == line_start(text, span.end):
-        span = Span(span.start, max(span.start, line_start(text, span.end - 1)))
-        span = Span(span.start, line_end(text, span.end))
+    lines = analysis.lines
+    last = lines.line_of(max(span.start, span.end - 1))
+    span = Span(span.start, max(span.start, min(span.end, lines.span_of(last).end)))
     return _checked(analysis, _edits(analysis, style, span))
 
 
@@ -68,7 +66,8 @@ def _edits(analysis: Analysis, style: Style, selection: Span | None = None) -> l
     if analysis.is_too_large:
         raise FormatRefused(TOO_LARGE)
     formatter = analysis.language.formatter()
-    return formatter(parse, Freezer(parse, formatter.block_kind).spans(selection)).edits(style)
+    frozen = frozen_lines(parse, formatter.block_kind, selection)
+    return formatter(parse, frozen).edits(style, analysis.language.expectation_marker)
 
 
 def _checked(analysis: Analysis, edits: list[TextEdit]) -> list[TextEdit]:

@@ -46,9 +46,7 @@ class Builder:
     # Questions about the source
 
     def gap_before(self, element: Element) -> Gap:
-        while not isinstance(element, Token):
-            element = next(child for child in element.children if child.width)
-        return self._gaps[element.trivia]
+        return self._gaps[first_token(element).trivia]
 
     def starts_line(self, element: Element) -> bool:
         return bool(element.lead) and self.gap_before(element).has_newline
@@ -74,6 +72,7 @@ class Builder:
         assert group.parent
         self._start_groups()
         self._group = group.parent
+        group.latest = None  # or the document would be cyclic, and wait for the collector
         self._closed.append(group)
         first = len(holes)
         while first and holes[first - 1].start >= group.start:
@@ -156,6 +155,7 @@ class Builder:
         self.closing_line("", When.ALWAYS, comment_depth=0)
         if not self.skips(end_of_file):
             self.token(end_of_file)
+        self._group.latest = None
         self._end_groups(self._position)
         return self.document
 
@@ -261,6 +261,13 @@ class Builder:
             group.inside = Span(group.inside.start if group.inside else position, position)
         self._start_groups()
         self._break, self._space = None, ""
+
+
+def first_token(element: Element) -> Token:
+    """The first token with any text. The element must have one."""
+    while not isinstance(element, Token):
+        element = next(child for child in element.children if child.width)
+    return element
 
 
 def _hugs(group: Group, holes: list[Span]) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from exprlang.layout.builder import Builder
+from exprlang.layout.builder import Builder, first_token
 from exprlang.layout.document import Shape, When
 from exprlang.layout.printer import print_edits
 from exprlang.layout.style import Style
@@ -27,7 +27,6 @@ class Formatter:
 
     # The layout of each kind of node. The children of any other kind follow each other directly.
     RULES: ClassVar[Mapping[str, Callable[[Any, Element], None]]]
-    expectation: ClassVar[str]  # how such a comment starts
     logical_operators: ClassVar[frozenset[str]]  # a broken chain of these has one on each line
     separators: ClassVar[frozenset[str]] = frozenset({","})  # of lists
     block_kind: ClassVar[str | None] = None  # the nodes whose children are statements
@@ -37,12 +36,12 @@ class Formatter:
         self.out = Builder(parse, frozen)
         self._infix = parse.grammar.operators.infix
 
-    def edits(self, style: Style) -> list[TextEdit]:
+    def edits(self, style: Style, expectation_marker: str) -> list[TextEdit]:
         *items, end_of_file = self.parse.tree.children
         assert isinstance(end_of_file, Token)
         self.top_level(items)
         document = self.out.finish(end_of_file)
-        return print_edits(document, self.parse.text, style, self.expectation)
+        return print_edits(document, self.parse.text, style, expectation_marker)
 
     def top_level(self, entries: Sequence[Element]) -> None:
         for entry in entries:
@@ -82,6 +81,13 @@ class Formatter:
             self.add(element)
 
     # Operators
+
+    def unary(self, node: Element) -> None:
+        """`- -x` keeps its space even where `--` means nothing."""
+        operator, operand = node.children
+        symbol = operator.kind
+        is_doubled = symbol in "+-" and first_token(operand).text.startswith(symbol)
+        (self.spaced if is_doubled or symbol.isalpha() else self.tight)(node.children)
 
     def is_chain(self, element: Element) -> bool:
         return element.kind == BINARY

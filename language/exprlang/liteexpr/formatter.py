@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from exprlang.layout.document import When
 from exprlang.layout.formatter import Formatter, Item
 from exprlang.liteexpr.kinds import ARRAY, ASSIGNMENT, CONDITIONAL, OBJECT, SEQUENCE
-from exprlang.syntax.kinds import BINARY, CALL, INDEX, PARENTHESIZED
+from exprlang.syntax.kinds import BINARY, CALL, INDEX, PARENTHESIZED, UNARY
 from exprlang.syntax.tree import Element, Token
 
 # The functions that control the flow, each with how many arguments come before its body.
@@ -14,7 +14,6 @@ _HEADS = {"FOR": 3, "FOREACH": 2, "FUNCTION": 1, "IF": 1, "WHILE": 1}
 
 
 class LiteexprFormatter(Formatter):
-    expectation = "#->"
     logical_operators = frozenset({"&&", "||"})
 
     def _assignment(self, node: Element) -> None:
@@ -129,4 +128,5 @@ class LiteexprFormatter(Formatter):
         OBJECT: _collection,
         PARENTHESIZED: _bracketed,
         SEQUENCE: _sequence,
+        UNARY: Formatter.unary,
     }

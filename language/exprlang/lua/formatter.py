@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
+from exprlang.layout.builder import first_token
 from exprlang.layout.document import Shape, When
 from exprlang.layout.formatter import Formatter
 from exprlang.lua import kinds
@@ -17,7 +18,7 @@ from exprlang.syntax.kinds import (
     UNARY,
 )
 from exprlang.syntax.lines import indent_width
-from exprlang.syntax.tree import Element, tokens_of
+from exprlang.syntax.tree import Element
 
 _SUFFIXED = (CALL, INDEX, MEMBER, kinds.METHOD)
 _LOOPS = (kinds.WHILE, kinds.NUMERIC_FOR, kinds.GENERIC_FOR, kinds.REPEAT)
@@ -25,7 +26,6 @@ _COMPOUND = {*_LOOPS, kinds.IF, kinds.DO, kinds.FUNCTION_STATEMENT, kinds.LOCAL_
 
 
 class LuaFormatter(Formatter):
-    expectation = "-->"
     logical_operators = frozenset({"and", "or"})
     separators = frozenset({",", ";"})
     block_kind = kinds.BLOCK
@@ -139,7 +139,7 @@ class LuaFormatter(Formatter):
         if len(parts) == 1:
             self.add(parts[0])
             return
-        self.out.open(Shape.HUGGING)
+        self.out.open(Shape.HUGGING, indents=bool(depth) and self.is_chain(parts[0]))
         for part in parts:
             self.add(part)
             if part.kind == ",":
@@ -161,9 +161,6 @@ class LuaFormatter(Formatter):
             self.tight(attribute)
 
     # Expressions
-
-    def _unary(self, node: Element) -> None:
-        (self.spaced if node.children[0].kind == "not" else self.tight)(node.children)
 
     def _suffixed(self, node: Element) -> None:
         """A name with its suffixes. Two or more method calls may go on a line each."""
@@ -201,7 +198,7 @@ class LuaFormatter(Formatter):
         opener, key, closer = parts
         if self.has_comment_line(key, closer):
             self.enclosed(opener, key, closer)
-        elif next(tokens_of(key)).text.startswith("["):
+        elif first_token(key).text.startswith("["):
             self.spaced(parts)
         else:
             self.tight(parts)
@@ -242,5 +239,5 @@ class LuaFormatter(Formatter):
         ARGUMENTS: _arguments,
         BINARY: Formatter.chain,
         PARENTHESIZED: Formatter.parenthesized,
-        UNARY: _unary,
+        UNARY: Formatter.unary,
     }

@@ -6,12 +6,11 @@ from typing import Any, ClassVar
 from exprlang.layout.formatter import Formatter
 from exprlang.luaxp.kinds import TABLE
 from exprlang.luaxp.operators import AND, OR
-from exprlang.syntax.kinds import ARGUMENTS, BINARY, PARENTHESIZED
+from exprlang.syntax.kinds import ARGUMENTS, BINARY, PARENTHESIZED, UNARY
 from exprlang.syntax.tree import Element
 
 
 class LuaXPFormatter(Formatter):
-    expectation = "//->"
     logical_operators = frozenset({*AND, *OR, "??"})
 
     def is_chain(self, element: Element) -> bool:
@@ -51,4 +50,5 @@ class LuaXPFormatter(Formatter):
         BINARY: _binary,
         PARENTHESIZED: Formatter.parenthesized,
         TABLE: _table,
+        UNARY: Formatter.unary,
     }
