@@ -110,6 +110,17 @@ def test_versions_are_those_of_the_name():
         "return ('a'):find(('()'):rep(33))",
         "return select('#', unpack({}, 1, 7990)), pcall(unpack, {}, 1, 1e7)",
         "return select('#', ('x'):rep(9000):byte(1, -1))",
+        # Operands that a later one changes
+        "local t, i = {}, 1 local function f() i = 2 return 5 end t[i], t.x = f(), 1 return t",
+        "local a = 1 local function f() a = 2 return 5 end return {[a] = f()}",
+        "local t, k = {}, 1 local old = t local function f() t = {} return 5 end;\n"
+        "(function() t.a = f() old = {old, t} t[k] = f() end)() return t, old",
+        "local t, i = {}, 1 local function f() return i end t[i], i = 5, 2 i, t[i] = 3, 6 return t",
+        # Borders of fresh constructors
+        "return #{nil, 5}, #{1, nil, 3, nil}, #{1, nil, [3] = 3}, #{[1] = 1, [2] = 2, [4] = 4}",
+        "return #{nil, [2] = 2}, #{1, [3] = 3, [4] = 4}",
+        "return #load_text('return {' .. ('nil, '):rep(16) .. '1}')()",
+        "for _ in string.rep do end",
         # Functions
         "local function f(n) if n > 0 then return f(n - 1) end return n end return f(3)",
         "local function make() return function() end end return make() == make()",

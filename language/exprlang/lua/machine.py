@@ -6,6 +6,7 @@ A `site` is where the source asks for an operation. The library has none to give
 from collections.abc import Iterator
 from typing import Any, Final, NamedTuple
 
+from exprlang.lua.borders import find_border
 from exprlang.lua.numbers import format_number, parse_number
 from exprlang.lua.site import LuaError, Site, Variable
 from exprlang.lua.strings import to_bytes, to_text
@@ -80,7 +81,8 @@ class Machine:
     ) -> LuaError:
         variable = site.operand(operand) if site and operand is not None else None
         kind = self.type_for_errors(value)
-        if variable is None:
+        # Before Lua 5.4, only a library function's messages name an iterator.
+        if variable is None or (variable.kind == "for iterator" and self.version < LUA54):
             return self.error(f"attempt to {action} a {kind} value", site)
         if self.version <= LUA52:
             return self.error(f"attempt to {action} {variable} (a {kind} value)", site)
@@ -298,14 +300,14 @@ class Machine:
     def raw_length(self, table: Table) -> int:
         if table.doubt is not None:
             table.doubt.check_all()
+        array = table.array
         if table.may_have_holes and BORDER not in self.sandbox.caveats:
-            self.budget.step((len(table.array) + len(table.hash)) >> 4)
+            self.budget.step((len(array) + len(table.hash)) >> 4)
             if table.has_holes():
                 self.sandbox.note(BORDER)
-        array = table.array
-        # Lua 5.4 looks at the last but one item before it bisects.
-        is_one_short = len(array) > 1 and array[-1] is None and array[-2] is not None
-        return len(array) - 1 if is_one_short and self.version >= LUA54 else table.length()
+        if table.may_have_holes or (array and array[-1] is None):
+            return find_border(table, self.version)
+        return len(array)
 
     @property
     def _longest_chain(self) -> int:

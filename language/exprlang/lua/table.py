@@ -76,7 +76,15 @@ class Table:
     A float key with an integer's value is kept as that `int`, in every version.
     """
 
-    __slots__ = ("_traversal", "array", "doubt", "hash", "may_have_holes", "metatable")
+    __slots__ = (
+        "_traversal",
+        "array",
+        "array_size",
+        "doubt",
+        "hash",
+        "may_have_holes",
+        "metatable",
+    )
 
     def __init__(self, array: list[Any] | None = None, hash: dict[Any, Any] | None = None) -> None:
         self.array = [] if array is None else array
@@ -84,6 +92,7 @@ class Table:
         self.metatable: Table | None = None
         self.doubt: Doubt | None = None
         self.may_have_holes = array is not None
+        self.array_size: int | None = None  # real Lua's, where a constructor makes it differ
         self._traversal: _Traversal | None = None
 
     def get(self, key: Any) -> Any:
@@ -115,19 +124,6 @@ class Table:
             if key not in self.hash:
                 self._traversal = None
             self.hash[key] = value
-
-    def length(self) -> int:
-        """A border. After a constructor that ends in nil, it is the one that bisection finds."""
-        if self.doubt is not None:
-            self.doubt.check_all()
-        array = self.array
-        low, high = 0, len(array)
-        if not array or array[-1] is not None:
-            return high
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if array[middle - 1] is None else (middle, high)
-        return low
 
     def has_holes(self) -> bool:
         """Whether it has more than one border."""

@@ -1,13 +1,15 @@
 """Compiles declarations and assignments."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import Any, TypeAlias
 
 from exprlang.lua.evaluator import tables, variables
 from exprlang.lua.evaluator.expressions import ExpressionCompiler, is_open_ended
 from exprlang.lua.evaluator.frames import Code, Frame, Local, Store
 from exprlang.lua.kinds import BINDING, EXPRESSIONS, FUNCTION_STATEMENT, STATEMENT_KINDS
+from exprlang.lua.site import Variable
 from exprlang.lua.usage import name_of, text_of
+from exprlang.lua.version import LUA54
 from exprlang.runtime.interpreter import BrokenCode
 from exprlang.runtime.observer import Tap
 from exprlang.syntax.cursor import Cursor
@@ -56,7 +58,8 @@ class AssignmentCompiler(ExpressionCompiler):
         places, sources = node.child(0).nodes, node.child(2).nodes
         if len(places) == len(sources) == 1 and not gives_values:
             return self.assign(places[0], self.value(sources[0]))
-        targets = [self._target(place) for place in places]
+        assigned = {name_of(place.element) for place in places if place.kind == NAME}
+        targets = [self._target(place, assigned) for place in places]
         values = self._adjusted(sources, len(places))
 
         def run(frame: Frame) -> Any:
@@ -77,9 +80,9 @@ class AssignmentCompiler(ExpressionCompiler):
         if store := self._variable_store(place):
             return lambda frame: store(frame, value(frame))
         holder, key, set_field = self._field_parts(place)
-        if place.kind == NAME or not any(map(self.is_read_late, place.nodes)):
+        holder_is_late, key_is_late = self._late_parts(place, ())
+        if not holder_is_late and not key_is_late:
             return lambda frame: set_field(holder(frame), key(frame), value(frame))
-        holder_is_late, key_is_late = (*map(self.is_read_late, place.nodes), False)[:2]
 
         def run(frame: Frame) -> None:
             table, index = (
@@ -95,14 +98,32 @@ class AssignmentCompiler(ExpressionCompiler):
 
         return run
 
-    def _target(self, place: Cursor) -> Target:
+    def _late_parts(self, place: Cursor, assigned: Container[str]) -> tuple[bool, bool]:
+        """Whether Lua reads a target's table, and its key, only when it stores the value."""
+        parts = place.nodes
+        is_late = [
+            part.kind == NAME and part.text not in assigned and self.is_read_late(part)
+            for part in parts
+        ]
+        if place.kind == INDEX and self.vm.version >= LUA54 and parts[0].kind == NAME:
+            is_late[0] &= self.origin(parts[0]) != Variable("upvalue", parts[0].text)
+        holder_is_late, key_is_late, *_ = *is_late, False, False
+        return holder_is_late, key_is_late
+
+    def _target(self, place: Cursor, assigned: Container[str]) -> Target:
         if store := self._variable_store(place):
             return lambda frame: store
         holder, key, set_field = self._field_parts(place)
+        holder_is_late, key_is_late = self._late_parts(place, assigned)
 
         def prepare(frame: Frame) -> Store:
-            table, index = holder(frame), key(frame)
-            return lambda _, value: set_field(table, index, value)
+            table = None if holder_is_late else holder(frame)
+            index = None if key_is_late else key(frame)
+            return lambda _, value: set_field(
+                holder(frame) if holder_is_late else table,
+                key(frame) if key_is_late else index,
+                value,
+            )
 
         return prepare
 

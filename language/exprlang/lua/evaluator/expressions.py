@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from exprlang.lua.evaluator import functions, operators, tables, variables
-from exprlang.lua.evaluator.frames import ENVIRONMENT, Code, Frame, FunctionScope, Local, Upvalue
+from exprlang.lua.evaluator.frames import ENVIRONMENT, Code, Frame, FunctionScope, Upvalue
 from exprlang.lua.evaluator.functions import Caller
 from exprlang.lua.kinds import (
     EXPRESSIONS,
@@ -107,7 +107,14 @@ class ExpressionCompiler(ABC):
         while node.kind == PARENTHESIZED:
             node = node.child(1)
         variable = self.scope.find(name_of(node.element)) if node.kind == NAME else None
-        return isinstance(variable, Local) and variable.is_shared
+        if not isinstance(variable, Upvalue):
+            return variable is not None and variable.is_shared
+        if self._variable(name_of(node.element)).kind == "local":
+            return True
+        # From Lua 5.2, it indexes an upvalue in place too.
+        parent = node.parent
+        is_holder = parent is not None and parent.kind in (MEMBER, INDEX) and node.index == 0
+        return is_holder and self.vm.version > LUA51
 
     # Sites
 
@@ -270,7 +277,8 @@ class ExpressionCompiler(ABC):
         *keys, item = field.nodes
         site = Site(self.chunk, field, item.end)
         if field.kind == KEYED_FIELD:
-            return tables.Field(self.value(keys[0]), self.value(item), site)
+            codes = self._in_order(keys[0], item, self.value(keys[0]), self.value(item))
+            return tables.Field(*codes, site)
         if field.kind != NAMED_FIELD:
             return tables.Field(None, self.value(item), site)
         key, value, tap = name_of(field.element).encode(), self.value(item), self.tap(field)

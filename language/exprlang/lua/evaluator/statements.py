@@ -179,7 +179,8 @@ class StatementCompiler(AssignmentCompiler):
         body = self.block(block)
         self.scope.closing -= may_close
         self.scope.leave(newest)
-        iterator = Variable("for iterator", "for iterator") if may_close else None
+        name = "(for generator)" if self.vm.version == LUA51 else "for iterator"
+        iterator = Variable("for iterator", name)
         site = Site(self.chunk, header, header.start, (iterator,))
         return control.generic_for(self.vm, values, stores, body, site)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Final, NamedTuple, TypeAlias
 
+from exprlang.lua.borders import constructor_size
 from exprlang.lua.evaluator.frames import Code, Frame
 from exprlang.lua.evaluator.operators import at
 from exprlang.lua.machine import Machine
@@ -71,6 +72,7 @@ def construct(vm: Machine, fields: Sequence[Field], tail: Code | None) -> Code:
     """`tail` gives the values of a last item that is a call or `...`."""
     allocate, size = vm.budget.allocate, _TABLE_SIZE + _ITEM_SIZE * len(fields)
     items = [field.value for field in fields if field.key is None]
+    planned = constructor_size(len(items), vm.version)
 
     def make_list(frame: Frame) -> Table:
         allocate(size)
@@ -78,7 +80,10 @@ def construct(vm: Machine, fields: Sequence[Field], tail: Code | None) -> Code:
         if tail is not None:
             array += tail(frame)
             allocate(_ITEM_SIZE * len(array))
-        return Table(array or None)
+        table = Table(array or None)
+        if planned > len(array):
+            table.array_size = planned
+        return table
 
     def make_any(frame: Frame) -> Table:
         allocate(size)
@@ -92,7 +97,10 @@ def construct(vm: Machine, fields: Sequence[Field], tail: Code | None) -> Code:
             if len(batch) == _BATCH:
                 _store_items(table, stored, batch)
                 stored, batch = stored + _BATCH, []
-        _store_items(table, stored, batch if tail is None else batch + tail(frame))
+        batch += [] if tail is None else tail(frame)
+        _store_items(table, stored, batch)
+        if (array_size := max(planned, stored + len(batch))) != len(table.array):
+            table.array_size = array_size
         return table
 
     return make_list if len(items) == len(fields) else make_any

@@ -149,4 +149,7 @@ def _function_at(vm: Machine, args: Values, default_level: int | None) -> Any:
         raise bad_argument(vm, 1, "level must be non-negative")
     if level >= len(vm.calls):
         raise Unknown(f"the function at level {level} is the host's")
+    for depth in range(2, level + 1):
+        if vm.calls[-depth][0] is None and type(vm.calls[-depth - 1][1]) is Closure:
+            raise Unknown(f"a tail call hides the function at level {level}")
     return vm.calls[-1 - level][1]

@@ -63,17 +63,14 @@ def _custom_loop(vm: Machine, args: Values, event: bytes) -> Values | None:
 
 
 def _next_item(vm: Machine, args: Values) -> Values:
-    index = check_int(vm, args, 2) + 1
-    if vm.version < LUA53:
-        value = check_table(vm, args, 1).get(index)
-        return [float(index), value] if value is not None else [None] * (vm.version == LUA52)
-    table = args[0]
-    if type(table) is Table and 0 < index <= len(table.array):
-        value = table.array[index - 1]
-        if value is not None:
-            return [index, value]
-    value = vm.index(table, wrap(index))
-    return [None] if value is None else [wrap(index), value]
+    if len(args) == 2:
+        table, last = args
+        is_in_array = type(table) is Table and type(last) is int and 0 <= last < len(table.array)
+        if is_in_array and (value := table.array[last]) is not None:
+            return [last + 1, value]
+    index = wrap(check_int(vm, args, 2) + 1)
+    value = check_table(vm, args, 1).get(index) if vm.version < LUA53 else vm.index(args[0], index)
+    return [None] * (vm.version > LUA51) if value is None else [vm.integer(index), value]
 
 
 NEXT_ITEM: Final = Native("ipairs iterator", _next_item)

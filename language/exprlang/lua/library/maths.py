@@ -48,7 +48,7 @@ def _of_float(function: Callable[[float], float], invalid: float = NAN) -> Imple
 
 
 def _logarithm(function: Callable[[float], float], number: float) -> float:
-    return NAN if number < 0 else function(number) if number else -math.inf
+    return math.nan if number < 0 else function(number) if number else -math.inf
 
 
 declare("math.sqrt(x)", "The square root of `x`.")(_of_float(math.sqrt))
