@@ -3,6 +3,8 @@ import time
 
 from hypothesis import HealthCheck, settings
 
+import exprlang
+
 settings.register_profile(
     "quick",
     derandomize=True,
@@ -16,3 +18,6 @@ settings.load_profile("quick")
 # The conformance cases were recorded in this zone.
 os.environ["TZ"] = "UTC"
 time.tzset()
+
+# The first parse raises the recursion limit, which Hypothesis would warn of if it saw it happen.
+exprlang.parse("")

@@ -1,0 +1,81 @@
+import random
+from pathlib import Path
+
+import pytest
+from lupa import lua54
+
+from exprlang.lua.grammar import grammar
+from exprlang.lua.version import LUA54
+from exprlang.syntax.parse import parse
+from exprlang.syntax.text import TextEdit
+from exprlang.syntax.tree import source_of
+from tests.support import mark, snippet, unmarked
+
+# Debian's lua-penlight and luarocks.
+CORPUS = sorted(path for path in Path("/usr/share/lua/5.1").rglob("*.lua") if path.is_file())
+needs_corpus = pytest.mark.skipif(not CORPUS, reason="no Lua packages are installed")
+
+
+@pytest.mark.parametrize(
+    "marked",
+    [
+        "«x = 5»\n«-x»",
+        "«x = 5\n  - 2»\n«x»",
+        "«x = 5 -\n2»",
+        "«1,\n2»",
+        "«f»\n«(1)»\n«'a'»\n«{}»",
+        "«f(\n1\n)»",
+        "«if a then\nb = 1\nend»\n«b»",
+        "«a = 1; b = 2 c = 3»",
+        "«#t»",
+        "«local a»\n«b = 1»",
+        "«return»\n«1»",
+        "«repeat\nuntil a»\n«-a»",
+        "-- a note\n«1» -- another\n\n«[[a\nb]]»",
+        "«1»\r«2»\r\n«3»",
+    ],
+)
+def test_worksheet_entries(marked):
+    analysis = snippet(marked, ".luaexpr").analysis
+    assert not analysis.parse.errors
+    assert mark(unmarked(marked), [entry.span for entry in analysis.root.nodes]) == marked
+
+
+@pytest.mark.parametrize("broken", ["f(1", "1 2", "{1,", "if a then", "'a", "x = = 1", ")", "end"])
+def test_a_broken_entry_leaves_the_next_alone(broken):
+    analysis = snippet(f"a = 1\n{broken}\nb = 2\nc = 3\n", ".luaexpr").analysis
+    assert len(analysis.parse.errors) == 1
+    assert [(entry.text, entry.is_broken) for entry in analysis.root.nodes[-1:]] == [
+        ("c = 3", False)
+    ]
+
+
+@pytest.mark.parametrize(("depth", "errors"), [(190, []), (50_000, ["This nests more than 200"])])
+@pytest.mark.parametrize(("opener", "closer"), ["()", ("- ", "")])
+def test_nesting_is_limited(depth, errors, opener, closer):
+    found = snippet(f"x = {opener * depth}1{closer * depth}").analysis.parse.errors
+    assert [error.message[:24] for error in found] == errors
+
+
+def test_an_edit_reuses_the_rest_of_one_big_table():
+    before = snippet("return {\n" + "  {1, 2},\n" * 50 + "}").analysis.parse
+    after = before.edited(TextEdit.insert(len(before.text) // 2, " "))
+    old, new = ({id(n.element) for n in p.root.walk() if not n.is_token} for p in (before, after))
+    assert len(new - old) < len(new) // 10
+
+
+@needs_corpus
+def test_real_files_parse_and_one_typo_gives_one_error():
+    chance, lua = random.Random(0), lua54.LuaRuntime(encoding=None)
+    is_valid = lua.eval("function(text) return load(text) ~= nil end")
+    counts = []
+    for path in chance.sample([path for path in CORPUS if path.stat().st_size < 8_000], 40):
+        parsed = parse(grammar(LUA54, is_worksheet=False), text := path.read_text())
+        assert (source_of(parsed.tree), parsed.errors) == (text, ())
+        for token in chance.choices(list(parsed.root.tokens()), k=5):
+            extra = chance.choice([None, None, ")", "(", "end", ",", "=", "then", "{", "}"])
+            typo = parsed.edited(TextEdit(token.span, f" {extra} {token.text}" if extra else " "))
+            assert is_valid(typo.text.encode()) == (not typo.errors), (path, token)
+            counts += [len(typo.errors)] if typo.errors else []
+    assert counts.count(1) >= 0.97 * len(counts)
+    assert max(counts) <= 3
