@@ -29,14 +29,15 @@ class _Printer:
         self.trailers: list[Trailer] = []
         self._style = style
         self._newline = newline_of(text)
-        self._file_start = int(text.startswith("\ufeff"))
         self._line = 0  # goes up by one exactly from a line to the next
         self._line_start = 0  # the position of the line's first token
+        self._closer_level: int | None = None  # the line's level, if it starts with a closer
         self._origin = 0  # the position that is, or would be, in column 0
 
     def start_line(self, position: int, column: int, lines: int = 2) -> None:
         self._line += lines
         self._line_start = position
+        self._closer_level = None
         self._origin = position - column
 
     def group(self, group: Group) -> None:
@@ -77,7 +78,10 @@ class _Printer:
 
     def _is_needed(self, place: Place) -> bool:
         rule = place.rule
-        if rule.when is not When.FILL or rule.was_broken or self._line_start > place.item_start:
+        if rule.when is not When.FILL or rule.was_broken:
+            return True
+        # After an item of several lines, only its closing bracket has room beside it.
+        if self._line_start > place.item_start and self._closer_level != rule.group.level:
             return True
         return (place.item_end or rule.group.end) - self._origin > self._style.line_width
 
@@ -91,7 +95,7 @@ class _Printer:
         ends_file = rule.is_closing and not rule.group.parent and not place.is_before_frozen
         spaces[last] = self._newline * (1 if ends_file else newlines[last])
         spaces[last] += style.indentation(level)
-        if place.offset == self._file_start:
+        if not self._line and not place.start:  # the file starts here
             spaces[0] = ""
         elif not newlines[0]:
             column = place.start + bool(rule.separator) - self._origin
@@ -103,6 +107,7 @@ class _Printer:
             self.changes += gap.changes(place.offset, spaces)
         column = level * style.indent_width + (gap.width_from(last) if gap.comments else 0)
         self.start_line(place.end, column, sum(newlines))
+        self._closer_level = level if rule.is_closing else None
 
 
 def _edits(changes: list[Change]) -> list[TextEdit]:

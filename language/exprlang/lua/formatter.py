@@ -182,7 +182,7 @@ class LuaFormatter(Formatter):
 
     def _links(self, suffixes: Sequence[Element]) -> dict[Element, When]:
         """The suffixes before which a line may break."""
-        links = {}
+        links: dict[Element, When] = {}
         for index, suffix in enumerate(suffixes[:-1]):
             is_after_call = bool(index) and suffixes[index - 1].kind == CALL
             if suffix.kind == kinds.METHOD or (suffix.kind == MEMBER and is_after_call):
