@@ -1,0 +1,1 @@
+"""Times the real server over standard input and output. Run it with `make bench`."""

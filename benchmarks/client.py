@@ -1,0 +1,100 @@
+"""The least LSP client that can time a server."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+
+def position(text, offset):
+    line_start = text.rfind("\n", 0, offset) + 1
+    character = len(text[line_start:offset].encode("utf-16-le")) // 2
+    return {"line": text.count("\n", 0, offset), "character": character}
+
+
+class Server:
+    """A server with one open document at a time."""
+
+    def __init__(self):
+        self._folder = tempfile.TemporaryDirectory()
+        command, pipe = [sys.executable, "-m", "exprls", "serve"], subprocess.PIPE
+        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe)
+        self._published = {}
+        self._count = self._version = 0
+        self._uri = None
+        self._request("initialize", {"processId": None, "capabilities": {}})
+        self._send(method="initialized", params={})
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._process.kill()
+        self._process.communicate()
+        self._folder.cleanup()
+
+    def open(self, text, suffix):
+        if self._uri:
+            self._send(method="textDocument/didClose", params={"textDocument": {"uri": self._uri}})
+        self._version += 1
+        self._uri = Path(self._folder.name, f"{self._version}{suffix}").as_uri()
+        document = {"uri": self._uri, "languageId": "", "version": self._version, "text": text}
+        self._send(method="textDocument/didOpen", params={"textDocument": document})
+
+    def edit(self, start, end, text):
+        self._version += 1
+        document = {"uri": self._uri, "version": self._version}
+        changes = [{"range": {"start": start, "end": end}, "text": text}]
+        params = {"textDocument": document, "contentChanges": changes}
+        self._send(method="textDocument/didChange", params=params)
+
+    def ask(self, method, **params):
+        return self._request(
+            f"textDocument/{method}", {"textDocument": {"uri": self._uri}, **params}
+        )
+
+    def format(self):
+        return self.ask("formatting", options={"tabSize": 4, "insertSpaces": True})
+
+    def evaluate(self):
+        params = {"command": "exprls.evaluate", "arguments": [{"uri": self._uri}]}
+        return self._request("workspace/executeCommand", params)
+
+    def await_diagnostics(self, code=None):
+        """Until the present version's are published, with one of this code if given."""
+        while self._published.get("version") != self._version or not (
+            code is None or any(found["code"] == code for found in self._published["diagnostics"])
+        ):
+            self._receive()
+        return self._published["diagnostics"]
+
+    def megabytes(self, field):
+        """`VmRSS` now, or its peak `VmHWM`."""
+        status = Path(f"/proc/{self._process.pid}/status").read_text()
+        return int(re.search(rf"{field}:\s*(\d+)", status)[1]) / 1024
+
+    def _request(self, method, params):
+        self._count += 1
+        self._send(id=self._count, method=method, params=params)
+        while "method" in (message := self._receive()) or message["id"] != self._count:
+            pass
+        if "error" in message:
+            raise RuntimeError(f"{method}: {message['error']}")
+        return message["result"]
+
+    def _send(self, **message):
+        body = json.dumps({"jsonrpc": "2.0", **message}).encode()
+        self._process.stdin.write(b"Content-Length: %d\r\n\r\n%b" % (len(body), body))
+        self._process.stdin.flush()
+
+    def _receive(self):
+        headers = b"".join(iter(lambda: self._process.stdout.readline().strip(), b""))
+        if not headers:
+            raise RuntimeError("The server has exited")
+        length = int(re.search(rb"Content-Length: (\d+)", headers)[1])
+        message = json.loads(self._process.stdout.read(length))
+        if message.get("method") == "textDocument/publishDiagnostics":
+            self._published = message["params"]
+        return message

@@ -1,0 +1,145 @@
+"""Each function gives a median in seconds, unless it says otherwise."""
+
+import random
+import re
+import subprocess
+import sys
+import time
+from statistics import median, quantiles
+from typing import NamedTuple
+
+import tree_sitter
+import tree_sitter_lua
+from lupa import lua54
+
+from benchmarks.client import position
+
+_START = {"line": 0, "character": 0}
+_PAUSE = 0.15  # between keys
+
+
+class Keystroke(NamedTuple):
+    squiggle: float
+    hover: float
+    completion: float
+
+
+def timed(action, *arguments, **keywords):
+    start = time.perf_counter()
+    action(*arguments, **keywords)
+    return time.perf_counter() - start
+
+
+def median_of(runs, action, *arguments):
+    return median(timed(action, *arguments) for _ in range(runs))
+
+
+def tree_sitter_parse(text):
+    parser = tree_sitter.Parser(tree_sitter.Language(tree_sitter_lua.language()))
+    return median_of(21, parser.parse, text.encode())
+
+
+def opening(server, input, runs=3):
+    """From `didOpen` to the complete diagnostics."""
+    return median_of(runs, _open_fully, server, input)
+
+
+def full_parse(server, input):
+    """From `didOpen` to the answer to a request that needs only the tree."""
+
+    def parse():
+        server.open(input.text, input.suffix)
+        server.ask("selectionRange", positions=[_START])
+
+    times = []
+    for _ in range(5):
+        times.append(timed(parse))
+        server.await_diagnostics(input.last_code)
+    return median(times)
+
+
+def keystroke(server, input, runs=15):
+    """From a `*` that breaks a line to its squiggle, and from mending it to an answer."""
+    _open_fully(server, input)
+    samples = []
+    for offset in input.spots(runs):
+        here, after = position(input.text, offset), position(input.text, offset + 1)
+        times = []
+        for method in ("hover", "completion"):
+            squiggle = timed(_edit_and_wait, server, here, here, "*", "syntax")
+            time.sleep(_PAUSE)
+            times.append(timed(_edit_and_ask, server, here, after, method))
+            time.sleep(_PAUSE)
+        samples.append((squiggle, *times))
+    return Keystroke(*map(median, zip(*samples, strict=True)))
+
+
+def lost_token(server, input):
+    """From deleting a bracket or a keyword to its squiggle: the median and the ninth decile."""
+    _open_fully(server, input)
+    tokens = list(re.finditer(r"(?<=[\w)] )then$|(?<=  )end$|\)$|(?<= = )\{$", input.text, re.M))
+    times = []
+    for token in random.Random(1).sample(tokens, 60):
+        start, end = (position(input.text, offset) for offset in token.span())
+        seconds = timed(_edit_and_wait, server, start, end, "")
+        times += [seconds] if any(d["code"] == "syntax" for d in server.await_diagnostics()) else []
+        _edit_and_wait(server, start, start, token[0])
+    return median(times), quantiles(times, n=10)[-1]
+
+
+def formatting(server, input, runs=3):
+    _open_fully(server, input)
+    return median_of(runs, server.format)
+
+
+def memory(server, input):
+    """In megabytes: the peak, and the growth over 5,000 edits that follow 500 others."""
+    _open_fully(server, input)
+    sizes = []
+    for edits in (500, 5_000):
+        for offset in input.spots(edits // 2):
+            here, after = position(input.text, offset), position(input.text, offset + 1)
+            _edit_and_wait(server, here, here, "*", "syntax")
+            _edit_and_ask(server, here, after, "hover")
+        server.await_diagnostics(input.last_code)
+        sizes.append(server.megabytes("VmRSS"))
+    return server.megabytes("VmHWM"), sizes[1] - sizes[0]
+
+
+def loop(server, code):
+    """The times of our interpreter and of real Lua."""
+    lua = lua54.LuaRuntime()
+    server.open(code, ".luaexpr")
+    result = server.evaluate()
+    assert result["values"][0]["data"] == lua.execute(code), result
+    time.sleep(1)  # the run that follows each change is over by then
+    return median_of(5, server.evaluate), median_of(21, lua.execute, code)
+
+
+def hover_while_spinning(server):
+    times = []
+    for line in (0, 2) * 5:
+        server.open("x = 6 * 7\nwhile true do end\ny = 6 * 7\n", ".luaexpr")
+        time.sleep(0.05)
+        times.append(timed(server.ask, "hover", position={"line": line, "character": 6}))
+    return median(times)
+
+
+def process(*arguments):
+    command = [sys.executable, *arguments]
+    return median_of(15, lambda: subprocess.run(command, check=True, capture_output=True))
+
+
+def _open_fully(server, input):
+    server.open(input.text, input.suffix)
+    server.await_diagnostics(input.last_code)
+
+
+def _edit_and_wait(server, start, end, text, code=None):
+    server.edit(start, end, text)
+    server.await_diagnostics(code)
+
+
+def _edit_and_ask(server, start, end, method):
+    server.edit(start, end, "")
+    server.ask(method, position=start)
