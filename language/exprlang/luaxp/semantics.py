@@ -8,20 +8,21 @@ from exprlang.luaxp.dialect import Dialect
 from exprlang.luaxp.embedded import embedded_in
 from exprlang.luaxp.findings import Checker
 from exprlang.luaxp.folding import Folder
+from exprlang.luaxp.kinds import QUOTED_MEMBER
 from exprlang.luaxp.lexer import is_name
 from exprlang.luaxp.library import BUILTINS, CONSTANT_SIGNATURES
 from exprlang.luaxp.mentions import Mention, Role, loop_around, mentions, walk
 from exprlang.luaxp.misuse import signature_of
 from exprlang.luaxp.names import Names, assignment_of
-from exprlang.luaxp.shapes import prefix_of
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
-from exprlang.syntax.kinds import CALL, ENTRY, LITERAL, MEMBER, NAME
+from exprlang.syntax.kinds import CALL, ENTRY, INDEX, LITERAL, MEMBER, NAME, UNARY
 from exprlang.syntax.parse import Parse
+from exprlang.syntax.text import Span
 
 
 class LuaXPSemantics(Semantics):
@@ -132,10 +133,10 @@ class LuaXPSemantics(Semantics):
     def offers(self, token: Cursor) -> Offers:
         node = token.parent
         if node and node.kind == MEMBER:
-            receiver = node.child(0)
-            while prefix_of(receiver):  # `#a.` is meant as `#(a.`
-                receiver = receiver.child(1)
-            return Offers(receiver=receiver.span)
+            receiver = base = node.child(0)
+            while base.kind in (MEMBER, QUOTED_MEMBER, INDEX, UNARY):  # `#a.` is meant as `#(a.`
+                base = base.child(1 if base.kind == UNARY else 0)
+            return Offers(receiver=Span(base.start, receiver.end))
         return Offers(list(self._in_scope(token)))
 
     def _in_scope(self, token: Cursor) -> Iterator[Symbol]:
