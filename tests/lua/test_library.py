@@ -101,6 +101,10 @@ def test_versions_are_those_of_the_name():
         "for key in pairs(t) do t[key] = nil n = n + (next(t) and 1 or 100) end return n",
         "local t, n = {1, 2, 3, 4}, 0 for _ in pairs(t) do n = n + table.remove(t) end return n",
         "return next({10, 20}, 3)",
+        "local t, n = {1, 2} for i, v in ipairs(t) do t[i + 2], n = i < 4 or nil, i end return n",
+        "local t, n = {1, 2, 3}, 0 for i, v in ipairs(t) do n = n + table.remove(t) end return n",
+        "local t, n = setmetatable({1, nil, 3}, {__index = {[2] = 5}}), 0\n"
+        "for i, v in ipairs(t) do n = n + i * v end return n",
         "return pairs({}) == next, string.gfind == string.gmatch, math.mod == math.fmod",
         "local step = ('ab'):gmatch('.') return step(), step(), step(), step()",
         "local all = {} for p, c in utf8.codes('aß€') do all[p] = c end return all",

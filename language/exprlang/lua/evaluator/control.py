@@ -11,9 +11,11 @@ from typing import Any, Final
 
 from exprlang.lua.evaluator.frames import Code, Frame, Store
 from exprlang.lua.evaluator.operators import at
+from exprlang.lua.library.iteration import NEXT_ITEM
 from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER, wrap
 from exprlang.lua.site import LuaError, Site
+from exprlang.lua.table import Table
 from exprlang.lua.values import Values, is_true
 from exprlang.lua.version import LUA53, LUA54
 
@@ -92,9 +94,22 @@ def numeric_for(vm: Machine, bounds: Code, slot: int, body: Code, site: Site) ->
 
 
 def generic_for(vm: Machine, values: Code, stores: Sequence[Store], body: Code, site: Site) -> Code:
-    call_at, nils = vm.call_at, [None] * len(stores)
+    call_at, nils, zero = vm.call_at, [None] * len(stores), vm.integer(0)
 
     def iterate(frame: Frame, step: Any, state: Any, control: Any) -> Any:
+        is_at_start = type(control) is type(zero) and control == zero
+        if step is NEXT_ITEM and is_at_start and type(state) is Table and len(stores) == 2:
+            # `ipairs` needs no calls while it is in the array.
+            store_index, store_item = stores
+            for item in state.array:
+                if item is None:
+                    break
+                control += 1
+                store_index(frame, control)
+                store_item(frame, item)
+                if (signal := body(frame)) is not None:
+                    return None if signal is BREAK else signal
+                vm.budget.step()
         while (results := call_at(site, step, [state, control])) and results[0] is not None:
             control = results[0]
             for store, value in zip(stores, results + nils, strict=False):

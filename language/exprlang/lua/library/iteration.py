@@ -63,11 +63,6 @@ def _custom_loop(vm: Machine, args: Values, event: bytes) -> Values | None:
 
 
 def _next_item(vm: Machine, args: Values) -> Values:
-    if len(args) == 2:
-        table, last = args
-        is_in_array = type(table) is Table and type(last) is int and 0 <= last < len(table.array)
-        if is_in_array and (value := table.array[last]) is not None:
-            return [last + 1, value]
     index = wrap(check_int(vm, args, 2) + 1)
     value = check_table(vm, args, 1).get(index) if vm.version < LUA53 else vm.index(args[0], index)
     return [None] * (vm.version > LUA51) if value is None else [vm.integer(index), value]
