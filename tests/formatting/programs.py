@@ -40,7 +40,9 @@ _LUA_RULES = {
         "'x'", '"a␣longer␣--␣string"', "[[one\n␣␣two]]", "'日本語'", "4 .. $text", "$text .. $text",
         "( $text ) : upper ( )", "( $text ) : rep ( 1 , $text ) : lower ( ) : sub ( 1 )",
     ],
-    "$table": ["{ }", "{ $field }", "{ $field , $field , }", "{ $field ; $field }", "{ 1 , 22 , - 3 }"],
+    "$table": [
+        "{ }", "{ $field }", "{ $field , $field , }", "{ $field ; $field }", "{ 1 , 22 , - 3 }",
+    ],
     "$field": ["$any", "key = $any", "[ $text ] = $any"],
 }  # fmt: skip
 _LUA_PRELUDE = "a = 2\nt = {}\nfunction f(...) return ... end\n"
@@ -71,7 +73,7 @@ _LITEEXPR_RULES = {
         "a ++", "a += $number", "b = $any", "PRINT ( $any , $any , )", "IF ( $any , $steps )",
         "IF ( $any , $steps , $steps , )", "IF ( $any , $steps , $any , $steps , $steps )",
         "FOR ( i = 0 , i < 2 , i ++ , $steps )", "FOREACH ( x , $array , $steps )",
-        "WHILE ( 0 && $any , $steps )", 'g = FUNCTION ( "?" , $steps )',
+        "WHILE ( 0 && ( $any ) , $steps )", 'g = FUNCTION ( "?" , $steps )',
     ],
     "$any": [
         "0", "$number", "$text", "$array", "! $any", "$any && $any", "$any || $any", "( $steps )",
