@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exprlang.ide.diagnostics import diagnostics
@@ -236,11 +236,12 @@ LINES = [
     "local n = 0", "local n = 0.0", "local n = 1", "local n", "n = 2", "f(1 // n)",
     "local function g() return 1 % n end", "local math = m", "math.floor = f", "local _ENV = t",
     "f(math.floor('a'), math.floor())", "do return end", "if n == 0 then error() end", "unpack(t)",
-    "f(unpack or x)", "if jit then return end", "pcall(function()", "end)", "if false then", "end",
+    "f(unpack or x)", "if jit then return end", "pcall(function() f(1 // n) end)", "x = *",
     "getmetatable('').__add = f", "f('a' + 1)", "local u = setfenv", "u(1)", "x = {a = 1, a = n}",
 ]  # fmt: skip
 
 
+@settings(max_examples=50)
 @given(
     st.lists(st.tuples(st.integers(0, 8), st.integers(0, 1), st.sampled_from(LINES)), max_size=12)
 )

@@ -43,12 +43,15 @@ def code_actions(
     problems = list(islice(at_span, _MOST_DIAGNOSTICS))
     actions = [action for problem in problems for action in _quick_fixes(analysis, problem)]
     for problem in problems:
-        fix = _ignoring(analysis, problem)
-        if fix and all(fix.edits != action.edits for action in actions):
+        if fix := _ignoring(analysis, problem):
             actions.append(CodeAction(*fix, ActionKind.QUICK_FIX, problem))
     rewrites = [replacement_fix(analysis, span), _showing_grouping(analysis, span)]
     rewrites += _stating_values(analysis, span) if analysis.language.is_run else ()
-    return actions + [CodeAction(*fix, ActionKind.REWRITE) for fix in rewrites if fix]
+    actions += [CodeAction(*fix, ActionKind.REWRITE) for fix in rewrites if fix]
+    distinct: dict[tuple[TextEdit, ...], CodeAction] = {}
+    for action in actions:
+        distinct.setdefault(action.edits, action)
+    return list(distinct.values())
 
 
 def _quick_fixes(analysis: Analysis, problem: Diagnostic) -> Iterator[CodeAction]:
@@ -125,13 +128,13 @@ def _stating_values(analysis: Analysis, span: Span) -> Iterator[Fix]:
         return
     results = analysis.sheet.results_soon()
     selected = results[entries[0].index : entries[-1].index + 1]
-    if additions := _additions(analysis, selected):
-        several = _joined("Add an expectation to each selected entry", additions)
-        yield several if len(additions) > 1 else additions[0]
-        if len(everywhere := _additions(analysis, results)) > len(additions):
-            yield _joined("Add an expectation to every entry", everywhere)
-    if _updates(analysis, selected) and len(everywhere := _updates(analysis, results)) > 1:
-        yield _joined("Update every expectation", everywhere)
+    for fixes_for, title in (
+        (_additions, "Add an expectation to"),
+        (_updates, "Update the expectation of"),
+    ):
+        if fixes := fixes_for(analysis, selected):
+            yield _joined(f"{title} each selected entry", fixes) if fixes[1:] else fixes[0]
+            yield _joined(f"{title} every entry", fixes_for(analysis, results))
 
 
 def _additions(analysis: Analysis, results: Sequence[Result]) -> list[Fix]:

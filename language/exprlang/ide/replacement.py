@@ -25,13 +25,20 @@ _LONGEST_CANDIDATE = 2_000
 def replace_with_value(
     analysis: Analysis, span: Span, stop: Event | None = None
 ) -> TextEdit | Refusal:
-    """An empty span means the largest expression at the caret. Raises Cancelled."""
+    """An empty span means the largest expression at the caret that has a value. Raises Cancelled."""
     if analysis.is_too_large:
         return Refusal(TOO_LARGE)
     nodes = _expressions_at(analysis, span)
     if not nodes:
         return Refusal("Select one whole expression: this is not one as the code groups")
-    node = next((node for node in reversed(nodes) if not _obstacle(analysis, node)), nodes[0])
+    outermost = reversed(nodes[-_MOST_CANDIDATES:])
+    largest = next((node for node in outermost if not _obstacle(analysis, node)), nodes[0])
+    result = _replacement(analysis, largest, stop)
+    fix = replacement_fix(analysis, span) if isinstance(result, Refusal) and nodes[1:] else None
+    return fix.edits[0] if fix else result
+
+
+def _replacement(analysis: Analysis, node: Cursor, stop: Event | None) -> TextEdit | Refusal:
     if obstacle := _obstacle(analysis, node):
         return obstacle
     if analysis.language.is_run and _has_varied(history_of(analysis, node)):

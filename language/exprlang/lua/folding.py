@@ -37,6 +37,7 @@ from exprlang.runtime.interruption import Failure, Limit, Unknown
 from exprlang.runtime.sandbox import CONTEXT, Caveat, Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import MEMBER, NAME
+from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.parse import Parse
 
 _SHARED_METATABLES = re.compile(r"""\bgetmetatable\s*\(?\s*["'\[]|\bdebug\s*\.\s*setmetatable\b""")
@@ -130,6 +131,14 @@ class Constants:
         is_possible = "getmetatable" in names or "debug" in names
         return is_possible and bool(_SHARED_METATABLES.search(self.parse.text))
 
+    def line_of(self, offset: int) -> int:
+        return self._lines.line_of(offset)
+
+    @cached_property
+    def _lines(self) -> LineIndex:
+        """Shared by all folds, of which thousands may fail."""
+        return LineIndex(self.parse.text)
+
     def escapes_of_global(self, name: str) -> set[Escape]:
         if name not in self._escapes:
             uses = scopes.global_references(name, self.parse.root)
@@ -168,7 +177,8 @@ class _Evaluation:
         surroundings = partial(self._outer, place)
         environment = (self._vm.version > LUA51 and surroundings(ENVIRONMENT)) or None
         environment = environment or Outer([self._vm.globals])
-        compiler = Compiler(self._vm, document_chunk(node), node, environment, surroundings)
+        chunk = document_chunk(node)._replace(line_of=self._constants.line_of)
+        compiler = Compiler(self._vm, chunk, node, environment, surroundings)
         return run(self._vm, compiler.finish(rule(compiler, node)), [])
 
     def given_to(self, target: Cursor) -> Any:

@@ -126,6 +126,7 @@ _BLOCKS = (
         rf"\b(?P<at>end ?(?:if|for|while|function)|fi|done|wend){LINE_END}",
         "end",
         "Every block closes with a plain `end`",
+        symptom="`(end|if|for|while|function|fi|done|wend)|Missing `[(=]`",
     ),
     Habit(
         r"\bfor \w+ ?= ?(?P<at>(?P<first>[\w#]+)(?: ?\.\.\.? ?| to ))",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Final, NamedTuple
 
 from exprlang.lua.evaluator.expressions import is_open_ended
-from exprlang.lua.findings.codes import ARGUMENT_COUNT, FORMAT_MISMATCH, MALFORMED_PATTERN
+from exprlang.lua.findings.codes import FORMAT_MISMATCH, MALFORMED_PATTERN
 from exprlang.lua.findings.facts import Fact, warning
 from exprlang.lua.kinds import FUNCTION, TABLE
 from exprlang.lua.library.formatting import (
@@ -15,15 +15,16 @@ from exprlang.lua.library.formatting import (
 )
 from exprlang.lua.library.patterns import is_plain, pattern_problem
 from exprlang.lua.numbers import exact_integer, parse_number
-from exprlang.lua.strings import quote
+from exprlang.lua.strings import quote, to_bytes, to_text
 from exprlang.lua.values import is_number, type_name
 from exprlang.lua.version import LUA51, Version
+from exprlang.runtime.misuse import ARGUMENT_COUNT, wrong_count
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import count
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix
 from exprlang.syntax.kinds import LITERAL
-from exprlang.syntax.text import abbreviate
+from exprlang.syntax.text import Span, abbreviate
 
 TAKE_PATTERNS: Final = frozenset({"find", "match", "gmatch", "gfind", "gsub"})
 _MAGIC: Final = b"()[%"
@@ -60,11 +61,10 @@ def misuse_of_builtin(call: Call, signature: Signature, version: Version) -> Dia
 
 
 def misuse_of_host_function(call: Call, signature: Signature) -> Diagnostic | None:
-    most, given = len(signature.parameters or ()), len(call.arguments) - call.is_open_ended
-    if given <= most or signature.is_variadic:
-        return _too_few(call, signature)
-    message = f"`{signature.label}` takes {count(most, 'argument')}, but gets {given}"
-    return warning(call.node.span, message, ARGUMENT_COUNT)
+    given = len(call.arguments) - call.is_open_ended
+    if given > len(signature.required) and (message := wrong_count(signature, given)):
+        return warning(call.node.span, message, ARGUMENT_COUNT)
+    return _too_few(call, signature)
 
 
 def _too_few(call: Call, signature: Signature) -> Diagnostic | None:
@@ -125,11 +125,12 @@ def _format_mismatch(call: Call, version: Version) -> Diagnostic | None:
 def _doubling(call: Call, conversion: Conversion) -> list[Fix]:
     """For a `%` that no letter follows, in a literal whose text is its value."""
     node = call.arguments[0].node
-    at = node.start + node.text.find("%", conversion.offset)
-    is_verbatim = node.text.isascii() and "\\" not in node.text and node.text.count("%") == 1
-    if not is_verbatim or conversion.text[1:2].isalnum():
+    quoted = node.text.strip("()")
+    if quoted[1:-1] != to_text(call.string_at(0) or b"") or conversion.text[1:2].isalnum():
         return []
-    return [Fix.replace(node.span._replace(start=at, end=at + 1), "%%")]
+    before = to_text(to_bytes(quoted)[: conversion.offset + 1])
+    at = node.start + node.text.index(quoted) + len(before)
+    return [Fix.replace(Span(at, at + 1), "%%")]
 
 
 def _unmet_need(conversion: Conversion, argument: Argument, version: Version) -> str | None:

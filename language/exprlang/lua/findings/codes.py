@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from exprlang.runtime.misuse import ARGUMENT_COUNT
 from exprlang.syntax.diagnostic import ALWAYS_FAILS
 
 NEGATED_OPERAND: Final = "negated-operand"
@@ -13,7 +14,6 @@ MALFORMED_PATTERN: Final = "malformed-pattern"
 FORMAT_MISMATCH: Final = "format-mismatch"
 MISSING_BUILTIN: Final = "missing-builtin"
 INTEGER_OVERFLOW: Final = "integer-overflow"
-ARGUMENT_COUNT: Final = "argument-count"
 UNDEFINED_NAME: Final = "undefined-name"
 
 # These do not matter in code that never runs, or that is meant to fail.

@@ -3,16 +3,17 @@
 from enum import IntEnum
 
 from exprlang.lua import scopes
+from exprlang.lua.findings.facts import SMALL_TABLE
 from exprlang.lua.findings.operators import symbol_of
 from exprlang.lua.folding import Constants
-from exprlang.lua.kinds import BINDING, CALL_STATEMENT, METHOD, TABLE
+from exprlang.lua.kinds import BINDING, BLOCK, CALL_STATEMENT, METHOD, STATEMENT_KINDS, TABLE
 from exprlang.lua.library import Purity
 from exprlang.lua.usage import name_of, text_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import BINARY, CALL, LITERAL, MEMBER, NAME, PARENTHESIZED, UNARY
 from exprlang.syntax.text import Span
 
-_SMALL_TABLE = 400  # characters
+_ABOVE_EXPRESSIONS = STATEMENT_KINDS | {BLOCK}
 # They give a table or a function, or hand their argument back.
 _DULL = frozenset({"assert", "error", "getmetatable", "ipairs", "next", "pairs", "pcall", "xpcall"})
 _DULL |= {"string.gfind", "string.gmatch", "table.pack", "utf8.codes"}
@@ -38,10 +39,14 @@ class _Finder:
         self.found: list[Cursor] = []
         self._constants = constants
         self._span = span
+        self._whole = constants.parse.root  # the top of the expression at hand
 
     def visit(self, node: Cursor) -> _Worth:
-        since = len(self.found)
+        since, whole = len(self.found), self._whole
+        if node.parent and node.parent.kind in _ABOVE_EXPRESSIONS:
+            self._whole = node
         worth = self._worth(node)
+        self._whole = whole
         if worth is _Worth.COMPUTED:
             self.found[since:] = [node]
         return worth
@@ -51,14 +56,14 @@ class _Finder:
         if kind == LITERAL:
             return _Worth.LITERAL
         if kind == NAME or (kind == MEMBER and node.element.children[0].kind == NAME):
-            return _Worth.NAMED if self._is_constant(node) else _Worth.VARIABLE
+            return _Worth.NAMED if self._is_constant(self._lifted(node)) else _Worth.VARIABLE
         if kind == PARENTHESIZED:
             return self.visit(node.child(1))
         if kind in (UNARY, BINARY):
             return _of_operation(node, [self.visit(operand) for operand in node.nodes])
         if kind == CALL and node.parent and node.parent.kind != CALL_STATEMENT:
             return self._of_call(node)
-        if kind == TABLE and node.element.width <= _SMALL_TABLE:
+        if kind == TABLE and node.element.width <= SMALL_TABLE:
             worths = [self.visit(part) for field in node.nodes for part in field.nodes]
             return _Worth.TABLE if all(worths) else _Worth.VARIABLE
         offset = node.offset
@@ -71,6 +76,10 @@ class _Finder:
                 self.visit(Cursor(child, offset, node, index))
             offset += child.width
         return _Worth.VARIABLE
+
+    def _lifted(self, node: Cursor) -> Cursor:
+        """Its names mean the same there, and are looked up without climbing a long chain."""
+        return Cursor(node.element, node.offset, self._whole.parent, self._whole.index)
 
     def _is_constant(self, node: Cursor) -> bool:
         declaration = scopes.resolve(name_of(node.element), node) if node.kind == NAME else None
@@ -87,7 +96,7 @@ class _Finder:
         if not all(worths):
             return _Worth.VARIABLE
         if not is_method:
-            builtin = self._constants.builtin(callee)
+            builtin = self._constants.builtin(self._lifted(callee))
         else:
             name = f"string.{text_of(callee.element.children[2])}"
             builtin = self._constants.library.get(name) if head > _Worth.TABLE else None

@@ -5,10 +5,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import ClassVar, Final
 
-from exprlang.lua.findings import calls, context, integers, operators, tables, versions
+from exprlang.lua.findings import calls, context, numbers, operators, tables, versions
 from exprlang.lua.findings.calls import Argument, Call
 from exprlang.lua.findings.codes import CHAINED_COMPARISON
-from exprlang.lua.findings.facts import CLOSED, OPEN, PENDING, Fact, dotted, literal_value
+from exprlang.lua.findings.facts import (
+    CLOSED,
+    OPEN,
+    PENDING,
+    SMALL_TABLE,
+    Fact,
+    dotted,
+    literal_value,
+)
 from exprlang.lua.findings.survey import Excuses, Survey
 from exprlang.lua.findings.versions import Use
 from exprlang.lua.kinds import FUNCTION, METHOD, TABLE
@@ -23,7 +31,6 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import BINARY, CALL, INDEX, LITERAL, MEMBER, NAME, PARENTHESIZED, UNARY
 
 ALL_BUILTINS: Final = "*"  # as a tested name: a module may have filled the gaps in the library
-_SMALL_TABLE = 400  # characters; a larger one is never an operand worth folding
 _LONGEST_PATH = 16
 _FOLDED = (Purity.PURE, Purity.MUTATES)
 _EXPECTS_FAILURE = re.compile(r"pcall|error|raise|throw|fail", re.IGNORECASE)
@@ -78,7 +85,7 @@ class ExpressionWalker(ABC):
         if fact is None:
             fact = self._literals[text] = Fact.of(literal_value(text, self._version))
         if self._version.has_integers:
-            self.survey.report(integers.overflowing_literal(node, text, fact.value))
+            self.survey.report(numbers.overflowing_literal(node, text, fact.value))
         return fact
 
     def _parenthesized(self, node: Cursor) -> Fact:
@@ -91,10 +98,8 @@ class ExpressionWalker(ABC):
         fact = self._visit(operand)
         if symbol == "not" and fact.truth is not None:
             return Fact.of(not fact.truth) if fact.is_closed else Fact(truth=not fact.truth)
-        if symbol == "-" and type(fact.value) is float:
-            return Fact.of(-fact.value)
-        if symbol == "-" and type(fact.value) is int:
-            return self._integer(node, -fact.value)
+        if symbol == "-" and is_number(fact.value):
+            return self._number(node, -fact.value)
         return self._combined((operand, fact))
 
     def _binary(self, node: Cursor) -> Fact:
@@ -109,14 +114,16 @@ class ExpressionWalker(ABC):
         if symbol == "and" or symbol == "or":
             return self._logical(left, right, stops_at=symbol == "or")
         first, second = self._visit(left), self._visit(right)
-        exact = integers.exact_result(symbol, first.value, second.value)
+        exact = numbers.exact_result(symbol, first.value, second.value, self._version)
         if exact is not None:
-            return self._integer(node, exact)
+            return self._number(node, exact)
         return self._combined((left, first), (right, second))
 
-    def _integer(self, node: Cursor, exact: int) -> Fact:
+    def _number(self, node: Cursor, exact: int | float) -> Fact:
+        if not isinstance(exact, int):
+            return Fact.of(exact)
         if exact != wrap(exact):
-            self.survey.report(integers.overflow(node, exact))
+            self.survey.report(numbers.overflow(node, exact))
         return Fact.of(wrap(exact))
 
     def _logical(self, left: Cursor, right: Cursor, *, stops_at: bool) -> Fact:
@@ -219,18 +226,17 @@ class ExpressionWalker(ABC):
         path, name = fact.path, _last_name(callee)
         arguments = [self._argument(each, name) for each in listed.nodes]
         if is_method:
-            fact = self.survey.settled(head, fact) if name == "format" else fact
             arguments.insert(0, Argument(head, fact))
             path = ("string", name) if type(fact.value) is bytes or fact.is_pending else ()
         builtin = self.survey.builtin(path) if path else None
-        is_pure = builtin is not None and builtin.purity in _FOLDED
+        is_pure = builtin is not None and builtin.purity in _FOLDED and name != "error"
         if is_pure and all(argument.fact.is_closed for argument in arguments):
             result = PENDING
         else:
             arguments = [Argument(each, self.survey.settled(each, was)) for each, was in arguments]
             result = OPEN if is_method or arguments else self._combined((head, fact))
         call, since = Call(node, arguments, is_method), len(self.survey.found)
-        if builtin and not (is_method and fact.is_pending):
+        if builtin and (not is_method or type(arguments[0].fact.value) is bytes):
             self.survey.report(calls.misuse_of_builtin(call, builtin.signature, self._version))
         elif is_method:
             self._check_method(call, name)
@@ -270,7 +276,7 @@ class ExpressionWalker(ABC):
         fields = node.nodes
         for duplicate in tables.duplicate_keys(fields, self._version):
             self.survey.report(duplicate)
-        if node.element.width > _SMALL_TABLE:
+        if node.element.width > SMALL_TABLE:
             for field in fields:
                 self.large_table_field(field)
             return OPEN

@@ -10,6 +10,7 @@ from exprlang.runtime.host import JsonPath
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity
 from exprlang.syntax.text import Span
 
+SMALL_TABLE: Final = 400  # characters; a larger one is never an operand worth folding
 _WORDS: Final = {"nil": None, "true": True, "false": False}
 
 

@@ -34,7 +34,7 @@ def _comparison(node: Cursor) -> Diagnostic | None:
     if inner == "not":
         return _negated_operand(node)
     is_chain = inner in _COMPARISONS and symbol_of(node.element) in _ORDERINGS
-    return _chain(node) if is_chain and _parent_symbol(node) not in _ORDERINGS else None
+    return _chain(node) if is_chain and _parent_symbol(node) not in _COMPARISONS else None
 
 
 def _negated_operand(node: Cursor) -> Diagnostic | None:
@@ -68,7 +68,7 @@ def _chain(node: Cursor) -> Diagnostic:
         links.append(links[-1].child(0))
     middles = [link.child(2) for link in links]
     # The fix evaluates each middle operand twice.
-    can_split = _parent_symbol(node) not in _COMPARISONS and not any(
+    can_split = not any(
         part.kind in (CALL, FUNCTION, TABLE) for middle in middles for part in middle.walk()
     )
     edits = tuple(TextEdit.insert(middle.end, f" and {middle.text}") for middle in middles)

@@ -72,7 +72,7 @@ _LEAVES = _Effect(Excuses(may_fail=True))
 
 class _Kept(NamedTuple):
     premises: object
-    host: Host  # the premises hold its `id`, so it must stay alive
+    host: Host  # the premises hold its context's `id`, so that must stay alive
     effect: _Effect
     found: tuple[Finding, ...]  # in offsets from the node's own
     tested: tuple[str, ...]
@@ -83,7 +83,7 @@ class _Walker(ExpressionWalker):
         super().__init__(survey, is_run=is_run)
         constants = survey.constants
         changes = constants.changed_globals, constants.changes_metatables
-        self._about_file = constants.version, is_run, id(constants.host), changes
+        self._about_file = constants.version, is_run, _identity(constants.host), changes
         self._shadowed: list[tuple[str, Fact | None]] = []
 
     def file(self, root: Cursor) -> None:
@@ -262,6 +262,11 @@ def _reassigned(statements: Sequence[Cursor]) -> set[tuple[int, str]]:
             assigned -= names
         assigned |= usage_of(statement).assigned
     return found
+
+
+def _identity(host: Host) -> object:
+    """A context is too large to compare."""
+    return id(host.variables), host.functions
 
 
 def _shifted(found: Sequence[Finding], distance: int) -> tuple[Finding, ...]:

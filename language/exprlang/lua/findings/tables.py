@@ -12,6 +12,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Related, Severity
 from exprlang.syntax.kinds import CALL, LITERAL
 from exprlang.syntax.text import Span, abbreviate
+from exprlang.syntax.tree import source_of
 
 
 def duplicate_keys(fields: list[Cursor], version: Version) -> Iterator[Diagnostic]:
@@ -45,7 +46,7 @@ def _duplicate(fields: list[Cursor], first: int, second: int, key: Any) -> Diagn
         message = f"The key `{abbreviate(_key_of(later).text)}` is given twice; one value is lost"
         # Comments after the field stay, and so does a field that may have an effect.
         following = fields[first + 1]
-        is_bare = not following.element.lead or _trivia(following).isspace()
+        is_bare = "--" not in source_of(following.element)[: following.element.lead]
         span = Span(earlier.start, following.start if is_bare else earlier.end)
         if not any(part.kind == CALL for part in earlier.walk()):
             fixes = (Fix.replace(span, "", "Remove the earlier field"),)
@@ -54,7 +55,3 @@ def _duplicate(fields: list[Cursor], first: int, second: int, key: Any) -> Diagn
 
 def _key_of(field: Cursor) -> Cursor:
     return field.child(field.kind == KEYED_FIELD)
-
-
-def _trivia(field: Cursor) -> str:
-    return getattr(next(field.tokens()).element, "trivia", "")

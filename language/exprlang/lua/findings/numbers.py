@@ -1,8 +1,12 @@
-"""Arithmetic on known integers, which needs no folding and shows where it leaves 64 bits."""
+"""Arithmetic on known numbers, which needs no folding and shows where integers leave 64 bits."""
 
-from exprlang.lua.arithmetic import BITWISE, ON_INTEGERS
+from typing import Any
+
+from exprlang.lua.arithmetic import BITWISE, ON_INTEGERS, on_floats
 from exprlang.lua.findings.codes import INTEGER_OVERFLOW
 from exprlang.lua.numbers import MAX_INTEGER, wrap
+from exprlang.lua.values import is_number
+from exprlang.lua.version import Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Severity
 
@@ -10,11 +14,13 @@ _OPERATIONS = ON_INTEGERS | BITWISE
 _SHORTEST_OVERFLOW = len(str(MAX_INTEGER))
 
 
-def exact_result(symbol: str, left: object, right: object) -> int | None:
-    """Before it wraps. None unless the operation takes two integers to an integer."""
-    if type(left) is not int or type(right) is not int or symbol not in _OPERATIONS:
-        return None
-    return _OPERATIONS[symbol](left, right) if right or symbol not in ("//", "%") else None
+def exact_result(symbol: str, left: Any, right: Any, version: Version) -> int | float | None:
+    """An integer has not wrapped yet. None if the operation is no arithmetic, or might fail."""
+    if type(left) is int and type(right) is int and symbol in _OPERATIONS:
+        return _OPERATIONS[symbol](left, right) if right or symbol not in ("//", "%") else None
+    if is_number(left) and is_number(right) and symbol in on_floats(version):
+        return on_floats(version)[symbol](float(left), float(right))
+    return None
 
 
 def overflow(node: Cursor, exact: int) -> Diagnostic:
