@@ -174,6 +174,10 @@ class Language(ABC):
     def member_access(self, key: str) -> str | None:
         """What follows a value to read this field, `.k` or `["a b"]`; None if nothing can."""
 
+    def quoted_name(self, name: str) -> str | None:
+        """How to read a host's variable whose name is no name; None if nothing can."""
+        return None
+
     def coercions(self, node: Cursor, operands: Sequence[Raw]) -> Sequence[str]:
         """A clause for each conversion that an operation makes: `"10" becomes the number 10`."""
         return ()

@@ -20,6 +20,12 @@ class Caret(NamedTuple):
     token: Cursor  # the IDENTIFIER in the word's place, or the STRING around it
     quotes: str  # of the strings that hold it as code
 
+    @property
+    def is_key(self) -> bool:
+        """Whether it follows the `.` or `:` of an access."""
+        holder, index = self.token.parent, self.token.index
+        return bool(holder and index and holder.element.children[index - 1].kind in (".", ":"))
+
 
 def caret_at(analysis: Analysis, offset: int) -> Caret | None:
     """None in a comment or a number."""
@@ -40,6 +46,11 @@ def caret_at(analysis: Analysis, offset: int) -> Caret | None:
         if code is None:
             return Caret(analysis, word, token, quotes)
         root, quotes = code, quotes + token.text[0]
+    if token.start > place.start and not quotes:
+        # Recovery may have passed over the word. Nobody else must see answers about the draft.
+        analysis = analysis.edited(TextEdit.insert(place.end, ""))
+        root = Cursor(analysis.parse.draft)
+        token = root.token_at(place.start)
     before = root.token_at(max(place.start - 1, root.offset))
     is_in_number = before.kind == NUMBER and before.end == place.start
     if token.kind != IDENTIFIER or token.span != place or is_in_number:

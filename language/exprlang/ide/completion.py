@@ -2,10 +2,10 @@
 
 import json
 import re
-from collections.abc import Collection
+from collections.abc import Iterable
 from enum import Enum
-from heapq import nsmallest
-from typing import Any, Final, NamedTuple
+from itertools import chain, islice
+from typing import Any, Final, NamedTuple, TypeVar
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.caret import Caret, caret_at
@@ -15,15 +15,17 @@ from exprlang.ide.markup import Markup, printable
 from exprlang.language import Symbol, SymbolKind
 from exprlang.runtime.host import Host
 from exprlang.runtime.signature import Signature
-from exprlang.runtime.value import count
+from exprlang.runtime.value import Value, count
 from exprlang.syntax.kinds import LITERAL, STRING
 from exprlang.syntax.lines import after_blanks
 from exprlang.syntax.text import Span, abbreviate
 
 MOST_ITEMS: Final = 300
+_T = TypeVar("_T")
 _LABEL_WIDTH = 100
 _LONGEST_KEY = 1_000
 _REST_OF_KEY = re.compile(r"""[^"'\\\r\n]*(?=["']\])""")
+_OTHER_QUOTE = str.maketrans("\"'", "'\"")
 _SNIPPET_SYNTAX = re.compile(r"[$}\\]")
 
 
@@ -52,33 +54,38 @@ class Completions(NamedTuple):
     is_incomplete: bool = False  # typing on may bring up others
 
 
-def complete(analysis: Analysis, offset: int) -> Completions:
+def complete(analysis: Analysis, offset: int, *, only_keys: bool = False) -> Completions:
+    """`only_keys` is for when a `.` or `:` brought it up unasked: they are operators too."""
     caret = None if analysis.is_too_large else caret_at(analysis, offset)
-    if caret is None:
+    if caret is None or (only_keys and not caret.is_key):
         return Completions()
     if caret.token.kind == STRING:
         return _keys_in_string(analysis, caret, offset)
     offers = caret.analysis.semantics.offers(caret.token)
-    fields = dict(fields_of(caret.analysis, offers.receiver)) if offers.receiver else {}
-    symbols = {symbol.name: symbol for symbol in reversed(offers.symbols)}
-    names = dict.fromkeys([*fields, *(symbol.name for symbol in offers.symbols)])
-    items = (
-        _item(
-            analysis, caret, symbols.get(name) or Symbol(name, SymbolKind.FIELD), fields.get(name)
-        )
-        for name in _narrowed(names, analysis.text[caret.word.start : offset])
-    )
+    typed = analysis.text[caret.word.start : offset]
+    found = fields_of(caret.analysis, offers.receiver) if offers.receiver else ()
+    fields, are_fields_cut = _narrowed(found, typed)
+    symbols, are_symbols_cut = _narrowed(((each.name, each) for each in offers.symbols), typed)
+    candidates = {name: Symbol(name, SymbolKind.FIELD) for name in fields} | symbols
+    items = [_item(analysis, caret, each, fields.get(name)) for name, each in candidates.items()]
     keywords = (Completion(k, CompletionKind.KEYWORD, caret.word, k) for k in offers.keywords)
-    return Completions((*filter(None, items), *keywords), len(names) > MOST_ITEMS)
+    return Completions((*filter(None, items), *keywords), are_fields_cut or are_symbols_cut)
 
 
-def _narrowed(names: Collection[str], typed: str) -> list[str]:
-    """All the names if they fit, for the editor to filter. Otherwise the best matches."""
-    if len(names) <= MOST_ITEMS:
-        return list(names)
-    typed = typed.lower()
-    matches = (name for name in names if typed in name.lower())
-    return nsmallest(MOST_ITEMS, matches, key=lambda name: not name.lower().startswith(typed))
+def _narrowed(named: Iterable[tuple[str, _T]], typed: str) -> tuple[dict[str, _T], bool]:
+    """All if they fit, for the editor to filter; else the best matches. And whether it cut any."""
+    rest = iter(named)
+    first = list(islice(rest, MOST_ITEMS + 1))
+    is_cut = len(first) > MOST_ITEMS
+    typed = typed.lower() if is_cut else ""
+    best: dict[str, _T] = {}
+    others: dict[str, _T] = {}
+    for name, thing in chain(first, rest):
+        if (position := name.lower().find(typed)) >= 0:
+            (others if position else best).setdefault(name, thing)
+        if len(best) == MOST_ITEMS:
+            break
+    return dict(islice((best | others).items(), MOST_ITEMS)), is_cut
 
 
 def _item(
@@ -91,13 +98,13 @@ def _item(
         kind, detail = CompletionKind.FUNCTION, signature.label if signature else "function"
     else:
         kind = _kind_of(analysis, caret, symbol)
-        detail = value.text if value else _sample(analysis.host, symbol) if not glimpse else ""
+        detail = _brief(value) if glimpse else _sample(analysis.host, symbol)
     item = Completion(
-        abbreviate(printable(name), _LABEL_WIDTH),
+        _on_one_line(name) if name.strip() else json.dumps(name),
         kind,
         caret.word,
         name,
-        detail=abbreviate(printable(detail), _LABEL_WIDTH),
+        detail=_on_one_line(detail),
         documentation=summary_of(symbol) if signature and signature.summary else None,
     )
     if not analysis.language.is_name(name) and symbol.kind is not SymbolKind.BUILTIN:
@@ -115,7 +122,7 @@ def _kind_of(analysis: Analysis, caret: Caret, symbol: Symbol) -> CompletionKind
         return CompletionKind.MODULE if has_members else CompletionKind.CONSTANT
     if symbol.kind is SymbolKind.CONSTANT:
         return CompletionKind.CONSTANT
-    is_field = symbol.kind is SymbolKind.FIELD or caret.token.index
+    is_field = symbol.kind is SymbolKind.FIELD or caret.is_key
     return CompletionKind.FIELD if is_field else CompletionKind.VARIABLE
 
 
@@ -133,16 +140,19 @@ def _sample(host: Host, symbol: Symbol) -> str:
 
 
 def _quoted(analysis: Analysis, caret: Caret, item: Completion) -> Completion | None:
-    """A key that is no name. Its access takes the place of the dot."""
-    dot = caret.word.start - 1
-    access = analysis.language.member_access(item.text)
-    if access is None or dot < 0 or analysis.text[dot] != "." or len(access) > _LONGEST_KEY:
+    """For a key that is no name. After a dot, the whole access takes the dot's place."""
+    language, key, dot = analysis.language, item.text, caret.word.start - 1
+    if len(key) > _LONGEST_KEY or (caret.is_key and analysis.text[dot] != "."):
         return None
-    if any(quote in access for quote in caret.quotes):
-        if len(caret.quotes) > 1 or not _needs_no_escape(item.text):
-            return None
-        access = access.replace(caret.quotes, "'" if caret.quotes == '"' else '"')
-    return item._replace(span=Span(dot, caret.word.end), text=access, filter_text=f".{item.label}")
+    code = language.member_access(key) if caret.is_key else language.quoted_name(key)
+    if code and any(quote in code for quote in caret.quotes):
+        can_swap = len(caret.quotes) == 1 and _needs_no_escape(key)
+        code = code.translate(_OTHER_QUOTE) if can_swap else None
+    if code is None or (caret.quotes and "\\" in code):
+        return None
+    if caret.is_key:
+        item = item._replace(span=Span(dot, caret.word.end), filter_text=f".{item.label}")
+    return item._replace(text=code)
 
 
 def _call_snippet(name: str, signature: Signature) -> str:
@@ -167,12 +177,21 @@ def _keys_in_string(analysis: Analysis, caret: Caret, offset: int) -> Completion
     rest = _REST_OF_KEY.match(analysis.text, offset)
     span = Span(token.start + 1, rest.end() if rest else offset)
     found = fields_of(caret.analysis, index.child(0).span)
-    fields = {key: glimpse for key, glimpse in found if key and _needs_no_escape(key)}
-    items = []
-    for key in _narrowed(fields, typed):
-        detail = abbreviate(printable(value.text), _LABEL_WIDTH) if (value := fields[key]()) else ""
-        items.append(Completion(key, CompletionKind.FIELD, span, key, detail=detail))
-    return Completions(tuple(items), len(fields) > MOST_ITEMS)
+    fields, is_cut = _narrowed((each for each in found if _needs_no_escape(each[0])), typed)
+    items = (
+        Completion(key, CompletionKind.FIELD, span, key, detail=_brief(glimpse()))
+        for key, glimpse in fields.items()
+        if key
+    )
+    return Completions(tuple(items), is_cut)
+
+
+def _brief(value: Value | None) -> str:
+    return _on_one_line(value.text) if value else ""
+
+
+def _on_one_line(text: str) -> str:
+    return abbreviate(printable(text[: _LABEL_WIDTH + 1]), _LABEL_WIDTH)
 
 
 def _needs_no_escape(key: str) -> bool:

@@ -12,7 +12,7 @@ from exprlang.ide.values import entry_of, raws_of
 from exprlang.runtime.budget import Allowance
 from exprlang.runtime.interruption import Cancelled, Interruption
 from exprlang.runtime.observer import Observer, Raw, Tap
-from exprlang.runtime.value import Container, Room, Value
+from exprlang.runtime.value import CUT, Container, Room, Value
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import IDENTIFIER
 from exprlang.syntax.text import Span
@@ -38,7 +38,7 @@ def fields_of(analysis: Analysis, receiver: Span) -> Iterator[tuple[str, Glimpse
     with suppress(Interruption):
         described = None if raw is None else analysis.language.describe(raw, _GLIMPSE.characters)
         for item in described.items if isinstance(described, Container) else ():
-            if item.is_named:
+            if item.is_named and not item.key.endswith(CUT):
                 yield item.key, partial(_glimpse, analysis, item.value) if is_exact else no_glimpse
 
 

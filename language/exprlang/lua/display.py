@@ -76,10 +76,11 @@ def _items(table: Table, version: Version) -> Iterator[Item]:
     for position, (key, value) in enumerate(table.items(), start=1):
         if type(key) is int and key == position <= len(table.array):
             yield Item(str(key), "", value)
+        elif type(key) is bytes and len(key) <= _LONGEST_KEY and is_name(name := bytes_data(key)):
+            yield Item(name, f"{name} = ", value, True)
         elif type(key) is bytes:
             shown = describe_string(key, _LONGEST_KEY)
-            name = str(shown.data)
-            yield Item(name, f"{name} = " if is_name(name) else f"[{shown.text}] = ", value, True)
+            yield Item(str(shown.data), f"[{shown.text}] = ", value, True)
         else:
             text = "<table>" if type(key) is Table else _key_text(key, version)
             yield Item(text if text[0] != "<" else f"{text} {position}", f"[{text}] = ", value)

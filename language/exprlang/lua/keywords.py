@@ -48,7 +48,7 @@ def fitting(token: Cursor, root: Cursor, version: Version) -> Fitting:
         return Fitting(statements)
     part = opened[0] if opened else None
     construct = part.parent.kind if part and part.parent else None
-    is_mid_line = isinstance(token.element, Token) and token.element.indent == MID_LINE
+    is_mid_line = _indent(token) == MID_LINE
     if previous.kind == "return":
         return Fitting((*_VALUES, *_closers(opened)))
     if previous.kind not in _VALUE_ENDS:
@@ -63,10 +63,15 @@ def fitting(token: Cursor, root: Cursor, version: Version) -> Fitting:
         return Fitting(_OPERATORS, takes_names=not is_mid_line)
     statement = next((node for node in previous.ancestors() if node.element.height), previous)
     ends_value = previous.parent and previous.parent.kind in EXPRESSION_KINDS | {ARGUMENTS}
-    operators = _OPERATORS if ends_value and is_mid_line else ()
+    goes_on = is_mid_line or _indent(token) > _indent(statement.token_at(statement.start)) >= 0
+    operators = _OPERATORS if ends_value and goes_on else ()
     if statement.kind == RETURN and is_mid_line:
         return Fitting((*operators, *_closers(opened)), takes_names=False)
     return Fitting((*operators, *statements))
+
+
+def _indent(token: Cursor) -> int:
+    return token.element.indent if isinstance(token.element, Token) else MID_LINE
 
 
 def _open_around(previous: Cursor, token: Cursor) -> Iterator[Cursor]:

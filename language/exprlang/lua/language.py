@@ -89,6 +89,9 @@ class Lua(Language):
     def member_access(self, key: str) -> str:
         return f".{key}" if self.is_name(key) else f"[{quote(to_bytes(key))}]"
 
+    def quoted_name(self, name: str) -> str:
+        return f"_G{self.member_access(name)}"
+
     def coercions(self, node: Cursor, operands: Sequence[Raw]) -> Sequence[str]:
         if node.kind == CALL:
             return ()

@@ -51,7 +51,8 @@ class Names:
             is_field = kind in (MEMBER, METHOD, NAMED_FIELD)
             declaration = token.span if kind == NAMED_FIELD else None
             return Symbol(token.text, SymbolKind.FIELD, declaration) if is_field else None
-        return self.method(referent) if kind == METHOD else self._symbol(referent)
+        symbol = self._symbol(referent)
+        return as_called_with_colon(symbol) if kind == METHOD else symbol
 
     def references(self, token: Cursor) -> list[Reference]:
         referent = self._referent_at(token)
@@ -63,11 +64,6 @@ class Names:
             for other in identifiers_named(token.text, extent, self._parse.text)
             if self._referent_at(other) is referent
         ]
-
-    def method(self, referent: Referent) -> Symbol:
-        """Its symbol when it is called with `:`."""
-        symbol = self._symbol(referent)
-        return replace(symbol, signature=symbol.signature and as_method(symbol.signature))
 
     def string_library(self, receiver: Cursor) -> Referent | None:
         """Where the receiver's methods are, if it may be a string."""
@@ -148,6 +144,10 @@ class Names:
         return None
 
 
+def as_called_with_colon(symbol: Symbol) -> Symbol:
+    return replace(symbol, signature=symbol.signature and as_method(symbol.signature))
+
+
 def _labels_in(block: Cursor) -> dict[str, Referent]:
     names = [label.child(1) for label in block.flagged(HAS_GOTO) if label.kind == LABEL]
     return {name.text: Referent((name.text,), SymbolKind.LOCAL, (), name.span) for name in names}
@@ -162,8 +162,8 @@ def _may_be_string(expression: Cursor) -> bool:
 def _is_no_string(referent: Referent) -> bool:
     if referent.host_path is not None:
         return not isinstance(referent.sample, str | None)
-    values = [store.value for store in referent.own if store.value]
-    is_other = bool(values) and not any(_may_be_string(Cursor(value)) for value in values)
+    values = (Cursor(store.value) for store in referent.values if store.value)
+    is_other = referent.values and not any(map(_may_be_string, values))
     return bool(is_other or referent.fields or referent.signature or referent.owner)
 
 

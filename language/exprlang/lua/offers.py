@@ -1,6 +1,6 @@
 """What completion offers in place of an identifier."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 
 from exprlang.language import Offers, Symbol, SymbolKind
 from exprlang.lua import scopes
@@ -14,7 +14,7 @@ from exprlang.lua.kinds import (
     METHOD,
     NAMED_FIELD,
 )
-from exprlang.lua.names import Names
+from exprlang.lua.names import Names, as_called_with_colon
 from exprlang.lua.referents import Referent
 from exprlang.lua.version import LUA54, Version
 from exprlang.syntax.cursor import Cursor
@@ -49,43 +49,32 @@ def _names_a_function(holder: Cursor) -> bool:
     return bool(holder.parent and holder.parent.kind == FUNCTION_STATEMENT)
 
 
-def _variables(token: Cursor, names: Names) -> list[Symbol]:
+def _variables(token: Cursor, names: Names) -> Iterator[Symbol]:
     referents = names.referents
-    visible = scopes.visible(token)
-    found = [referents.symbol(referents.local(binding)) for binding in visible.values()]
-    keys = (key for key in referents.keys(referents.globals) if key not in visible)
-    return found + _members(referents.globals, keys, token, names)
+    yield from (referents.symbol(referents.local(each)) for each in scopes.visible(token).values())
+    yield from _members(referents.globals, token, names)
 
 
 def _fields(receiver: Cursor, token: Cursor, names: Names) -> Offers:
     owner = names.referents.of(receiver)
-    if owner is None:
-        return Offers(receiver=receiver.span)
-    symbols = _members(owner, names.referents.keys(owner), token, names)
-    return Offers(symbols, receiver=None if owner.kind is SymbolKind.BUILTIN else receiver.span)
+    is_library = owner and owner.kind is SymbolKind.BUILTIN
+    symbols = _members(owner, token, names) if owner else ()
+    return Offers(symbols, receiver=None if is_library else receiver.span)
 
 
-def _members(owner: Referent, keys: Iterable[str], token: Cursor, names: Names) -> list[Symbol]:
+def _members(owner: Referent, token: Cursor, names: Names) -> Iterator[Symbol]:
     """Without what only the half-typed name itself has brought into being."""
-    fields = (names.referents.field(owner, key) for key in keys)
     span = token.span
-    return [
-        names.referents.symbol(field)
-        for field in fields
-        if field.declaration != span or len(field.stores) > 1 or field.host_path
-    ]
+    members = names.referents.members(owner)
+    return (member for member in members if member.declaration != span or member.host_path)
 
 
 def _methods(receiver: Cursor, names: Names) -> Offers:
-    referents = names.referents
-    library = names.string_library(receiver)
-    owner = library or referents.of(receiver)
-    if owner is None:
-        return Offers()
-    fields = (referents.field(owner, key) for key in referents.keys(owner))
-    return Offers([names.method(field) for field in fields if _may_be_method(field, names)])
+    owner = names.string_library(receiver) or names.referents.of(receiver)
+    members = names.referents.members(owner) if owner else ()
+    return Offers(map(as_called_with_colon, filter(_may_be_method, members)))
 
 
-def _may_be_method(field: Referent, names: Names) -> bool:
-    signature = names.referents.symbol(field).signature
+def _may_be_method(member: Symbol) -> bool:
+    signature = member.signature
     return bool(signature and signature.parameters and signature.name not in _TAKE_NO_STRING)

@@ -7,7 +7,7 @@ computed from it.
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Final
+from typing import Final, TypeAlias
 
 from exprlang.language import Symbol, SymbolKind
 from exprlang.lua import scopes, stores
@@ -21,8 +21,10 @@ from exprlang.syntax.kinds import BINARY, CALL, INDEX, LITERAL, MEMBER, NAME, PA
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element
 
+_Sample: TypeAlias = "Json | Mapping[str, Json]"
 _ACCESSES: Final = frozenset({MEMBER, METHOD, INDEX})
 _CONSTRUCTORS: Final = frozenset({"new", "create"})
+_ENVIRONMENTS: Final = frozenset({("_G",), ("_ENV",)})
 _MOST_ALIASES = 5
 
 
@@ -35,13 +37,14 @@ class Referent:
         self.path = path
         self.kind = kind
         self.stores = stores  # to it and to its fields
-        self.own = [store for store in stores if len(store.path) == len(path)]
-        self.declaration = declaration or (self.own[0].span if self.own else None)
-        self.signature = next((store.signature for store in self.own if store.signature), None)
+        own = [store for store in stores if len(store.path) == len(path)]
+        self.values = [store for store in own if store.value]
+        self.declaration = declaration or (own[0].span if own else None)
+        self.signature = next((store.signature for store in own if store.signature), None)
         self.binding: Cursor | None = None  # for a local
         self.is_global = False  # it is a global, or a field of one
         self.host_path: JsonPath | None = None
-        self.sample: Json = None  # at `host_path`
+        self.sample: _Sample = None  # at `host_path`
         self.owner: Referent | None = None  # for `self`, the table of its method
         self.children: dict[str | int, Referent] = {}
 
@@ -62,16 +65,17 @@ class Referents:
         self._builtins = builtins
         self._locals: dict[int, Referent] = {}
         self._origins: dict[Referent, Referent | None] = {}
+        self._following: list[Referent] = []
         self._resolver = scopes.Resolver()
 
     @cached_property
     def globals(self) -> Referent:
         """The table whose fields are the globals."""
         found = stores.to_globals(self._root)
-        plain = [s._replace(path=s.path[1:]) if s.path[0] == "_G" else s for s in found]
+        plain = [s._replace(path=s.path[1:]) if s.path[:1] in _ENVIRONMENTS else s for s in found]
         table = Referent((), SymbolKind.BUILTIN, [store for store in plain if store.path])
         table.is_global = True
-        table.host_path, table.sample = (), self._host.variables  # type: ignore[assignment]
+        table.host_path, table.sample = (), self._host.variables
         return table
 
     def named(self, name: str, place: Cursor) -> Referent:
@@ -98,19 +102,20 @@ class Referents:
 
     def field(self, owner: Referent, key: str | int) -> Referent:
         holder = next((each for each in self.lineage(owner) if self._has(each, key)), owner)
-        if holder.is_global and holder.path == ("_G",):
+        if holder.is_global and holder.path in _ENVIRONMENTS:
             holder = self.globals
         known = holder.children.get(key)
         return known or holder.children.setdefault(key, self._new_field(holder, key))
 
-    def keys(self, owner: Referent) -> list[str]:
-        """Of all its known fields: the file's own, then the host's, then the library's."""
-        found: list[str] = []
+    def members(self, owner: Referent) -> Iterator[Symbol]:
+        """Its known fields: the file's own, the host's, the library's. A name may come twice."""
         for each in self.lineage(owner):
-            found += each.fields
-            found += each.sample if isinstance(each.sample, Mapping) else ()
-            found += self._declared_keys.get(each.path, ()) if each.is_global else ()
-        return list(dict.fromkeys(found))
+            yield from (self.symbol(self.field(each, key)) for key in each.fields)
+            if isinstance(each.sample, Mapping):  # these may be too many to make referents for
+                path = each.host_path or ()
+                yield from (Symbol(k, SymbolKind.HOST, host_path=(*path, k)) for k in each.sample)
+            for key in self._declared_keys.get(each.path, ()) if each.is_global else ():
+                yield self.symbol(self.field(each, key))
 
     def lineage(self, referent: Referent) -> Iterator[Referent]:
         """Itself, then what it is another name for, or an instance of."""
@@ -149,7 +154,7 @@ class Referents:
         kind = SymbolKind.FIELD if owner.path else SymbolKind.GLOBAL
         field = Referent(path, kind, owner.fields.get(key, ()) if isinstance(key, str) else ())
         field.is_global = owner.is_global
-        name = ".".join(path) if owner.is_global and not field.own else ""
+        name = ".".join(path) if owner.is_global and not field.declaration else ""
         if owner.host_path is not None and (found := _sampled(owner.sample, key)):
             field.kind, field.host_path = SymbolKind.HOST, (*owner.host_path, found[0])
             field.sample = found[1]
@@ -177,15 +182,17 @@ class Referents:
         return keys
 
     def _origin(self, referent: Referent) -> Referent | None:
-        if referent.is_global and referent.path == ("_G",):
+        if referent.is_global and referent.path in _ENVIRONMENTS:
             return self.globals
-        values = [store for store in referent.own if store.value]
-        if len(values) != 1:
+        if len(referent.values) != 1:
             return referent.owner
-        if referent not in self._origins:
-            self._origins[referent] = None  # in case it is made from itself
-            self._origins[referent] = self._source_of(values[0])
-        return self._origins[referent]
+        # One may be made from another without end, or from itself.
+        if referent not in self._origins and len(self._following) < _MOST_ALIASES:
+            self._following.append(referent)
+            source = self._source_of(referent.values[0])
+            self._following.remove(referent)
+            self._origins[referent] = source if source and len(source.path) < LONGEST_PATH else None
+        return self._origins.get(referent)
 
     def _source_of(self, store: Store) -> Referent | None:
         assert store.value
@@ -209,7 +216,7 @@ def _key_of(access: Element) -> str | int | None:
     return int(digits) if digits.isdigit() and len(digits) < 10 else stores.plain_key(key)
 
 
-def _sampled(sample: Json, key: str | int) -> tuple[str | int, Json] | None:
+def _sampled(sample: _Sample, key: str | int) -> tuple[str | int, Json] | None:
     """The key as JSON has it, and its value."""
     if isinstance(sample, list) and isinstance(key, int):
         return (key - 1, sample[key - 1]) if 0 < key <= len(sample) else None

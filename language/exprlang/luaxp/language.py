@@ -69,6 +69,10 @@ class LuaXP(Language):
         access = f".{key}" if lexer.WORD.fullmatch(key) else f".[{quote(key)}]"
         return None if parse(self.grammar, f"t{access}").errors else access
 
+    def quoted_name(self, name: str) -> str | None:
+        quoted = f"[{quote(name)}]"
+        return None if parse(self.grammar, quoted).errors else quoted
+
     def coercions(self, node: Cursor, operands: Sequence[Raw]) -> Sequence[str]:
         symbol = operator_of(node) or prefix_of(node) or ""
         return list(operations.coercions(symbol, operands, self._dialect))

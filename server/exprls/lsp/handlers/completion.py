@@ -13,7 +13,9 @@ _SIGNATURE = "textDocument.signatureHelp.signatureInformation"
 
 
 def completion(request: Request, params: lsp.CompletionParams) -> lsp.CompletionList:
-    found = complete(request.analysis, request.positions.offset(params.position))
+    is_unasked = bool(params.context and params.context.trigger_character in (".", ":"))
+    offset = request.positions.offset(params.position)
+    found = complete(request.analysis, offset, only_keys=is_unasked)
     ranges = {span: request.positions.range(span) for span in {item.span for item in found.items}}
     items = [_item(request, item, rank, ranges[item.span]) for rank, item in enumerate(found.items)]
     return lsp.CompletionList(found.is_incomplete, items)
