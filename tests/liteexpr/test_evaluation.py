@@ -141,6 +141,7 @@ def test_a_failure_is_on_the_part_that_failed(marked, words):
         ("x = 1; x = 2 +; x", "unknown"),
         ("x = 1; x 2; x", "unknown"),
         ("x = 1; y = x +; x", "1"),
+        ("x = 1;\nx ? 2;\nx", "1"),
         ('x = 1; f = FUNCTION("", GLOBAL.x = ); f(); x', "unknown"),
     ],
 )

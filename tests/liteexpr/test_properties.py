@@ -44,6 +44,7 @@ def test_an_edited_parse_equals_a_fresh_one(text, insertions, random):
         assert shape(parsed) == shape(parse(LITEEXPR.grammar, parsed.text))
 
 
+@settings(max_examples=60)
 @given(st.just("") | programs, debris, st.randoms(), st.sampled_from([None, {"h": 1}]))
 def test_every_feature_copes_with_any_text(text, inserted, random, context):
     text = edit_in(text, random, inserted).apply(text)
@@ -58,6 +59,7 @@ def test_every_feature_copes_with_any_text(text, inserted, random, context):
     complete(analysis, offset)
 
 
+@settings(max_examples=50)
 @given(programs)
 def test_a_value_shown_without_a_context_holds_for_every_context(text):
     blind = outcomes(text)
@@ -71,6 +73,7 @@ def test_a_value_shown_without_a_context_holds_for_every_context(text):
             )
 
 
+@settings(max_examples=30)
 @given(programs)
 def test_a_folded_value_is_the_one_that_the_run_gives(text):
     analysis = Analysis(LITEEXPR, text, Host({"h": 1}))

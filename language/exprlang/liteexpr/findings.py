@@ -1,13 +1,12 @@
 """All that can be found wrong with a file without running it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from exprlang.liteexpr.failures import sure_failures
 from exprlang.liteexpr.folding import Constants
 from exprlang.liteexpr.grouping_traps import grouping_trap
 from exprlang.liteexpr.library import BUILTINS
-from exprlang.liteexpr.mentions import Site
 from exprlang.liteexpr.names import Names
 from exprlang.liteexpr.runtime_traps import manual_trap, round_trap
 from exprlang.liteexpr.scope_traps import scope_traps
@@ -27,7 +26,7 @@ def findings(names: Names, constants: Constants, sandbox: Sandbox) -> Iterator[D
         if site.node.is_broken:
             continue
         if site.node.kind == CALL:
-            finding = _misused_function(site, names, constants, sandbox)
+            finding = _misused_function(site.node, names, constants, sandbox)
         elif site.node.kind == LITERAL:
             finding = _broken_code(site.node, constants)
         else:
@@ -51,9 +50,8 @@ def _broken_code(literal: Cursor, constants: Constants) -> Diagnostic | None:
 
 
 def _misused_function(
-    site: Site, names: Names, constants: Constants, sandbox: Sandbox
+    call: Cursor, names: Names, constants: Constants, sandbox: Sandbox
 ) -> Diagnostic | None:
-    call = site.node
     name, variable = callee_of(call.element), names.variable_of(call.child(0))
     symbol = names.symbol_of(call.child(0))
     if symbol is None or variable is None:
@@ -61,7 +59,7 @@ def _misused_function(
     if symbol.signature is None or symbol.signature.parameters is None:
         is_undefined = name and name not in constants.writes and not names.provided(name)
         if is_undefined and not constants.has_unseen_code:
-            return _unknown_function(site, sandbox)
+            return _unknown_function(call.child(0), constants.writes, sandbox)
         return None
     # The signature holds if nothing but its one definition could give the name a value.
     if constants.writes[variable.name] > (1 if symbol.declaration else 0):
@@ -71,13 +69,11 @@ def _misused_function(
     return round_trap(call) if name == "ROUND" and constants.is_builtin(name) else None
 
 
-def _unknown_function(site: Site, sandbox: Sandbox) -> Diagnostic:
+def _unknown_function(callee: Cursor, assigned: Iterable[str], sandbox: Sandbox) -> Diagnostic:
     """Without a context it may well be the host's, unless it looks like a slip."""
-    host, callee = sandbox.host, site.node.child(0)
-    visible = chain.from_iterable(frame.variables.values() for frame in site.frame.outwards())
-    own = (variable.name for variable in visible if variable.writes)
+    host = sandbox.host
     message = f"`{abbreviate(callee.text)}` is not a known function"
-    known = chain(BUILTINS, host.functions, own)
+    known = chain(BUILTINS, host.functions, assigned)
     failure = misspelt(message, callee.text, callee.span, known, sandbox.budget)
     is_slip = failure.fixes or callee.text.isupper() or host.variables is not None
     severity = Severity.WARNING if is_slip else Severity.HINT

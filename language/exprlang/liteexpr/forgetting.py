@@ -18,7 +18,7 @@ class Forgetter:
 
     def __init__(self, variables: Variables) -> None:
         self.work = 0  # in steps
-        self.missed_output: str | None = None  # the culprit, if the code might have printed
+        self.missed_output: Opaque | None = None  # set where something might have been printed
         self.effects_of = cache(effects_of)
         self._variables = variables
         self._closed_over = {variables.globals}  # the scopes that a function can reach
@@ -75,7 +75,7 @@ class Forgetter:
         elif any(self._calls_unknown_function(*each) for each in reached):
             self.call_unknown(scope, culprit)
         if any(("PRINT",) in effects.called for effects, _ in reached):
-            self.missed_output = culprit
+            self._miss_output(culprit)
 
     def call_unknown(self, scope: Scope, culprit: str) -> None:
         """Any function met so far may have been called."""
@@ -88,11 +88,11 @@ class Forgetter:
             for path in effects.written:
                 self.forget(path, reachable, culprit)
         if ("PRINT",) in effects.called:
-            self.missed_output = culprit
+            self._miss_output(culprit)
 
     def forget_everything(self, scope: Scope, culprit: str) -> None:
         self._in_functions.runs_unseen_code = True
-        self.missed_output = culprit
+        self._miss_output(culprit)
         self.close_over(scope)
         for reachable in self._closed_over:
             self.work += 1 + len(reachable.variables)
@@ -127,6 +127,9 @@ class Forgetter:
                     return
         if self._variables.sandbox.host.variables is None:
             self._variables.globals.variables[name] = unknown
+
+    def _miss_output(self, culprit: str) -> None:
+        self.missed_output = Opaque(f"something may have been printed by {culprit}")
 
     def _runs_unseen_code(self, effects: Effects, scope: Scope) -> bool:
         for path in effects.called:

@@ -17,13 +17,13 @@ _EXPONENT_FORM = re.compile(r"[0-9.]{1,40}(?:[eE][+-]?[0-9]{1,2})?")
 
 _CLOSED_STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"', re.DOTALL)
 # Strings may span lines, so one lost quote would turn the rest of the file inside out. A string
-# therefore leaves its line only if what follows its end can follow a string. Otherwise it is
-# unfinished, and stops short of the punctuation that ends the line. Such a token looks far ahead,
-# which is safe because it has a fault, and so is never reused.
+# therefore leaves its line only if what follows its end can follow a string, and never ends against
+# a word. Otherwise it is unfinished, and stops short of the punctuation that ends the line. Such a
+# token looks far ahead, which is safe because it has a fault, and so is never reused.
 _STRINGS = (
-    r'"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"',
+    r'"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*"(?!\w)',
     _CLOSED_STRING.pattern + r"(?=[ \t]*(?:[-+*/%<>=!&|^?:;,)\]}#\r\n]|\Z))",
-    r'"(?:[^\\\r\n]|\\.?)*?(?=[)\]};, \t]{0,12}(?:[\r\n]|\Z))',
+    r'"[^\r\n]*?(?=[)\]};, \t]{0,12}(?:[\r\n]|\Z))',
     r"'[^'\r\n]{0,200}'",
 )
 _NO_COMMENT = r"/\*.*|//(?!\*)[^\r\n]*"
@@ -55,7 +55,10 @@ def _string_fault(text: str) -> Diagnostic | None:
     if text[0] == "'":
         fix = Fix.replace(span, quote(text[1:-1]), "Use double quotes")
         return Diagnostic(span, 'A string needs double quotes, `"`', fixes=(fix,))
-    if not _CLOSED_STRING.fullmatch(text):
+    closed = _CLOSED_STRING.match(text)
+    if closed and closed.end() < len(text):
+        return Diagnostic(span, 'A `"` is missing here, or one inside the string needs a backslash')
+    if not closed:
         fix = Fix('Insert `"`', (TextEdit.insert(len(text), '"'),))
         return Diagnostic(span, 'This string is unfinished: it needs a closing `"`', fixes=(fix,))
     return escape_fault(text)

@@ -149,9 +149,8 @@ def _print(call: Call, scope: Scope) -> Raw:
     values = [copy(argument(scope), call.budget) for argument in call.arguments]
     try:
         pieces = [piece for value in values for piece in (" ", as_text(value, call.budget))]
-    except Unknown:
-        with call.machine.forgetting(call.node) as culprit:
-            call.machine.forgetter.missed_output = culprit
+    except Unknown as unknown:
+        call.machine.forgetter.missed_output = Opaque.of(unknown)
     else:
         call.machine.sandbox.print(joined([*pieces[1:], "\n"], call.budget))
     return len(values)

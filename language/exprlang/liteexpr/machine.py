@@ -2,20 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
 
 from exprlang.liteexpr.forgetting import Forgetter
 from exprlang.liteexpr.shapes import Path
 from exprlang.liteexpr.values import Code, known
 from exprlang.liteexpr.variables import Scope, Variables
-from exprlang.runtime.interruption import Limit, Unknown
+from exprlang.runtime.interruption import Limit
 from exprlang.runtime.observer import Raw
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import abbreviate
 from exprlang.syntax.tree import Element, tokens_of
 
 _DEEPEST_CALL = 10_000
-_QUOTED_TOKENS = 40
+_LONGEST_QUOTED = 200
 
 
 class Machine:
@@ -32,8 +31,7 @@ class Machine:
 
     def vouched_for(self, value: Raw) -> Raw:
         known(value)
-        if culprit := self.forgetter.missed_output:
-            raise Unknown(f"something may have been printed by {culprit}")
+        known(self.forgetter.missed_output)
         return value
 
     def descend(self, code: Code, scope: Scope) -> Raw:
@@ -52,16 +50,18 @@ class Machine:
             self.forgetter.skip([part.element for part in parts], scope, culprit)
 
     def forget(self, path: Path, scope: Scope, cause: Cursor) -> None:
-        self.forgetter.forget(path, scope, f"assigning to `{_quoted(cause.element)}`")
+        self.forgetter.forget(path, scope, f"assigning to {_quoted(cause.element)}")
 
     @contextmanager
     def forgetting(self, cause: Cursor) -> Iterator[str]:
         """Gives the words to blame `cause` with, and pays for the forgetter's work."""
         before = self.forgetter.work
-        yield f"code that depends on `{_quoted(cause.element)}`"
+        yield f"code that depends on {_quoted(cause.element)}"
         self.sandbox.budget.step(self.forgetter.work - before)
 
 
 def _quoted(code: Element) -> str:
-    tokens = islice(tokens_of(code), _QUOTED_TOKENS)
-    return abbreviate("".join(" " * bool(token.lead) + token.text[:80] for token in tokens).strip())
+    if code.width - code.lead > _LONGEST_QUOTED:
+        return "a long expression"
+    spaced = "".join(" " * bool(token.lead) + token.text for token in tokens_of(code))
+    return f"`{abbreviate(spaced.strip())}`"

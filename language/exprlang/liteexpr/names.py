@@ -1,7 +1,8 @@
 """What each name stands for: a variable, a built-in, a key of an object, or the host's."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any, TypeAlias
 
 from exprlang.language import Definition, Offers, Reference, Symbol, SymbolKind
@@ -63,8 +64,8 @@ class Names:
         if node.kind != MEMBER:
             return Offers()
         if frame := self.mentions.frame_named(node.child(0)):
-            symbols = self._visible(frame, node)
-            return Offers([it for it in symbols if it.kind is not SymbolKind.BUILTIN])
+            visible = self._visible(frame, node)
+            return Offers(symbol for symbol in visible if symbol.kind is not SymbolKind.BUILTIN)
         receiver = node.child(0)
         # What is written out helps where the receiver's value is not known.
         origin = self._origin(receiver, _MOST_HOPS)
@@ -107,24 +108,20 @@ class Names:
             kind = SymbolKind.PARAMETER
         return Symbol(name, kind, writes[0].span, _signature(name, value))
 
-    def _visible(self, frame: Frame, caret: Cursor) -> list[Symbol]:
-        symbols = [
-            self.symbol_of(variable.writes[0].node)
-            for outer in frame.outwards()
-            for variable in outer.variables.values()
-            if any(write.node.end != caret.end for write in variable.writes[:2])
-        ]
+    def _visible(self, frame: Frame, caret: Cursor) -> Iterator[Symbol]:
+        """The innermost first. A name may come more than once."""
+        for outer in frame.outwards():
+            for variable in outer.variables.values():
+                if any(write.node.end != caret.end for write in variable.writes[:2]):
+                    yield self._symbol(variable)
         automatic = AUTOMATIC_VARIABLES if frame.parent else ()
-        names = [*automatic, *filter(is_name, self._samples), *self._host.functions, *BUILTINS]
+        names = chain(automatic, filter(is_name, self._samples), self._host.functions, BUILTINS)
+        yield from filter(None, map(self.provided, names))
         # Without a context, the names that the file reads are all that is known of the host's.
-        guessed = [
-            self.symbol_of(variable.mentions[0].node)
-            for name, variable in self.mentions.top.variables.items()
-            if self._host.variables is None and name not in AUTOMATIC_VARIABLES
-            if any(mention.node.end != caret.end for mention in variable.mentions[:2])
-        ]
-        found = filter(None, [*symbols, *map(self.provided, names), *guessed])
-        return list(dict.fromkeys(found))
+        for name, variable in self.mentions.top.variables.items():
+            is_guess = self._host.variables is None and not self.provided(name)
+            if is_guess and any(it.node.end != caret.end for it in variable.mentions[:2]):
+                yield self._symbol(variable)
 
     def _definitions(self, frame: Frame, bodies: dict[int, Frame]) -> list[Definition]:
         definitions = []

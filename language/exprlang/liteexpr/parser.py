@@ -20,7 +20,7 @@ from exprlang.liteexpr.lexer import is_name
 from exprlang.liteexpr.operators import ASSIGNMENTS, OPERATORS, UPDATES
 from exprlang.syntax import messages
 from exprlang.syntax.diagnostic import Diagnostic, Fix
-from exprlang.syntax.grammar import Grammar
+from exprlang.syntax.grammar import BRACKETS, Grammar
 from exprlang.syntax.kinds import (
     ARGUMENTS,
     CALL,
@@ -60,6 +60,7 @@ class LiteexprParser(Parser):
     def __init__(self, grammar: Grammar, text: str) -> None:
         super().__init__(grammar, text)
         self.enclosed = 1  # line ends mean nothing
+        self._without_colon: set[int] = set()  # where each such `?` ends
         # `++` and `--` take a place, not an expression.
         self._prefix = {kind: it for kind, it in self._prefix.items() if kind not in UPDATES}
 
@@ -123,8 +124,10 @@ class LiteexprParser(Parser):
 
     def _sequence(self, read: Callable[[int], Node] | None = None) -> Node:
         """sequence: expression [';' {';'} {step}]"""
-        first = self.token
-        expression = (read or self.expression)(_ABOVE_SEMICOLON)
+        return self._continued(self.token, (read or self.expression)(_ABOVE_SEMICOLON))
+
+    def _continued(self, first: Token, expression: Node) -> Node:
+        """The rest of a sequence, after an expression that began with `first`."""
         if self.token.kind != ";" and not self._lacks_semicolon(first, expression):
             return expression
         opening = Node(STEP, (expression, self.expect(";"), *self._semicolons()))
@@ -165,13 +168,44 @@ class LiteexprParser(Parser):
         """conditional: expression {'?' sequence ':' expression}, in a loop: it is not nesting"""
         heads = []
         while self.token.kind == "?":
-            heads.append((condition, self.bump(), self._sequence(), self.expect(":")))
-            has_more = heads[-1][-1].text or self.token.kind in EXPRESSION_STARTS
-            condition = self.expression(operator.left) if has_more else Node.broken(ERROR)
+            question, middle = self.bump(), self._middle()
+            if self.token.kind == ":" or self.token.kind in EXPRESSION_STARTS:
+                heads.append((condition, question, middle, self.expect(":")))
+                condition = self.expression(operator.left)
+            else:
+                message = "Expected `:` and a value for when the condition before `?` is false"
+                self.error(Diagnostic(self.previous_span, message))
+                heads.append((condition, question, middle, Token.missing(":")))
+                condition = Node.broken(ERROR)
         node = condition
         for head in reversed(heads):
             node = Node(CONDITIONAL, (*head, node))
         return node
+
+    def _middle(self) -> Node:
+        """It may hold `;`, so one that has lost its `:` would take in all the rest of the file."""
+        start, first = self.offset, self.token
+        expression = self.expression(_ABOVE_SEMICOLON)
+        if self.token.kind == ";" and not self._has_colon(start):
+            return expression
+        return self._continued(first, expression)
+
+    def _has_colon(self, question_end: int) -> bool:
+        """Looks past the item only to report an error, so reuse stays sound."""
+        if question_end in self._without_colon:
+            return False
+        waiting, depth, offset = [question_end], 0, self.offset
+        for token in self._scan(offset):
+            offset += token.width
+            depth += (token.kind in BRACKETS) - (token.kind in BRACKETS.values())
+            if depth < 0 or not token.text or not waiting:
+                break
+            if not depth and token.kind == "?":
+                waiting.append(offset)
+            elif not depth and token.kind == ":":
+                waiting.pop()
+        self._without_colon.update(waiting)
+        return not waiting
 
     def _prefix_update(self) -> Node:
         span, operator = self.span, self.bump()
