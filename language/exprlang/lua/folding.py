@@ -40,7 +40,11 @@ from exprlang.syntax.kinds import MEMBER, NAME
 from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.parse import Parse
 
-_SHARED_METATABLES = re.compile(r"""\bgetmetatable\s*\(?\s*["'\[]|\bdebug\s*\.\s*setmetatable\b""")
+# Each starts with a literal, which makes searching the whole text on each key many times faster.
+_SHARED_METATABLES = (
+    re.compile(r"""getmetatable(?<!\wgetmetatable)\s*\(?\s*["'\[]"""),
+    re.compile(r"debug(?<!\wdebug)\s*\.\s*setmetatable\b"),
+)
 _LONGEST_ALIAS_CHAIN = 8
 
 
@@ -129,7 +133,7 @@ class Constants:
         """Whether it may give strings, numbers or nil other metamethods."""
         names = usage_of(self.parse.tree).names
         is_possible = "getmetatable" in names or "debug" in names
-        return is_possible and bool(_SHARED_METATABLES.search(self.parse.text))
+        return is_possible and any(each.search(self.parse.text) for each in _SHARED_METATABLES)
 
     def line_of(self, offset: int) -> int:
         return self._lines.line_of(offset)
