@@ -3,6 +3,7 @@
 import asyncio
 import sys
 import time
+from bisect import bisect_right
 from itertools import count
 from typing import NamedTuple
 
@@ -55,7 +56,11 @@ class Text(NamedTuple):
         return {"line": len(lines), "character": len(last.encode(codec)) // size}
 
     def offset(self, position):
-        return max(n for n in range(len(self.text) + 1) if self.position(n) == position)
+        def place(offset):
+            return tuple(self.position(offset).values())
+
+        wanted = position["line"], position["character"]
+        return bisect_right(range(len(self.text) + 1), wanted, key=place) - 1
 
     def span(self, range):
         return Span(self.offset(range["start"]), self.offset(range["end"]))
@@ -150,11 +155,14 @@ class Document:
 
     def edit(self, marked, text):
         """Replaces what is marked in the present text."""
-        change = {"range": self._range(marked), "text": text}
-        edited = self.text.edited([{"range": change["range"], "newText": text}])
+        self.change([{"range": self._range(marked), "text": text}])
+
+    def change(self, changes):
+        """From the end of the text to its start, as VS Code sends them."""
+        edited = self.text.edited({"range": c["range"], "newText": c["text"]} for c in changes)
         self.text, self.version = self.text._replace(text=edited), self.version + 1
         params = {"textDocument": {"uri": self.uri, "version": self.version}}
-        self.editor.notify(lsp.TEXT_DOCUMENT_DID_CHANGE, params | {"contentChanges": [change]})
+        self.editor.notify(lsp.TEXT_DOCUMENT_DID_CHANGE, params | {"contentChanges": changes})
 
     def close(self):
         self.editor.notify(lsp.TEXT_DOCUMENT_DID_CLOSE, {"textDocument": {"uri": self.uri}})

@@ -14,7 +14,7 @@ def test_markdown_or_plain_text(editor, bare_editor):
 def test_snippets(bare_editor):
     items = bare_editor.open("local k = 1\nreturn tostr‸", ".lua").ask("completion")["items"]
     (item,) = (item for item in items if item["label"] == "tostring")
-    assert (item["textEdit"]["newText"], item["documentation"]["kind"]) == ("tostring", "plaintext")
+    assert (item["textEdit"]["newText"], type(item["documentation"])) == ("tostring", str)
     assert all("insertTextFormat" not in item and item["kind"] <= 18 for item in items)
 
 

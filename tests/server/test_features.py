@@ -228,7 +228,7 @@ def test_evaluate_explain_and_replace(editor, suffix, text, expected):
         "values": values,
         "output": "",
     }
-    assert document.command("explain", range=document.range)["text"].endswith("= 0.5")
+    assert "\n= 0.5" in document.command("explain", range=document.range)["text"]
     target = {"uri": document.uri, "range": document.range}
     edit = editor.request("exprls/replaceWithValue", target)["edit"]
     assert edit == {"range": document.range, "newText": "0.5"}

@@ -20,7 +20,8 @@ vim.cmd("edit sheet.luaexpr")
 local seen = { before = wait_for_problems(1) }
 vim.api.nvim_buf_set_text(0, 0, 11, 0, 12, { "n" })
 seen.after = wait_for_problems(0)
-local params = { textDocument = { uri = vim.uri_from_bufnr(0) }, position = { line = 0, character = 7 } }
+vim.api.nvim_win_set_cursor(0, { 1, 8 })
+local params = vim.lsp.util.make_position_params(0, "utf-16")
 local _, answer = next(vim.lsp.buf_request_sync(0, "textDocument/hover", params, 20000))
 seen.hover = answer.result.contents.value
 io.stdout:write(vim.json.encode(seen))

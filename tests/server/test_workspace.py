@@ -41,6 +41,15 @@ def test_syntax_errors_come_first_and_other_diagnostics_do_not_flicker(editor):
     assert document.published() == [[complete[0], *complete[2:]], complete]
 
 
+def test_diagnostics_move_along_with_several_edits_at_once(editor):
+    document = editor.open("a = 1\nb = 1 // 0\nc = 1\n--" + "-" * 5_000, ".lua")
+    document.diagnostics("always-fails")
+    places = [{"line": line, "character": 0} for line in (2, 1, 0)]
+    changes = [{"range": {"start": at, "end": at}, "text": "\nlocal "} for at in places]
+    document.change(changes)
+    assert document.diagnostics("always-fails")[0]["range"]["start"] == {"line": 3, "character": 10}
+
+
 def test_a_diagnostic_goes_as_soon_as_its_text_is_edited(editor):
     rest = "\n--" + "-" * 5_000
     document = editor.open("a = 1 // 0" + rest, ".lua")
@@ -85,15 +94,15 @@ def test_pushed_settings_replace_the_initial_ones(bare_editor):
 def test_saving_the_context_refreshes_the_document(editor, suffix):
     document = editor.open("limit + 1", suffix, {CONTEXT: '{"limit": 1}'})
     assert document.value() == "2"
-    editor.heard.clear()
+    earlier = len(editor.heard)
     path = document.folder / CONTEXT
     path.write_text('{"limit": 1,}')
     editor.notify(
         lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, {"changes": [{"uri": path.as_uri(), "type": 2}]}
     )
     editor.wait_for(lambda: any("line 1, column 12" in str(d) for d in document.published()))
-    assert editor.sent(lsp.WORKSPACE_INLAY_HINT_REFRESH)
-    assert editor.sent(lsp.WORKSPACE_SEMANTIC_TOKENS_REFRESH)
+    refreshes = {lsp.WORKSPACE_INLAY_HINT_REFRESH, lsp.WORKSPACE_SEMANTIC_TOKENS_REFRESH}
+    assert refreshes <= {method for method, _ in editor.heard[earlier:]}
     path.write_text('{"limit": 41}')
     assert document.value() == "42"
 

@@ -43,3 +43,11 @@ class Client:
         if self.choices(formats_path)[:1] == [lsp.MarkupKind.Markdown]:
             return lsp.MarkupContent(lsp.MarkupKind.Markdown, markup.markdown)
         return lsp.MarkupContent(lsp.MarkupKind.PlainText, markup.plain)
+
+    def documentation(
+        self, markup: Markup | None, formats_path: str
+    ) -> lsp.MarkupContent | str | None:
+        """A bare string is plain text here, which in a hover it would not be."""
+        if markup is None or not markup.plain:
+            return None
+        return self.content(markup, formats_path) if self.choices(formats_path) else markup.plain

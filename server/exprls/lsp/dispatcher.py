@@ -93,6 +93,8 @@ class Dispatcher:
         """New settings are no reason to fail: the request is still about the same text."""
         snapshot = self._workspace.settled(snapshot)
         try:
+            if handler.lane is Lane.SLOW and snapshot.superseded.is_set():
+                raise Cancelled
             return handler.answer(Request(snapshot, self._client, self._connection, stop), params)
         except Cancelled:
             if stop.is_set() or self._workspace.settled(snapshot) is snapshot:

@@ -46,7 +46,7 @@ class Document:
     path: Path | None
     snapshot: Snapshot
     editor_settings: Mapping[str, object] | None = None  # as pulled for this document
-    configured: Event = field(default_factory=Event)
+    configured: Event = field(default_factory=Event)  # clear while they are being pulled
     # What the last complete check found besides syntax errors, moved along with the text.
     carried: Sequence[Diagnostic] = ()
 

@@ -91,8 +91,7 @@ class Publisher:
                 round.document.carried = [d for d in found if d.code != SYNTAX]
                 self._publish(round, found)
         round.is_over.set()
-        if found is not None:
-            self._collector.tidy()
+        self._collector.tidy()
 
     def _publish(self, round: "_Round", found: Sequence[Diagnostic]) -> None:
         """Under the workspace's lock, so that it cannot overtake a later version's or a close."""
@@ -121,6 +120,8 @@ class _Round:
 def _all_diagnostics(
     snapshot: Snapshot, errors: Sequence[Diagnostic]
 ) -> Sequence[Diagnostic] | None:
+    if snapshot.analysis.is_too_large:
+        return errors
     try:
         return diagnostics.diagnostics(snapshot.analysis)
     except Cancelled:

@@ -12,11 +12,12 @@ logger = logging.getLogger(__name__)
 
 # Evaluated code recurses, in part through C. Stacks count against a cap on memory, so the pools
 # are small.
-_STACK_BYTES = 48 << 20
+_STACK_BYTES = 32 << 20
 # A hover takes the interpreter's lock from a running worksheet several times.
 _SWITCH_SECONDS = 0.0005
-# Trees are large and have no cycles, so looking through them often is wasted.
-_GC_THRESHOLDS = (20_000, 20, 20)
+# A hover's few objects hold a whole text in a cycle, so the young are collected soon. Trees are
+# large and have no cycles, so the old are left to the Collector.
+_GC_THRESHOLDS = (3_000, 10, 1_000)
 _GC_SHARE_OF_TIME = 0.01
 
 

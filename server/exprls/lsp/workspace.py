@@ -1,6 +1,8 @@
 """The open documents, and the settings that each is under."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from itertools import chain, repeat
 from pathlib import Path
 from threading import RLock
 
@@ -18,6 +20,7 @@ from exprls.settings import Settings, editor, resolve
 SECTION = "exprls"
 # How long a new document waits for its settings, so as not to be judged by the wrong dialect.
 _PATIENCE_SECONDS = 0.3
+_PROVEN_PATIENCE_SECONDS = 2.0  # with a client that has answered before
 
 
 class Workspace:
@@ -48,7 +51,8 @@ class Workspace:
             analysis = settings.analysis(text)
             snapshot = Snapshot(item.uri, item.version, analysis, settings, self._client.encoding)
             document = self._documents[item.uri] = Document(file_type, path, snapshot)
-            self._pull_settings(document)
+            document.configured.set()
+            self._pull_settings([document])
             self._on_change(document, None)
 
     def edit(self, uri: str, version: int, changes: Sequence[Change]) -> None:
@@ -108,26 +112,30 @@ class Workspace:
     def _reconfigure(self) -> None:
         for document in self._documents.values():
             self._refresh(document)
-            self._pull_settings(document)
+        self._pull_settings(list(self._documents.values()))
 
-    def _pull_settings(self, document: Document) -> None:
-        def take(answer: object) -> None:
-            section = answer[0] if isinstance(answer, list) and answer else None
-            with self.lock:
+    def _pull_settings(self, documents: Sequence[Document]) -> None:
+        if not (documents and self._client.can("workspace.configuration")):
+            return
+        for document in documents:
+            document.configured.clear()
+        items = [lsp.ConfigurationItem(document.snapshot.uri, SECTION) for document in documents]
+        self._connection.send_request(
+            lsp.WORKSPACE_CONFIGURATION,
+            lsp.ConfigurationParams(items),
+            partial(self._take_settings, documents),
+        )
+
+    def _take_settings(self, documents: Sequence[Document], answer: object) -> None:
+        sections = chain(answer if isinstance(answer, list) else (), repeat(None))
+        with self.lock:
+            self._patience = _PROVEN_PATIENCE_SECONDS
+            for document, section in zip(documents, sections, strict=False):
                 document.editor_settings = section if isinstance(section, Mapping) else None
-                if not document.snapshot.superseded.is_set():
+                is_open = not document.snapshot.superseded.is_set()
+                if is_open:
                     self._refresh(document)
                 document.configured.set()
-                self._patience = _PATIENCE_SECONDS
-
-        if self._client.can("workspace.configuration"):
-            document.configured.clear()
-            params = lsp.ConfigurationParams(
-                [lsp.ConfigurationItem(document.snapshot.uri, SECTION)]
-            )
-            self._connection.send_request(lsp.WORKSPACE_CONFIGURATION, params, take)
-        else:
-            document.configured.set()
 
     def _refresh(self, document: Document) -> None:
         self._advance(document, document.snapshot.version, document.snapshot.analysis)

@@ -28,14 +28,11 @@ def _item(request: Request, item: Completion, rank: int, range: lsp.Range) -> ls
     # The later kinds are only for clients that list them.
     if kind > lsp.CompletionItemKind.Reference and not client.can(f"{_ITEM}Kind.valueSet"):
         kind = lsp.CompletionItemKind.Variable
-    documentation = item.documentation and client.content(
-        item.documentation, f"{_ITEM}.documentationFormat"
-    )
     return lsp.CompletionItem(
         label=item.label,
         kind=kind,
         detail=item.detail or None,
-        documentation=documentation,
+        documentation=client.documentation(item.documentation, f"{_ITEM}.documentationFormat"),
         sort_text=f"{rank:04}",
         filter_text=item.filter_text,
         insert_text_format=lsp.InsertTextFormat.Snippet if snippet else None,
@@ -55,10 +52,8 @@ def signature_help(request: Request, params: lsp.SignatureHelpParams) -> lsp.Sig
             return lsp.ParameterInformation((units(label[: span.start]), units(label[: span.end])))
         return lsp.ParameterInformation(span.of(label))
 
-    documentation = client.content(found.documentation, f"{_SIGNATURE}.documentationFormat")
-    signature = lsp.SignatureInformation(
-        label, documentation if documentation.value else None, [*map(parameter, found.parameters)]
-    )
+    documentation = client.documentation(found.documentation, f"{_SIGNATURE}.documentationFormat")
+    signature = lsp.SignatureInformation(label, documentation, [*map(parameter, found.parameters)])
     # Leaving the index out would mark the first parameter. Editors mark none for one too high.
     active = len(found.parameters) if found.active is None else found.active
     return lsp.SignatureHelp([signature], active_signature=0, active_parameter=active)

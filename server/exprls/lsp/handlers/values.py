@@ -26,7 +26,7 @@ def inlay_hints(request: Request, params: lsp.InlayHintParams) -> list[lsp.Inlay
         lsp.InlayHint(
             position=request.positions.position(hint.offset),
             label=hint.label,
-            tooltip=request.client.content(hint.tooltip, _FORMATS) if hint.tooltip else None,
+            tooltip=request.client.documentation(hint.tooltip, _FORMATS),
             padding_left=True,
         )
         for hint in ide_inlay_hints.inlay_hints(request.analysis, span)
