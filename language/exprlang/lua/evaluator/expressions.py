@@ -309,10 +309,13 @@ def is_open_ended(node: Cursor) -> bool:
 
 
 def _token_kind(element: Element) -> str:
-    """Of a literal, perhaps in parentheses."""
-    while element.kind == PARENTHESIZED:
+    """Of a literal, perhaps in parentheses. A negated number counts as one."""
+    is_negated = False
+    while element.kind in (PARENTHESIZED, UNARY) and element.children[0].kind in ("(", "-"):
+        is_negated |= element.kind == UNARY
         element = element.children[1]
-    return element.children[0].kind if element.kind == LITERAL else ""
+    kind = element.children[0].kind if element.kind == LITERAL else ""
+    return "" if is_negated and kind != NUMBER else kind
 
 
 def _head_of_concatenation(node: Cursor) -> Cursor:

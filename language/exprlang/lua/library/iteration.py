@@ -5,19 +5,23 @@ from typing import Any, Final
 from exprlang.lua.library.arguments import check_any, check_int, check_table, optional
 from exprlang.lua.library.builtin import Declarations
 from exprlang.lua.machine import Machine
-from exprlang.lua.numbers import wrap
+from exprlang.lua.numbers import exact_integer, wrap
 from exprlang.lua.table import Table
 from exprlang.lua.values import ORDER, Native, Values
 from exprlang.lua.version import LUA51, LUA52, LUA53
 
 declare = Declarations()
 
+_INVALID_KEY: Final = "invalid key to 'next'"
+
 
 def next_pair(vm: Machine, table: Table, key: Any) -> Values | None:
+    if vm.version >= LUA53 and type(key) is float and exact_integer(key) is not None:
+        raise vm.error(_INVALID_KEY)  # unlike indexing, it does not take 1.0 for 1
     try:
         pair = table.next(key, vm.budget)
     except KeyError:
-        raise vm.error("invalid key to 'next'") from None
+        raise vm.error(_INVALID_KEY) from None
     if pair is None:
         return None
     if len(table.array) + len(table.hash) > 1:

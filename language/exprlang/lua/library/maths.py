@@ -102,6 +102,8 @@ def _log(vm: Machine, args: Values) -> Values:
 
 @declare("math.pow(x, y)", "The old way to write `x ^ y`.", until=LUA52)
 def _pow(vm: Machine, args: Values) -> Values:
+    if vm.version == LUA52:
+        check_float(vm, args, 1)
     return [arithmetic.power(*_two_floats(vm, args))]
 
 
@@ -122,6 +124,8 @@ def _frexp(vm: Machine, args: Values) -> Values:
 
 @declare("math.ldexp(m, e)", "`m * 2^e`, for a whole number `e`.", until=LUA52)
 def _ldexp(vm: Machine, args: Values) -> Values:
+    if vm.version == LUA52:
+        check_float(vm, args, 1)
     exponent, mantissa = check_int(vm, args, 2), check_float(vm, args, 1)
     try:
         return [math.ldexp(mantissa, exponent)]
