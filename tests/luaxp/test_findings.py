@@ -100,6 +100,7 @@ def test_a_name_that_is_null_when_undefined_gets_a_hint_if_it_looks_misspelt():
         "007 + 0 + 0.5",
         "x = a <= b",
         "a and (x = 1)",
+        "x = 1 and y = 2",
         "a .. b < c",
         "+t.x",
         "flags ^ 0x10",

@@ -8,10 +8,10 @@ from exprlang.luaxp.conversions import lua_tostring, to_boolean
 from exprlang.luaxp.embedded import embedded_in
 from exprlang.luaxp.library import BUILTINS
 from exprlang.luaxp.library.builtin import Arguments
-from exprlang.luaxp.misuse import too_few_arguments
 from exprlang.luaxp.shapes import ARRAY_CHANGERS, ELEMENT, LOOPS, POSITION, arguments_of, name_in
 from exprlang.luaxp.values import ABSENT, SLOT_SIZE, Opaque, Table, charged, first_opaque, from_json
 from exprlang.runtime.interruption import Failure, Unknown
+from exprlang.runtime.misuse import wrong_count
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import SAMPLE
 from exprlang.syntax.cursor import Cursor
@@ -29,7 +29,8 @@ def compile_call(evaluator: "Evaluator", node: Cursor) -> "Code":
     builtin = BUILTINS.get(call.name)
     if builtin is None:
         return call.strict(call.host_result)
-    if complaint := too_few_arguments(builtin.signature, len(call.arguments)):
+    signature, given = builtin.signature, len(call.arguments)
+    if (complaint := wrong_count(signature, given)) and given < len(signature.required):
         return partial(_fail, Failure(complaint, node.span))
     if call.name == "if":
         return call.conditional()

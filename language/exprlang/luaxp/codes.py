@@ -2,8 +2,8 @@
 
 from typing import Final
 
-UNKNOWN_FUNCTION: Final = "unknown-function"
-ARGUMENT_COUNT: Final = "argument-count"
+from exprlang.runtime.misuse import ARGUMENT_COUNT, UNKNOWN_FUNCTION
+
 UNDEFINED_NAME: Final = "undefined-name"
 UNKNOWN_FIELD: Final = "unknown-field"
 

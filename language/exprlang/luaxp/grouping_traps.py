@@ -38,7 +38,7 @@ def after_assignment(node: Cursor) -> Iterator[Diagnostic]:
         message = f"`=` groups to the left, so this assigns to {code}, and fails"
         fixes = (_nest_assignments(node, whole),)
         yield Diagnostic(whole.span, message, codes.CHAINED_ASSIGNMENT, Severity.WARNING, fixes)
-    else:
+    elif operator_of(node.parent.child(2)) != "=":  # `x = 1 and y = 2` does what it says
         code = quoted(value, "the first part")
         message = f"This stores only {code}: `=` is applied before `{following.text}`"
         fixes = (Fix.parenthesize(Span(value.start, whole.end), "Assign the whole expression"),)

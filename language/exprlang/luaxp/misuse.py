@@ -8,9 +8,9 @@ from exprlang.luaxp.lexer import is_name
 from exprlang.luaxp.library import BUILTINS
 from exprlang.luaxp.shapes import arguments_of
 from exprlang.runtime.host import Host, Json
+from exprlang.runtime.misuse import ARGUMENT_COUNT, UNKNOWN_FUNCTION, wrong_count
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.suggestions import closest, did_you_mean
-from exprlang.runtime.value import count
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity
 from exprlang.syntax.text import Span, abbreviate
@@ -24,21 +24,15 @@ def signature_of(name: str, host: Host) -> Signature | None:
 
 
 def _check_count(call: Cursor, signature: Signature) -> Iterator[Diagnostic]:
-    arguments = arguments_of(call)
-    is_builtin, most = signature.name in BUILTINS, len(signature.parameters or ())
-    if complaint := too_few_arguments(signature, len(arguments)):
+    arguments, is_builtin = arguments_of(call), signature.name in BUILTINS
+    complaint = wrong_count(signature, len(arguments))
+    if complaint and len(arguments) < len(signature.required):
         severity = Severity.ERROR if is_builtin else Severity.WARNING
-        yield Diagnostic(call.span, complaint, codes.ARGUMENT_COUNT, severity)
-    elif len(arguments) > most and not signature.is_variadic:
-        message = f"`{signature.label}` takes at most {count(most, 'argument')}"
-        message += "; the rest are ignored" if is_builtin else ""
-        span = Span(arguments[most].start, arguments[-1].end)
-        yield Diagnostic(span, message, codes.ARGUMENT_COUNT, Severity.WARNING)
-
-
-def too_few_arguments(signature: Signature, given: int) -> str | None:
-    missing = " and ".join(f"`{name}`" for name in signature.required[given:])
-    return f"`{signature.label}` needs {missing}" if missing else None
+        yield Diagnostic(call.span, complaint, ARGUMENT_COUNT, severity)
+    elif complaint:
+        complaint += "; the rest are ignored" if is_builtin else ""
+        span = Span(arguments[len(signature.parameters or ())].start, arguments[-1].end)
+        yield Diagnostic(span, complaint, ARGUMENT_COUNT, Severity.WARNING)
 
 
 class Misuse:
@@ -59,7 +53,7 @@ class Misuse:
         meant, fixes = self._suggest(name.text, name.span, BUILTINS, self._host.functions)
         advice = meant or "; if the host provides it, declare it in exprls.toml"
         message = f"There is no function `{abbreviate(name.text)}`{advice}"
-        return Diagnostic(name.span, message, codes.UNKNOWN_FUNCTION, Severity.WARNING, fixes)
+        return Diagnostic(name.span, message, UNKNOWN_FUNCTION, Severity.WARNING, fixes)
 
     def undefined_name(self, name: str, span: Span, locals_: Collection[str]) -> Diagnostic:
         meant, fixes = self._suggest(name, span, self._host.variables or (), locals_)

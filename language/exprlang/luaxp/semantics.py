@@ -34,6 +34,16 @@ class LuaXPSemantics(Semantics):
     def _names(self) -> Names:
         return Names(self.parse.root, self._dialect, self.host)
 
+    @cached_property
+    def _constants(self) -> set[str]:
+        """The locals that are set once, from nothing but literals and operators."""
+        names = self._names
+        return {
+            name
+            for name in filter(None, names.setters.keys() - names.changed)
+            if (value := names.definition(name, len(self.parse.text))) and _is_literal(value)
+        }
+
     def fold(self, expression: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
         return [self._folder(sandbox).evaluator().evaluate(expression)]
 
@@ -98,13 +108,8 @@ class LuaXPSemantics(Semantics):
         setters = self._names.setters.get(name)
         if not setters:
             return Symbol(name, SymbolKind.LOCAL)
-        definition = self._names.definition(name, len(self.parse.text))
-        if setters[0].role is Role.BIND:
-            kind = SymbolKind.PARAMETER
-        else:
-            kind = (
-                SymbolKind.CONSTANT if definition and _is_literal(definition) else SymbolKind.LOCAL
-            )
+        kind = SymbolKind.PARAMETER if setters[0].role is Role.BIND else SymbolKind.LOCAL
+        kind = SymbolKind.CONSTANT if name in self._constants else kind
         return Symbol(name, kind, setters[0].span)
 
     def references(self, token: Cursor) -> Sequence[Reference]:
@@ -137,7 +142,7 @@ class LuaXPSemantics(Semantics):
             while base.kind in (MEMBER, QUOTED_MEMBER, INDEX, UNARY):  # `#a.` is meant as `#(a.`
                 base = base.child(1 if base.kind == UNARY else 0)
             return Offers(receiver=Span(base.start, receiver.end))
-        return Offers(list(self._in_scope(token)))
+        return Offers(self._in_scope(token))
 
     def _in_scope(self, token: Cursor) -> Iterator[Symbol]:
         names, loop = self._names, loop_around(token)

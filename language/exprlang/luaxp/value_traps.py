@@ -97,13 +97,13 @@ class ValueTraps:
     def addition(self, node: Cursor) -> Iterator[Diagnostic]:
         left, symbol, right = node.children
         sides = (right, left)
+        is_literal = any(string_of(side) is not None for side in sides)
+        if not is_literal and not all(type(self._value(side)) is bytes for side in (left, right)):
+            return
         if not all(self._type(side) in (bytes, None) for side in sides):
             return
         known = [value for value in map(self._value, sides) if value is not ABSENT]
-        if not known or any(numeric(value) is None for value in known):
-            return
-        is_literal = any(string_of(side) is not None for side in sides)
-        if not is_literal and len(known) < 2:
+        if any(numeric(value) is None for value in known):
             return
         is_sure = len(known) == 2
         when = "Both strings are numeric" if is_sure else "If the other side is numeric too"
