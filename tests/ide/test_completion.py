@@ -50,6 +50,8 @@ def accepted(file, marked, label, **options):
         (".lua", "::top:: do goto ‸ end ::bottom::", "= top bottom"),
         (".luaexpr", "local a = 1\nb = 2\n‸", "a b print limit"),
         (".luaxp", "rate = 2\n1 + ‸", "rate strftime iterate limit getstate ! PRINT"),
+        (".luaexpr", "function f(width)\n  if g(‸", "width f"),
+        (".luaxp", "iterate(scores, abs(‸", "_ limit"),
         (".luaxp", "iterate(scores, ‸)", "_ limit"),
         (".luaxp", "iterate(scores, 'abs(‸)')", "_ limit abs"),
         (".le", "rate = 2;\n1 + ‸", "rate LEN limit getstate ! strftime"),

@@ -12,6 +12,7 @@ from exprlang.syntax.text import Span, TextEdit
 _PLACEHOLDER = "x__"
 _WORD = re.compile(r"\w{0,200}", re.ASCII)
 _MOST_REPAIRS = 5
+_MOST_ERRORS = 3  # an entry with more is not merely unfinished, and is slow to parse
 
 
 class Caret(NamedTuple):
@@ -38,7 +39,8 @@ def caret_at(analysis: Analysis, offset: int) -> Caret | None:
         name += _PLACEHOLDER
         analysis = analysis.edited(TextEdit(word, name))
     place = Span(word.start, word.start + len(name))
-    if analysis.root.token_at(place.start).kind == STRING or analysis.language.is_run:
+    will_run = analysis.language.is_run and analysis.text.endswith(".", 0, place.start)
+    if will_run or analysis.root.token_at(place.start).kind == STRING:
         analysis = _closed(analysis, place)
     root, quotes = analysis.root, ""
     while (token := root.token_at(place.start)).kind == STRING and token.start < place.start:
@@ -70,7 +72,8 @@ def _closed(analysis: Analysis, word: Span) -> Analysis:
     for _ in range(_MOST_REPAIRS):
         token = analysis.root.token_at(word.start)
         holder = entry_of(token) or token
-        if not holder.is_broken:
+        errors = sum(holder.span.touches(error.span.start) for error in analysis.parse.errors)
+        if not 0 < errors <= _MOST_ERRORS:
             break
         if edit := _next_insertion(analysis, Span(word.end, holder.end)):
             analysis = analysis.edited(edit)

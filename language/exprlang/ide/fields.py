@@ -30,19 +30,24 @@ def fields_of(analysis: Analysis, receiver: Span) -> Iterator[tuple[str, Glimpse
     fragment = fragment_at(analysis, receiver)
     if fragment.errors:
         return
-    raw = _value_of(analysis, fragment)
-    is_exact = raw is not None
-    # If the place is never reached, the fields are likely those from before, but not their values.
-    if not is_exact and (earlier := _before_its_entry(analysis, fragment)):
-        raw = _value_of(analysis, earlier)
-    with suppress(Interruption):
+    with suppress(Interruption, Cancelled):
+        raw = _value_of(analysis, fragment)
+        is_exact = raw is not None
+        # If the place is never reached, it likely has the fields from before, but not their values.
+        if not is_exact and (earlier := _before_its_entry(analysis, fragment)):
+            raw = _value_of(analysis, earlier)
         described = None if raw is None else analysis.language.describe(raw, _GLIMPSE.characters)
         for item in described.items if isinstance(described, Container) else ():
-            if item.is_named and not item.key.endswith(CUT):
-                yield item.key, partial(_glimpse, analysis, item.value) if is_exact else no_glimpse
+            if item.is_named and _is_faithful(item.key):
+                yield item.key, partial(_glimpse, analysis, item.value) if is_exact else _no_glimpse
 
 
-def no_glimpse() -> None:
+def _is_faithful(key: str) -> bool:
+    """A key that was cut, or had bytes spelt out, would read another field."""
+    return not key.endswith(CUT) and "\\x" not in key
+
+
+def _no_glimpse() -> None:
     return None
 
 
@@ -67,7 +72,7 @@ def _before_its_entry(analysis: Analysis, fragment: Fragment) -> Fragment | None
 
 
 def _value_of(analysis: Analysis, fragment: Fragment) -> Raw:
-    """None if it has no value."""
+    """None if it has no value. Raises Cancelled if it takes too long."""
     kinds = analysis.language.expression_kinds
     expression = next((node for node in fragment.root.walk() if node.kind in kinds), None)
     if expression is None:
@@ -79,8 +84,6 @@ def _value_of(analysis: Analysis, fragment: Fragment) -> Raw:
         evaluate_fragment(analysis, fragment, _Catcher(expression), stop, _ALLOWANCE)
     except _Caught as caught:
         return next(iter(raws_of(caught.args[0])), None)
-    except Cancelled:
-        return None
     finally:
         timer.cancel()
     return None
