@@ -41,6 +41,8 @@ def evaluate(
         return Outcome(stop=Limit(TOO_LARGE, Span(0, 0)))
     if span is None and analysis.language.is_run:
         entries = analysis.root.nodes
+        if not entries and not analysis.parse.errors:
+            return Outcome(analysis.show(analysis.language.empty_file_values))
         interpreter = sheet.interpreter_for(analysis, Budget(allowance, stop))
         results = sheet.run(analysis, interpreter, entries, last_in_full=True)
         return _combined(results, analysis.parse.errors)
