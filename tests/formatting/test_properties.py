@@ -22,11 +22,12 @@ def words(text, file):
     analysis = snippet(text, file).analysis
     assert not analysis.parse.errors
     tokens = [cursor.element for cursor in analysis.root.tokens()]
+    separators = analysis.language.formatter().separators
     found = []
     for token, following in zip(tokens, [*tokens[1:], tokens[-1]], strict=True):
         comments = analysis.language.grammar.lexicon.comments(token.trivia)
         found += [comment.of(token.trivia) for comment in comments]
-        if token.text not in (",", ";") or following.text not in (")", "]", "}"):
+        if token.text not in separators or following.text not in (")", "]", "}"):
             found.append(token.text)
     return found
 
