@@ -43,6 +43,7 @@ def accepted(file, marked, label, **options):
         (".lua", "repeat local done = f() until ‸", "done"),
         (".lua", "function T:m()\n  ‸\nend", "self"),
         (".lua", "print(‸)\nfunction later() count = 1 end", "later count"),
+        (".lua", "‸.k = 1", "print ! x__"),
         (".lua", "tot‸ = 1", "tostring ! tot"),
         (".lua", "local index = 1\nreturn in‸", "index"),
         (".lua", "local function f(width)\n  if g(1, ‸\nend\nlocal late = 1", "width ! late"),

@@ -64,9 +64,10 @@ def _fields(receiver: Cursor, token: Cursor, names: Names) -> Offers:
 
 def _members(owner: Referent, token: Cursor, names: Names) -> Iterator[Symbol]:
     """Without what only the half-typed name itself has brought into being."""
-    span = token.span
-    members = names.referents.members(owner)
-    return (member for member in members if member.declaration != span or member.host_path)
+    for member in names.referents.members(owner):
+        is_new = member.name == token.text and member.declaration in (None, token.span)
+        if not is_new or member.kind in (SymbolKind.BUILTIN, SymbolKind.HOST):
+            yield member
 
 
 def _methods(receiver: Cursor, names: Names) -> Offers:
