@@ -51,7 +51,7 @@ def test_a_broken_entry_leaves_the_next_alone(broken):
 
 
 @pytest.mark.parametrize(("depth", "errors"), [(190, []), (50_000, ["This nests more than 200"])])
-@pytest.mark.parametrize(("opener", "closer"), ["()", ("- ", "")])
+@pytest.mark.parametrize(("opener", "closer"), ["()", "{}", ("- ", "")])
 def test_nesting_is_limited(depth, errors, opener, closer):
     found = snippet(f"x = {opener * depth}1{closer * depth}").analysis.parse.errors
     assert [error.message[:24] for error in found] == errors

@@ -287,4 +287,4 @@ def _flat_width(gap: Gap, spaces: list[str]) -> int:
 @lru_cache(maxsize=4096)
 def _fuse(lexicon: Lexicon, first: str, second: str) -> bool:
     """Whether two tokens would be read differently with nothing between them."""
-    return next(lexicon.scanner(f" {first}{second}")(0)).text != first
+    return next(lexicon.scan(f" {first}{second}", 0)).text != first

@@ -39,7 +39,7 @@ def _contents(parse: Parse, span: Span, separators: Collection[str]) -> list[str
     contents: list[str] = []
     separator = None
     offset = span.start
-    for token in parse.grammar.lexicon.scanner(parse.text)(offset):
+    for token in parse.grammar.lexicon.scan(parse.text, offset):
         if separator is not None and token.kind in (")", "]", "}"):
             del contents[separator]
         contents += gaps[token.trivia].comments

@@ -65,7 +65,7 @@ class _Survey:
             return None
         if not "".join(Gap(lexicon, token.trivia).spaces).strip(_PLAIN_SPACE):
             return None
-        return next(lexicon.scanner(self._parse.text)(cursor.offset))
+        return next(lexicon.scan(self._parse.text, cursor.offset))
 
     def _statement_of(self, cursor: Cursor) -> Span:
         """The entry that holds the cursor, or else the innermost statement."""

@@ -1,6 +1,7 @@
 """Finds tokens, comments and whole lines by offset. Many questions cost little more than one."""
 
 from bisect import bisect_right
+from functools import partial
 from itertools import accumulate
 
 from exprlang.syntax.cursor import Cursor
@@ -13,7 +14,7 @@ from exprlang.syntax.tree import Element
 class Finder:
     def __init__(self, parse: Parse) -> None:
         self._parse = parse
-        self._scan = parse.grammar.lexicon.scanner(parse.text)
+        self._scan = partial(parse.grammar.lexicon.scan, parse.text)
         self._bounds: dict[Element, list[int]] = {}
         self._pieces: dict[int, list[Span]] = {}
 

@@ -212,15 +212,15 @@ class ExpressionParser(Parser):
         first = self.token
         children: tuple[Element, ...]
         if first.kind == IDENTIFIER and self.peek().kind == "=":
-            kind, children = NAMED_FIELD, (self.bump(), self.bump(), self.expression())
+            kind, children = NAMED_FIELD, (self.bump(), self.bump(), self.item_expression())
         elif first.kind == "[":
             opener, end = self.open()
-            key = (opener, self.expression(), self.close(opener, end))
-            kind, children = KEYED_FIELD, (*key, self.expect("="), self.expression())
+            key = (opener, self.item_expression(), self.close(opener, end))
+            kind, children = KEYED_FIELD, (*key, self.expect("="), self.item_expression())
         elif first.kind in LITERALS and self._is_foreign_key():
             kind, children = POSITIONAL_FIELD, (self._foreign_field(),)
         elif first.kind in EXPRESSION_STARTS:
-            kind, children = POSITIONAL_FIELD, (self.expression(),)
+            kind, children = POSITIONAL_FIELD, (self.item_expression(),)
         elif first.kind == ",":
             self.error(messages.unexpected(first, self.span.start))
             kind, children = POSITIONAL_FIELD, (Node.broken(ERROR),)

@@ -19,6 +19,7 @@ _WORD = rf"\b(?!(?:{_KEYWORD})\b){NAME}"
 _PLACE = rf"{_WORD}(?:\.\w+|\[[\w\"'.]+\])*"
 _STRING = r"""(?:"[^"\r\n]*"|'[^'\r\n]*')"""
 _REST = r"[^\r\n]*"
+_CLAUSE = r"[^;\r\n]*"
 
 # What stands in place of the `{` after each keyword's header.
 _LEAD_INS = {"if": "then", "elseif": "then", "while": "do", "for": "do", "else": "", "function": ""}
@@ -58,7 +59,7 @@ def _without_braces(match: re.Match[str]) -> list[TextEdit]:
 
 
 def _tokens(text: str, offset: int) -> Iterator[tuple[Token, Span]]:
-    for token in islice(_lexicon().scanner(text)(offset), _LONGEST_BLOCK):
+    for token in islice(_lexicon().scan(text, offset), _LONGEST_BLOCK):
         yield token, Span(offset + token.lead, offset + token.width)
         offset += token.width
 
@@ -94,7 +95,7 @@ def _in_hexadecimal(match: re.Match[str]) -> list[TextEdit]:
 
 _BLOCKS = (
     Habit(
-        rf"\b(?P<at>for ?\({_REST};{_REST};{_REST}\))(?:\s*\{{[^{{}}]*\}})?",
+        rf"\b(?P<at>for ?\({_CLAUSE};{_CLAUSE};{_CLAUSE}\))(?:\s*\{{[^{{}}]*\}})?",
         None,
         "A counting loop is written `for i = first, last do`",
         symptom="[(}]",

@@ -1,5 +1,6 @@
 """The time and memory that one run may take."""
 
+import math
 import time
 from threading import Event
 from typing import Final, NamedTuple
@@ -10,11 +11,13 @@ from exprlang.runtime.interruption import Cancelled, Limit
 class Allowance(NamedTuple):
     seconds: float  # of this thread's processor time, so that a busy machine changes nothing
     memory: int  # bytes allocated in all, whether or not they are freed again
+    # Where somebody is waiting: how many times `seconds` it may last, however busy the machine is.
+    patience: float = math.inf
 
 
 AT_A_GLANCE: Final = Allowance(0.05, 16 << 20)  # for what an answer can do without
 WHILE_TYPING: Final = Allowance(0.5, 256 << 20)
-ON_REQUEST: Final = Allowance(5.0, 768 << 20)
+ON_REQUEST: Final = Allowance(5.0, 768 << 20, patience=1.3)
 
 LARGEST_VALUE: Final = 64 << 20
 _TANK = 1_000  # steps between two looks at the clock
@@ -29,13 +32,23 @@ class Budget:
     A hot loop may inline `step`: `budget.fuel -= 1`, then `refuel()` if it is below zero.
     """
 
-    __slots__ = ("_allowance", "_chances", "_deadline", "_memory", "_stop", "fuel", "steps")
+    __slots__ = (
+        "_allowance",
+        "_chances",
+        "_deadline",
+        "_memory",
+        "_start",
+        "_stop",
+        "fuel",
+        "steps",
+    )
 
     def __init__(self, allowance: Allowance, stop: Event | None = None) -> None:
         self.fuel = _TANK
         self.steps = 0  # spent so far, to the nearest tank
         self._allowance = allowance
-        self._deadline = time.thread_time() + allowance.seconds
+        self._start = time.thread_time(), time.monotonic()
+        self._deadline = allowance.seconds
         self._memory = allowance.memory
         self._chances = _SECOND_CHANCES
         self._stop = stop
@@ -47,7 +60,7 @@ class Budget:
 
     def refuel(self) -> None:
         self.check_stop()
-        if time.thread_time() > self._deadline:
+        if self._spent() > self._deadline:
             raise Limit(f"Stopped after running for {self._allowance.seconds:g} s")
         self.steps += _TANK - self.fuel
         self.fuel = _TANK
@@ -80,5 +93,9 @@ class Budget:
         self.fuel = _TANK
         if self._chances:
             self._chances -= 1
-            self._deadline = max(self._deadline, time.thread_time() + self._allowance.seconds / 10)
+            self._deadline = max(self._deadline, self._spent() + self._allowance.seconds / 10)
             self._memory = max(self._memory, self._allowance.memory // 32)
+
+    def _spent(self) -> float:
+        busy, waited = time.thread_time() - self._start[0], time.monotonic() - self._start[1]
+        return max(busy, waited / self._allowance.patience)

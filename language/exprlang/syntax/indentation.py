@@ -25,7 +25,7 @@ def suspects(grammar: Grammar, text: str, start: int, end: int) -> list[Patch]:
     """Patches that would make the brackets and blocks agree with the layout, likeliest first."""
     reader = _Reader(grammar, indent_width(text, start))
     offset, countdown = start, _LOOKAHEAD
-    for token in grammar.lexicon.scanner(text)(start):
+    for token in grammar.lexicon.scan(text, start):
         reader.read(token, offset)
         offset += token.width
         countdown -= bool(reader.open and reader.open[0].closer_due)

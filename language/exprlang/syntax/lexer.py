@@ -13,6 +13,8 @@ from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Token
 
 _END = Token(END_OF_FILE, "")
+_WIDEST_SHARED = 80
+_MOST_SHARED = 20_000
 _TRIVIA_AND_TEXT = methodcaller("group", "trivia", "text")
 
 
@@ -49,6 +51,7 @@ class Lexicon:
         first_line: str = "(?!)",
     ) -> None:
         self._classify = classify
+        self._token_for = _Interner(self._make_token).__getitem__
         self._token = re.compile(token, re.DOTALL)
         self._in_trivia = re.compile(
             rf"(?P<comment>{comment}|{first_line})|(?!\A\ufeff)[{lookalikes.SPACES}]+", re.DOTALL
@@ -59,16 +62,11 @@ class Lexicon:
             re.DOTALL,
         )
 
-    def scanner(self, text: str) -> Callable[[int], Iterator[Token]]:
-        """A function from an offset to the tokens from there on. END_OF_FILE repeats for ever."""
-        token_for = _Interner(self._make_token).__getitem__
-
-        def scan(offset: int) -> Iterator[Token]:
-            # No Python code runs for a token that has been seen before.
-            matches = self._pattern.finditer(text, offset)
-            return chain(map(token_for, map(_TRIVIA_AND_TEXT, matches)), repeat(_END))
-
-        return scan
+    def scan(self, text: str, offset: int) -> Iterator[Token]:
+        """The tokens from `offset` on. END_OF_FILE repeats for ever."""
+        # No Python code runs for a token that has been seen before.
+        matches = self._pattern.finditer(text, offset)
+        return chain(map(self._token_for, map(_TRIVIA_AND_TEXT, matches)), repeat(_END))
 
     def comments(self, trivia: str) -> Iterator[Span]:
         """Where the comments are in a token's trivia."""
@@ -107,5 +105,9 @@ class _Interner(dict[tuple[str, str], Token]):
         self._make = make
 
     def __missing__(self, key: tuple[str, str]) -> Token:
-        token = self[key] = self._make(*key)
+        token = self._make(*key)
+        if token.width <= _WIDEST_SHARED:
+            if len(self) >= _MOST_SHARED:
+                self.clear()
+            self[key] = token
         return token

@@ -8,7 +8,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.habits import explained
-from exprlang.syntax.repair import repair
+from exprlang.syntax.repair import Effort, repair
 from exprlang.syntax.report import diagnostics_of
 from exprlang.syntax.reuse import Reuse
 from exprlang.syntax.text import TextEdit, apply_edits, difference
@@ -38,21 +38,23 @@ class Parse:
 
 
 def parse(grammar: Grammar, text: str, reuse: Reuse | None = None) -> Parse:
-    plain = _parse(grammar, text, reuse)
+    plain = _parse(grammar, text, reuse, Effort())
     if not plain.errors:
         return plain
+    effort = Effort()
 
     def errors_after(edits: Sequence[TextEdit]) -> Sequence[Diagnostic]:
         edit = difference(text, apply_edits(text, edits))
-        return _parse(grammar, edit.apply(text), Reuse(plain.draft, edit.span, edit.growth)).errors
+        reuse = Reuse(plain.draft, edit.span, edit.growth)
+        return _parse(grammar, edit.apply(text), reuse, effort).errors
 
     errors = explained(grammar.habits, text, plain.root, plain.errors, errors_after)
     return replace(plain, errors=errors)
 
 
-def _parse(grammar: Grammar, text: str, reuse: Reuse | None) -> Parse:
+def _parse(grammar: Grammar, text: str, reuse: Reuse | None, effort: Effort) -> Parse:
     if sys.getrecursionlimit() < _RECURSION_LIMIT:
         sys.setrecursionlimit(_RECURSION_LIMIT)
     draft = grammar.parser(grammar, text).attempt(reuse, {})
-    best = repair(grammar, text, draft)
+    best = repair(grammar, text, draft, effort)
     return Parse(grammar, text, best.tree, diagnostics_of(grammar, text, best), draft.tree)

@@ -6,6 +6,7 @@ need only modest recovery, because `repair` takes over where one mistake sets of
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from typing import Final, NamedTuple
 
 from exprlang.syntax import messages
@@ -20,6 +21,7 @@ from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node, Token, last_to
 
 MAX_NESTING: Final = 200
 MAX_ERRORS: Final = 2_000
+_ITEMS_A_CHARACTER = 4  # taking over this many costs as much as reading a character
 
 
 class ParseError(NamedTuple):
@@ -35,7 +37,7 @@ class Attempt(NamedTuple):
     errors: list[ParseError]
     violations: list[Diagnostic]  # understood but not allowed; these are never echoes
     patches: Mapping[int, str | None]
-    effort: int  # characters read rather than reused
+    effort: int  # in characters read
 
 
 class _TooDeep(Exception):
@@ -53,7 +55,7 @@ class Parser(ABC):
         self.enclosed = 0
         self._prefix = grammar.operators.prefix
         self._infix = grammar.operators.infix
-        self._scan = grammar.lexicon.scanner(text)
+        self._scan = partial(grammar.lexicon.scan, text)
         self._errors: list[ParseError] = []
         self._violations: list[Diagnostic] = []
         self._complaints = 0
@@ -215,7 +217,7 @@ class Parser(ABC):
             return False
         items += run.items
         self._deepest = max(self._deepest, self._depth + run.height)
-        self._reused += run.width
+        self._reused += run.width - len(run.items) // _ITEMS_A_CHARACTER
         self.previous = last_token(items[-1])
         self._seek(self.offset + run.width)
         return True

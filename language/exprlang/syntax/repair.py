@@ -20,7 +20,7 @@ from exprlang.syntax.reuse import Reuse
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import MID_LINE, Token
 
-_ALLOWANCE = 250_000  # characters parsed
+_ALLOWANCE = 120_000
 _TRIAL_OVERHEAD = 200
 _BURST = 300  # errors at most this many characters apart may have one cause
 _LAYOUT_GUESSES = 8
@@ -28,20 +28,27 @@ _LOOK_BACK = 400  # characters before an error in which to look for the typo
 _NEAR_TOKENS = 24
 
 
-def repair(grammar: Grammar, text: str, draft: Attempt) -> Attempt:
-    return _Search(grammar, text, draft).run() if draft.errors else draft
+class Effort:
+    """What some repairs may still cost between them, in characters parsed."""
+
+    def __init__(self) -> None:
+        self.left = _ALLOWANCE
+
+
+def repair(grammar: Grammar, text: str, draft: Attempt, effort: Effort) -> Attempt:
+    return _Search(grammar, text, draft, effort).run() if draft.errors else draft
 
 
 class _Search:
-    def __init__(self, grammar: Grammar, text: str, draft: Attempt) -> None:
+    def __init__(self, grammar: Grammar, text: str, draft: Attempt, effort: Effort) -> None:
         self._grammar = grammar
         self._text = text
         self._best = draft
-        self._allowance = _ALLOWANCE
+        self._effort = effort
 
     def run(self) -> Attempt:
         settled = -1
-        while self._allowance > 0:
+        while self._effort.left > 0:
             errors = [error for error in self._best.errors if error.offset > settled]
             if not errors:
                 break
@@ -71,7 +78,7 @@ class _Search:
                 winner, to_beat = trial, _cost(trial)
                 if len(trial.errors) <= len(self._best.errors) - len(errors):
                     break
-            if self._allowance <= 0:
+            if self._effort.left <= 0:
                 break
         return winner
 
@@ -81,14 +88,14 @@ class _Search:
         parser = self._grammar.parser(self._grammar, self._text)
         patches = {**self._best.patches, offset: inserted}
         trial = parser.attempt(Reuse(self._best.tree, changed, 0), patches)
-        self._allowance -= trial.effort + _TRIAL_OVERHEAD
+        self._effort.left -= trial.effort + _TRIAL_OVERHEAD
         return trial
 
     def _layout_guesses(self, first: ParseError, unbalanced: ParseError | None) -> list[Patch]:
         if unbalanced is None or unbalanced.unbalanced is None:
             return []
         start = self._paragraph_start(min(first.offset, unbalanced.unbalanced))
-        self._allowance -= (unbalanced.offset - start) // 8
+        self._effort.left -= (unbalanced.offset - start) // 8
         suspects = indentation.suspects(self._grammar, self._text, start, unbalanced.offset)
         return [patch for patch in suspects if patch.offset <= first.offset][:_LAYOUT_GUESSES]
 
@@ -111,7 +118,7 @@ class _Search:
     def _nearby_guesses(self, error: ParseError) -> Iterator[Patch]:
         """Every plausible one-token change, from the error backwards."""
         gaps = self._gaps_before(error.offset)
-        self._allowance -= _LOOK_BACK
+        self._effort.left -= _LOOK_BACK
         for distance, (offset, before, after) in enumerate(reversed(gaps)):
             if distance > _NEAR_TOKENS and after.indent == MID_LINE:
                 continue
@@ -127,7 +134,7 @@ class _Search:
         offset = Cursor(self._best.tree).token_at(max(0, end - _LOOK_BACK)).offset
         gaps = []
         before = Token(END_OF_FILE, "")
-        for after in self._grammar.lexicon.scanner(self._text)(offset):
+        for after in self._grammar.lexicon.scan(self._text, offset):
             gaps.append((offset, before, after))
             offset += after.width
             before = after

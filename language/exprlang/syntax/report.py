@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
 from exprlang.syntax import messages
@@ -32,7 +33,7 @@ class _Reporter:
         self._text = text
         self._attempt = attempt
         self._root = Cursor(attempt.tree)
-        self._scan = grammar.lexicon.scanner(text)
+        self._scan = partial(grammar.lexicon.scan, text)
 
     def mistakes(self) -> Iterator[Diagnostic]:
         faults = dict(islice(self._faults(), MAX_ERRORS))

@@ -52,7 +52,7 @@ def _first_comments(language: Language, text: str) -> Iterator[Span]:
     line_ends = LINE_END.finditer(text, 0, _FIRST_CHARACTERS)
     late = next((end.end() for n, end in enumerate(line_ends, 1) if n == _FIRST_LINES), len(text))
     lexicon, offset = language.grammar.lexicon, 0
-    for token in lexicon.scanner(text)(0):
+    for token in lexicon.scan(text, 0):
         for comment in lexicon.comments(token.trivia):
             if offset + comment.start <= (min(late - 1, last_marker) if offset else last_marker):
                 yield comment.shifted(offset)
