@@ -68,7 +68,11 @@ def test_the_comment_changes_the_dialect_as_it_is_typed(editor):
     document.edit("-- exprls: lua=5.‸\n6 / 2", "1")
     assert document.value() == "3"
     comment = "the file's comment"
-    assert dialects(document) == [("lua5.3", comment), ("lua5.4", "default"), ("lua5.1", comment)]
+    assert dialects(document) == [
+        ("Lua 5.3", comment),
+        ("Lua 5.4", "default"),
+        ("Lua 5.1", comment),
+    ]
 
 
 def test_the_editors_settings_are_pulled_for_each_document(editor):
@@ -77,7 +81,7 @@ def test_the_editors_settings_are_pulled_for_each_document(editor):
     configure(editor, document.folder, lua="5.1")
     configure(editor, other.folder, constantHints=False)
     document.diagnostics("syntax")
-    assert dialects(document)[-1] == ("lua5.1", "the editor's settings")
+    assert dialects(document)[-1] == ("Lua 5.1", "the editor's settings")
     assert (other.ask("inlayHint"), other.diagnostics()) == ([], [])
 
 

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from threading import Event, Timer
 from typing import TypeAlias
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import Fragment, evaluate_fragment, fragment_at
 from exprlang.ide.values import entry_of, raws_of
 from exprlang.runtime.budget import Allowance
-from exprlang.runtime.interruption import Cancelled, Interruption
+from exprlang.runtime.interruption import Interruption
 from exprlang.runtime.observer import Observer, Raw, Tap
 from exprlang.runtime.value import CUT, Container, Room, Value
 from exprlang.syntax.cursor import Cursor
@@ -19,7 +18,6 @@ from exprlang.syntax.text import Span
 
 # Somebody is waiting to type on, so a worksheet that spins gets little time.
 _ALLOWANCE = Allowance(0.05, 256 << 20)
-_LONGEST_WAIT = 2.0  # seconds
 _GLIMPSE = Room(6, 60)
 
 Glimpse: TypeAlias = Callable[[], Value | None]  # gives the start of a value, if that is known
@@ -30,7 +28,7 @@ def fields_of(analysis: Analysis, receiver: Span) -> Iterator[tuple[str, Glimpse
     fragment = fragment_at(analysis, receiver)
     if fragment.errors:
         return
-    with suppress(Interruption, Cancelled):
+    with suppress(Interruption):
         raw = _value_of(analysis, fragment)
         is_exact = raw is not None
         # If the place is never reached, it likely has the fields from before, but not their values.
@@ -72,20 +70,15 @@ def _before_its_entry(analysis: Analysis, fragment: Fragment) -> Fragment | None
 
 
 def _value_of(analysis: Analysis, fragment: Fragment) -> Raw:
-    """None if it has no value. Raises Cancelled if it takes too long."""
+    """None if it has no value."""
     kinds = analysis.language.expression_kinds
     expression = next((node for node in fragment.root.walk() if node.kind in kinds), None)
     if expression is None:
         return None
-    stop = Event()
-    timer = Timer(_LONGEST_WAIT, stop.set)
-    timer.start()
     try:
-        evaluate_fragment(analysis, fragment, _Catcher(expression), stop, _ALLOWANCE)
+        evaluate_fragment(analysis, fragment, _Catcher(expression), allowance=_ALLOWANCE)
     except _Caught as caught:
         return next(iter(raws_of(caught.args[0])), None)
-    finally:
-        timer.cancel()
     return None
 
 

@@ -86,7 +86,9 @@ class Budget:
     def admit(self, characters: int) -> None:
         """Adds the time to read this much code, so that a long file is not taken for a loop."""
         self.check_stop()
-        self._deadline += characters * _SECONDS_A_CHARACTER
+        # What reading did not take is not saved up for a later loop.
+        saved = min(self._deadline, self._spent() + self._allowance.seconds)
+        self._deadline = max(self._deadline, saved + characters * _SECONDS_A_CHARACTER)
 
     def renew(self) -> None:
         """After one entry has spent everything, leaves a little for those that follow."""

@@ -109,7 +109,7 @@ class Session:
 
 def _dialect(snapshot: Snapshot) -> dict[str, str]:
     settings = snapshot.settings
-    return {"uri": snapshot.uri, "dialect": settings.language.dialect, "origin": settings.origin}
+    return {"uri": snapshot.uri, "dialect": settings.language.title, "origin": settings.origin}
 
 
 def _folders(params: object) -> list[str]:
