@@ -50,6 +50,8 @@ def check(marked, code=None, fixed=None, **options):
         "pcall(f, «1 // 0»)",
         "repeat local n = 0 until «1 // n»",
         "error(«'a' .. {}»)",
+        "return string.rep(s, «'many'»), math.fmod(x, «nil»), string.find(s, «true»)",
+        "return {«[nil] = 1»}",
     ],
 )
 def test_sure_failures(marked):
@@ -89,6 +91,7 @@ def test_sure_failures(marked):
         "getmetatable('').__add = f\nreturn 'a' + 1",
         "return ('a b'):split(' '), string.trim('a')",
         "return ('x'):rep(1e9)",
+        "return string.rep(s, '2', nil), string.find(s, 1, nil, true), math.log(x, nil)",
         "return (not a) == b, not a == not b, not a == true, not (a == b)",
         "return a and b or c, a and true or false, a and false, a or nil or b",
         "return a < b and b < c, a < b == c, a == b == c",
@@ -236,7 +239,7 @@ LINES = [
     "local n = 0", "local n = 0.0", "local n = 1", "local n", "n = 2", "f(1 // n)",
     "local function g() return 1 % n end", "local math = m", "math.floor = f", "local _ENV = t",
     "f(math.floor('a'), math.floor())", "do return end", "if n == 0 then error() end", "unpack(t)",
-    "f(unpack or x)", "if jit then return end", "pcall(function() f(1 // n) end)", "x = *",
+    "f(unpack or x)", "if jit then return end", "pcall(function() f(1 // n) end)", "x = 1 // n != 2",
     "getmetatable('').__add = f", "f('a' + 1)", "local u = setfenv", "u(1)", "x = {a = 1, a = n}",
 ]  # fmt: skip
 

@@ -25,7 +25,7 @@ _LONGEST_CANDIDATE = 2_000
 def replace_with_value(
     analysis: Analysis, span: Span, stop: Event | None = None
 ) -> TextEdit | Refusal:
-    """An empty span means the largest expression at the caret that has a value. Raises Cancelled."""
+    """An empty span means the largest expression there that has a value. Raises Cancelled."""
     if analysis.is_too_large:
         return Refusal(TOO_LARGE)
     nodes = _expressions_at(analysis, span)

@@ -1,7 +1,7 @@
 """Calls that do not fit the function: the number of arguments, patterns and formats."""
 
 from collections.abc import Sequence
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from exprlang.lua.evaluator.expressions import is_open_ended
 from exprlang.lua.findings.codes import FORMAT_MISMATCH, MALFORMED_PATTERN
@@ -16,17 +16,21 @@ from exprlang.lua.library.formatting import (
 from exprlang.lua.library.patterns import is_plain, pattern_problem
 from exprlang.lua.numbers import exact_integer, parse_number
 from exprlang.lua.strings import quote, to_bytes, to_text
-from exprlang.lua.values import is_number, type_name
+from exprlang.lua.values import is_number
 from exprlang.lua.version import LUA51, Version
 from exprlang.runtime.misuse import ARGUMENT_COUNT, wrong_count
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import count
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import Diagnostic, Fix
+from exprlang.syntax.diagnostic import ALWAYS_FAILS, Diagnostic, Fix
 from exprlang.syntax.kinds import LITERAL
 from exprlang.syntax.text import Span, abbreviate
 
 TAKE_PATTERNS: Final = frozenset({"find", "match", "gmatch", "gfind", "gsub"})
+_TAKE_ANYTHING: Final = frozenset({"math.max", "math.min", "math.tointeger", "math.type"})
+# Names that the string library gives its parameters.
+_POSITIONS: Final = frozenset({"i", "j", "n", "init"})
+_TEXTS: Final = frozenset({"s", "pattern", "format", "sep"})
 _MAGIC: Final = b"()[%"
 _LONGEST_TEMPLATE: Final = 10_000
 
@@ -58,6 +62,26 @@ def misuse_of_builtin(call: Call, signature: Signature, version: Version) -> Dia
     if library == "string" and name in TAKE_PATTERNS:
         return malformed_pattern(call, name, version)
     return _format_mismatch(call, version) if signature.name == "string.format" else None
+
+
+def wrong_constant(call: Call, signature: Signature, version: Version) -> Diagnostic | None:
+    """For a call that cannot be folded, since only some of its arguments are constant."""
+    library = signature.name.partition(".")[0]
+    if library not in ("math", "string") or signature.name in _TAKE_ANYTHING:
+        return None
+    for parameter, argument in zip(signature.parameters or (), call.arguments, strict=False):
+        name, value = parameter.rstrip("?"), argument.fact.value
+        if not argument.fact.has_value or (value is None and name != parameter):
+            continue
+        if library == "math" or name in _POSITIONS:
+            wanted = "a number" if _as_number(value, version) is None else None
+        else:
+            wanted = "a string" if name in _TEXTS and not _is_text(value) else None
+        if wanted:
+            given = abbreviate(argument.node.text)
+            message = f"This always fails: `{signature.name}` needs {wanted} here, not `{given}`"
+            return warning(argument.node.span, message, ALWAYS_FAILS)
+    return None
 
 
 def misuse_of_host_function(call: Call, signature: Signature) -> Diagnostic | None:
@@ -138,12 +162,20 @@ def _unmet_need(conversion: Conversion, argument: Argument, version: Version) ->
     if not argument.fact.has_value and argument.node.kind not in (TABLE, FUNCTION):
         return None
     if letter not in INTEGER_LETTERS | FLOAT_LETTERS:
-        is_text = type_name(value) in ("string", "number")
-        return "a string or a number" if version == LUA51 and not is_text else None
-    number = parse_number(value, version) if type(value) is bytes else value
-    if not is_number(number):
+        return "a string or a number" if version == LUA51 and not _is_text(value) else None
+    number = _as_number(value, version)
+    if number is None:
         return "a number"
     is_fraction = isinstance(number, float) and exact_integer(number) is None
-    return (
-        "an integer" if is_fraction and version.has_integers and letter in INTEGER_LETTERS else None
-    )
+    needs_integer = version.has_integers and letter in INTEGER_LETTERS
+    return "an integer" if is_fraction and needs_integer else None
+
+
+def _is_text(value: Any) -> bool:
+    return type(value) is bytes or is_number(value)
+
+
+def _as_number(value: Any, version: Version) -> int | float | None:
+    if type(value) is bytes:
+        return parse_number(value, version)
+    return value if is_number(value) else None

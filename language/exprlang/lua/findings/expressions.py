@@ -237,7 +237,10 @@ class ExpressionWalker(ABC):
             result = OPEN if is_method or arguments else self._combined((head, fact))
         call, since = Call(node, arguments, is_method), len(self.survey.found)
         if builtin and (not is_method or type(arguments[0].fact.value) is bytes):
-            self.survey.report(calls.misuse_of_builtin(call, builtin.signature, self._version))
+            misuse = calls.misuse_of_builtin(call, builtin.signature, self._version)
+            if not (misuse or result.is_pending):
+                misuse = calls.wrong_constant(call, builtin.signature, self._version)
+            self.survey.report(misuse)
         elif is_method:
             self._check_method(call, name)
         elif (function := self._host.functions.get(dotted(path))) and self.survey.is_intact(path):
@@ -280,8 +283,11 @@ class ExpressionWalker(ABC):
             for field in fields:
                 self.large_table_field(field)
             return OPEN
-        facts = [fact for field in fields for fact in self.values(field)]
-        return CLOSED if all(fact.is_closed for fact in facts) else OPEN
+        parts = [self.values(field) for field in fields]
+        if not all(fact.is_closed for facts in parts for fact in facts):
+            return OPEN
+        has_bad_key = any(facts[1:] and facts[0].spelling in ("None", "nan") for facts in parts)
+        return PENDING if has_bad_key else CLOSED
 
     _RULES: ClassVar[dict[str, Callable[["ExpressionWalker", Cursor], Fact]]] = {
         LITERAL: _literal,
