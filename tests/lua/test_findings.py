@@ -239,7 +239,8 @@ LINES = [
     "local n = 0", "local n = 0.0", "local n = 1", "local n", "n = 2", "f(1 // n)",
     "local function g() return 1 % n end", "local math = m", "math.floor = f", "local _ENV = t",
     "f(math.floor('a'), math.floor())", "do return end", "if n == 0 then error() end", "unpack(t)",
-    "f(unpack or x)", "if jit then return end", "pcall(function() f(1 // n) end)", "x = 1 // n != 2",
+    "f(unpack or x)", "if jit then return end", "pcall(function() f(1 // n) end)",
+    "x = 1 // n != 2",
     "getmetatable('').__add = f", "f('a' + 1)", "local u = setfenv", "u(1)", "x = {a = 1, a = n}",
 ]  # fmt: skip
 
