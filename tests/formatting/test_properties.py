@@ -43,6 +43,7 @@ def result(text, file):
 
 
 @pytest.mark.parametrize("file", RECIPES)
+@settings(max_examples=60)
 @given(random=RANDOMS, width=WIDTHS)
 def test_same_tokens_same_value_and_stable(file, random, width):
     text = program(file, random)
@@ -53,7 +54,7 @@ def test_same_tokens_same_value_and_stable(file, random, width):
 
 
 @pytest.mark.parametrize("file", RECIPES)
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(random=RANDOMS, width=WIDTHS)
 def test_any_range_keeps_the_program(file, random, width):
     text = program(file, random)

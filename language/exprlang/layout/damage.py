@@ -51,10 +51,10 @@ class _Survey:
             if stray := self._stray_before(cursor):
                 unplaced.add(stray.kind)
                 yield Span(cursor.offset + _plain_lead(stray), cursor.end)
-            if cursor.end > covered:
+            if cursor.end >= covered:
                 yield (statement := self._statement_of(cursor))
                 covered = statement.end
-            if self._program and cursor.end > doubted and unplaced & self._block_tokens:
+            if self._program and cursor.end >= doubted and unplaced & self._block_tokens:
                 yield (paragraph := self._paragraph_of(cursor, self._program))
                 doubted = paragraph.end
 
