@@ -5,6 +5,7 @@ import * as vscode from "vscode";
 import {
   DidChangeConfigurationNotification,
   LanguageClient,
+  type MessageSignature,
   State,
 } from "vscode-languageclient/node";
 import { documentSelector, isServed } from "./documents";
@@ -14,6 +15,21 @@ import { ISOLATED } from "./python";
 import type { StatusItem } from "./status";
 
 const STOPPED = 'The exprls server has stopped. The "exprls" output channel says why.';
+
+class Client extends LanguageClient {
+  /** A request that a restart has cut short is nothing to tell the user about. */
+  override handleFailedRequest<T>(
+    type: MessageSignature,
+    token: vscode.CancellationToken | undefined,
+    error: unknown,
+    defaultValue: T,
+    ...options: [showNotification?: boolean, throwOnCancel?: boolean]
+  ): T {
+    return this.isRunning()
+      ? super.handleFailedRequest(type, token, error, defaultValue, ...options)
+      : defaultValue;
+  }
+}
 
 export class Server {
   private readonly log = vscode.window.createOutputChannel("exprls", { log: true });
@@ -88,7 +104,7 @@ export class Server {
 
   private createClient(python: string, cwd: string): LanguageClient {
     const launcher = this.context.asAbsolutePath("python/launch.py");
-    const client = new LanguageClient(
+    const client = new Client(
       "exprls",
       { command: python, args: [...ISOLATED, "-X", "utf8", launcher, "serve"], options: { cwd } },
       {

@@ -37,6 +37,8 @@ const SETTINGS = {
 };
 /** How long a pop-up gets to appear before the attempt counts as empty. */
 const POPUP_MS = 3000;
+/** Also long enough that the next drag is no double click. */
+const REDRAW_MS = 600;
 
 export class VSCode {
   /** The Playwright page, for whatever the methods below do not cover. */
@@ -127,6 +129,14 @@ export class VSCode {
 
   /** Selects text within one line. With `add`, earlier selections stay. */
   async select(text, { add = false } = {}) {
+    // A line that is redrawn meanwhile, say for an inlay hint, loses the drag.
+    await eventually(
+      () => this.#drag(text, add).then(() => this.#texts('[id="status.editor.selection"]')),
+      ([status]) => status.includes(add ? "selections" : `(${text.length} selected)`),
+    );
+  }
+
+  async #drag(text, add) {
     const { keyboard, mouse } = this.page;
     const start = await this.#locate(`‸${text}`);
     const end = await this.#locate(`${text}‸`);
@@ -140,6 +150,7 @@ export class VSCode {
     if (add) {
       await keyboard.up("Alt");
     }
+    await this.page.waitForTimeout(REDRAW_MS);
   }
 
   /** Rests the mouse on the character after ‸, and gives the hover's text. */
