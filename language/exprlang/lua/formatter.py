@@ -14,6 +14,7 @@ from exprlang.syntax.kinds import (
     ENTRY,
     INDEX,
     MEMBER,
+    NAME,
     PARENTHESIZED,
     UNARY,
 )
@@ -23,6 +24,7 @@ from exprlang.syntax.tree import Element
 _SUFFIXED = (CALL, INDEX, MEMBER, kinds.METHOD)
 _LOOPS = (kinds.WHILE, kinds.NUMERIC_FOR, kinds.GENERIC_FOR, kinds.REPEAT)
 _COMPOUND = {*_LOOPS, kinds.IF, kinds.DO, kinds.FUNCTION_STATEMENT, kinds.LOCAL_FUNCTION}
+_SHORT_RECEIVER = 4  # a name like `self` looks lost on a line of its own
 
 
 class LuaFormatter(Formatter):
@@ -169,7 +171,7 @@ class LuaFormatter(Formatter):
             suffixes.append(node)
             node = node.children[0]
         suffixes.reverse()
-        links = self._links(suffixes)
+        links = self._links(node, suffixes)
         if links:
             self.out.open(Shape.HUGGING)
         self.add(node)
@@ -180,7 +182,7 @@ class LuaFormatter(Formatter):
         if links:
             self.out.close()
 
-    def _links(self, suffixes: Sequence[Element]) -> dict[Element, When]:
+    def _links(self, receiver: Element, suffixes: Sequence[Element]) -> dict[Element, When]:
         """The suffixes before which a line may break."""
         links: dict[Element, When] = {}
         for index, suffix in enumerate(suffixes[:-1]):
@@ -189,6 +191,8 @@ class LuaFormatter(Formatter):
                 links[suffix] = When.KEPT if links or is_after_call else When.FILL
         if len(links) == 1:
             links.clear()
+        if receiver.kind == NAME and receiver.width - receiver.lead <= _SHORT_RECEIVER:
+            links.pop(suffixes[0], None)
         for suffix in suffixes:
             if suffix.kind != CALL and self.has_comment_line(suffix.children[1]):
                 links[suffix] = When.KEPT
