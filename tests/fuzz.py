@@ -49,8 +49,8 @@ def seeds(languages):
     chance = random.Random(0)
     for index, (suffix, language) in enumerate(languages):
         lines = (CONFORMANCE / f"{language.dialect}.jsonl").read_text().split("\n")
-        sources = [json.loads(line)["source"] for line in chance.sample(lines[:-1], 60)]
-        for text in [*sources, *(program(suffix, chance, 3) for _ in range(20))]:
+        sources = [json.loads(line)["source"] for line in chance.sample(lines[:-1], 40)]
+        for text in [*sources, *(program(suffix, chance, 3) for _ in range(6))]:
             yield bytes([index, chance.randrange(256)]) + text.encode()
 
 

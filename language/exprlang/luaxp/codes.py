@@ -2,9 +2,8 @@
 
 from typing import Final
 
-from exprlang.runtime.misuse import ARGUMENT_COUNT, UNKNOWN_FUNCTION
+from exprlang.runtime.misuse import ARGUMENT_COUNT, UNDEFINED_NAME, UNKNOWN_FUNCTION
 
-UNDEFINED_NAME: Final = "undefined-name"
 UNKNOWN_FIELD: Final = "unknown-field"
 
 OCTAL_LITERAL: Final = "octal-literal"

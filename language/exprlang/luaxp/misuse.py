@@ -8,7 +8,7 @@ from exprlang.luaxp.lexer import is_name
 from exprlang.luaxp.library import BUILTINS
 from exprlang.luaxp.shapes import arguments_of
 from exprlang.runtime.host import Host, Json
-from exprlang.runtime.misuse import ARGUMENT_COUNT, UNKNOWN_FUNCTION, wrong_count
+from exprlang.runtime.misuse import ARGUMENT_COUNT, UNDEFINED_NAME, UNKNOWN_FUNCTION, wrong_count
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.suggestions import closest, did_you_mean
 from exprlang.syntax.cursor import Cursor
@@ -58,7 +58,7 @@ class Misuse:
     def undefined_name(self, name: str, span: Span, locals_: Collection[str]) -> Diagnostic:
         meant, fixes = self._suggest(name, span, self._host.variables or (), locals_)
         message = f"`{abbreviate(name)}` is not defined{meant}"
-        return Diagnostic(span, message, codes.UNDEFINED_NAME, Severity.ERROR, fixes)
+        return Diagnostic(span, message, UNDEFINED_NAME, Severity.ERROR, fixes)
 
     def check_field(self, name: Cursor, sample: Json) -> Iterator[Diagnostic]:
         """One reply often lacks a field that another has, so only a near miss is worth a word."""

@@ -13,6 +13,7 @@ from exprlang.syntax.text import Span, abbreviate
 
 UNKNOWN_FUNCTION: Final = "unknown-function"
 ARGUMENT_COUNT: Final = "argument-count"
+UNDEFINED_NAME: Final = "undefined-name"
 
 _SUGGESTION_STEPS = 1_000
 

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from exprlang.runtime.misuse import ARGUMENT_COUNT
+from exprlang.runtime.misuse import ARGUMENT_COUNT, UNDEFINED_NAME
 from exprlang.syntax.diagnostic import ALWAYS_FAILS
 
 NEGATED_OPERAND: Final = "negated-operand"
@@ -14,7 +14,6 @@ MALFORMED_PATTERN: Final = "malformed-pattern"
 FORMAT_MISMATCH: Final = "format-mismatch"
 MISSING_BUILTIN: Final = "missing-builtin"
 INTEGER_OVERFLOW: Final = "integer-overflow"
-UNDEFINED_NAME: Final = "undefined-name"
 
 # These do not matter in code that never runs, or that is meant to fail.
 FAILURE_CODES: Final = frozenset(

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from exprlang.lua.findings.codes import UNDEFINED_NAME
 from exprlang.lua.findings.facts import warning
 from exprlang.lua.lexer import is_name
 from exprlang.runtime.host import Json, JsonPath
+from exprlang.runtime.misuse import UNDEFINED_NAME
 from exprlang.runtime.suggestions import closest, did_you_mean
 from exprlang.syntax.diagnostic import Diagnostic, Fix
 from exprlang.syntax.text import Span, abbreviate
