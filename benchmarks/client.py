@@ -2,10 +2,13 @@
 
 import json
 import re
+import signal
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+_PATIENCE_SECONDS = 60
 
 
 def position(text, offset):
@@ -90,11 +93,13 @@ class Server:
         self._process.stdin.flush()
 
     def _receive(self):
+        signal.alarm(_PATIENCE_SECONDS)  # ends the process if a message never comes
         headers = b"".join(iter(lambda: self._process.stdout.readline().strip(), b""))
         if not headers:
             raise RuntimeError("The server has exited")
         length = int(re.search(rb"Content-Length: (\d+)", headers)[1])
         message = json.loads(self._process.stdout.read(length))
+        signal.alarm(0)
         if message.get("method") == "textDocument/publishDiagnostics":
             self._published = message["params"]
         return message

@@ -8,6 +8,10 @@ from typing import NamedTuple
 from lupa import lua54
 
 CORPUS = Path("/usr/share/lua/5.1")
+_SPOT_OR_PROSE = re.compile(
+    r"(?P<spot>\blocal \w+ = |\bv\d+ = )|(?:--)?\[(?P<level>=*)\[(?s:.*?)\](?P=level)\]"
+    r"""|--.*|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'"""
+)
 
 
 class Input(NamedTuple):
@@ -17,7 +21,7 @@ class Input(NamedTuple):
 
     def spots(self, count):
         """Offsets at which an expression starts."""
-        found = [match.end() for match in re.finditer(r"\blocal \w+ = |\bv\d+ = ", self.text)]
+        found = [match.end() for match in _SPOT_OR_PROSE.finditer(self.text) if match["spot"]]
         return random.Random(1).choices(found[:-1], k=count)
 
 

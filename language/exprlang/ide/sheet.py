@@ -32,7 +32,6 @@ class Result(NamedTuple):
 
 class Sheet:
     def __init__(self, analysis: "Analysis") -> None:
-        self._analysis = analysis
         self._results: list[Result] = []
         self._recorder = Recorder()
         self._progress = Condition()
@@ -42,9 +41,9 @@ class Sheet:
         self._error: Exception | None = None
         self._entries = analysis.root.nodes
         if analysis.is_live:
-            Thread(target=self._run, name="worksheet", daemon=True).start()
+            Thread(target=self._run, args=[analysis], name="worksheet", daemon=True).start()
         else:
-            self._run()
+            self._run(analysis)
 
     def results(self) -> Sequence[Result]:
         """Waits for the end of the run. Raises Cancelled."""
@@ -56,11 +55,17 @@ class Sheet:
 
     def results_soon(self, last: Cursor | None = None) -> Sequence[Result]:
         """Waits for the end of the run or of the entry `last`, but not for one that spins."""
+        while not (self.reaches(last, _POLL_SECONDS) or self._is_spinning()):
+            pass
+        return self._results[:]
+
+    def reaches(self, last: Cursor | None, seconds: float) -> bool:
+        """Whether the run, or the entry `last`, is over within that time."""
         wanted = last.index + 1 if last else len(self._entries)
         with self._progress:
-            while not (self._is_over or len(self._results) >= wanted or self._is_spinning()):
-                self._progress.wait(_POLL_SECONDS)
-        return self._results[:]
+            return self._progress.wait_for(
+                lambda: self._is_over or len(self._results) >= wanted, seconds
+            )
 
     def trace(self, node: Cursor) -> Trace | None:
         """The values that an expression has had so far."""
@@ -70,8 +75,7 @@ class Sheet:
         steps = self._budget.steps if self._budget else 0
         return steps - self._steps_before_entry > _SPINNING_STEPS
 
-    def _run(self) -> None:
-        analysis = self._analysis
+    def _run(self, analysis: "Analysis") -> None:
         try:
             self._budget = budget = analysis.budget()
             observer = self._recorder if analysis.is_live else None

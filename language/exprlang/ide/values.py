@@ -12,7 +12,9 @@ from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.observer import Observer, Raw, Several, Tap
 from exprlang.runtime.value import Value
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import ENTRY
+from exprlang.syntax.kinds import ENTRY, LITERAL
+
+_PATIENCE_SECONDS = 0.02  # before a constant is shown without waiting for the run
 
 
 class History(NamedTuple):
@@ -27,10 +29,16 @@ class _Seen(Exception):
 
 def history_of(analysis: Analysis, node: Cursor) -> History:
     entry = entry_of(node)
-    if not analysis.language.is_run or entry is None or node.is_broken:
+    if not analysis.language.is_run or entry is None or node.is_broken or node.kind == LITERAL:
         return History(analysis.fold(node))
     # What is in a function may run again in any later entry.
-    results = analysis.sheet.results_soon(entry if analysis.semantics.is_top_level(node) else None)
+    last = entry if analysis.semantics.is_top_level(node) else None
+    if (
+        not analysis.sheet.reaches(last, _PATIENCE_SECONDS)
+        and (early := analysis.fold(node)).values
+    ):
+        return History(early)
+    results = analysis.sheet.results_soon(last)
     trace = analysis.sheet.trace(node)
     if trace is None:
         return History(_without_a_trace(analysis, node, entry, results))

@@ -140,7 +140,8 @@ class ProgramParser(ExpressionParser):
             edits = [TextEdit(span, f"{space}= {place} {symbol}")]
             if value.kind == BINARY:
                 edits += Fix.parenthesize(Cursor(value, span.end).span).edits
-        proper = f"{abbreviate(place)} = {abbreviate(place)} {'+ 1' if symbol == '++' else symbol + ' …'}"
+        rest = "+ 1" if symbol == "++" else f"{symbol} …"
+        proper = f"{abbreviate(place)} = {abbreviate(place)} {rest}"
         fix = Fix(f"Write `{proper}`", tuple(edits))
         self.violation(
             Diagnostic(span, f"Lua has no `{token.text}`; write `{proper}`", fixes=(fix,))

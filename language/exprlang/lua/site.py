@@ -63,3 +63,9 @@ class LuaError(Failure):
         self.value = value
         self.is_deliberate = is_deliberate  # raised by `error` or `assert`
         self.is_intercepted = False  # `xpcall`'s handler has had its turn
+
+
+class TooLarge(LuaError):
+    """Lua's own refusal to make a huge value. Unlike our limits, `pcall` catches it."""
+
+    status = "limit"

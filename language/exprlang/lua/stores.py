@@ -212,4 +212,4 @@ def _seen_outside(stores: list[Store], body: Cursor) -> Iterator[Store]:
 
 
 def _shifted(stores: Iterable[Store], offset: int) -> list[Store]:
-    return [Store(store[0] + offset, *store[1:]) for store in stores]
+    return [Store(start + offset, path, value, to, call) for start, path, value, to, call in stores]

@@ -124,7 +124,7 @@ class Cursor:
         return None
 
     def token_at(self, offset: int) -> "Cursor":
-        """The token whose text or trivia holds the character at `offset`; past the end, the last."""
+        """The token whose text or trivia holds `offset`; past the end, the last."""
         cursor = self
         while cursor.element.children:
             cursor = cursor.child_at(offset) or cursor.child(-1)

@@ -8,6 +8,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.habits import explained
+from exprlang.syntax.parser import Hopeless
 from exprlang.syntax.repair import Effort, repair
 from exprlang.syntax.report import diagnostics_of
 from exprlang.syntax.reuse import Reuse
@@ -17,6 +18,7 @@ from exprlang.syntax.tree import Node
 # Nesting is limited, but a flat chain like `1 + 1 + …` is a tree as deep as it is long. Calls from
 # Python to Python take no C stack, so plain recursion over such a tree is safe.
 _RECURSION_LIMIT = 1_000_000
+_DERAILED = 50  # errors, after which a guess at a habit is not worth reading on with
 
 
 @dataclass(frozen=True)
@@ -46,15 +48,20 @@ def parse(grammar: Grammar, text: str, reuse: Reuse | None = None) -> Parse:
     def errors_after(edits: Sequence[TextEdit]) -> Sequence[Diagnostic]:
         edit = difference(text, apply_edits(text, edits))
         reuse = Reuse(plain.draft, edit.span, edit.growth)
-        return _parse(grammar, edit.apply(text), reuse, effort).errors
+        try:
+            return _parse(grammar, edit.apply(text), reuse, effort, _DERAILED).errors
+        except Hopeless:
+            return plain.errors
 
     errors = explained(grammar.habits, text, plain.root, plain.errors, errors_after)
     return replace(plain, errors=errors)
 
 
-def _parse(grammar: Grammar, text: str, reuse: Reuse | None, effort: Effort) -> Parse:
+def _parse(
+    grammar: Grammar, text: str, reuse: Reuse | None, effort: Effort, to_beat: int | None = None
+) -> Parse:
     if sys.getrecursionlimit() < _RECURSION_LIMIT:
         sys.setrecursionlimit(_RECURSION_LIMIT)
-    draft = grammar.parser(grammar, text).attempt(reuse, {})
+    draft = grammar.parser(grammar, text).attempt(reuse, {}, to_beat)
     best = repair(grammar, text, draft, effort)
     return Parse(grammar, text, best.tree, diagnostics_of(grammar, text, best), draft.tree)

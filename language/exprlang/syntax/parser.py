@@ -21,7 +21,7 @@ from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node, Token, last_to
 
 MAX_NESTING: Final = 200
 MAX_ERRORS: Final = 2_000
-_ITEMS_A_CHARACTER = 4  # taking over this many costs as much as reading a character
+_CHILDREN_A_CHARACTER = 2  # looking at this many for reuse costs as much as reading a character
 
 
 class ParseError(NamedTuple):
@@ -37,11 +37,14 @@ class Attempt(NamedTuple):
     errors: list[ParseError]
     violations: list[Diagnostic]  # understood but not allowed; these are never echoes
     patches: Mapping[int, str | None]
-    effort: int  # in characters read
 
 
 class _TooDeep(Exception):
     pass
+
+
+class Hopeless(Exception):
+    """A trial has as many errors as the parse that it was to improve on."""
 
 
 class Parser(ABC):
@@ -69,27 +72,36 @@ class Parser(ABC):
     def operand(self) -> Node:
         """Parses what stands between operators, or returns `missing_expression()`."""
 
-    def attempt(self, reuse: Reuse | None, patches: Mapping[int, str | None]) -> Attempt:
+    def attempt(
+        self, reuse: Reuse | None, patches: Mapping[int, str | None], to_beat: int | None = None
+    ) -> Attempt:
+        """Raises Hopeless on finding `to_beat` errors."""
+        self._to_beat = to_beat
         self._reuse = reuse
         self._patches = patches
         self._seek(0)
         tree = self.root()
-        return Attempt(tree, self._errors, self._violations, patches, len(self.text) - self._reused)
+        return Attempt(tree, self._errors, self._violations, patches)
+
+    @property
+    def effort(self) -> int:
+        """So far, in characters read."""
+        seen = self._reuse.children_seen if self._reuse else 0
+        return self.offset - self._reused + seen // _CHILDREN_A_CHARACTER
 
     # Tokens
 
     def bump(self) -> Token:
         self.previous = token = self.token
         self.offset += token.width
-        self.token = self._next()
+        self.token = self._peeked.pop() if self._peeked else self._next()
         return token
 
     def peek(self) -> Token:
         """The token after the current one. Look no further than the token after an item."""
-        if self._peeked is None:
-            self._peeked = self._next()
-            self._after_peeked, self._next = self._next, self._take_peeked
-        return self._peeked
+        if not self._peeked:
+            self._peeked.append(self._next())
+        return self._peeked[0]
 
     @property
     def span(self) -> Span:
@@ -136,6 +148,8 @@ class Parser(ABC):
                 self._errors[-1] = self._errors[-1]._replace(unbalanced=unbalanced)
         elif len(self._errors) < MAX_ERRORS:
             self._errors.append(ParseError(self.offset, diagnostic, unbalanced))
+            if len(self._errors) == self._to_beat:
+                raise Hopeless
 
     def violation(self, diagnostic: Diagnostic) -> None:
         """Reports something that parsed well and is not allowed. Its item counts as broken."""
@@ -217,7 +231,7 @@ class Parser(ABC):
             return False
         items += run.items
         self._deepest = max(self._deepest, self._depth + run.height)
-        self._reused += run.width - len(run.items) // _ITEMS_A_CHARACTER
+        self._reused += run.width
         self.previous = last_token(items[-1])
         self._seek(self.offset + run.width)
         return True
@@ -269,10 +283,6 @@ class Parser(ABC):
         if self._patches:
             tokens = patched(tokens, offset, self._patches)
         self._next: Callable[[], Token] = tokens.__next__
-        self._peeked: Token | None = None
+        self._peeked: list[Token] = []
         self.offset = offset
         self.token = self._next()
-
-    def _take_peeked(self) -> Token:
-        token, self._peeked, self._next = self.peek(), None, self._after_peeked
-        return token

@@ -14,7 +14,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.kinds import END_OF_FILE
 from exprlang.syntax.lines import indent_width
-from exprlang.syntax.parser import Attempt, ParseError
+from exprlang.syntax.parser import Attempt, Hopeless, ParseError
 from exprlang.syntax.patch import Patch
 from exprlang.syntax.reuse import Reuse
 from exprlang.syntax.text import Span
@@ -72,9 +72,10 @@ class _Search:
         for patch, handicap in guesses:
             if patch.offset in self._best.patches:
                 continue
-            trial = self._try(patch)
-            moves_on = not any(patch.offset <= e.offset <= first.offset for e in trial.errors)
-            if moves_on and _cost(trial) + (0 if winner else handicap) < to_beat:
+            trial = self._try(patch, to_beat)
+            errors_left = trial.errors if trial else ()
+            moves_on = not any(patch.offset <= e.offset <= first.offset for e in errors_left)
+            if trial and moves_on and _cost(trial) + (0 if winner else handicap) < to_beat:
                 winner, to_beat = trial, _cost(trial)
                 if len(trial.errors) <= len(self._best.errors) - len(errors):
                     break
@@ -82,14 +83,17 @@ class _Search:
                 break
         return winner
 
-    def _try(self, patch: Patch) -> Attempt:
+    def _try(self, patch: Patch, to_beat: int) -> Attempt | None:
         offset, inserted = patch
         changed = Span(offset, Cursor(self._best.tree).token_at(offset).end)
         parser = self._grammar.parser(self._grammar, self._text)
         patches = {**self._best.patches, offset: inserted}
-        trial = parser.attempt(Reuse(self._best.tree, changed, 0), patches)
-        self._effort.left -= trial.effort + _TRIAL_OVERHEAD
-        return trial
+        try:
+            return parser.attempt(Reuse(self._best.tree, changed, 0), patches, to_beat)
+        except Hopeless:
+            return None
+        finally:
+            self._effort.left -= parser.effort + _TRIAL_OVERHEAD
 
     def _layout_guesses(self, first: ParseError, unbalanced: ParseError | None) -> list[Patch]:
         if unbalanced is None or unbalanced.unbalanced is None:

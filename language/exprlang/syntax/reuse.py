@@ -39,6 +39,7 @@ class Reuse:
         self._dirty = Span(_safe_end(tree, changed.start), changed.end)
         # The parser only moves forward, so each search goes on from the last one's path.
         self._path = [_Level.of(tree, 0)]
+        self.children_seen = len(tree.children)  # what its searches have cost
 
     def run_at(self, offset: int, list_kind: str, headroom: int) -> Run | None:
         """The reusable children of a `list_kind` node that start at `offset` of the new text."""
@@ -59,6 +60,7 @@ class Reuse:
             if node.kind == list_kind and bounds[index] == offset:
                 return _run(path[-1], index, limit, headroom)
             path.append(_Level.of(node.children[index], bounds[index]))
+            self.children_seen += len(path[-1].bounds)
 
 
 def _safe_end(tree: Node, offset: int) -> int:

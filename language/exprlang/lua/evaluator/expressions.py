@@ -5,7 +5,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from exprlang.lua.evaluator import functions, operators, tables, variables
-from exprlang.lua.evaluator.frames import ENVIRONMENT, Code, Frame, FunctionScope, Upvalue
+from exprlang.lua.evaluator.frames import (
+    ENVIRONMENT,
+    Code,
+    Frame,
+    FunctionScope,
+    Upvalue,
+    environment_name,
+)
 from exprlang.lua.evaluator.functions import Caller
 from exprlang.lua.kinds import (
     EXPRESSIONS,
@@ -52,7 +59,7 @@ class ExpressionCompiler(ABC):
         self.vm = vm
         self.chunk = chunk
         self.scope = scope
-        self.environment_name = "(environment)" if vm.version == LUA51 else ENVIRONMENT
+        self.environment_name = environment_name(vm.version)
         self.uses_varargs = False
 
     @abstractmethod

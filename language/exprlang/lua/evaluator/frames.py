@@ -6,6 +6,7 @@ from typing import Any, Final, NamedTuple, TypeAlias
 from exprlang.lua.kinds import FUNCTIONS
 from exprlang.lua.usage import usage_of
 from exprlang.lua.values import Cell
+from exprlang.lua.version import LUA51, Version
 from exprlang.syntax.tree import Element
 
 # One call's variables: its closure's cells, its extra arguments, and then its locals.
@@ -17,7 +18,12 @@ FIRST_LOCAL: Final = 2
 Code: TypeAlias = Callable[[Frame], Any]
 Store: TypeAlias = Callable[[Frame, Any], None]
 
-ENVIRONMENT: Final = "_ENV"  # every function's first upvalue, though Lua 5.1 cannot name it
+ENVIRONMENT: Final = "_ENV"
+
+
+def environment_name(version: Version) -> str:
+    """Of every function's first upvalue. Lua 5.1's code cannot name it."""
+    return "(environment)" if version == LUA51 else ENVIRONMENT
 
 
 class Hidden:

@@ -13,6 +13,7 @@ from exprlang.lua.evaluator.frames import (
     Local,
     Outer,
     Surroundings,
+    environment_name,
 )
 from exprlang.lua.evaluator.statements import StatementCompiler
 from exprlang.lua.grammar import grammar
@@ -73,7 +74,7 @@ class Compiler(StatementCompiler):
         self, vm: Machine, chunk: Chunk, node: Cursor, environment: Outer, outside: Surroundings
     ) -> None:
         def surroundings(name: str) -> Outer | None:
-            return environment if name == self.environment_name else outside(name)
+            return environment if name == environment_name(vm.version) else outside(name)
 
         super().__init__(vm, chunk, FunctionScope(node.element, surroundings))
         self._node = node

@@ -16,6 +16,7 @@ from exprlang.lua.library.arguments import (
 from exprlang.lua.library.builtin import Declarations
 from exprlang.lua.machine import Machine
 from exprlang.lua.operations import EVENTS, NEGATE, arithmetic
+from exprlang.lua.site import TooLarge
 from exprlang.lua.values import Native, Values, type_name
 from exprlang.lua.version import LUA51, LUA52, LUA53
 
@@ -76,7 +77,8 @@ def _rep(vm: Machine, args: Values) -> Values:
     if size <= 0:
         return [b""]
     if size > MAX_INT and vm.version >= LUA53:
-        raise vm.library_error("resulting string too large")
+        error = vm.library_error("resulting string too large")
+        raise TooLarge(error.value, error.message)
     vm.budget.allocate(size - len(separator))
     return [(string + separator) * (count - 1) + string if separator else string * count]
 
