@@ -36,7 +36,7 @@ def coercions(symbol: str, operands: Sequence[Any], version: Version) -> Iterato
 
 
 def _numbers(symbol: str, operands: Sequence[Any], version: Version) -> list[Any]:
-    numbers = [parse_number(each, version) if type(each) is bytes else each for each in operands]
+    numbers: list[Any] = [parse_number(x, version) if type(x) is bytes else x for x in operands]
     if not all(map(is_number, numbers)):
         return list(operands)
     if symbol in BITWISE:

@@ -10,14 +10,9 @@ from exprlang.lua.usage import paths_of, text_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ARGUMENTS, BINARY, INDEX, MEMBER, UNARY
 
-# Functions that neither change nor keep a table, by whether they hand out its values.
-_READERS = {
-    **dict.fromkeys(
-        [("type",), ("print",), ("tostring",), ("rawlen",), ("table", "concat")], False
-    ),
-    **dict.fromkeys([("pairs",), ("ipairs",), ("next",), ("rawget",), ("unpack",)], True),
-    ("table", "unpack"): True,
-}
+# Functions that neither change nor keep a table. Only the second kind hands out its values.
+_INSPECTORS = frozenset({"type", "print", "tostring", "rawlen", "table.concat"})
+_READERS = frozenset({"pairs", "ipairs", "next", "rawget", "unpack", "table.unpack"})
 
 
 class Escape(NamedTuple):
@@ -42,9 +37,10 @@ def escape_of(name: Cursor) -> Escape | None:
         if symbol in ("==", "~=") or (symbol == "and" and not node.index):
             return None
     if user.kind == ARGUMENTS and user.parent:
-        callee = next(paths_of(user.parent.element.children[0]), ())
-        if callee in _READERS:
-            return Escape((*keys, None)) if _READERS[callee] else None
+        callee = ".".join(next(paths_of(user.parent.element.children[0]), ()))
+        if callee in _INSPECTORS:
+            return None
+        keys += [None] * (callee in _READERS)
     return Escape(tuple(keys))
 
 

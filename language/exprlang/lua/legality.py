@@ -38,7 +38,8 @@ def check_chunk(body: Cursor, version: Version) -> Iterator[Diagnostic]:
     for stray in _flagged(body, HAS_BREAK, BREAK):
         yield Diagnostic(stray.span, "`break` is outside any loop")
     if body.element.flags & HAS_GOTO:
-        for goto in _check_jumps(body, {}, version, found := []):
+        found: list[Diagnostic] = []
+        for goto in _check_jumps(body, {}, version, found):
             where = " in this entry" if body.kind == ENTRY else ""
             message = f"No label `{goto.child(1).text}` is visible from here{where}"
             yield Diagnostic(goto.span, message)

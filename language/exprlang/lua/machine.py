@@ -90,8 +90,7 @@ class Machine:
 
     def type_for_errors(self, value: Any) -> str:
         name = self.metamethod(value, b"__name") if self.version >= LUA53 else None
-        is_named = type(value) is Table and type(name) is bytes
-        return to_text(name) if is_named else type_name(value)
+        return to_text(name) if type(value) is Table and type(name) is bytes else type_name(value)
 
     # Conversions
 

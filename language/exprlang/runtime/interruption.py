@@ -24,7 +24,7 @@ class Interruption(Exception):
 class Failure(Interruption):
     """The real runtime would fail here."""
 
-    status = "error"
+    status: ClassVar[Status] = "error"
 
     def __init__(self, message: str, span: Span | None = None, fixes: tuple[Fix, ...] = ()) -> None:
         super().__init__(message, span)

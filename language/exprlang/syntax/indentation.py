@@ -62,7 +62,7 @@ class _Reader:
             self.open.append(_Opener(token.kind, self._line, self._indent))
 
     def suspects(self) -> list[Patch]:
-        likely, unlikely = list(self._extra), []
+        likely, unlikely = list(self._extra), list[Patch]()
         for opener in self._ended:
             is_innocent = opener.is_aligned or (opener.is_aligned is None and not opener.has_body)
             patch = Patch(opener.closer_due or 0, self._grammar.pairs[opener.kind])

@@ -119,7 +119,7 @@ def generic_for(vm: Machine, values: Code, stores: Sequence[Store], body: Code, 
         return None
 
     def run(frame: Frame) -> Any:
-        step, state, control, last, *_ = *values(frame), None, None, None, None
+        step, state, control, last = (values(frame) + [None] * 4)[:4]
         if vm.version < LUA54 or not is_true(last):
             return iterate(frame, step, state, control)
         scope = partial(iterate, step=step, state=state, control=control)
