@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from exprlang.lua.arithmetic import BITWISE
 from exprlang.lua.display import describe_scalar
 from exprlang.lua.numbers import exact_integer, format_number, parse_number
-from exprlang.lua.table import Table
 from exprlang.lua.values import is_number, type_name
 from exprlang.lua.version import LUA53, Version
+from exprlang.lua.vm.arithmetic import BITWISE
+from exprlang.lua.vm.table import Table
 
 _ARITHMETIC = frozenset({"+", "-", "*", "/", "//", "%", "^"})
 

@@ -7,9 +7,9 @@ from typing import Any
 from exprlang.lua.lexer import is_name
 from exprlang.lua.numbers import MIN_INTEGER, UNSIGNED_MASK, format_number
 from exprlang.lua.strings import quote
-from exprlang.lua.table import Table
 from exprlang.lua.values import Native, is_number
 from exprlang.lua.version import Version
+from exprlang.lua.vm.table import Table
 from exprlang.runtime.value import CUT, Container, Item, Value, bytes_data, count, number_data
 
 _LONGEST_KEY = 200

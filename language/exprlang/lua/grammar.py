@@ -3,13 +3,13 @@
 from dataclasses import replace
 from functools import cache, partial
 
-from exprlang.lua.expression_parser import EXPRESSION_STARTS, LITERALS
 from exprlang.lua.habits import HABITS
 from exprlang.lua.lexer import lexicon
 from exprlang.lua.operators import operator_table
-from exprlang.lua.parser import BLOCK_ENDS, ProgramParser
+from exprlang.lua.parser.expressions import EXPRESSION_STARTS, LITERALS
+from exprlang.lua.parser.statements import BLOCK_ENDS, ProgramParser
+from exprlang.lua.parser.worksheets import FragmentParser, WorksheetParser
 from exprlang.lua.version import Version
-from exprlang.lua.worksheet_parser import FragmentParser, WorksheetParser
 from exprlang.syntax.grammar import BRACKETS, Grammar, Omission
 from exprlang.syntax.kinds import END_OF_FILE, IDENTIFIER
 

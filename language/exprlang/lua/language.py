@@ -9,7 +9,7 @@ from exprlang.lua import display, lexer
 from exprlang.lua.coercions import coercions
 from exprlang.lua.findings.codes import CODES, FORETELLING_CODES
 from exprlang.lua.grammar import fragment_grammar, grammar
-from exprlang.lua.interpreter import LuaInterpreter
+from exprlang.lua.interpreter.entries import LuaInterpreter
 from exprlang.lua.kinds import (
     BINDING,
     EXPRESSION_KINDS,
@@ -22,8 +22,8 @@ from exprlang.lua.kinds import (
 )
 from exprlang.lua.library import builtins
 from exprlang.lua.strings import quote, to_bytes
-from exprlang.lua.table import Table
 from exprlang.lua.version import Version
+from exprlang.lua.vm.table import Table
 from exprlang.runtime.host import Host
 from exprlang.runtime.interpreter import Interpreter
 from exprlang.runtime.observer import Raw

@@ -6,11 +6,11 @@ from functools import cached_property
 from exprlang.language import Definition, Offers, Reference, Semantics, Symbol
 from exprlang.lua.findings.computed import computed_constants
 from exprlang.lua.findings.statements import findings
-from exprlang.lua.folding import Constants
+from exprlang.lua.folding.constants import Constants
 from exprlang.lua.kinds import BLOCK, PARAMETERS, REPEAT
-from exprlang.lua.names import Names
-from exprlang.lua.offers import offers
-from exprlang.lua.outline import outline
+from exprlang.lua.names.offers import offers
+from exprlang.lua.names.outline import outline
+from exprlang.lua.names.symbols import Names
 from exprlang.lua.usage import declared_names
 from exprlang.lua.version import Version
 from exprlang.runtime.budget import Budget

@@ -7,12 +7,12 @@ nil is None, a boolean is `bool`, a string is `bytes`. A number is `float`, or f
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Final, TypeAlias
 
-from exprlang.lua.table import Table
+from exprlang.lua.vm.table import Table
 from exprlang.runtime.sandbox import Caveat
 from exprlang.syntax.tree import Element
 
 if TYPE_CHECKING:
-    from exprlang.lua.machine import Machine
+    from exprlang.lua.vm.machine import Machine
 
 Values: TypeAlias = list[Any]
 Cell: TypeAlias = list[Any]  # of one value: a variable that closures share

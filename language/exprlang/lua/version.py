@@ -1,3 +1,5 @@
+"""The versions of Lua, which compare in order."""
+
 from enum import IntEnum
 
 

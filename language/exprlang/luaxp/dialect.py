@@ -1,3 +1,5 @@
+"""LuaXP as its runtime has it, or as its manual does."""
+
 from enum import Enum
 
 

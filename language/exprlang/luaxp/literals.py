@@ -4,8 +4,8 @@ import math
 import re
 from typing import Final
 
-from exprlang.lua.arithmetic import power
 from exprlang.lua.strings import to_bytes
+from exprlang.lua.vm.arithmetic import power
 from exprlang.luaxp.dialect import MANUAL, Dialect
 from exprlang.runtime.observer import Raw
 from exprlang.syntax.cursor import Cursor

@@ -5,9 +5,9 @@ import operator
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from exprlang.lua.arithmetic import divide, floor, floored_modulo, power
 from exprlang.lua.numbers import format_number
 from exprlang.lua.version import LUA51
+from exprlang.lua.vm.arithmetic import divide, floor, floored_modulo, power
 from exprlang.luaxp.conversions import numeric, to_boolean, to_number, to_string
 from exprlang.luaxp.dialect import RUNTIME, Dialect
 from exprlang.luaxp.display import mention

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from exprlang.lua.evaluator.loading import load
 from exprlang.lua.library import install
 from exprlang.lua.library.arguments import OVERFLOW
-from exprlang.lua.machine import Machine
 from exprlang.lua.strings import to_bytes
-from exprlang.lua.table import Table
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table
 from exprlang.runtime.budget import Allowance, Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Limit, Unknown

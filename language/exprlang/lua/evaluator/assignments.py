@@ -7,9 +7,9 @@ from exprlang.lua.evaluator import tables, variables
 from exprlang.lua.evaluator.expressions import ExpressionCompiler, is_open_ended
 from exprlang.lua.evaluator.frames import Code, Frame, Local, Store
 from exprlang.lua.kinds import BINDING, EXPRESSIONS, FUNCTION_STATEMENT, STATEMENT_KINDS
-from exprlang.lua.site import Variable
 from exprlang.lua.usage import name_of, text_of
 from exprlang.lua.version import LUA54
+from exprlang.lua.vm.site import Variable
 from exprlang.runtime.interpreter import BrokenCode
 from exprlang.runtime.observer import Tap
 from exprlang.syntax.cursor import Cursor

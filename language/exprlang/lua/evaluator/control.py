@@ -12,12 +12,12 @@ from typing import Any, Final
 from exprlang.lua.evaluator.frames import Code, Frame, Store
 from exprlang.lua.evaluator.operators import at
 from exprlang.lua.library.iteration import NEXT_ITEM
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER, wrap
-from exprlang.lua.site import LuaError, Site
-from exprlang.lua.table import Table
 from exprlang.lua.values import Values, is_true
 from exprlang.lua.version import LUA53, LUA54
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.site import LuaError, Site
+from exprlang.lua.vm.table import Table
 
 BREAK: Final = object()
 

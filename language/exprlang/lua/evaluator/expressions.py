@@ -24,13 +24,13 @@ from exprlang.lua.kinds import (
     TABLE,
     VARARG,
 )
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import parse_number
 from exprlang.lua.operators import SINCE_53
-from exprlang.lua.site import Chunk, Site, Variable
 from exprlang.lua.strings import BadEscape, decode_literal, to_text
 from exprlang.lua.usage import name_of, text_of
 from exprlang.lua.version import LUA51, LUA53, LUA54
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.site import Chunk, Site, Variable
 from exprlang.runtime.observer import Gate, Tap, one_or_several
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import (

@@ -16,11 +16,11 @@ from exprlang.lua.evaluator.frames import (
     Upvalue,
 )
 from exprlang.lua.evaluator.operators import at
-from exprlang.lua.machine import Machine
-from exprlang.lua.site import Site
-from exprlang.lua.table import Table
 from exprlang.lua.values import Cell, Closure, Values
 from exprlang.lua.version import LUA51, LUA54
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.site import Site
+from exprlang.lua.vm.table import Table
 from exprlang.syntax.tree import Element
 
 # `Machine.call_at`, or for a tail call, what describes the call in its place.

@@ -18,10 +18,10 @@ from exprlang.lua.evaluator.frames import (
 from exprlang.lua.evaluator.statements import StatementCompiler
 from exprlang.lua.grammar import grammar
 from exprlang.lua.kinds import ASSIGNMENT, EMPTY, EXPRESSIONS, FUNCTIONS, LOCAL
-from exprlang.lua.machine import Machine
-from exprlang.lua.site import Chunk
 from exprlang.lua.strings import to_text
 from exprlang.lua.values import Closure, Values
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.site import Chunk
 from exprlang.runtime.observer import Gate
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ENTRY, ROOT

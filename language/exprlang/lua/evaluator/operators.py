@@ -4,13 +4,13 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from exprlang.lua import operations
-from exprlang.lua.arithmetic import BITWISE, ON_INTEGERS, on_floats
 from exprlang.lua.evaluator.frames import Code, Frame
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER, wrap
-from exprlang.lua.site import Site
-from exprlang.lua.table import Table
+from exprlang.lua.vm import operations
+from exprlang.lua.vm.arithmetic import BITWISE, ON_INTEGERS, on_floats
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.site import Site
+from exprlang.lua.vm.table import Table
 from exprlang.runtime.interruption import Interruption
 from exprlang.runtime.sandbox import Caveat
 

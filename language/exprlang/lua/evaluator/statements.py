@@ -25,10 +25,10 @@ from exprlang.lua.kinds import (
     RETURN,
     WHILE,
 )
-from exprlang.lua.machine import TailCall
-from exprlang.lua.site import Site, Variable
 from exprlang.lua.usage import is_method, text_of
 from exprlang.lua.version import LUA51, LUA54
+from exprlang.lua.vm.machine import TailCall
+from exprlang.lua.vm.site import Site, Variable
 from exprlang.runtime.observer import Tap
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import CALL

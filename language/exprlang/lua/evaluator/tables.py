@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Final, NamedTuple, TypeAlias
 
-from exprlang.lua.borders import constructor_size
 from exprlang.lua.evaluator.frames import Code, Frame
 from exprlang.lua.evaluator.operators import at
-from exprlang.lua.machine import Machine
-from exprlang.lua.site import Site
-from exprlang.lua.table import Table
+from exprlang.lua.vm.borders import constructor_size
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.site import Site
+from exprlang.lua.vm.table import Table
 
 Setter: TypeAlias = Callable[[Any, Any, Any], None]  # of a holder, a key and a value
 

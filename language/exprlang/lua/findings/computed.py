@@ -5,7 +5,7 @@ from enum import IntEnum
 from exprlang.lua import scopes
 from exprlang.lua.findings.facts import SMALL_TABLE
 from exprlang.lua.findings.operators import symbol_of
-from exprlang.lua.folding import Constants
+from exprlang.lua.folding.constants import Constants
 from exprlang.lua.kinds import BINDING, BLOCK, CALL_STATEMENT, METHOD, STATEMENT_KINDS, TABLE
 from exprlang.lua.library import Purity
 from exprlang.lua.usage import name_of, text_of

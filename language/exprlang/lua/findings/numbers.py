@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from exprlang.lua.arithmetic import BITWISE, ON_INTEGERS, on_floats
 from exprlang.lua.findings.codes import INTEGER_OVERFLOW
 from exprlang.lua.numbers import MAX_INTEGER, wrap
 from exprlang.lua.values import is_number
 from exprlang.lua.version import Version
+from exprlang.lua.vm.arithmetic import BITWISE, ON_INTEGERS, on_floats
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Severity
 

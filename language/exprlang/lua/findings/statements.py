@@ -12,7 +12,7 @@ from exprlang.lua.findings.codes import MISSING_BUILTIN
 from exprlang.lua.findings.expressions import ALL_BUILTINS, ExpressionWalker
 from exprlang.lua.findings.facts import OPEN, Fact, Finding
 from exprlang.lua.findings.survey import Excuses, Survey
-from exprlang.lua.folding import Constants
+from exprlang.lua.folding.constants import Constants
 from exprlang.lua.kinds import (
     BLOCK,
     BREAK,

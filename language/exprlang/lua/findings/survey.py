@@ -6,10 +6,10 @@ from typing import Final, NamedTuple
 
 from exprlang.lua.findings.codes import FAILURE_CODES, MISSING_BUILTIN
 from exprlang.lua.findings.facts import CLOSED, OPEN, Fact, Finding, dotted, warning
-from exprlang.lua.folding import Constants
+from exprlang.lua.folding.constants import Constants
 from exprlang.lua.library import Builtin
-from exprlang.lua.site import LuaError
 from exprlang.lua.values import type_name
+from exprlang.lua.vm.site import LuaError
 from exprlang.runtime.budget import Allowance, Budget
 from exprlang.runtime.host import JsonPath
 from exprlang.runtime.interruption import Failure, Limit, Unknown

@@ -2,13 +2,13 @@
 
 from typing import Any, Final
 
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER, exact_integer
-from exprlang.lua.site import LuaError
 from exprlang.lua.strings import to_text
-from exprlang.lua.table import Table
 from exprlang.lua.values import ORDER, Native, Values, is_function
 from exprlang.lua.version import LUA51, LUA52, LUA53
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.site import LuaError
+from exprlang.lua.vm.table import Table
 from exprlang.runtime.interruption import Limit
 from exprlang.runtime.sandbox import Caveat
 

@@ -9,12 +9,12 @@ from exprlang.lua.library.arguments import (
     wrong_type,
 )
 from exprlang.lua.library.builtin import Declarations, Purity
-from exprlang.lua.machine import Machine
-from exprlang.lua.operations import equal
-from exprlang.lua.site import LuaError
-from exprlang.lua.table import Table
 from exprlang.lua.values import Values, type_name
 from exprlang.lua.version import LUA52, LUA54, Version
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.operations import equal
+from exprlang.lua.vm.site import LuaError
+from exprlang.lua.vm.table import Table
 
 declare = Declarations()
 

@@ -8,9 +8,9 @@ from typing import Final
 
 from exprlang.lua.library.arguments import OVERFLOW, bad_argument, check_float, check_int, narrow
 from exprlang.lua.library.builtin import Declarations, Implementation
-from exprlang.lua.machine import Machine
 from exprlang.lua.values import Values
 from exprlang.lua.version import LUA52
+from exprlang.lua.vm.machine import Machine
 
 declare = Declarations()
 _declare = partial(declare, since=LUA52, until=LUA52)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import Any, NamedTuple, TypeAlias
 
-from exprlang.lua.machine import Machine
 from exprlang.lua.values import Native, Values
 from exprlang.lua.version import LUA51, LUA54, Version
+from exprlang.lua.vm.machine import Machine
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.signature import Signature
 

@@ -24,9 +24,9 @@ from exprlang.lua.library import (
     utf8,
 )
 from exprlang.lua.library.builtin import Builtin, Purity
-from exprlang.lua.machine import Machine
-from exprlang.lua.table import Table
 from exprlang.lua.version import LUA54, Version
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table
 
 _MODULES: Final = (
     *(base, chunks, conversion, errors, iteration),

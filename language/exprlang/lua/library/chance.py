@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Final
 
-from exprlang.lua.arithmetic import floor
 from exprlang.lua.library.arguments import bad_argument, check_float, check_int, check_integer
 from exprlang.lua.library.builtin import Declarations, Purity
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import MAX_INTEGER, UNSIGNED_MASK, wrap
 from exprlang.lua.values import Values
 from exprlang.lua.version import LUA52, LUA53, LUA54
+from exprlang.lua.vm.arithmetic import floor
+from exprlang.lua.vm.machine import Machine
 
 declare = Declarations()
 

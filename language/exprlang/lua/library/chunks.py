@@ -12,11 +12,11 @@ from exprlang.lua.library.arguments import (
     optional,
 )
 from exprlang.lua.library.builtin import Declarations, Purity
-from exprlang.lua.machine import Machine
-from exprlang.lua.site import LuaError
 from exprlang.lua.strings import to_bytes, to_text
 from exprlang.lua.values import Closure, Values, is_function
 from exprlang.lua.version import LUA51, LUA52, Version
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.site import LuaError
 from exprlang.runtime.interruption import Limit, Unknown
 from exprlang.runtime.sandbox import Caveat
 

@@ -15,10 +15,10 @@ from exprlang.lua.library.arguments import (
 )
 from exprlang.lua.library.builtin import Declarations, Purity
 from exprlang.lua.library.dates import DateFormatError, is_portable, strftime
-from exprlang.lua.machine import Machine
-from exprlang.lua.table import Table
 from exprlang.lua.values import BUILD, Values, is_true
 from exprlang.lua.version import LUA52, LUA53, LUA54
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table
 from exprlang.runtime.sandbox import CLOCK, TIME_ZONE
 
 declare = Declarations()

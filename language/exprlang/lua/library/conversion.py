@@ -12,11 +12,11 @@ from exprlang.lua.library.arguments import (
     wrong_type,
 )
 from exprlang.lua.library.builtin import Declarations, Purity
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import UNSIGNED_MASK, wrap
-from exprlang.lua.table import Table
 from exprlang.lua.values import ADDRESS, Values, is_function, type_name
 from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table
 from exprlang.runtime.value import bytes_data
 
 declare = Declarations()

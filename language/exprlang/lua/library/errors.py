@@ -10,11 +10,11 @@ from exprlang.lua.library.arguments import (
     optional,
 )
 from exprlang.lua.library.builtin import Declarations
-from exprlang.lua.machine import Machine
-from exprlang.lua.site import LuaError
 from exprlang.lua.strings import to_bytes
 from exprlang.lua.values import Values, is_true, type_name
 from exprlang.lua.version import LUA51, LUA52, LUA53
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.site import LuaError
 from exprlang.runtime.value import CUT, bytes_data
 
 declare = Declarations()

@@ -5,10 +5,10 @@ from functools import partial
 from typing import Any
 
 from exprlang.lua.library.arguments import check_table, narrow, optional, to_integer
-from exprlang.lua.machine import Machine
-from exprlang.lua.table import Table
 from exprlang.lua.values import Values
 from exprlang.lua.version import LUA53
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table
 
 
 def check_list(vm: Machine, args: Values, position: int, *events: bytes) -> Any:

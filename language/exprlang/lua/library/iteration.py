@@ -4,11 +4,11 @@ from typing import Any, Final
 
 from exprlang.lua.library.arguments import check_any, check_int, check_table, optional
 from exprlang.lua.library.builtin import Declarations
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import exact_integer, wrap
-from exprlang.lua.table import Table
 from exprlang.lua.values import ORDER, Native, Values
 from exprlang.lua.version import LUA51, LUA52, LUA53
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table
 
 declare = Declarations()
 

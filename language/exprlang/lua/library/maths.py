@@ -5,8 +5,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Final
 
-from exprlang.lua import arithmetic
-from exprlang.lua.arithmetic import NAN
 from exprlang.lua.library.arguments import (
     bad_argument,
     check_any,
@@ -17,11 +15,13 @@ from exprlang.lua.library.arguments import (
     to_integer,
 )
 from exprlang.lua.library.builtin import Declarations, Implementation
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER, UNSIGNED_MASK, exact_integer, wrap
-from exprlang.lua.operations import less_than
 from exprlang.lua.values import Values
 from exprlang.lua.version import LUA51, LUA52, LUA53
+from exprlang.lua.vm import arithmetic
+from exprlang.lua.vm.arithmetic import NAN
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.operations import less_than
 
 declare = Declarations()
 

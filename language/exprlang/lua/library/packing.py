@@ -16,10 +16,10 @@ from exprlang.lua.library.arguments import (
     from_start,
 )
 from exprlang.lua.library.builtin import Declarations
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import UNSIGNED_MASK, wrap
 from exprlang.lua.values import NAN_SIGN, Values
 from exprlang.lua.version import LUA53, LUA54
+from exprlang.lua.vm.machine import Machine
 
 declare = Declarations()
 

@@ -16,10 +16,10 @@ from exprlang.lua.library.arguments import (
 )
 from exprlang.lua.library.builtin import Declarations
 from exprlang.lua.library.patterns import Match, PatternError
-from exprlang.lua.machine import Machine
-from exprlang.lua.table import Table
 from exprlang.lua.values import Native, Values, is_function, is_true, type_name
 from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table
 
 declare = Declarations()
 

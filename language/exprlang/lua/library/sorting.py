@@ -9,10 +9,10 @@ from typing import Any, Final
 from exprlang.lua.library.arguments import MAX_INT, bad_argument, check_function, optional
 from exprlang.lua.library.builtin import Declarations, Purity
 from exprlang.lua.library.items import check_list, length_of, plain_array, reader, writer
-from exprlang.lua.machine import Machine
-from exprlang.lua.operations import less_than
 from exprlang.lua.values import Values, is_true
 from exprlang.lua.version import LUA51, LUA52, LUA53
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.operations import less_than
 from exprlang.runtime.sandbox import Caveat
 
 declare = Declarations()

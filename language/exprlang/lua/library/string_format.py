@@ -19,11 +19,11 @@ from exprlang.lua.library.formatting import (
     parse_format,
     quoted,
 )
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER, UNSIGNED_MASK
-from exprlang.lua.table import Table
 from exprlang.lua.values import BUILD, NAN_SIGN, Values, is_function
 from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table
 from exprlang.runtime.interruption import Limit, Unknown
 
 declare = Declarations()

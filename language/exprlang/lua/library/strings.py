@@ -14,11 +14,11 @@ from exprlang.lua.library.arguments import (
     reserve_results,
 )
 from exprlang.lua.library.builtin import Declarations
-from exprlang.lua.machine import Machine
-from exprlang.lua.operations import EVENTS, NEGATE, arithmetic
-from exprlang.lua.site import TooLarge
 from exprlang.lua.values import Native, Values, type_name
 from exprlang.lua.version import LUA51, LUA52, LUA53
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.operations import EVENTS, NEGATE, arithmetic
+from exprlang.lua.vm.site import TooLarge
 
 declare = Declarations()
 

@@ -17,12 +17,12 @@ from exprlang.lua.library.arguments import (
 from exprlang.lua.library.builtin import Declarations, Purity
 from exprlang.lua.library.items import check_list, length_of, plain_array, reader, writer
 from exprlang.lua.library.iteration import next_pair
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import MAX_INTEGER, wrap
-from exprlang.lua.operations import equal
-from exprlang.lua.table import Table
 from exprlang.lua.values import Values, is_number, type_name
 from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.operations import equal
+from exprlang.lua.vm.table import Table
 
 declare = Declarations()
 

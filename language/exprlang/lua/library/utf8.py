@@ -14,11 +14,11 @@ from exprlang.lua.library.arguments import (
     to_integer,
 )
 from exprlang.lua.library.builtin import Declarations
-from exprlang.lua.machine import Machine
-from exprlang.lua.site import LuaError
 from exprlang.lua.strings import encode_utf8
 from exprlang.lua.values import Native, Values, is_true
 from exprlang.lua.version import LUA53, LUA54
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.site import LuaError
 
 declare = Declarations()
 

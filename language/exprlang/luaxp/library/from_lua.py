@@ -1,8 +1,8 @@
 """Calls the functions of Lua 5.1 that LuaXP hands its work to."""
 
-from exprlang.lua import table as lua
-from exprlang.lua.machine import Machine
 from exprlang.lua.version import LUA51
+from exprlang.lua.vm import table as lua
+from exprlang.lua.vm.machine import Machine
 from exprlang.luaxp.library.builtin import Arguments
 from exprlang.luaxp.values import Table
 from exprlang.runtime.interruption import Failure

@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable, Iterator
 from functools import partial, reduce
 
-from exprlang.lua.arithmetic import NAN, divide, floor, power
+from exprlang.lua.vm.arithmetic import NAN, divide, floor, power
 from exprlang.luaxp.conversions import numeric
 from exprlang.luaxp.library.builtin import Arguments, Library
 from exprlang.luaxp.values import Table, charged

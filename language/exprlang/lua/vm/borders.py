@@ -1,7 +1,7 @@
 """Which border the real interpreter finds in a table that has several."""
 
-from exprlang.lua.table import Table
 from exprlang.lua.version import LUA54, Version
+from exprlang.lua.vm.table import Table
 
 
 def find_border(table: Table, version: Version) -> int:

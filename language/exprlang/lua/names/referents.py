@@ -10,9 +10,10 @@ from functools import cached_property
 from typing import Final, TypeAlias
 
 from exprlang.language import Symbol, SymbolKind
-from exprlang.lua import scopes, stores
+from exprlang.lua import scopes
 from exprlang.lua.kinds import BLOCK, METHOD, PARAMETERS, TABLE
-from exprlang.lua.stores import LONGEST_PATH, Store
+from exprlang.lua.names import stores
+from exprlang.lua.names.stores import LONGEST_PATH, Store
 from exprlang.lua.usage import Path, name_of, text_of
 from exprlang.runtime.host import Host, Json, JsonPath
 from exprlang.runtime.signature import Signature

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from exprlang.language import Offers, Symbol, SymbolKind
 from exprlang.lua import scopes
-from exprlang.lua.keywords import fitting
 from exprlang.lua.kinds import (
     BINDING,
     FUNCTION_STATEMENT,
@@ -14,8 +13,9 @@ from exprlang.lua.kinds import (
     METHOD,
     NAMED_FIELD,
 )
-from exprlang.lua.names import Names, as_called_with_colon
-from exprlang.lua.referents import Referent
+from exprlang.lua.names.keywords import fitting
+from exprlang.lua.names.referents import Referent
+from exprlang.lua.names.symbols import Names, as_called_with_colon
 from exprlang.lua.version import LUA54, Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import MEMBER

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from exprlang.lua import scopes
 from exprlang.lua.kinds import IF, WHILE
-from exprlang.lua.table import Table
 from exprlang.lua.usage import paths_of, text_of
+from exprlang.lua.vm.table import Table
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ARGUMENTS, BINARY, INDEX, MEMBER, UNARY
 

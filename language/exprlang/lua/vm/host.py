@@ -3,11 +3,11 @@
 from functools import partial
 from typing import Any
 
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER, parse_number
 from exprlang.lua.strings import to_bytes
-from exprlang.lua.table import Table, Unread
 from exprlang.lua.values import Native, Values
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table, Unread
 from exprlang.runtime.host import HostFunction, Json
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.sandbox import SAMPLE

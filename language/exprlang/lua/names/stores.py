@@ -23,7 +23,7 @@ from exprlang.lua.kinds import (
     NUMERIC_FOR,
     PARAMETERS,
 )
-from exprlang.lua.signatures import signature_of
+from exprlang.lua.names.signatures import signature_of
 from exprlang.lua.usage import (
     SEQUENCES,
     Path,

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from exprlang.language import Reference, Symbol, SymbolKind
-from exprlang.lua import stores
 from exprlang.lua.kinds import (
     BINDING,
     BLOCK,
@@ -18,9 +17,10 @@ from exprlang.lua.kinds import (
     REPEAT,
     TABLE,
 )
-from exprlang.lua.referents import Referent, Referents
+from exprlang.lua.names import stores
+from exprlang.lua.names.referents import Referent, Referents
+from exprlang.lua.names.signatures import as_method
 from exprlang.lua.scopes import is_assigned
-from exprlang.lua.signatures import as_method
 from exprlang.runtime.host import Host
 from exprlang.runtime.signature import Signature
 from exprlang.syntax.cursor import Cursor

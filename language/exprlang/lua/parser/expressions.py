@@ -3,7 +3,6 @@
 import re
 from abc import abstractmethod
 
-from exprlang.lua import legality
 from exprlang.lua.kinds import (
     BINDING,
     EXPRESSIONS,
@@ -19,6 +18,7 @@ from exprlang.lua.kinds import (
     TABLE,
     VARARG,
 )
+from exprlang.lua.parser import legality
 from exprlang.lua.version import LUA51, Version
 from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor

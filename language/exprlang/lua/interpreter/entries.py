@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from exprlang.lua import host
 from exprlang.lua.evaluator.frames import ENVIRONMENT, Frame, Hidden, Outer
 from exprlang.lua.evaluator.loading import Compiler, document_chunk, run
-from exprlang.lua.footprint import Footprint, Source
+from exprlang.lua.interpreter.footprint import Footprint, Source
+from exprlang.lua.interpreter.mentions import mentions_of
 from exprlang.lua.kinds import ASSIGNMENT
 from exprlang.lua.library import install
-from exprlang.lua.machine import Machine
-from exprlang.lua.mentions import mentions_of
 from exprlang.lua.strings import to_text
-from exprlang.lua.table import Table
 from exprlang.lua.usage import declared_names, name_of, usage_of
 from exprlang.lua.values import Closure, Native, Values
 from exprlang.lua.version import LUA51, Version
+from exprlang.lua.vm import host
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table
 from exprlang.runtime.interpreter import Interpreter
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.sandbox import Caveat, Sandbox

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from exprlang.language import Definition
 from exprlang.lua.kinds import ASSIGNMENT, BINDING, FUNCTIONS, KEYED_FIELD, METHOD
+from exprlang.lua.names.signatures import as_method, signature_of
+from exprlang.lua.names.stores import targets_of
 from exprlang.lua.scopes import resolve
-from exprlang.lua.signatures import as_method, signature_of
-from exprlang.lua.stores import targets_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import INDEX, LITERAL, NAME
 from exprlang.syntax.text import Span, abbreviate

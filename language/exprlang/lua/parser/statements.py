@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable
 from typing import ClassVar
 
-from exprlang.lua import legality
-from exprlang.lua.expression_parser import EXPRESSION_STARTS, ExpressionParser
 from exprlang.lua.kinds import (
     ASSIGNMENT,
     BINDING,
@@ -31,6 +29,8 @@ from exprlang.lua.kinds import (
     RETURN,
     WHILE,
 )
+from exprlang.lua.parser import legality
+from exprlang.lua.parser.expressions import EXPRESSION_STARTS, ExpressionParser
 from exprlang.lua.version import LUA51, LUA52, LUA54
 from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor

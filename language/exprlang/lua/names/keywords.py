@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exprlang.lua.expression_parser import LITERALS
 from exprlang.lua.kinds import (
     BINDING,
     BLOCK,
@@ -19,6 +18,7 @@ from exprlang.lua.kinds import (
     TABLE,
     WHILE,
 )
+from exprlang.lua.parser.expressions import LITERALS
 from exprlang.lua.version import LUA52, Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ARGUMENTS, IDENTIFIER, INDEX, PARENTHESIZED

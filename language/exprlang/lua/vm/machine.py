@@ -6,11 +6,8 @@ A `site` is where the source asks for an operation. The library has none to give
 from collections.abc import Iterator
 from typing import Any, Final, NamedTuple
 
-from exprlang.lua.borders import find_border
 from exprlang.lua.numbers import format_number, parse_number
-from exprlang.lua.site import LuaError, Site, Variable
 from exprlang.lua.strings import to_bytes, to_text
-from exprlang.lua.table import Table
 from exprlang.lua.values import (
     BORDER,
     NAN_SIGN,
@@ -22,6 +19,9 @@ from exprlang.lua.values import (
     type_name,
 )
 from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54, Version
+from exprlang.lua.vm.borders import find_border
+from exprlang.lua.vm.site import LuaError, Site, Variable
+from exprlang.lua.vm.table import Table
 from exprlang.runtime.interruption import Interruption, Limit, Unknown
 from exprlang.runtime.observer import Tap, one_or_several
 from exprlang.runtime.sandbox import Sandbox

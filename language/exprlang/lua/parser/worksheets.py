@@ -1,9 +1,9 @@
 """The grammar of `.luaexpr` worksheets: entries, each of statements or a list of expressions."""
 
-from exprlang.lua import legality
-from exprlang.lua.expression_parser import EXPRESSION_STARTS
 from exprlang.lua.kinds import COMPOUND_ASSIGNMENT, EMPTY, EXPRESSIONS
-from exprlang.lua.parser import ProgramParser
+from exprlang.lua.parser import legality
+from exprlang.lua.parser.expressions import EXPRESSION_STARTS
+from exprlang.lua.parser.statements import ProgramParser
 from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from exprlang.lua.evaluator.frames import ENVIRONMENT, Hidden
+from exprlang.lua.interpreter.mentions import mentions_of
 from exprlang.lua.library import Purity, builtins
-from exprlang.lua.machine import Machine
-from exprlang.lua.mentions import mentions_of
-from exprlang.lua.table import Table, Unread
 from exprlang.lua.values import Cell, Closure, Native
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table, Unread
 from exprlang.syntax.tree import Element
 
 _LOADS_CODE = frozenset({"load", "loadstring"})

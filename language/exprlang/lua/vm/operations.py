@@ -2,13 +2,13 @@
 
 from typing import Any, Final
 
-from exprlang.lua.arithmetic import BITWISE, ON_INTEGERS, on_floats
-from exprlang.lua.machine import Machine
 from exprlang.lua.numbers import exact_integer, wrap
-from exprlang.lua.site import LuaError, Site
-from exprlang.lua.table import Table
 from exprlang.lua.values import REUSE, Closure, is_number, is_true, raw_equal
 from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.lua.vm.arithmetic import BITWISE, ON_INTEGERS, on_floats
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.site import LuaError, Site
+from exprlang.lua.vm.table import Table
 
 NEGATE: Final = "unary -"
 INVERT: Final = "unary ~"

@@ -6,11 +6,11 @@ from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any
 
-from exprlang.lua import host, scopes
-from exprlang.lua.escapes import Escape, escape_of, escaped_tables
+from exprlang.lua import scopes
 from exprlang.lua.evaluator.expressions import is_open_ended
 from exprlang.lua.evaluator.frames import ENVIRONMENT, Code, Hidden, Outer
 from exprlang.lua.evaluator.loading import Compiler, document_chunk, run
+from exprlang.lua.folding.escapes import Escape, escape_of, escaped_tables
 from exprlang.lua.kinds import (
     ASSIGNMENT,
     BINDING,
@@ -25,12 +25,13 @@ from exprlang.lua.kinds import (
     TABLE,
 )
 from exprlang.lua.library import Builtin, builtins, install
-from exprlang.lua.machine import Machine
 from exprlang.lua.strings import to_bytes
-from exprlang.lua.table import Table
 from exprlang.lua.usage import ANY_KEY, Path, name_of, text_of, usage_of
 from exprlang.lua.values import Cell, Closure, Native, Values
 from exprlang.lua.version import LUA51, Version
+from exprlang.lua.vm import host
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table
 from exprlang.runtime.budget import AT_A_GLANCE, Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Failure, Limit, Unknown

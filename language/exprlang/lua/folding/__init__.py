@@ -1,0 +1,1 @@
+"""Gives values to code that is not run."""

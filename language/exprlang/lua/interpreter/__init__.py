@@ -1,0 +1,1 @@
+"""Runs worksheets, and keeps track of what is no longer known in them."""

@@ -1,0 +1,1 @@
+"""What names stand for: hover, completion, navigation and the outline. No value comes from here."""

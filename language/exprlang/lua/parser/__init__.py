@@ -1,0 +1,1 @@
+"""Lua's grammar rules, on the shared parser core."""
