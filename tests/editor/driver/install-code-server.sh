@@ -11,10 +11,13 @@ install_here() {
     npm_config_nodedir=$(node -p 'path.resolve(process.execPath, "../..")')
     export npm_config_nodedir npm_config_build_from_source=true
     export npm_config_audit=false npm_config_fund=false npm_config_loglevel=error
+    # `npm test` hands down this folder's .npmrc, under which a rebuild would silently do nothing.
+    export npm_config_ignore_scripts=false
 
     echo '{"private": true}' >package.json
     npm install --save-exact --ignore-scripts "code-server@$version"
     npm rebuild argon2
+    node -e 'require("argon2")'
     cd node_modules/code-server/lib/vscode
     npm install --omit=dev --ignore-scripts
     npm rebuild @vscode/spdlog native-watchdog
