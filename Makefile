@@ -45,6 +45,7 @@ wheel: $(VENV)
 
 bench: $(VENV)
 	$(PIP) install -e '.[bench]'
+	$(BIN)/python -m compileall -q language server
 	$(BIN)/python -m benchmarks
 
 # Keeps the installed tools: .venv, node_modules and the cached code-server.

@@ -2,6 +2,7 @@ from threading import Event
 
 import pytest
 
+import exprlang
 from exprlang.ide.analysis import MAX_DOCUMENT
 from exprlang.ide.evaluation import evaluate
 from exprlang.runtime.budget import Allowance
@@ -104,6 +105,11 @@ def test_the_first_entry_that_does_not_finish_gives_the_status(marked, status):
 def test_a_file_gives_all_its_output_and_a_selection_only_its_own():
     assert outcome_of("print(1)\nprint(2)", ".luaexpr").output == "1\n2\n"
     assert outcome_of("print(1)\ndo print(2) «print(3)» end", ".luaexpr").output == "3\n"
+
+
+def test_keys_that_read_alike_both_reach_the_data():
+    (table,) = exprlang.evaluate("{[1] = 'number', ['1'] = 'string'}").values
+    assert table.data == {"1": "number", '"1"': "string"}
 
 
 def test_cycles_and_huge_values_are_cut_visibly():

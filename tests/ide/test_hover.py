@@ -162,7 +162,8 @@ def test_uses_the_context(file, marked, value):
     ("file", "marked", "phrases"),
     [
         (".lua", "return 255 ‸+ 0", ["integer · 0xFF", "Adds."]),
-        (".lua", "return 0.1 ‸+ 0.2", ["= 0.3\n", "exactly 0.30000000000000004"]),
+        (".lua", "return 0.1 ‸+ 0.2", ["= 0.3\n", "in full 0.30000000000000004"]),
+        (".lua", "return 0 ‸/ 0", ["nan\n", "does not promise the sign"]),
         (".lua", "return -2 ‸^ 2 .. x", ["Groups as (-(2 ^ 2)) .. x"]),
         (".lua", "return 6 ‸/ 2", ["= 3.0", "In Lua 5.1 and Lua 5.2: 3"]),
         (".lua", "return '10' ‸+ 1", ["= 11\n", "In Lua 5.3: 11.0"]),

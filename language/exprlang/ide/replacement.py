@@ -9,6 +9,7 @@ from exprlang.ide.evaluation import evaluate, fragment_at
 from exprlang.ide.refusal import Refusal
 from exprlang.ide.targets import assigns, is_assigned
 from exprlang.ide.values import History, history_of
+from exprlang.runtime.budget import ON_REQUEST
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.value import Value
@@ -20,6 +21,7 @@ from exprlang.syntax.text import Span, TextEdit, abbreviate
 # An editor asks for actions at each move of the caret, so only so much is looked at.
 _MOST_CANDIDATES = 12
 _LONGEST_CANDIDATE = 2_000
+_GLANCE_SECONDS = 0.1
 
 
 def replace_with_value(
@@ -43,7 +45,10 @@ def _replacement(analysis: Analysis, node: Cursor, stop: Event | None) -> TextEd
         return obstacle
     if analysis.language.is_run and _has_varied(history_of(analysis, node)):
         return Refusal("This ran several times, with different values")
-    return _edit_for(analysis, node, evaluate(analysis, node.span, stop))
+    edit = _edit_for(analysis, node, evaluate(analysis, node.span, stop))
+    if isinstance(edit, TextEdit) and not _keeps_effects(analysis, node, edit, ON_REQUEST.seconds):
+        return Refusal("This may change what later code reads, which its value would not do")
+    return edit
 
 
 def replacement_fix(analysis: Analysis, span: Span) -> Fix | None:
@@ -58,7 +63,7 @@ def replacement_fix(analysis: Analysis, span: Span) -> Fix | None:
         if node.kind != CALL and any(_is_container(value) for value in outcome.values):
             continue
         edit = _edit_for(analysis, node, outcome)
-        if isinstance(edit, Refusal):
+        if isinstance(edit, Refusal) or not _keeps_effects(analysis, node, edit, _GLANCE_SECONDS):
             return None
         return Fix(f"Replace with its value, `{abbreviate(edit.text)}`", (edit,))
     return None
@@ -105,6 +110,25 @@ def _steady_outcome(analysis: Analysis, node: Cursor) -> Outcome | None:
         if is_all_seen and not _has_varied(history):
             outcome = history.last
     return None if outcome.stop or outcome.caveats else outcome
+
+
+def _keeps_effects(analysis: Analysis, node: Cursor, edit: TextEdit, seconds: float) -> bool:
+    """Whether a worksheet, within that time, comes to the same without the node's calls."""
+    has_call = any(part.kind == CALL for part in node.walk())
+    if not (analysis.language.is_run and has_call and analysis.fold(node).stop):
+        return True
+    later = analysis.edited(edit)
+    try:
+        if not all(each.sheet.reaches(None, seconds) for each in (analysis, later)):
+            return False
+        pairs = zip(analysis.sheet.results(), later.sheet.results(), strict=False)
+        return all(
+            (old.status, old.values, old.output) == (new.status, new.values, new.output)
+            for (entry, old), (_, new) in pairs
+            if entry.start > node.start and not old.is_volatile
+        )
+    finally:
+        later.cancel()
 
 
 def _has_varied(history: History) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 from exprlang.lua.lexer import is_name
 from exprlang.lua.numbers import MIN_INTEGER, UNSIGNED_MASK, format_number
 from exprlang.lua.strings import quote
-from exprlang.lua.values import Native, is_number
+from exprlang.lua.values import NAN_SIGN, Native, is_number
 from exprlang.lua.version import Version
 from exprlang.lua.vm.table import Table
 from exprlang.runtime.value import CUT, Container, Item, Value, bytes_data, count, number_data
@@ -50,10 +50,11 @@ def _describe_number(number: int | float, version: Version) -> Value:
         literal = "math.mininteger" if number == MIN_INTEGER else text
         return Value("integer", text, number, literal, (f"0x{number & UNSIGNED_MASK:X}",))
     kind = "float" if version.has_integers else "number"
-    if not math.isfinite(number):
-        literal = "0 / 0" if number != number else text.replace("inf", "math.huge")
-        return Value(kind, text, number_data(number), literal)
-    details: tuple[str, ...] = () if float(text) == number else (f"exactly {number!r}",)
+    if math.isnan(number):
+        return Value(kind, text, number_data(number), "0 / 0", (NAN_SIGN.text,))
+    if math.isinf(number):
+        return Value(kind, text, number_data(number), text.replace("inf", "math.huge"))
+    details: tuple[str, ...] = () if float(text) == number else (f"in full {number!r}",)
     if not version.has_integers and number == int(number) and 0 <= number < 2**53:
         details += (f"0x{int(number):X}",)
     return Value(kind, text, number, text if float(text) == number else repr(number), details)

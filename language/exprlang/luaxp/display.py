@@ -50,7 +50,7 @@ def _describe_number(number: float, dialect: Dialect) -> Value:
     text = format_number(number, LUA51)
     if not math.isfinite(number):
         return Value("number", text, number_data(number))
-    details: tuple[str, ...] = () if float(text) == number else (f"exactly {number!r}",)
+    details: tuple[str, ...] = () if float(text) == number else (f"in full {number!r}",)
     if number.is_integer() and 0 <= number < 2**53:
         details += (f"0x{int(number):X}",)
     # The runtime reads many numerals as a neighbour of the number that they spell.

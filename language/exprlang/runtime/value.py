@@ -116,7 +116,12 @@ def _assemble(container: Container, shown: list[tuple[Item, Value]]) -> Value:
     if container.is_list:
         data = [value.data for _, value in shown]
     else:
-        data = {item.key: value.data for item, value in shown}
+        # `[1]` and `["1"]` are two keys, so the string is quoted where both occur.
+        others = {item.key for item, _ in shown if not item.is_named}
+        data = {
+            f'"{item.key}"' if item.is_named and item.key in others else item.key: value.data
+            for item, value in shown
+        }
     literal = None
     if container.has_literal and all(value.literal for _, value in shown):
         literal = opener + ", ".join(f"{item.prefix}{v.literal}" for item, v in shown) + closer

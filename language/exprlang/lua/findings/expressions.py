@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import ClassVar, Final
 
-from exprlang.lua.findings import calls, context, numbers, operators, tables, versions
+from exprlang.lua.findings import calls, context, numbers, operators, spelling, tables, versions
 from exprlang.lua.findings.calls import Argument, Call
 from exprlang.lua.findings.codes import CHAINED_COMPARISON
 from exprlang.lua.findings.facts import (
@@ -160,6 +160,7 @@ class ExpressionWalker(ABC):
         self.version_mentions += versions.tells_versions_apart(key)
         if fact.path and not fact.has_value:
             self._check_sample(node, (*fact.path, key))
+            self._check_spelling(node, (*fact.path, key))
             return self._field(node, fact.path, key)
         if self._samples and is_assigned(node):
             self.survey.tested.append(key)
@@ -203,6 +204,17 @@ class ExpressionWalker(ABC):
             self.survey.report(versions.missing_builtin(node, name, self._version), unless=name)
         return OPEN
 
+    def _check_spelling(self, node: Cursor, path: JsonPath) -> None:
+        name = dotted(path)
+        meant = spelling.meant_by(name, self._version)
+        if not meant or name in versions.in_any_version() or name in self._host.functions:
+            return
+        if versions.use_of(node, meant) is Use.TESTS:
+            self.survey.tested.append(name)
+        elif self.survey.is_intact(path):
+            slip = spelling.misspelt_builtin(node.child(-1).span, name, meant, self._version)
+            self.survey.report(slip, unless=name)
+
     def _check_sample(self, node: Cursor, path: JsonPath) -> None:
         """`node` ends with the name that is the path's last key."""
         if not self._samples:
@@ -228,6 +240,8 @@ class ExpressionWalker(ABC):
         if is_method:
             arguments.insert(0, Argument(head, fact))
             path = ("string", name) if type(fact.value) is bytes or fact.is_pending else ()
+            if type(fact.value) is bytes:
+                self._check_spelling(callee, path)
         builtin = self.survey.builtin(path) if path else None
         is_pure = builtin is not None and builtin.purity in _FOLDED and name != "error"
         if is_pure and all(argument.fact.is_closed for argument in arguments):
