@@ -113,3 +113,16 @@ def test_sound_code_is_not_taken_for_a_habit(marked):
     analysis = snippet(marked).analysis
     [error] = analysis.parse.errors
     assert (mark(analysis.text, [error.span]), error.message[:7]) == (marked, "Missing")
+
+
+@pytest.mark.parametrize(
+    ("file", "marked"),
+    [
+        (".luaexpr", "math«.»\nx = 1"),
+        (".luaexpr", "s«:»\n('x'):rep(2)"),
+        (".luaxp", "a.b«.»\n\n// note\nc + 1"),
+    ],
+)
+def test_a_half_typed_access_leaves_the_next_entry_alone(file, marked):
+    check(marked, "name", None, file)
+    assert [entry.is_broken for entry in snippet(marked, file).analysis.root.nodes] == [True, False]

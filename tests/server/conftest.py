@@ -18,7 +18,11 @@ _EVERYTHING = {
         "publishDiagnostics": {"relatedInformation": True, "versionSupport": True},
         "hover": {"contentFormat": _MARKDOWN},
         "completion": {
-            "completionItem": {"snippetSupport": True, "documentationFormat": _MARKDOWN},
+            "completionItem": {
+                "labelDetailsSupport": True,
+                "snippetSupport": True,
+                "documentationFormat": _MARKDOWN,
+            },
             "completionItemKind": {"valueSet": list(range(1, 26))},
         },
         "signatureHelp": {

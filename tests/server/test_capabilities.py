@@ -18,6 +18,13 @@ def test_snippets(bare_editor):
     assert all("insertTextFormat" not in item and item["kind"] <= 18 for item in items)
 
 
+def test_values_beside_fields(editor, bare_editor):
+    text = 't = {"k": 7}\nt.‸'
+    rich, bare = (e.open(text, ".luaxp").ask("completion")["items"] for e in (editor, bare_editor))
+    assert [item["labelDetails"] for item in rich] == [{"description": "7"}]
+    assert [(item["detail"], "labelDetails" in item) for item in bare] == [("7", False)]
+
+
 def test_columns_in_bytes(bare_editor):
     document = bare_editor.open("#'é😀' + $", ".luaexpr")
     assert document.diagnostics("syntax")[0]["range"]["start"] == {"line": 0, "character": 12}

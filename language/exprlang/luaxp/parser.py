@@ -91,6 +91,8 @@ class WorksheetParser(Parser):
         if self.token.kind != "." or is_half_of_join:
             return super().infix(left, operator)
         start, dot = self.offset - left.width, self.bump()
+        if self._is_left_hanging():
+            return Node(MEMBER, (left, dot, self.missing(IDENTIFIER)))
         if self.token.kind == "[":
             return self._refuse_subscripts(
                 Node(QUOTED_MEMBER, (left, dot, *self._subscript())), start
@@ -103,6 +105,12 @@ class WorksheetParser(Parser):
             self.error(Diagnostic(self.previous_span, message))
             node = Node.broken(ERROR, (node, self._arguments()))
         return self._refuse_subscripts(node, start)
+
+    def _is_left_hanging(self) -> bool:
+        """Whether the line after a trailing `.` is plainly another entry, and not its field."""
+        if not self.at_new_entry():
+            return False
+        return len(self.token.trivia.splitlines()) > 1 or self.peek().kind in ("=", "(")
 
     def _field_name(self) -> Token:
         if self.token.kind in KEYWORDS and self.token.text in KEYWORDS and not self.token.lead:

@@ -116,8 +116,9 @@ class Parser(ABC):
         return not (self.token.indent or self.enclosed)
 
     def expect(self, kind: str) -> Token:
-        if self.token.kind == kind:
-            return self.bump()
+        return self.bump() if self.token.kind == kind else self.missing(kind)
+
+    def missing(self, kind: str) -> Token:
         self.error(messages.missing_after(kind, self.previous, self.offset))
         return Token.missing(kind)
 

@@ -146,15 +146,19 @@ class ExpressionParser(Parser):
         """suffix: '.' Name | '[' expression ']' | [':' Name] arguments"""
         while (kind := self.token.kind) in _SUFFIX_STARTS and not self.at_new_entry():
             if kind == ".":
-                node = Node(MEMBER, (node, self.bump(), self.name()))
+                node = Node(MEMBER, (node, self.bump(), self._key()))
             elif kind == "[":
                 opener, end = self.open()
                 node = Node(INDEX, (node, opener, self.expression(), self.close(opener, end)))
             else:
                 if kind == ":":
-                    node = Node(METHOD, (node, self.bump(), self.name()))
+                    node = Node(METHOD, (node, self.bump(), self._key()))
                 node = Node(CALL, (node, self._arguments()))
         return node
+
+    def _key(self) -> Token:
+        """A half-typed `t.` must not take the next entry's first word."""
+        return self.missing(IDENTIFIER) if self.at_new_entry() else self.name()
 
     def _bare_receiver(self, literal: Node) -> Node:
         """`"x":upper()`, which Lua does not allow."""
@@ -166,7 +170,7 @@ class ExpressionParser(Parser):
 
     def _arguments(self) -> Node:
         """arguments: '(' [expressions] ')' | table | String"""
-        kind = self.token.kind
+        kind = None if self.at_new_entry() else self.token.kind
         if kind == STRING:
             return Node(ARGUMENTS, (Node(LITERAL, (self.bump(),)),))
         if kind == "{":

@@ -3,7 +3,7 @@
 from lsprotocol import types as lsp
 
 from exprlang.ide import signature_help as ide_signature_help
-from exprlang.ide.completion import Completion, complete
+from exprlang.ide.completion import Completion, CompletionKind, complete
 from exprlang.syntax.text import Span
 from exprls.lsp.positions import ENCODINGS
 from exprls.lsp.request import Request
@@ -30,6 +30,7 @@ def _item(request: Request, item: Completion, rank: int, range: lsp.Range) -> ls
         kind = lsp.CompletionItemKind.Variable
     return lsp.CompletionItem(
         label=item.label,
+        label_details=_beside_label(request, item),
         kind=kind,
         detail=item.detail or None,
         documentation=client.documentation(item.documentation, f"{_ITEM}.documentationFormat"),
@@ -38,6 +39,14 @@ def _item(request: Request, item: Completion, rank: int, range: lsp.Range) -> ls
         insert_text_format=lsp.InsertTextFormat.Snippet if snippet else None,
         text_edit=lsp.TextEdit(range, snippet or item.text),
     )
+
+
+def _beside_label(request: Request, item: Completion) -> lsp.CompletionItemLabelDetails | None:
+    """An editor shows `detail` for one item at a time, but fields are chosen by their values."""
+    has_value = item.kind is CompletionKind.FIELD and item.detail
+    if has_value and request.client.can(f"{_ITEM}.labelDetailsSupport"):
+        return lsp.CompletionItemLabelDetails(description=item.detail)
+    return None
 
 
 def signature_help(request: Request, params: lsp.SignatureHelpParams) -> lsp.SignatureHelp | None:
