@@ -118,11 +118,20 @@ def test_sound_code_is_not_taken_for_a_habit(marked):
 @pytest.mark.parametrize(
     ("file", "marked"),
     [
+        (".luaexpr", "x «=»\ny = 1"),
+        (".luaexpr", "1 «+»\nfunction f() end"),
+        (".luaxp", "x «=»\ny = 1"),
         (".luaexpr", "math«.»\nx = 1"),
         (".luaexpr", "s«:»\n('x'):rep(2)"),
         (".luaxp", "a.b«.»\n\n// note\nc + 1"),
     ],
 )
-def test_a_half_typed_access_leaves_the_next_entry_alone(file, marked):
-    check(marked, "name", None, file)
+def test_a_half_typed_entry_leaves_the_next_alone(file, marked):
+    check(marked, " after `", None, file)
     assert [entry.is_broken for entry in snippet(marked, file).analysis.root.nodes] == [True, False]
+
+
+@pytest.mark.parametrize("file", [".luaexpr", ".luaxp"])
+def test_unclosed_calls_do_not_take_all_later_entries(file):
+    parse = snippet("f(g(\n" + "h(1)\n" * 5, file).analysis.parse
+    assert (len(parse.errors), len(parse.root.nodes)) == (1, 5)

@@ -23,6 +23,7 @@ from exprlang.syntax.diagnostic import Diagnostic, Fix
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.kinds import (
     ARGUMENTS,
+    BINARY,
     CALL,
     END_OF_FILE,
     ENTRY,
@@ -88,6 +89,8 @@ class WorksheetParser(Parser):
     def infix(self, left: Node, operator: Operator) -> Node:
         """field: '.' (Name [subscript] | subscript)"""
         is_half_of_join = self.previous.text[-1:] == "." and not self.token.lead  # `1..2`
+        if self.token.kind == "=" and self._dialect is RUNTIME:
+            return self._assignment(left, operator)
         if self.token.kind != "." or is_half_of_join:
             return super().infix(left, operator)
         start, dot = self.offset - left.width, self.bump()
@@ -105,6 +108,16 @@ class WorksheetParser(Parser):
             self.error(Diagnostic(self.previous_span, message))
             node = Node.broken(ERROR, (node, self._arguments()))
         return self._refuse_subscripts(node, start)
+
+    def _assignment(self, left: Node, operator: Operator) -> Node:
+        """The runtime has no `a = b = 1`, so a half-typed `a =` leaves the next entry alone."""
+        sign = self.bump()
+        is_hanging = self.at_new_entry() and (self.token.kind, self.peek().kind) == (
+            IDENTIFIER,
+            "=",
+        )
+        value = self.missing_expression() if is_hanging else self.expression(operator.right)
+        return Node(BINARY, (left, sign, value))
 
     def _is_left_hanging(self) -> bool:
         """Whether the line after a trailing `.` is plainly another entry, and not its field."""
@@ -156,7 +169,7 @@ class WorksheetParser(Parser):
             if first.kind not in EXPRESSION_STARTS and len(children) == 1 and first.indent >= 0:
                 break
             children.append(self._argument())
-            if not self._has_more(first):
+            if self.has_left_arguments(first) or not self._has_more(first):
                 break
             children.append(self.expect(","))
         node = Node(ARGUMENTS, (*children, self.close(opener, end)))

@@ -140,6 +140,10 @@ class Parser(ABC):
         """Whether the layout says that a list goes on after the item that began with `first`."""
         return self.token.indent == MID_LINE or MID_LINE < first.indent <= self.token.indent
 
+    def has_left_arguments(self, first: Token) -> bool:
+        """Two unindented lines in a row are likelier the code after an unclosed call."""
+        return first.indent == self.token.indent == 0 and self.token.kind != ","
+
     # Errors
 
     def error(self, diagnostic: Diagnostic, unbalanced: int | None = None) -> None:

@@ -189,7 +189,8 @@ class ExpressionParser(Parser):
             if first.kind not in EXPRESSION_STARTS and len(children) == 1 and first.indent >= 0:
                 break
             children.append(self._argument())
-            if self.token.kind != "," and not self._runs_on(first, EXPRESSION_STARTS):
+            has_more = self.token.kind == "," or self._runs_on(first, EXPRESSION_STARTS)
+            if self.has_left_arguments(first) or not has_more:
                 break
             children.append(self.expect(","))
         return Node(ARGUMENTS, (*children, self.close(opener, end)))

@@ -7,11 +7,13 @@ from exprlang.lua.parser.statements import ProgramParser
 from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
-from exprlang.syntax.kinds import CALL, END_OF_FILE, ENTRY, ERROR, ROOT
+from exprlang.syntax.kinds import CALL, END_OF_FILE, ENTRY, ERROR, IDENTIFIER, ROOT
 from exprlang.syntax.tree import MID_LINE, Node
 
 
 class WorksheetParser(ProgramParser):
+    _entry_start = 0
+
     def root(self) -> Node:
         """worksheet: {entry}"""
         return self.with_constants_checked(
@@ -22,7 +24,7 @@ class WorksheetParser(ProgramParser):
         """entry: (statement | expressions) ..., up to the next unindented line"""
         if self.token.kind == END_OF_FILE:
             return None
-        start = self.offset
+        self._entry_start = start = self.offset
         parts = [self._part()]
         while self.token.kind != END_OF_FILE and not self.at_new_entry():
             before, gap, at = parts[-1], self._describe_gap(), self.span
@@ -35,6 +37,15 @@ class WorksheetParser(ProgramParser):
         entry = Node(ENTRY, tuple(parts))
         self.refuse(entry, legality.check_chunk(Cursor(entry, start), self.version))
         return entry
+
+    def operand(self) -> Node:
+        """A half-typed `x =` must not take the next entry's definition for its value."""
+        if self.at_new_entry() and self.offset > self._entry_start and self._at_definition():
+            return self.missing_expression()
+        return super().operand()
+
+    def _at_definition(self) -> bool:
+        return (self.token.kind, self.peek().kind) in ((IDENTIFIER, "="), ("function", IDENTIFIER))
 
     def _part(self) -> Node:
         if not self._at_expression():
