@@ -185,8 +185,11 @@ def _free(top: Node) -> list[Store]:
             if usage.assigned or usage.stores:
                 found += _shifted(_seen_outside(_summary(node).free, cursor), cursor.offset)
             continue
-        if node.kind == ASSIGNMENT or node.kind == FUNCTION_STATEMENT:
+        if node.kind == ASSIGNMENT:
             found += made_by(cursor)
+        elif node.kind == FUNCTION_STATEMENT:
+            # It is its own value. Without a copy its memo would hold it in a cycle after an edit.
+            found += made_by(Cursor(Node(node.kind, node.children), cursor.offset))
         pending += reversed(cursor.nodes)
     return found
 
