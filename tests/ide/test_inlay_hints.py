@@ -16,6 +16,7 @@ from tests.support import snippet
         (".luaexpr", "for i = 1, 2 do print(i, 'a') end⟨prints 1 a ⏎ 2 a⟩"),
         (".luaexpr", "1 + 1 --> 2\n1 + 1⟨= 2⟩ --> 3\nprint('hi') --> hi"),
         (".luaexpr", "x = io.read()\nx\n1 + nil\n1 +* 2\n3 * 3⟨= 9⟩"),
+        (".luaexpr", "function f(x) return -x end\nf(1)⟨= -1⟩\nf()⟨fails on line 1⟩"),
         (".luaexpr", "math.random(1, 1)⟨= 1  (varies)⟩"),
         (".luaexpr", "('x'):rep(100)⟨= \"" + "x" * 58 + "…⟩"),
         (".luaxp", "x = 2 * 3⟨= 6⟩\nhost + 1"),

@@ -9,6 +9,7 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.markup import Markup, printable
 from exprlang.ide.sheet import Result
 from exprlang.runtime.interpreter import Outcome
+from exprlang.runtime.interruption import Failure
 from exprlang.runtime.value import join_texts
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span, abbreviate
@@ -59,6 +60,11 @@ def _of_entries(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
             yield _value_hint(analysis, entry.end, outcome)
         if outcome.output and not (is_stated and not outcome.values):
             yield _output_hint(entry.end, outcome.output)
+        # Its squiggle is in a function elsewhere, so nothing on this line would show it.
+        stop = outcome.stop
+        if isinstance(stop, Failure) and stop.span and not entry.span.covers(stop.span):
+            label = f"fails on line {analysis.lines.line_of(stop.span.start) + 1}"
+            yield InlayHint(entry.end, label, Markup.message(abbreviate(stop.message, 500)))
 
 
 def _of_constants(analysis: Analysis, span: Span) -> Iterator[InlayHint]:

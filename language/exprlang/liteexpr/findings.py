@@ -11,12 +11,17 @@ from exprlang.liteexpr.names import Names
 from exprlang.liteexpr.runtime_traps import manual_trap, round_trap
 from exprlang.liteexpr.scope_traps import scope_traps
 from exprlang.liteexpr.shapes import arguments_of, callee_of, embedded_in
-from exprlang.runtime.misuse import ARGUMENT_COUNT, UNKNOWN_FUNCTION, misspelt, wrong_count
+from exprlang.runtime.misuse import (
+    ARGUMENT_COUNT,
+    UNKNOWN_FUNCTION,
+    misspelt,
+    no_such_function,
+    wrong_count,
+)
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import ALWAYS_FAILS, Diagnostic, Severity
 from exprlang.syntax.kinds import CALL, LITERAL
-from exprlang.syntax.text import abbreviate
 
 
 def findings(names: Names, constants: Constants, sandbox: Sandbox) -> Iterator[Diagnostic]:
@@ -72,11 +77,9 @@ def _misused_function(
 def _unknown_function(callee: Cursor, assigned: Iterable[str], sandbox: Sandbox) -> Diagnostic:
     """Without a context it may well be the host's, unless it looks like a slip."""
     host = sandbox.host
-    message = f"`{abbreviate(callee.text)}` is not a known function"
     known = chain(BUILTINS, host.functions, assigned)
-    failure = misspelt(message, callee.text, callee.span, known, sandbox.budget)
-    is_slip = failure.fixes or callee.text.isupper() or host.variables is not None
+    slip = misspelt("", callee.text, callee.span, known, sandbox.budget)
+    is_slip = slip.fixes or callee.text.isupper() or host.variables is not None
     severity = Severity.WARNING if is_slip else Severity.HINT
-    if not failure.fixes:
-        failure.message += "; if the host provides it, declare it in `exprls.toml`"
-    return Diagnostic(callee.span, failure.message, UNKNOWN_FUNCTION, severity, failure.fixes)
+    message = no_such_function(callee.text, slip.message)
+    return Diagnostic(callee.span, message, UNKNOWN_FUNCTION, severity, slip.fixes)

@@ -8,7 +8,13 @@ from exprlang.luaxp.lexer import is_name
 from exprlang.luaxp.library import BUILTINS
 from exprlang.luaxp.shapes import arguments_of
 from exprlang.runtime.host import Host, Json
-from exprlang.runtime.misuse import ARGUMENT_COUNT, UNDEFINED_NAME, UNKNOWN_FUNCTION, wrong_count
+from exprlang.runtime.misuse import (
+    ARGUMENT_COUNT,
+    UNDEFINED_NAME,
+    UNKNOWN_FUNCTION,
+    no_such_function,
+    wrong_count,
+)
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.suggestions import closest, did_you_mean
 from exprlang.syntax.cursor import Cursor
@@ -51,8 +57,7 @@ class Misuse:
 
     def unknown_function(self, name: Cursor) -> Diagnostic:
         meant, fixes = self._suggest(name.text, name.span, BUILTINS, self._host.functions)
-        advice = meant or "; if the host provides it, declare it in exprls.toml"
-        message = f"There is no function `{abbreviate(name.text)}`{advice}"
+        message = no_such_function(name.text, meant)
         return Diagnostic(name.span, message, UNKNOWN_FUNCTION, Severity.WARNING, fixes)
 
     def undefined_name(self, name: str, span: Span, locals_: Collection[str]) -> Diagnostic:

@@ -26,6 +26,12 @@ def misspelt(message: str, name: str, span: Span, known: Iterable[str], budget: 
     return Failure(message + did_you_mean(meant), span, fixes)
 
 
+def no_such_function(name: str, suggestion: str) -> str:
+    """`suggestion` is a "did you mean", or empty."""
+    advice = suggestion or "; if the host provides it, declare it in `exprls.toml`"
+    return f"There is no function `{abbreviate(name)}`{advice}"
+
+
 def wrong_count(signature: Signature, given: int, name: str = "") -> str | None:
     """What is wrong with calling it with so many arguments. `name` is for one that has none."""
     least, most = len(signature.required), len(signature.parameters or ())
