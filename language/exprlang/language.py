@@ -149,6 +149,12 @@ class Language(ABC):
         """Starts a comment that states a value: `-->`, `//->` or `#->`."""
         return f"{self.line_comment.removesuffix('-')}->"
 
+    def is_library(self, symbol: Symbol) -> bool:
+        """Whether it is a built-in that holds others, like `math`."""
+        prefix = f"{symbol.name}."
+        has_members = (name.startswith(prefix) for name in self.builtins)
+        return symbol.kind is SymbolKind.BUILTIN and any(has_members)
+
     @abstractmethod
     def semantics(self, parse: Parse, host: Host) -> Semantics: ...
 

@@ -117,9 +117,8 @@ def _item(
 
 def _kind_of(analysis: Analysis, caret: Caret, symbol: Symbol) -> CompletionKind:
     if symbol.kind is SymbolKind.BUILTIN:
-        prefix = f"{symbol.name}."
-        has_members = any(name.startswith(prefix) for name in analysis.language.builtins)
-        return CompletionKind.MODULE if has_members else CompletionKind.CONSTANT
+        is_library = analysis.language.is_library(symbol)
+        return CompletionKind.MODULE if is_library else CompletionKind.CONSTANT
     if symbol.kind is SymbolKind.CONSTANT:
         return CompletionKind.CONSTANT
     is_field = symbol.kind is SymbolKind.FIELD or caret.is_key

@@ -29,6 +29,8 @@ def hover(analysis: Analysis, offset: int) -> Hover | None:
         return None
     symbol = analysis.semantics.symbol_at(token) if token.kind == IDENTIFIER else None
     about = [*_about_symbol(analysis, symbol), *_about_operator(analysis, token, subject)]
+    if about and symbol and analysis.language.is_library(symbol):
+        return Hover(subject.span, Markup.paragraphs(*about))
     history = history_of(analysis, subject)
     if about and symbol and subject.kind != CALL and _says_nothing_more(symbol, history):
         return Hover(subject.span, Markup.paragraphs(*about))
