@@ -2,7 +2,7 @@
 
 import pytest
 
-from exprlang.lua.version import Version
+from exprlang.lua.version import LUA51, Version
 from tests.lua.differential.comparison import FAMILIES, compare
 
 
@@ -13,3 +13,9 @@ def test_agrees_with_real_lua(family, version):
     tally, differences = compare(family, version, range(count))
     assert not differences, "\n".join(map(str, differences[:3]))
     assert tally["same"] > 0.7 * count
+
+
+@pytest.mark.parametrize("number", [7742, 8948, 11760])
+def test_what_rests_on_the_compiler_of_lua_51_is_left_open(number):
+    tally, _ = compare("programs", LUA51, [number])
+    assert tally == {"left open": 1}

@@ -13,13 +13,15 @@ from exprlang.lua.evaluator.frames import Code, Frame, Store
 from exprlang.lua.evaluator.operators import at
 from exprlang.lua.library.iteration import NEXT_ITEM
 from exprlang.lua.numbers import MAX_INTEGER, MIN_INTEGER, wrap
-from exprlang.lua.values import Values, is_true
-from exprlang.lua.version import LUA53, LUA54
+from exprlang.lua.values import Values, is_function, is_true
+from exprlang.lua.version import LUA51, LUA53, LUA54
 from exprlang.lua.vm.machine import Machine
 from exprlang.lua.vm.site import LuaError, Site
 from exprlang.lua.vm.table import Table
+from exprlang.runtime.sandbox import Caveat
 
 BREAK: Final = object()
+_STALE_NAME = Caveat("Lua 5.1 may name an unrelated variable when an iterator cannot be called")
 
 
 def sequence(statements: Sequence[Code]) -> Code:
@@ -120,6 +122,8 @@ def generic_for(vm: Machine, values: Code, stores: Sequence[Store], body: Code, 
 
     def run(frame: Frame) -> Any:
         step, state, control, last = (values(frame) + [None] * 4)[:4]
+        if vm.version == LUA51 and not (is_function(step) or vm.metamethod(step, b"__call")):
+            vm.sandbox.note(_STALE_NAME)
         if vm.version < LUA54 or not is_true(last):
             return iterate(frame, step, state, control)
         scope = partial(iterate, step=step, state=state, control=control)

@@ -51,6 +51,7 @@ from exprlang.syntax.tree import Element
 
 # After such a literal, the compiler drops the operator, and the right operand keeps its name.
 _ALWAYS_PASSES = {NUMBER: "and", STRING: "and", "true": "and", "nil": "or", "false": "or"}
+_MAY_BE_NUMERALS = frozenset({LITERAL, PARENTHESIZED, UNARY, BINARY})
 _KEYWORD_VALUES = {"nil": None, "true": True, "false": False}
 
 
@@ -215,8 +216,7 @@ class ExpressionCompiler(ABC):
             return self._foreign(node)
         site = self.site(node, operand, operand, anchor=self._line_of_operator(symbol, node))
         code = operators.unary(self.vm, symbol.kind, self.value(operand), site)
-        is_literal = self.vm.version == LUA51 and _token_kind(operand.element) == NUMBER
-        return operators.doubting_zero(self.vm, code) if is_literal else code
+        return self._folded_by_lua(code, operand) if symbol.kind == "-" else code
 
     def _binary(self, node: Cursor) -> Code:
         left, symbol, right = node.children
@@ -230,7 +230,14 @@ class ExpressionCompiler(ABC):
         else:
             right = _head_of_concatenation(right)
         site = self.site(node, left, right, anchor=self._line_of_operator(symbol, node))
-        return operators.binary(self.vm, symbol.kind, first, second, site)
+        code = operators.binary(self.vm, symbol.kind, first, second, site)
+        return self._folded_by_lua(code, left, right) if symbol.kind in ("*", "/") else code
+
+    def _folded_by_lua(self, code: Code, *operands: Cursor) -> Code:
+        """For an operation that may give -0, and that Lua's compiler may turn into a constant."""
+        if self.vm.version == LUA51 and all(each.kind in _MAY_BE_NUMERALS for each in operands):
+            return operators.doubting_zero(self.vm, code)
+        return code
 
     def _line_of_operator(self, symbol: Cursor, node: Cursor) -> int:
         is_comparison = symbol.kind in ("<", "<=", ">", ">=", "==", "~=")

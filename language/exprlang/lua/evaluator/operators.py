@@ -1,5 +1,6 @@
 """Code for operators."""
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -59,9 +60,10 @@ def unary(vm: Machine, symbol: str, operand: Code, site: Site) -> Code:
     return {"-": negate, "~": invert, "not": deny, "#": measure}[symbol]
 
 
-def doubting_zero(vm: Machine, negated_literal: Code) -> Code:
+def doubting_zero(vm: Machine, constant: Code) -> Code:
     def run(frame: Frame) -> Any:
-        if not (value := negated_literal(frame)):
+        value = constant(frame)
+        if type(value) is float and not value and math.copysign(1, value) < 0:
             vm.sandbox.note(_SIGN_OF_ZERO)
         return value
 
