@@ -4,6 +4,7 @@ import pytest
 
 from exprlang.lua.version import LUA51, Version
 from tests.lua.differential.comparison import FAMILIES, compare
+from tests.lua.differential.oracle import ours, real
 
 
 @pytest.mark.parametrize("version", Version, ids=lambda version: version.number)
@@ -19,3 +20,10 @@ def test_agrees_with_real_lua(family, version):
 def test_what_rests_on_the_compiler_of_lua_51_is_left_open(number):
     tally, _ = compare("programs", LUA51, [number])
     assert tally == {"left open": 1}
+
+
+@pytest.mark.parametrize("version", Version, ids=lambda version: version.number)
+@pytest.mark.parametrize("chain", ["{}\n.. 1\n.. 2\n.. 3", "{} .. (1\n.. 2\n)", "(1 .. 2)\n.. {}"])
+def test_the_line_of_a_failed_concatenation(chain, version):
+    source = f"return pcall(function() return {chain} end)"
+    assert ours(source, version).text == real(source, version)

@@ -225,11 +225,16 @@ class ExpressionCompiler(ABC):
         first, second = self.value(left), self.value(right)
         if symbol.kind in ("and", "or"):
             return operators.logical(symbol.kind, first, second)
+        last = node
         if symbol.kind != "..":
             first, second = self._in_order(left, right, first, second)
         else:
-            right = _head_of_concatenation(right)
-        site = self.site(node, left, right, anchor=self._line_of_operator(symbol, node))
+            # A chain is one instruction, at its last operator. Lua calls `b .. c` in it `b`.
+            inner = _concatenation(right)
+            right = inner.child(0) if inner else right
+            while inner:
+                last, inner = inner, _concatenation(inner.child(2))
+        site = self.site(node, left, right, anchor=self._line_of_operator(last.child(1), last))
         code = operators.binary(self.vm, symbol.kind, first, second, site)
         return self._folded_by_lua(code, left, right) if symbol.kind in ("*", "/") else code
 
@@ -332,11 +337,10 @@ def _token_kind(element: Element) -> str:
     return "" if is_negated and kind != NUMBER else kind
 
 
-def _head_of_concatenation(node: Cursor) -> Cursor:
-    """In `a .. b .. c`, Lua keeps `b .. c` where `b` was, and so calls it `b`."""
+def _concatenation(node: Cursor) -> Cursor | None:
     while node.kind == PARENTHESIZED:
         node = node.child(1)
-    return node.child(0) if node.kind == BINARY and node.element.children[1].kind == ".." else node
+    return node if node.kind == BINARY and node.element.children[1].kind == ".." else None
 
 
 def _where_read(node: Cursor) -> int:
