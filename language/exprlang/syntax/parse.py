@@ -8,7 +8,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.habits import explained
-from exprlang.syntax.parser import Hopeless
+from exprlang.syntax.parser import Attempt, Hopeless
 from exprlang.syntax.repair import Effort, repair
 from exprlang.syntax.report import diagnostics_of
 from exprlang.syntax.reuse import Reuse
@@ -40,28 +40,31 @@ class Parse:
 
 
 def parse(grammar: Grammar, text: str, reuse: Reuse | None = None) -> Parse:
-    plain = _parse(grammar, text, reuse, Effort())
+    if sys.getrecursionlimit() < _RECURSION_LIMIT:
+        sys.setrecursionlimit(_RECURSION_LIMIT)
+    draft = grammar.parser(grammar, text).attempt(reuse, {})
+    plain = _repaired(grammar, text, draft, Effort())
     if not plain.errors:
         return plain
     effort = Effort()
 
     def errors_after(edits: Sequence[TextEdit]) -> Sequence[Diagnostic]:
-        edit = difference(text, apply_edits(text, edits))
-        reuse = Reuse(plain.draft, edit.span, edit.growth)
+        edited = apply_edits(text, edits)
+        edit = difference(text, edited)
+        reuse = Reuse(draft.tree, edit.span, edit.growth)
         try:
-            return _parse(grammar, edit.apply(text), reuse, effort, _DERAILED).errors
+            trial = grammar.parser(grammar, edited).attempt(reuse, {}, _DERAILED)
         except Hopeless:
             return plain.errors
+        # A right guess may bring a lost closer to light. Other new errors are not worth repairing.
+        if sum(error.unbalanced is None for error in trial.errors) > len(draft.errors):
+            return plain.errors
+        return _repaired(grammar, edited, trial, effort).errors
 
     errors = explained(grammar.habits, text, plain.root, plain.errors, errors_after)
     return replace(plain, errors=errors)
 
 
-def _parse(
-    grammar: Grammar, text: str, reuse: Reuse | None, effort: Effort, to_beat: int | None = None
-) -> Parse:
-    if sys.getrecursionlimit() < _RECURSION_LIMIT:
-        sys.setrecursionlimit(_RECURSION_LIMIT)
-    draft = grammar.parser(grammar, text).attempt(reuse, {}, to_beat)
+def _repaired(grammar: Grammar, text: str, draft: Attempt, effort: Effort) -> Parse:
     best = repair(grammar, text, draft, effort)
     return Parse(grammar, text, best.tree, diagnostics_of(grammar, text, best), draft.tree)
