@@ -93,27 +93,27 @@ def formatting(server, input, runs=3):
 
 
 def memory(server, input):
-    """In megabytes: the peak, and the growth over 5,000 edits that follow 500 others."""
+    """In megabytes: the peak, and the growth from the first 500 edits to 5,000 edits later."""
     _open_fully(server, input)
     sizes = []
-    for edits in (500, 5_000):
-        for offset in input.spots(edits // 2):
-            here, after = position(input.text, offset), position(input.text, offset + 1)
-            _edit_and_wait(server, here, here, "*", "syntax")
-            _edit_and_ask(server, here, after, "hover")
-        server.await_diagnostics(input.last_code)
+    for offset in input.spots(2_750):
+        here, after = position(input.text, offset), position(input.text, offset + 1)
+        _edit_and_wait(server, here, here, "*", "syntax")
+        _edit_and_ask(server, here, after, "hover")
         sizes.append(server.megabytes("VmRSS"))
-    return server.megabytes("VmHWM"), sizes[1] - sizes[0]
+    # One reading depends on what the allocator happens to hold at that moment.
+    return server.megabytes("VmHWM"), median(sizes[-125:]) - median(sizes[125:250])
 
 
 def loop(server, code):
-    """The times of our interpreter and of real Lua."""
+    """The times of our interpreter and of real Lua, in turns, since a machine's speed drifts."""
     lua = lua54.LuaRuntime()
     server.open(code, ".luaexpr")
     result = server.evaluate()
     assert result["values"][0]["data"] == lua.execute(code), result
     time.sleep(1)  # the run that follows each change is over by then
-    return median_of(5, server.evaluate), median_of(21, lua.execute, code)
+    pairs = [(timed(server.evaluate), median_of(9, lua.execute, code)) for _ in range(9)]
+    return sorted(pairs, key=lambda pair: pair[0] / pair[1])[len(pairs) // 2]
 
 
 def hover_while_spinning(server):
