@@ -114,8 +114,8 @@ def _steady_outcome(analysis: Analysis, node: Cursor) -> Outcome | None:
 
 def _keeps_effects(analysis: Analysis, node: Cursor, edit: TextEdit, seconds: float) -> bool:
     """Whether a worksheet, within that time, comes to the same without the node's calls."""
-    has_call = any(part.kind == CALL for part in node.walk())
-    if not (analysis.language.is_run and has_call and analysis.fold(node).stop):
+    runs_a_call = analysis.language.is_run and any(part.kind == CALL for part in node.walk())
+    if not (runs_a_call and analysis.fold(node).stop):
         return True
     later = analysis.edited(edit)
     try:

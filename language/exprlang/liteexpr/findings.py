@@ -14,8 +14,8 @@ from exprlang.liteexpr.shapes import arguments_of, callee_of, embedded_in
 from exprlang.runtime.misuse import (
     ARGUMENT_COUNT,
     UNKNOWN_FUNCTION,
-    misspelt,
     no_such_function,
+    suggest,
     wrong_count,
 )
 from exprlang.runtime.sandbox import Sandbox
@@ -78,8 +78,8 @@ def _unknown_function(callee: Cursor, assigned: Iterable[str], sandbox: Sandbox)
     """Without a context it may well be the host's, unless it looks like a slip."""
     host = sandbox.host
     known = chain(BUILTINS, host.functions, assigned)
-    slip = misspelt("", callee.text, callee.span, known, sandbox.budget)
-    is_slip = slip.fixes or callee.text.isupper() or host.variables is not None
+    suggestion, fixes = suggest(callee.text, callee.span, known, sandbox.budget)
+    is_slip = fixes or callee.text.isupper() or host.variables is not None
     severity = Severity.WARNING if is_slip else Severity.HINT
-    message = no_such_function(callee.text, slip.message)
-    return Diagnostic(callee.span, message, UNKNOWN_FUNCTION, severity, slip.fixes)
+    message = no_such_function(callee.text, suggestion)
+    return Diagnostic(callee.span, message, UNKNOWN_FUNCTION, severity, fixes)

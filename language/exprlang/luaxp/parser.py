@@ -88,9 +88,9 @@ class WorksheetParser(Parser):
 
     def infix(self, left: Node, operator: Operator) -> Node:
         """field: '.' (Name [subscript] | subscript)"""
-        is_half_of_join = self.previous.text[-1:] == "." and not self.token.lead  # `1..2`
         if self.token.kind == "=" and self._dialect is RUNTIME:
             return self._assignment(left, operator)
+        is_half_of_join = self.previous.text[-1:] == "." and not self.token.lead  # `1..2`
         if self.token.kind != "." or is_half_of_join:
             return super().infix(left, operator)
         start, dot = self.offset - left.width, self.bump()
@@ -112,10 +112,7 @@ class WorksheetParser(Parser):
     def _assignment(self, left: Node, operator: Operator) -> Node:
         """The runtime has no `a = b = 1`, so a half-typed `a =` leaves the next entry alone."""
         sign = self.bump()
-        is_hanging = self.at_new_entry() and (self.token.kind, self.peek().kind) == (
-            IDENTIFIER,
-            "=",
-        )
+        is_hanging = self.at_assigning_entry()
         value = self.missing_expression() if is_hanging else self.expression(operator.right)
         return Node(BINARY, (left, sign, value))
 

@@ -18,12 +18,18 @@ UNDEFINED_NAME: Final = "undefined-name"
 _SUGGESTION_STEPS = 1_000
 
 
-def misspelt(message: str, name: str, span: Span, known: Iterable[str], budget: Budget) -> Failure:
-    """Adds a "did you mean" and its fix, if one of the `known` names is close to `name`."""
+def suggest(
+    name: str, span: Span, known: Iterable[str], budget: Budget
+) -> tuple[str, tuple[Fix, ...]]:
+    """A "did you mean" and its fix, if one of the `known` names is close to `name`."""
     budget.step(_SUGGESTION_STEPS)
     meant = closest(name, known)
-    fixes = (Fix.replace(span, meant),) if meant else ()
-    return Failure(message + did_you_mean(meant), span, fixes)
+    return did_you_mean(meant), (Fix.replace(span, meant),) if meant else ()
+
+
+def misspelt(message: str, name: str, span: Span, known: Iterable[str], budget: Budget) -> Failure:
+    suggestion, fixes = suggest(name, span, known, budget)
+    return Failure(message + suggestion, span, fixes)
 
 
 def no_such_function(name: str, suggestion: str) -> str:

@@ -12,7 +12,7 @@ from typing import Final, NamedTuple
 from exprlang.syntax import messages
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.grammar import Grammar
-from exprlang.syntax.kinds import BINARY, END_OF_FILE, ERROR, UNARY
+from exprlang.syntax.kinds import BINARY, END_OF_FILE, ERROR, IDENTIFIER, UNARY
 from exprlang.syntax.operators import Operator
 from exprlang.syntax.patch import patched
 from exprlang.syntax.reuse import Reuse
@@ -114,6 +114,9 @@ class Parser(ABC):
 
     def at_new_entry(self) -> bool:
         return not (self.token.indent or self.enclosed)
+
+    def at_assigning_entry(self) -> bool:
+        return self.at_new_entry() and self.token.kind == IDENTIFIER and self.peek().kind == "="
 
     def expect(self, kind: str) -> Token:
         return self.bump() if self.token.kind == kind else self.missing(kind)

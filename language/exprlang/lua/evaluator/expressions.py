@@ -225,18 +225,21 @@ class ExpressionCompiler(ABC):
         first, second = self.value(left), self.value(right)
         if symbol.kind in ("and", "or"):
             return operators.logical(symbol.kind, first, second)
-        last = node
-        if symbol.kind != "..":
-            first, second = self._in_order(left, right, first, second)
+        if symbol.kind == "..":
+            site = self._site_of_concatenation(node, left, right)
         else:
-            # A chain is one instruction, at its last operator. Lua calls `b .. c` in it `b`.
-            inner = _concatenation(right)
-            right = inner.child(0) if inner else right
-            while inner:
-                last, inner = inner, _concatenation(inner.child(2))
-        site = self.site(node, left, right, anchor=self._line_of_operator(last.child(1), last))
+            first, second = self._in_order(left, right, first, second)
+            site = self.site(node, left, right, anchor=self._line_of_operator(symbol, node))
         code = operators.binary(self.vm, symbol.kind, first, second, site)
         return self._folded_by_lua(code, left, right) if symbol.kind in ("*", "/") else code
+
+    def _site_of_concatenation(self, node: Cursor, left: Cursor, right: Cursor) -> Site:
+        """`a .. b .. c` is one instruction, at its last operator, where `b .. c` is called `b`."""
+        last, inner = node, _concatenation(right)
+        named = inner.child(0) if inner else right
+        while inner:
+            last, inner = inner, _concatenation(inner.child(2))
+        return self.site(node, left, named, anchor=self._line_of_operator(last.child(1), last))
 
     def _folded_by_lua(self, code: Code, *operands: Cursor) -> Code:
         """For an operation that may give -0, and that Lua's compiler may turn into a constant."""

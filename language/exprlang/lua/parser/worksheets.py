@@ -40,12 +40,14 @@ class WorksheetParser(ProgramParser):
 
     def operand(self) -> Node:
         """A half-typed `x =` must not take the next entry's definition for its value."""
-        if self.at_new_entry() and self.offset > self._entry_start and self._at_definition():
+        if self.offset > self._entry_start and (self.at_assigning_entry() or self._at_function()):
             return self.missing_expression()
         return super().operand()
 
-    def _at_definition(self) -> bool:
-        return (self.token.kind, self.peek().kind) in ((IDENTIFIER, "="), ("function", IDENTIFIER))
+    def _at_function(self) -> bool:
+        """Whether a new entry starts here, with a function statement."""
+        is_keyword = self.token.kind == "function" and self.at_new_entry()
+        return is_keyword and self.peek().kind == IDENTIFIER
 
     def _part(self) -> Node:
         if not self._at_expression():
