@@ -101,6 +101,7 @@ def memory(server, input):
         _edit_and_wait(server, here, here, "*", "syntax")
         _edit_and_ask(server, here, after, "hover")
         sizes.append(server.megabytes("VmRSS"))
+    server.await_diagnostics(input.last_code)  # the peak includes a complete check after them
     # One reading depends on what the allocator happens to hold at that moment.
     return server.megabytes("VmHWM"), median(sizes[-125:]) - median(sizes[125:250])
 
