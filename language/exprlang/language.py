@@ -111,6 +111,21 @@ class Semantics(ABC):
     def is_top_level(self, place: Cursor) -> bool:
         """Whether names mean at `place` what they mean just before its entry."""
 
+    def is_in_function(self, place: Cursor) -> bool:
+        return False
+
+    def has_effects(self, expression: Cursor) -> bool:
+        """Whether its own text assigns or changes a variable. If not, `fold` drops no effect."""
+        return False
+
+    def why_fixed(self, token: Cursor) -> str | None:
+        """A clause, if `references` may not be just the mentions of an IDENTIFIER's variable."""
+        return None
+
+    def may_use_unseen(self, name: str, token: Cursor) -> bool:
+        """Whether the name may be in use, out of sight of `references`, in the token's scope."""
+        return False
+
     def embedded(self, token: Cursor) -> Cursor | None:
         """The ROOT of the code in a STRING, at its place in the file, if the string is code."""
         return None
@@ -128,6 +143,7 @@ class Language(ABC):
     grammar: Grammar
     is_run: bool  # if so, its ROOT's nodes are ENTRY nodes
     builtins: Mapping[str, Signature]  # by full name
+    is_declared = True  # False: nothing has named a dialect, so the code may be meant for another
 
     line_comment: ClassVar[str]
     highlighting: ClassVar[str]  # the language of Markdown code blocks

@@ -15,7 +15,8 @@ class FileType(NamedTuple):
     factory: str  # `module:callable`, which takes a dialect and gives its Language
 
     def language(self, dialect: str | None = None) -> Language:
-        return _load(self.factory, dialect or next(iter(self.dialects.values())))
+        """Without a dialect it is the default one, but *undeclared*."""
+        return _load(self.factory, dialect or next(iter(self.dialects.values())), bool(dialect))
 
 
 _LUA = {number: f"lua{number}" for number in ("5.4", "5.3", "5.2", "5.1")}
@@ -63,7 +64,8 @@ def other_dialects(language: Language) -> list[Language]:
 
 
 @cache
-def _load(factory: str, dialect: str) -> Language:
+def _load(factory: str, dialect: str, is_declared: bool) -> Language:
     module, _, name = factory.partition(":")
     language: Language = getattr(import_module(f"exprlang.{module}"), name)(dialect)
+    language.is_declared = is_declared
     return language

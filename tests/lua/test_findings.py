@@ -13,6 +13,7 @@ from tests.support import mark, snippet
 
 def check(marked, code=None, fixed=None, **options):
     """The marked ranges are all the diagnostics there are. `fixed` follows from the first fix."""
+    options.setdefault("dialect", "lua5.4")
     analysis = snippet(marked, **options).analysis
     found = diagnostics(analysis)
     assert mark(analysis.text, [diagnostic.span for diagnostic in found]) == marked

@@ -6,7 +6,7 @@ from typing import Final
 
 from exprlang.ide.sheet import Sheet
 from exprlang.language import Language, Semantics
-from exprlang.runtime.budget import ON_REQUEST, WHILE_TYPING, Budget
+from exprlang.runtime.budget import ON_REQUEST, WHILE_TYPING, Allowance, Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interpreter import Outcome, attempt
 from exprlang.runtime.interruption import Unknown
@@ -69,8 +69,8 @@ class Analysis:
         """Makes the work that is under way, and any later evaluation, raise Cancelled."""
         self._stop.set()
 
-    def budget(self) -> Budget:
-        return Budget(WHILE_TYPING if self.is_live else ON_REQUEST, self._stop)
+    def budget(self, allowance: Allowance | None = None) -> Budget:
+        return Budget(allowance or (WHILE_TYPING if self.is_live else ON_REQUEST), self._stop)
 
     @property
     def lines(self) -> LineIndex:

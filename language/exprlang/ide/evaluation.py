@@ -9,17 +9,17 @@ from typing import NamedTuple
 from exprlang.ide import sheet
 from exprlang.ide.analysis import TOO_LARGE, Analysis
 from exprlang.ide.recording import place_of
-from exprlang.ide.values import entry_of
+from exprlang.ide.values import entry_of, history_of
 from exprlang.runtime.budget import ON_REQUEST, Allowance, Budget
 from exprlang.runtime.interpreter import BrokenCode, Outcome, attempt
-from exprlang.runtime.interruption import Failure, Limit
-from exprlang.runtime.observer import FragmentRunner, Gate, Observer, Tap
+from exprlang.runtime.interruption import Failure, Limit, Unknown
+from exprlang.runtime.observer import FragmentRunner, Gate, Observer, Pause, Tap
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.value import FULL
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
-from exprlang.syntax.kinds import STRING
-from exprlang.syntax.text import Span
+from exprlang.syntax.kinds import CALL, IDENTIFIER, STRING
+from exprlang.syntax.text import Span, abbreviate
 
 
 class Fragment(NamedTuple):
@@ -53,6 +53,7 @@ def evaluate(
 def fragment_at(analysis: Analysis, span: Span) -> Fragment:
     if span.start == span.end:
         span = _span_at_caret(analysis, span.start)
+    span = _with_receiver(analysis, span)
     parsed = analysis.language.parse_fragment(span.of(analysis.text))
     errors = [error.shifted(span.start) for error in parsed.errors]
     return Fragment(Cursor(parsed.tree, span.start), errors, span)
@@ -66,7 +67,42 @@ def evaluate_fragment(
     allowance: Allowance = ON_REQUEST,
 ) -> Outcome:
     """Runs it with the variables as they stand at its place."""
+    name = _token_at(analysis, fragment.span.start)
+    if (
+        name.kind == IDENTIFIER
+        and fragment.span.covers(name.span)
+        and fragment.span.of(analysis.text).strip() == name.text
+    ):
+        # It may be declared here, or be a key or a label, and so not be the variable of that name.
+        if name.parent and name.parent.kind in analysis.language.binding_kinds:
+            return history_of(analysis, name.parent).last
+        if name.parent and name.parent.kind not in analysis.language.expression_kinds:
+            return Outcome(
+                stop=Unknown(f"`{abbreviate(name.text)}` is no variable here", name.span)
+            )
     return _Request(analysis, fragment, observer, partial(Budget, allowance, stop)).outcome()
+
+
+def _token_at(analysis: Analysis, offset: int) -> Cursor:
+    """In a string of code, the one inside. In a comment, the one after it."""
+    token = analysis.root.token_at(offset)
+    if token.kind == STRING and offset > token.start:
+        return (analysis.semantics.embedded(token) or token).token_at(offset)
+    return token
+
+
+def _with_receiver(analysis: Analysis, span: Span) -> Span:
+    """A selection that starts at the `b` of `a.b` or `a:b()` means that field, not a variable."""
+    name = _token_at(analysis, span.start)
+    access, selected = name.parent, span.of(analysis.text)
+    starts_there = span.start + len(selected) - len(selected.lstrip()) == name.start
+    if not (access and name.index and starts_there and name.kind == IDENTIFIER):
+        return span
+    if access.element.children[name.index - 1].kind not in (".", ":") or access.child(0).is_token:
+        return span
+    is_method = access.kind not in analysis.language.expression_kinds
+    whole = access.parent if is_method and access.parent and access.parent.kind == CALL else access
+    return Span(access.start, max(span.end, whole.end))
 
 
 def _span_at_caret(analysis: Analysis, offset: int) -> Span:
@@ -122,10 +158,10 @@ class _Checkpoint(Observer):
     def gate(self, node: Cursor) -> Gate | None:
         return self._visit if place_of(node) == self._place else None
 
-    def _visit(self, run: FragmentRunner) -> None:
+    def _visit(self, pause: Pause) -> None:
         self.visits += 1
         if action := self.actions.pop(self.visits, None):
-            action(run)
+            action(pause)
 
 
 class _Request:
@@ -189,9 +225,9 @@ class _Request:
             return reached.outcome
         return None
 
-    def _run_and_stop(self, sandbox: Sandbox, run: FragmentRunner) -> None:
+    def _run_and_stop(self, sandbox: Sandbox, pause: Pause) -> None:
         sandbox.take_output()
-        raise _Reached(self._attempt(sandbox, run))
+        raise _Reached(self._attempt(sandbox, pause.run))
 
     def _attempt(self, sandbox: Sandbox, run: FragmentRunner) -> Outcome:
         root, _, span = self._fragment
@@ -201,9 +237,7 @@ class _Request:
 
 def _anchor(analysis: Analysis, offset: int) -> Cursor:
     """The expression or statement that is about to run when evaluation has come to `offset`."""
-    token = analysis.root.token_at(offset)
-    if token.kind == STRING and offset > token.start:
-        token = (analysis.semantics.embedded(token) or token).token_at(offset)
+    token = _token_at(analysis, offset)
     kinds = analysis.language.expression_kinds | analysis.language.statement_kinds
     nodes = (node for node in token.ancestors() if node.kind in kinds)
     anchor = next(nodes, token)

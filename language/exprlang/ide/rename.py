@@ -7,7 +7,7 @@ from exprlang.ide.navigation import highlights, identifier_at
 from exprlang.ide.refusal import Refusal
 from exprlang.ide.semantic_tokens import semantic_tokens
 from exprlang.language import Symbol, SymbolKind
-from exprlang.syntax.text import Span, TextEdit, abbreviate, apply_edits, difference
+from exprlang.syntax.text import Span, TextEdit, abbreviate, apply_edits, difference, moved
 
 _NOT_OURS = {
     SymbolKind.BUILTIN: "it is built in",
@@ -21,7 +21,8 @@ def prepare_rename(analysis: Analysis, offset: int) -> Span | Refusal:
     token = identifier_at(analysis, offset)
     if token is None:
         return Refusal("There is no name here to rename")
-    if reason := _why_fixed(analysis, analysis.semantics.symbol_at(token)):
+    symbol = analysis.semantics.symbol_at(token)
+    if reason := _why_fixed(analysis, symbol) or analysis.semantics.why_fixed(token):
         return Refusal(f"`{abbreviate(token.text)}` cannot be renamed: {reason}")
     return token.span
 
@@ -33,8 +34,16 @@ def rename(analysis: Analysis, offset: int, name: str) -> list[TextEdit] | Refus
     if name == old.of(analysis.text):
         return []
     edits = [TextEdit(span, name) for span, _ in highlights(analysis, offset)]
-    reason = _why_taken(analysis, name) or _why_unsafe(analysis, edits)
-    return Refusal(f"`{abbreviate(name)}` {reason}") if reason else edits
+    renamed = analysis.edited(difference(analysis.text, apply_edits(analysis.text, edits)))
+    start = moved(old.start, edits)
+    if reason := _why_taken(analysis, name) or _why_unsafe(analysis, renamed, edits, start):
+        return Refusal(f"`{abbreviate(name)}` {reason}")
+    # A name may be computed, or stand in a string of code.
+    for version, at, word in ((renamed, start, old.of(analysis.text)), (analysis, old.start, name)):
+        token = identifier_at(version, at)
+        if token and version.semantics.may_use_unseen(word, token):
+            return Refusal(f"This file may use `{abbreviate(word)}` in a way that cannot be traced")
+    return edits
 
 
 def _why_fixed(analysis: Analysis, symbol: Symbol | None) -> str | None:
@@ -58,14 +67,15 @@ def _why_taken(analysis: Analysis, name: str) -> str | None:
     return None
 
 
-def _why_unsafe(analysis: Analysis, edits: Sequence[TextEdit]) -> str | None:
-    """Makes the edits, and sees whether the new name is mentioned just where the old one was."""
-    renamed = analysis.edited(difference(analysis.text, apply_edits(analysis.text, edits)))
+def _why_unsafe(
+    analysis: Analysis, renamed: Analysis, edits: Sequence[TextEdit], start: int
+) -> str | None:
+    """Sees whether the new name is mentioned just where the old one was."""
     expected, growth = [], 0
     for edit in edits:
         expected.append(Span(edit.span.start + growth, edit.span.end + growth + edit.growth))
         growth += edit.growth
-    found = {span for span, _ in highlights(renamed, expected[0].start)}
+    found = {span for span, _ in highlights(renamed, start)}
     if clashes := found.symmetric_difference(expected):
         line = renamed.lines.line_of(min(clashes).start) + 1
         return f"is taken: on line {line} a name would change its meaning"

@@ -5,13 +5,12 @@ from itertools import islice, zip_longest
 from threading import Event
 
 from exprlang.ide.analysis import TOO_LARGE, Analysis
-from exprlang.ide.evaluation import evaluate, fragment_at
+from exprlang.ide.evaluation import fragment_at
 from exprlang.ide.refusal import Refusal
-from exprlang.ide.targets import assigns, is_assigned
-from exprlang.ide.values import History, history_of
-from exprlang.runtime.budget import ON_REQUEST
-from exprlang.runtime.interpreter import Outcome
-from exprlang.runtime.interruption import Unknown
+from exprlang.ide.steady_values import constant_values, observed_values
+from exprlang.ide.targets import is_assigned
+from exprlang.ide.values import history_of
+from exprlang.runtime.budget import AT_A_GLANCE, ON_REQUEST, Budget
 from exprlang.runtime.value import Value
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Fix
@@ -21,7 +20,7 @@ from exprlang.syntax.text import Span, TextEdit, abbreviate
 # An editor asks for actions at each move of the caret, so only so much is looked at.
 _MOST_CANDIDATES = 12
 _LONGEST_CANDIDATE = 2_000
-_GLANCE_SECONDS = 0.1
+_LONGEST_RUN = 20_000  # characters
 
 
 def replace_with_value(
@@ -35,35 +34,34 @@ def replace_with_value(
         return Refusal("Select one whole expression: this is not one as the code groups")
     outermost = reversed(nodes[-_MOST_CANDIDATES:])
     largest = next((node for node in outermost if not _obstacle(analysis, node)), nodes[0])
-    result = _replacement(analysis, largest, stop)
+    result = _obstacle(analysis, largest) or _replacement(analysis, largest, stop)
     fix = replacement_fix(analysis, span) if isinstance(result, Refusal) and nodes[1:] else None
     return fix.edits[0] if fix else result
 
 
 def _replacement(analysis: Analysis, node: Cursor, stop: Event | None) -> TextEdit | Refusal:
-    if obstacle := _obstacle(analysis, node):
-        return obstacle
-    if analysis.language.is_run and _has_varied(history_of(analysis, node)):
-        return Refusal("This ran several times, with different values")
-    edit = _edit_for(analysis, node, evaluate(analysis, node.span, stop))
-    if isinstance(edit, TextEdit) and not _keeps_effects(analysis, node, edit, ON_REQUEST.seconds):
-        return Refusal("This may change what later code reads, which its value would not do")
-    return edit
+    values = constant_values(analysis, node, Budget(ON_REQUEST, stop))
+    if isinstance(values, Refusal) and analysis.language.is_run:
+        values = observed_values(analysis, node, Budget(ON_REQUEST, stop))
+    return values if isinstance(values, Refusal) else _edit_for(analysis, node, values)
 
 
 def replacement_fix(analysis: Analysis, span: Span) -> Fix | None:
     """For the largest expression at the span that is constant, or was the same on every run."""
     for node in reversed(_expressions_at(analysis, span)[:_MOST_CANDIDATES]):
-        if node.element.width > _LONGEST_CANDIDATE or node.kind == LITERAL:
+        is_dull = node.element.width > _LONGEST_CANDIDATE or node.kind == LITERAL
+        if is_dull or _obstacle(analysis, node):
             continue
-        outcome = None if _obstacle(analysis, node) else _steady_outcome(analysis, node)
-        if outcome is None:
+        values = constant_values(analysis, node, analysis.budget())
+        if isinstance(values, Refusal) and _seems_steady(analysis, node):
+            values = observed_values(analysis, node, analysis.budget(AT_A_GLANCE))
+        if isinstance(values, Refusal):
             continue
-        # A copy of a table is not that table, and only a call is likely to have made a new one.
-        if node.kind != CALL and any(_is_container(value) for value in outcome.values):
+        # Writing out a constructor, or a table that is merely shown, is seldom wanted.
+        if node.kind != CALL and any(isinstance(value.data, list | dict) for value in values):
             continue
-        edit = _edit_for(analysis, node, outcome)
-        if isinstance(edit, Refusal) or not _keeps_effects(analysis, node, edit, _GLANCE_SECONDS):
+        edit = _edit_for(analysis, node, values)
+        if isinstance(edit, Refusal) or len(edit.text) > _LONGEST_CANDIDATE:
             return None
         return Fix(f"Replace with its value, `{abbreviate(edit.text)}`", (edit,))
     return None
@@ -96,52 +94,22 @@ def _obstacle(analysis: Analysis, node: Cursor) -> Refusal | None:
         return Refusal("This has a syntax error")
     if is_assigned(analysis.language, node):
         return Refusal("This is assigned to here, so a value cannot stand in its place")
-    kinds = analysis.language.expression_kinds
-    if any(assigns(part) and part.parent and part.parent.kind in kinds for part in node.walk()):
+    if analysis.semantics.has_effects(node):
         return Refusal("This assigns to a variable, which its value would not do")
     return None
 
 
-def _steady_outcome(analysis: Analysis, node: Cursor) -> Outcome | None:
-    outcome = analysis.fold(node)
-    if outcome.stop and analysis.language.is_run:
-        history = history_of(analysis, node)
-        is_all_seen = history.runs <= len(history.first) + 1
-        if is_all_seen and not _has_varied(history):
-            outcome = history.last
-    return None if outcome.stop or outcome.caveats else outcome
+def _seems_steady(analysis: Analysis, node: Cursor) -> bool:
+    """Whether what the worksheet has recorded makes it worth a run to find out."""
+    if not analysis.language.is_run or node.end > _LONGEST_RUN:
+        return False
+    last, first, runs = history_of(analysis, node)
+    return bool(runs and last.values) and all(values == last.values for values in first)
 
 
-def _keeps_effects(analysis: Analysis, node: Cursor, edit: TextEdit, seconds: float) -> bool:
-    """Whether a worksheet, within that time, comes to the same without the node's calls."""
-    runs_a_call = analysis.language.is_run and any(part.kind == CALL for part in node.walk())
-    if not (runs_a_call and analysis.fold(node).stop):
-        return True
-    later = analysis.edited(edit)
-    try:
-        if not all(each.sheet.reaches(None, seconds) for each in (analysis, later)):
-            return False
-        pairs = zip(analysis.sheet.results(), later.sheet.results(), strict=False)
-        return all(
-            (old.status, old.values, old.output) == (new.status, new.values, new.output)
-            for (entry, old), (_, new) in pairs
-            if entry.start > node.start and not old.is_volatile
-        )
-    finally:
-        later.cancel()
-
-
-def _has_varied(history: History) -> bool:
-    return any(values != history.last.values for values in history.first)
-
-
-def _is_container(value: Value) -> bool:
-    return isinstance(value.data, list | dict)
-
-
-def _edit_for(analysis: Analysis, node: Cursor, outcome: Outcome) -> TextEdit | Refusal:
-    values = outcome.values if analysis.language.keeps_all_values(node) else outcome.values[:1]
-    if refusal := _why_unwritable(outcome, values):
+def _edit_for(analysis: Analysis, node: Cursor, values: Sequence[Value]) -> TextEdit | Refusal:
+    values = values if analysis.language.keeps_all_values(node) else values[:1]
+    if refusal := _why_unwritable(values):
         return refusal
     literals = [value.literal or "" for value in values]
     text = ", ".join(literals)
@@ -151,23 +119,14 @@ def _edit_for(analysis: Analysis, node: Cursor, outcome: Outcome) -> TextEdit | 
     is_doubled = text[0] == "-" and analysis.text.endswith("-", 0, node.offset)
     spellings = [literals, [f"({literals[0]})", *literals[1:]]]
     for spelling in spellings[is_doubled:]:
-        edit = TextEdit(node.span, ", ".join(spelling))
-        if _fits(analysis, node, edit, values[0], len(spelling[0])):
-            return edit
+        if _fits(analysis, node, spelling, values):
+            return TextEdit(node.span, ", ".join(spelling))
     return Refusal(f"`{abbreviate(text)}` would mean something else in this place")
 
 
-def _why_unwritable(outcome: Outcome, values: Sequence[Value]) -> Refusal | None:
-    if isinstance(outcome.stop, Unknown):
-        return Refusal(f"The value is not known: {outcome.stop.message}")
-    if outcome.stop:
-        return Refusal(f"This has no value: {outcome.stop.message}")
-    if volatile := [caveat.text for caveat in sorted(outcome.caveats) if caveat.is_volatile]:
-        return Refusal(f"The value changes from run to run: {volatile[0]}")
+def _why_unwritable(values: Sequence[Value]) -> Refusal | None:
     if not values:
         return Refusal("This gives no value")
-    if outcome.output:
-        return Refusal("This prints, which its value would not do")
     for value in values:
         if value.literal is None:
             fault = "is too large or cyclic, so it" if value.is_cut else "has no literal, so it"
@@ -175,20 +134,32 @@ def _why_unwritable(outcome: Outcome, values: Sequence[Value]) -> Refusal | None
     return None
 
 
-def _fits(analysis: Analysis, node: Cursor, edit: TextEdit, first: Value, width: int) -> bool:
-    """Whether the first value's text parses in the node's place, with all around it as it was."""
-    later = analysis.edited(edit)
+def _fits(analysis: Analysis, node: Cursor, spelling: list[str], values: Sequence[Value]) -> bool:
+    """Whether the literals read back as the values in the node's place, and change no grouping."""
+    later = analysis.edited(TextEdit(node.span, ", ".join(spelling)))
     if len(later.parse.errors) > len(analysis.parse.errors):
         return False
-    span = Span(node.start, node.start + width)
-    kinds = analysis.language.expression_kinds
-    written = next((n for n in later.root.covering(span).ancestors() if n.kind in kinds), None)
-    if written is None or written.span != span or written.is_broken:
-        return False
-    for old, new in islice(zip_longest(node.ancestors(), written.ancestors()), 1, None):
-        if old is None or new is None or (old.kind, old.start) != (new.kind, new.start):
+    start = node.start
+    for literal, value in zip(spelling, values, strict=True):
+        written = _expression_at(later, Span(start, start + len(literal)))
+        if written is None or (start == node.start and not _has_same_place(node, written)):
             return False
-    if _is_container(first):
-        return True
-    # A literal may lean on a name, like `math.huge`, which the file is free to redefine.
-    return [value.literal for value in later.fold(written).values] == [first.literal]
+        # A literal may lean on a name, like `math.huge`, which the file is free to redefine.
+        read = constant_values(later, written, later.budget())
+        if isinstance(read, Refusal) or [(v.text, v.literal) for v in read] != [
+            (value.text, value.literal)
+        ]:
+            return False
+        start += len(literal) + len(", ")
+    return True
+
+
+def _expression_at(analysis: Analysis, span: Span) -> Cursor | None:
+    kinds = analysis.language.expression_kinds
+    found = next((n for n in analysis.root.covering(span).ancestors() if n.kind in kinds), None)
+    return found if found and found.span == span and not found.is_broken else None
+
+
+def _has_same_place(node: Cursor, written: Cursor) -> bool:
+    pairs = islice(zip_longest(node.ancestors(), written.ancestors()), 1, None)
+    return all(old and new and (old.kind, old.start) == (new.kind, new.start) for old, new in pairs)

@@ -16,8 +16,8 @@ def is_assigned(language: Language, place: Cursor) -> bool:
     if place.parent is None:
         return False
     following = place.parent.child(place.index + 1)  # after the last comes the first: `++x`
-    return assigns(following)
+    return _assigns(following)
 
 
-def assigns(token: Cursor) -> bool:
+def _assigns(token: Cursor) -> bool:
     return token.kind in ("++", "--") or (token.kind[-1] == "=" and token.kind not in _COMPARISONS)

@@ -24,7 +24,7 @@ from exprlang.liteexpr.shapes import SCOPE_NAMES, constant_of, name_of, operator
 from exprlang.liteexpr.values import CONTAINERS, Array, Code, Object, Opaque, charge, copy
 from exprlang.liteexpr.variables import WHOLE_SCOPE, Scope
 from exprlang.runtime.interruption import Failure, Unknown
-from exprlang.runtime.observer import Gate, Observer, Raw, Tap
+from exprlang.runtime.observer import Gate, Observer, Pause, Raw, Tap
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import (
     BINARY,
@@ -71,7 +71,7 @@ class Evaluator:
         if tap := self._observer.tap(node):
             code = _tapped(code, tap)
         if gate := self._observer.gate(node):
-            code = self._gated(code, gate)
+            code = self._gated(node, code, gate)
         return code
 
     def place(self, node: Cursor) -> Place:
@@ -85,9 +85,14 @@ class Evaluator:
 
         return place._replace(write=write)
 
-    def _gated(self, code: Code, gate: Gate) -> Code:
+    def _gated(self, node: Cursor, code: Code, gate: Gate) -> Code:
         def run(scope: Scope) -> Raw:
-            gate(lambda root: [self.machine.whole(self.compile(root), scope)])
+            gate(
+                Pause(
+                    lambda root: [self.machine.whole(self.compile(root), scope)],
+                    lambda: self.machine.forgetter.may_have_effects(node.element, scope),
+                )
+            )
             return code(scope)
 
         return run

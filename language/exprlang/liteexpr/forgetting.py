@@ -1,6 +1,6 @@
 """Makes unknown what code might have changed, when it is not known whether or how far it ran."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
 from exprlang.liteexpr.effects import READ_BY_NAME, Effects, effects_of, variable_in
@@ -55,20 +55,14 @@ class Forgetter:
 
     def skip(self, parts: Iterable[Element], scope: Scope, culprit: str) -> None:
         """The parts may have run in `scope`, in any order and any number of times."""
-        reached = [(self.effects_of(part), scope) for part in parts]
-        if any(effects.bodies for effects, _ in reached):
+        own = [self.effects_of(part) for part in parts]
+        if any(effects.bodies for effects in own):
             self.close_over(scope)
-        followed = set()
-        for effects, where in reached:
-            self.work += effects.size
+        reached = []
+        for effects, where in self._reach(own, scope):
+            reached.append((effects, where))
             for path in effects.written:
                 self.forget(path, where, culprit)
-            for path in effects.called:
-                callee = self._value_at(path, where)
-                if type(callee) is Function and callee not in followed:
-                    followed.add(callee)
-                    inner = self._variables.enter(callee.scope, _ANYTHING)
-                    reached.append((self.effects_of(callee.source, is_body=True), inner))
         # Only now is it settled which of the callees are still known.
         if any(self._runs_unseen_code(*each) for each in reached):
             self.forget_everything(scope, culprit)
@@ -76,6 +70,37 @@ class Forgetter:
             self.call_unknown(scope, culprit)
         if any(("PRINT",) in effects.called for effects, _ in reached):
             self._miss_output(culprit)
+
+    def may_have_effects(self, code: Element, scope: Scope) -> bool:
+        """Whether running it now may do more than give a value."""
+        for effects, where in self._reach([self.effects_of(code)], scope):
+            # A function's plain assignments are to its own locals.
+            if any(where is scope or path[1:] for path in effects.written):
+                return True
+            for path in effects.called:
+                callee = self._value_at(path, where)
+                is_builtin = type(callee) is Builtin and not callee.is_hosts
+                is_quiet = is_builtin and callee.signature.name != "PRINT"
+                is_local = where is not scope and path[:1] in effects.written
+                if is_local or not (is_quiet or type(callee) is Function):
+                    return True
+            if self._runs_unseen_code(effects, where):
+                return True
+        return False
+
+    def _reach(self, own: Iterable[Effects], scope: Scope) -> Iterator[tuple[Effects, Scope]]:
+        """With those of the functions that it calls, each in a scope like that of a call."""
+        reached = [(effects, scope) for effects in own]
+        followed = set()
+        for effects, where in reached:
+            self.work += effects.size
+            yield effects, where
+            for path in effects.called:
+                callee = self._value_at(path, where)
+                if type(callee) is Function and callee not in followed:
+                    followed.add(callee)
+                    inner = self._variables.enter(callee.scope, _ANYTHING)
+                    reached.append((self.effects_of(callee.source, is_body=True), inner))
 
     def call_unknown(self, scope: Scope, culprit: str) -> None:
         """Any function met so far may have been called."""

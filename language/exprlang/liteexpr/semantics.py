@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from exprlang.language import Definition, Offers, Reference, Semantics, Symbol
+from exprlang.liteexpr.effects import effects_of
 from exprlang.liteexpr.findings import findings
 from exprlang.liteexpr.folding import Constants
 from exprlang.liteexpr.names import Names
@@ -43,6 +44,15 @@ class LiteexprSemantics(Semantics):
     def is_top_level(self, place: Cursor) -> bool:
         around = place.parent.ancestors() if place.parent else ()
         return all(callee_of(node.element) != "FUNCTION" for node in around)
+
+    def is_in_function(self, place: Cursor) -> bool:
+        return not self.is_top_level(place)
+
+    def has_effects(self, expression: Cursor) -> bool:
+        return bool(effects_of(expression.element).written)
+
+    def may_use_unseen(self, name: str, token: Cursor) -> bool:
+        return self._constants.has_unseen_code
 
     def embedded(self, token: Cursor) -> Cursor | None:
         embedded = embedded_in(token.parent) if token.parent else None

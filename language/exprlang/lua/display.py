@@ -68,9 +68,9 @@ def _describe_table(table: Table, version: Version) -> Container:
     is_list = not table.hash and None not in array[:size]
     has_metatable = table.metatable is not None
     details = (count(size, "entry", "entries"), *(["has a metatable"] if has_metatable else []))
-    return Container(
-        "table", "{}", size, is_list, _items(table, version), details, not has_metatable
-    )
+    # With holes, its length depends on how it was made.
+    has_literal = not (has_metatable or table.has_holes())
+    return Container("table", "{}", size, is_list, _items(table, version), details, has_literal)
 
 
 def _items(table: Table, version: Version) -> Iterator[Item]:

@@ -63,3 +63,5 @@ HAS_BREAK: Final = 2
 HAS_GOTO: Final = 4  # or a label
 HAS_VARARG: Final = 8
 HAS_ATTRIBUTE: Final = 16
+# On PARAMETERS: in Lua 5.1, `...` also declares the local `arg`.
+DECLARES_ARG: Final = 1 << 10

@@ -67,7 +67,9 @@ class Lua(Language):
         # Imported here, since `exprls eval` does without.
         from exprlang.lua.semantics import LuaSemantics
 
-        return LuaSemantics(parse, host, self.version, is_run=self.is_run)
+        return LuaSemantics(
+            parse, host, self.version, is_run=self.is_run, is_declared=self.is_declared
+        )
 
     def interpreter(self, sandbox: Sandbox) -> Interpreter:
         return LuaInterpreter(self.version, sandbox)

@@ -1,49 +1,50 @@
 """Which declaration a name refers to, found on demand from the name's place in the tree."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from exprlang.lua.kinds import (
     ASSIGNMENT,
     BINDING,
     BLOCK,
+    EXPRESSIONS,
     FUNCTION_STATEMENT,
     FUNCTIONS,
-    GENERIC_FOR,
     LOCAL,
     LOCAL_FUNCTION,
-    NUMERIC_FOR,
     PARAMETERS,
     REPEAT,
+    VARARG,
 )
 from exprlang.lua.usage import (
     SEQUENCES,
-    Usage,
+    WITH_BODY,
     declared_names,
+    declares_arg,
     is_method,
     memo_of,
     name_of,
     usage_of,
 )
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import ENTRY, NAME
+from exprlang.syntax.kinds import CALL, ENTRY, NAME
 from exprlang.syntax.tree import Element, Node
 
-_WITH_BODY = FUNCTIONS | {NUMERIC_FOR, GENERIC_FOR}
-_SCOPING = SEQUENCES | _WITH_BODY | {REPEAT}
+_SCOPING = SEQUENCES | WITH_BODY | {REPEAT}
 _SHORT_CLIMB = 16
+_IMPLICIT_NAMES = {PARAMETERS: "self", "...": "arg"}
 
 
 def resolve(name: str, place: Cursor) -> Cursor | None:
     """The declaration that `name` has at `place`, or None for a global.
 
-    That is a BINDING, or for a method's `self`, its PARAMETERS.
+    That is a BINDING; for a method's `self`, its PARAMETERS; for Lua 5.1's `arg`, the `...`.
     """
     while parent := place.parent:
         kind = parent.kind
         if kind in SEQUENCES:
             found = _last_declaration(parent, name, place.index)
-        elif kind in _WITH_BODY and place.kind == BLOCK:
+        elif kind in WITH_BODY and place.kind == BLOCK:
             found = next((b for b in _head_bindings(parent) if declared_name(b) == name), None)
         elif kind == REPEAT and place.index == 3:
             block = parent.child(1)
@@ -79,7 +80,7 @@ def visible(place: Cursor) -> dict[str, Cursor]:
     for ancestor in place.ancestors():
         if ancestor.kind in SEQUENCES:
             names += reversed(_declarations(ancestor.element))
-        elif ancestor.kind in _WITH_BODY:
+        elif ancestor.kind in WITH_BODY:
             names += map(declared_name, _head_bindings(ancestor))
         elif ancestor.kind == REPEAT:
             names += _declarations(ancestor.element.children[1])
@@ -88,20 +89,49 @@ def visible(place: Cursor) -> dict[str, Cursor]:
 
 
 def declared_name(declaration: Cursor) -> str:
-    return "self" if declaration.kind == PARAMETERS else name_of(declaration.element)
+    return _IMPLICIT_NAMES.get(declaration.kind) or name_of(declaration.element)
 
 
-def references(declaration: Cursor) -> Iterator[Cursor]:
-    """The NAME nodes that refer to a local."""
-    name = declared_name(declaration)
-    return _uses(name, _extent(declaration), declaration, lambda usage: name in usage.names)
+def source_of(target: Cursor) -> tuple[Cursor | None, int]:
+    """The expression that gives a binding or a target its value, and which of its values."""
+    holder = target.parent
+    if holder and holder.kind == LOCAL and holder.element.children[-1].kind == EXPRESSIONS:
+        sources, position = holder.child(-1).nodes, (target.index - 1) // 2
+    elif holder and holder.parent and holder.parent.kind == ASSIGNMENT:
+        sources, position = holder.parent.child(2).nodes, target.index // 2
+    else:
+        return None, 0
+    if position < len(sources):
+        return sources[position], 0
+    is_open_ended = sources[-1].kind in (CALL, VARARG)
+    return (sources[-1], position - len(sources) + 1) if is_open_ended else (None, 0)
 
 
 def assignments(declaration: Cursor) -> Iterator[Cursor]:
     """The NAME nodes that give a local a new value."""
     name = declared_name(declaration)
-    uses = _uses(name, _extent(declaration), declaration, lambda usage: name in usage.assigned)
-    return filter(is_assigned, uses)
+    resolver = Resolver()
+    pending = [_extent(declaration)]
+    while pending:
+        cursor = pending.pop()
+        if cursor.kind == NAME:
+            is_target = name_of(cursor.element) == name and is_assigned(cursor)
+            found = resolver.resolve(name, cursor) if is_target else None
+            if found and found.span == declaration.span:
+                yield cursor
+            continue
+        children = []
+        end = cursor.offset
+        for index, child in enumerate(cursor.element.children):
+            end += child.width
+            # What holds the declaration hides the name from its own usage.
+            if child.children and (
+                not child.height
+                or name in usage_of(child).assigned
+                or end - child.width <= declaration.start < end
+            ):
+                children.append(Cursor(child, end - child.width, cursor, index))
+        pending += reversed(children)
 
 
 def is_reassigned(declaration: Cursor) -> bool:
@@ -109,10 +139,6 @@ def is_reassigned(declaration: Cursor) -> bool:
     if extent.kind in SEQUENCES and declared_name(declaration) not in _assigned_in(extent):
         return False
     return next(assignments(declaration), None) is not None
-
-
-def global_references(name: str, root: Cursor) -> Iterator[Cursor]:
-    return _uses(name, root, None, lambda usage: name in usage.names)
 
 
 def is_assigned(expression: Cursor) -> bool:
@@ -145,37 +171,9 @@ def _extent(declaration: Cursor) -> Cursor:
         if holder.kind == BLOCK:
             return holder.parent if holder.parent and holder.parent.kind == REPEAT else holder
         is_local_function = holder.kind == LOCAL_FUNCTION and declaration.parent is holder
-        if holder.kind in _WITH_BODY and not is_local_function:
+        if holder.kind in WITH_BODY and not is_local_function:
             return holder.child(-2)
     return holder
-
-
-def _uses(
-    name: str, extent: Cursor, declaration: Cursor | None, mentions: Callable[[Usage], bool]
-) -> Iterator[Cursor]:
-    wanted = declaration.span if declaration else None
-    resolver = Resolver()
-    pending = [extent]
-    while pending:
-        cursor = pending.pop()
-        if cursor.kind == NAME:
-            if name_of(cursor.element) == name:
-                found = resolver.resolve(name, cursor)
-                if (found.span if found else None) == wanted:
-                    yield cursor
-            continue
-        children = []
-        end = cursor.offset
-        for index, child in enumerate(cursor.element.children):
-            end += child.width
-            # What holds the declaration hides the name from its own usage.
-            if child.children and (
-                not child.height
-                or mentions(usage_of(child))
-                or (wanted and end - child.width <= wanted.start < end)
-            ):
-                children.append(Cursor(child, end - child.width, cursor, index))
-        pending += reversed(children)
 
 
 def _head_bindings(construct: Cursor) -> list[Cursor]:
@@ -185,6 +183,7 @@ def _head_bindings(construct: Cursor) -> list[Cursor]:
         parameters = construct.child(-3)
         found += [parameters] if is_method(construct.element) else []
         found += parameters.nodes
+        found += [parameters.child(-2)] if declares_arg(parameters.element) else []
     return found[::-1]
 
 

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from exprlang.language import Definition, Offers, Reference, Semantics, Symbol
+from exprlang.language import Definition, Offers, Reference, Semantics, Symbol, SymbolKind
+from exprlang.lua.effects.uses import ANY_KEY
 from exprlang.lua.findings.computed import computed_constants
 from exprlang.lua.findings.statements import findings
 from exprlang.lua.folding.constants import Constants
-from exprlang.lua.kinds import BLOCK, PARAMETERS, REPEAT
+from exprlang.lua.kinds import BLOCK, FUNCTIONS, PARAMETERS, REPEAT
+from exprlang.lua.library import in_any_version
 from exprlang.lua.names.offers import offers
 from exprlang.lua.names.outline import outline
 from exprlang.lua.names.symbols import Names
@@ -19,16 +21,19 @@ from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
-from exprlang.syntax.kinds import ENTRY
+from exprlang.syntax.kinds import ENTRY, ERROR, NAME
 from exprlang.syntax.parse import Parse
 from exprlang.syntax.text import Span
 
 
 class LuaSemantics(Semantics):
-    def __init__(self, parse: Parse, host: Host, version: Version, *, is_run: bool) -> None:
+    def __init__(
+        self, parse: Parse, host: Host, version: Version, *, is_run: bool, is_declared: bool
+    ) -> None:
         super().__init__(parse, host)
         self.constants = Constants(parse, host, version)
         self.is_run = is_run
+        self.is_declared = is_declared
 
     @cached_property
     def names(self) -> Names:
@@ -42,7 +47,7 @@ class LuaSemantics(Semantics):
         return self.constants.run_fragment(fragment, place, sandbox)
 
     def findings(self, budget: Budget) -> Iterable[Diagnostic]:
-        return findings(self.constants, budget, is_run=self.is_run)
+        return findings(self.constants, budget, is_run=self.is_run, is_declared=self.is_declared)
 
     def computed_constants(self, span: Span) -> Iterable[Cursor]:
         return computed_constants(self.constants, span)
@@ -58,6 +63,28 @@ class LuaSemantics(Semantics):
 
     def offers(self, token: Cursor) -> Offers:
         return offers(token, self.names, self.constants.version)
+
+    def why_fixed(self, token: Cursor) -> str | None:
+        global_path = self.constants.effects.global_path
+        for mention in self.names.holders(token):
+            if mention.kind == NAME:
+                is_global = global_path(mention) is not None
+            else:
+                is_global = mention.kind == ERROR or global_path(mention.child(0)) == ()
+            if not is_global:
+                line = self.constants.line_of(mention.start) + 1
+                return f"on line {line} it may be another table's field"
+        return None
+
+    def may_use_unseen(self, name: str, token: Cursor) -> bool:
+        symbol = self.symbol_at(token)
+        if symbol is None or symbol.kind is not SymbolKind.GLOBAL:
+            return False
+        is_provided = name == "arg" or (name in in_any_version() and not self.is_declared)
+        return is_provided or not self.constants.effects.globals.names.isdisjoint({name, ANY_KEY})
+
+    def is_in_function(self, place: Cursor) -> bool:
+        return any(node.kind in FUNCTIONS for node in (place.parent or place).ancestors())
 
     def is_top_level(self, place: Cursor) -> bool:
         for node in place.ancestors():

@@ -1,7 +1,7 @@
 """Turns expressions into closures. It serves runs, folding and selections alike."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import TypeAlias
 
 from exprlang.luaxp import calls
@@ -9,14 +9,16 @@ from exprlang.luaxp.conversions import to_boolean, to_string
 from exprlang.luaxp.dialect import RUNTIME, Dialect
 from exprlang.luaxp.display import mention
 from exprlang.luaxp.kinds import KEYED_FIELD, QUOTED_MEMBER, QUOTED_NAME, TABLE
+from exprlang.luaxp.library import BUILTINS
 from exprlang.luaxp.literals import CONSTANTS, is_constant, literal_value
+from exprlang.luaxp.mentions import changes_variables, walk
 from exprlang.luaxp.operations import Operations
 from exprlang.luaxp.operators import AND, OR
-from exprlang.luaxp.shapes import name_in, quoted
+from exprlang.luaxp.shapes import callee_of, name_in, quoted
 from exprlang.luaxp.values import ABSENT, SLOT_SIZE, Opaque, Table, first_opaque
 from exprlang.luaxp.variables import Variables
 from exprlang.runtime.interruption import Failure, Unknown
-from exprlang.runtime.observer import Raw
+from exprlang.runtime.observer import Pause, Raw
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import BINARY, CALL, INDEX, LITERAL, MEMBER, NAME, PARENTHESIZED, UNARY
@@ -53,15 +55,22 @@ class Evaluator:
         observer = self.sandbox.observer
         tap, gate = observer.tap(node), observer.gate(node)
 
+        pause = gate and Pause(self.run_fragment, cache(partial(self._may_have_effects, node)))
+
         def run() -> Raw:
-            if gate:
-                gate(self.run_fragment)
+            if gate and pause:
+                gate(pause)
             value = code()
             if tap and type(value) is not Opaque:
                 tap(value)
             return value
 
         return run if tap or gate else code
+
+    def _may_have_effects(self, node: Cursor) -> bool:
+        callees = (callee_of(part) for part, _ in walk(node, self.dialect))
+        calls_host = any(callee and callee not in BUILTINS for callee in callees)
+        return calls_host or changes_variables(node, self.dialect)
 
     def pass_over(self, branches: Sequence[Cursor], cause: Opaque) -> Opaque:
         for branch in branches:

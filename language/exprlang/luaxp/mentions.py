@@ -103,6 +103,20 @@ def mentions(root: Cursor, dialect: Dialect) -> Iterator[Mention]:
             yield from (Mention(name, Role.BIND, node, own) for name in own.names[1:])
 
 
+def changes_variables(node: Cursor, dialect: Dialect) -> bool:
+    """A loop's variable outlives the loop, but that matters only if it is read outside one."""
+    changed = [mention for mention in mentions(node, dialect) if mention.role is not Role.READ]
+    if any(mention.role is not Role.BIND or mention.name is None for mention in changed):
+        return True
+    bound = {mention.name for mention in changed}
+    *_, root = node.ancestors()
+    return bool(bound) and any(
+        name is None or (name in bound and not (loop and loop.binding(name)))
+        for name, role, _, loop in mentions(root, dialect)
+        if role is Role.READ
+    )
+
+
 def _loop_names(call: Cursor) -> tuple[str | None, ...]:
     arguments = arguments_of(call)
     element = string_of(arguments[2]) if len(arguments) > 2 else ELEMENT

@@ -11,7 +11,7 @@ from exprlang.luaxp.folding import Folder
 from exprlang.luaxp.kinds import QUOTED_MEMBER
 from exprlang.luaxp.lexer import is_name
 from exprlang.luaxp.library import BUILTINS, CONSTANT_SIGNATURES
-from exprlang.luaxp.mentions import Mention, Role, loop_around, mentions, walk
+from exprlang.luaxp.mentions import Mention, Role, changes_variables, loop_around, mentions, walk
 from exprlang.luaxp.misuse import signature_of
 from exprlang.luaxp.names import Names, assignment_of
 from exprlang.runtime.budget import Budget
@@ -74,6 +74,12 @@ class LuaXPSemantics(Semantics):
             mention.role is Role.READ or ((done := assignment_of(mention)) and done.span in spans)
             for mention in mentions(entries[-1], self._dialect)
         )
+
+    def has_effects(self, expression: Cursor) -> bool:
+        return changes_variables(expression, self._dialect)
+
+    def may_use_unseen(self, name: str, token: Cursor) -> bool:
+        return None in self._names.mentions
 
     # Symbols
 

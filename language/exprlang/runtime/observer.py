@@ -5,7 +5,7 @@ observes costs nothing.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from exprlang.syntax.cursor import Cursor
 
@@ -13,7 +13,16 @@ Raw: TypeAlias = Any  # a value as its evaluator holds it; only its language can
 Tap: TypeAlias = Callable[[Raw], None]
 # Runs the ROOT of a separately parsed fragment with the variables that are in scope right now.
 FragmentRunner: TypeAlias = Callable[[Cursor], Sequence[Raw]]
-Gate: TypeAlias = Callable[[FragmentRunner], None]
+
+
+class Pause(NamedTuple):
+    """What can be done just before a node runs."""
+
+    run: FragmentRunner
+    may_have_effects: Callable[[], bool]  # whether the node may do more now than give a value
+
+
+Gate: TypeAlias = Callable[[Pause], None]
 
 
 class Several(tuple[Raw, ...]):

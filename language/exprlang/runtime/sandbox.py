@@ -61,9 +61,13 @@ class Sandbox:
         self.note(CHANCE)
         return self._random
 
-    def print(self, text: str) -> None:
+    def act(self, what: str) -> None:
+        """Call it before any effect, so that what can be folded has none."""
         if self.is_folding:
-            raise Unknown("printing is not constant")
+            raise Unknown(f"{what} is not constant")
+
+    def print(self, text: str) -> None:
+        self.act("printing")
         if len(text) <= self._output_room:
             self._printed.append(text)
         elif self._output_room >= 0:

@@ -1,19 +1,18 @@
-"""Finds identifiers by searching the text, which is far quicker than walking the tree."""
+"""Finds names by searching the text, which is far quicker than walking the tree."""
 
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import IDENTIFIER
 from exprlang.syntax.text import Span
 
 
-def identifiers_named(name: str, node: Cursor, text: str) -> Iterator[Cursor]:
-    """The IDENTIFIER tokens below a node that spell a name, in source order."""
+def tokens_spelling(name: str, node: Cursor, text: str) -> Iterator[Cursor]:
+    """The tokens below a node that are a name, bare or in quotes, in source order."""
     starts = [match.start() for match in re.compile(re.escape(name)).finditer(text, *node.span)]
     tokens = _tokens_holding(node, starts)
-    return (token for token in tokens if token.kind == IDENTIFIER and token.text == name)
+    return (token for token in tokens if token.text in (name, f'"{name}"', f"'{name}'"))
 
 
 def tokens_in(node: Cursor, span: Span) -> Iterator[Cursor]:

@@ -6,7 +6,6 @@ a label's name, a list of results, or a `TailCall`.
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import partial
 from typing import Any, Final
 
 from exprlang.lua.evaluator.frames import Code, Frame, Store
@@ -126,8 +125,9 @@ def generic_for(vm: Machine, values: Code, stores: Sequence[Store], body: Code, 
             vm.sandbox.note(_STALE_NAME)
         if vm.version < LUA54 or not is_true(last):
             return iterate(frame, step, state, control)
-        scope = partial(iterate, step=step, state=state, control=control)
-        return closing(vm, lambda _: last, "(for state)", scope, site)(frame)
+        return closing(
+            vm, lambda _: last, "(for state)", lambda _: iterate(frame, step, state, control), site
+        )(frame)
 
     return run
 

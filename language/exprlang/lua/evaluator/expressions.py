@@ -6,7 +6,6 @@ from typing import Any
 
 from exprlang.lua.evaluator import functions, operators, tables, variables
 from exprlang.lua.evaluator.frames import (
-    ENVIRONMENT,
     Code,
     Frame,
     FunctionScope,
@@ -27,7 +26,7 @@ from exprlang.lua.kinds import (
 from exprlang.lua.numbers import parse_number
 from exprlang.lua.operators import SINCE_53
 from exprlang.lua.strings import BadEscape, decode_literal, to_text
-from exprlang.lua.usage import name_of, text_of
+from exprlang.lua.usage import ENVIRONMENT, name_of, text_of
 from exprlang.lua.version import LUA51, LUA53, LUA54
 from exprlang.lua.vm.machine import Machine
 from exprlang.lua.vm.site import Chunk, Site, Variable
@@ -67,7 +66,7 @@ class ExpressionCompiler(ABC):
     def function(self, node: Cursor) -> Code: ...
 
     @abstractmethod
-    def pass_gate(self, gate: Gate, code: Code) -> Code: ...
+    def pass_gate(self, gate: Gate, node: Cursor, code: Code) -> Code: ...
 
     # Observing
 
@@ -76,7 +75,7 @@ class ExpressionCompiler(ABC):
 
     def gated(self, node: Cursor, code: Code) -> Code:
         gate = self.vm.sandbox.observer.gate(node) if self.chunk.is_document else None
-        return self.pass_gate(gate, code) if gate else code
+        return self.pass_gate(gate, node, code) if gate else code
 
     # Expressions
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Final, NamedTuple, TypeAlias
 
 from exprlang.lua.kinds import FUNCTIONS
-from exprlang.lua.usage import usage_of
+from exprlang.lua.usage import ENVIRONMENT, usage_of
 from exprlang.lua.values import Cell
 from exprlang.lua.version import LUA51, Version
 from exprlang.syntax.tree import Element
@@ -17,8 +17,6 @@ FIRST_LOCAL: Final = 2
 
 Code: TypeAlias = Callable[[Frame], Any]
 Store: TypeAlias = Callable[[Frame, Any], None]
-
-ENVIRONMENT: Final = "_ENV"
 
 
 def environment_name(version: Version) -> str:

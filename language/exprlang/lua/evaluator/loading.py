@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any
 
+from exprlang.lua.effects.footprint import Footprint, Source
 from exprlang.lua.evaluator import functions
 from exprlang.lua.evaluator.frames import (
     VARARGS,
     Code,
     Frame,
     FunctionScope,
-    Local,
     Outer,
     Surroundings,
     environment_name,
@@ -19,10 +19,10 @@ from exprlang.lua.evaluator.statements import StatementCompiler
 from exprlang.lua.grammar import grammar
 from exprlang.lua.kinds import ASSIGNMENT, EMPTY, EXPRESSIONS, FUNCTIONS, LOCAL
 from exprlang.lua.strings import to_text
-from exprlang.lua.values import Closure, Values
+from exprlang.lua.values import Cell, Closure, Values
 from exprlang.lua.vm.machine import Machine
 from exprlang.lua.vm.site import Chunk
-from exprlang.runtime.observer import Gate
+from exprlang.runtime.observer import Gate, Pause
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ENTRY, ROOT
 from exprlang.syntax.lines import LineIndex
@@ -104,21 +104,31 @@ class Compiler(StatementCompiler):
             return functions.value_list([self.function(node)], None)
         return self.value_list([node])
 
-    def pass_gate(self, gate: Gate, code: Code) -> Code:
+    def pass_gate(self, gate: Gate, node: Cursor, code: Code) -> Code:
         scope, newest = self.scope, self.scope.newest
 
         def run(frame: Frame) -> Any:
-            gate(partial(self._run_in_frame, scope, newest, frame))
+            find = partial(scope.find_in, frame, newest)
+            gate(Pause(partial(self._run_in, frame, find), partial(self._has_effects, node, find)))
             return code(frame)
 
         return run
 
-    def _run_in_frame(
-        self, scope: FunctionScope, newest: Local | None, frame: Frame, fragment: Cursor
-    ) -> Sequence[Any]:
-        find = partial(scope.find_in, frame, newest)
+    def _has_effects(self, node: Cursor, find: Surroundings) -> bool:
+        def cell(name: str) -> Cell | None:
+            return outer.cell if (outer := find(name)) else None
+
+        footprint = Footprint(self.vm, Source.of(node.element, cell, self._environment(find).cell))
+        self.vm.budget.step(footprint.work)
+        return footprint.has_effects()
+
+    def _environment(self, find: Surroundings) -> Outer:
         environment = find(self.environment_name)
         assert environment is not None
+        return environment
+
+    def _run_in(self, frame: Frame, find: Surroundings, fragment: Cursor) -> Sequence[Any]:
+        environment = self._environment(find)
         compiler = Compiler(self.vm, document_chunk(fragment), fragment, environment, find)
         return run(self.vm, compiler.finish(compiler.entries(fragment)), frame[VARARGS] or [])
 

@@ -27,6 +27,12 @@ from exprlang.syntax.kinds import LITERAL
 from exprlang.syntax.text import Span, abbreviate
 
 TAKE_PATTERNS: Final = frozenset({"find", "match", "gmatch", "gfind", "gsub"})
+# Other objects seldom have methods of these names.
+ONLY_OF_STRINGS: Final = frozenset({"gmatch", "gfind", "gsub", "lower", "upper"})
+GIVE_STRINGS: Final = frozenset(
+    {"tostring", "table.concat"}
+    | {f"string.{name}" for name in ("char", "format", "gsub", "lower", "rep", "sub", "upper")}
+)
 _TAKE_ANYTHING: Final = frozenset({"math.max", "math.min", "math.tointeger", "math.type"})
 # Names that the string library gives its parameters.
 _POSITIONS: Final = frozenset({"i", "j", "n", "init"})

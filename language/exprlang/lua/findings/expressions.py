@@ -3,6 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from typing import ClassVar, Final
 
 from exprlang.lua.findings import calls, context, numbers, operators, spelling, tables, versions
@@ -13,14 +14,16 @@ from exprlang.lua.findings.facts import (
     OPEN,
     PENDING,
     SMALL_TABLE,
+    SOME_STRING,
     Fact,
+    Keys,
     dotted,
     literal_value,
 )
 from exprlang.lua.findings.survey import Excuses, Survey
 from exprlang.lua.findings.versions import Use
 from exprlang.lua.kinds import FUNCTION, METHOD, TABLE
-from exprlang.lua.library import Purity
+from exprlang.lua.library import Purity, in_any_version
 from exprlang.lua.numbers import wrap
 from exprlang.lua.scopes import is_assigned
 from exprlang.lua.strings import to_text
@@ -28,6 +31,7 @@ from exprlang.lua.usage import name_of, text_of
 from exprlang.lua.values import is_number
 from exprlang.runtime.host import JsonPath
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Severity
 from exprlang.syntax.kinds import BINARY, CALL, INDEX, LITERAL, MEMBER, NAME, PARENTHESIZED, UNARY
 
 ALL_BUILTINS: Final = "*"  # as a tested name: a module may have filled the gaps in the library
@@ -39,13 +43,14 @@ _POLYFILLS = re.compile(r"compat|polyfill|shim|^pl\b")  # `pl` is Penlight
 
 
 class ExpressionWalker(ABC):
-    def __init__(self, survey: Survey, *, is_run: bool) -> None:
+    def __init__(self, survey: Survey, *, is_run: bool, is_declared: bool) -> None:
         self.survey = survey
         self.locals: dict[str, Fact] = {}
         self.version_mentions = 0  # a condition that raises it tests the version
         self._version = survey.constants.version
         self._host = survey.constants.host
         self._samples = self._host.variables if is_run else None
+        self._is_run, self._is_declared = is_run, is_declared
         self._lacked = versions.lacked_by(self._version)
         self._literals: dict[str, Fact] = {}
 
@@ -117,7 +122,8 @@ class ExpressionWalker(ABC):
         exact = numbers.exact_result(symbol, first.value, second.value, self._version)
         if exact is not None:
             return self._number(node, exact)
-        return self._combined((left, first), (right, second))
+        fact = self._combined((left, first), (right, second))
+        return fact._replace(type="string") if symbol == ".." else fact
 
     def _number(self, node: Cursor, exact: int | float) -> Fact:
         if not isinstance(exact, int):
@@ -162,9 +168,11 @@ class ExpressionWalker(ABC):
             self._check_sample(node, (*fact.path, key))
             self._check_spelling(node, (*fact.path, key))
             return self._field(node, fact.path, key)
-        if self._samples and is_assigned(node):
-            self.survey.tested.append(key)
-        return self._combined((holder, fact))
+        if is_assigned(node) and (self._samples or key in calls.TAKE_PATTERNS):
+            self.survey.tested += [key, f":{key}"]
+        return (
+            _field_of(fact.keys, key) if fact.keys is not None else self._combined((holder, fact))
+        )
 
     def _index(self, node: Cursor) -> Fact:
         holder, index = node.nodes
@@ -172,6 +180,8 @@ class ExpressionWalker(ABC):
         if fact.path and type(key.value) in (bytes, int):
             name = to_text(key.value) if type(key.value) is bytes else key.value
             return self._field(node, fact.path, name)
+        if fact.keys is not None and type(key.value) is bytes:
+            return _field_of(fact.keys, to_text(key.value))
         return self._combined((holder, fact), (index, key))
 
     def _field(self, node: Cursor, path: JsonPath, key: str | int) -> Fact:
@@ -181,7 +191,7 @@ class ExpressionWalker(ABC):
 
     def _global(self, node: Cursor, path: JsonPath) -> Fact:
         name = dotted(path)
-        if name not in versions.in_any_version():
+        if name not in in_any_version():
             if name == "lpeg":
                 self._note_pattern_library()
             return Fact(path=path)
@@ -201,13 +211,23 @@ class ExpressionWalker(ABC):
         if use is Use.TESTS:
             self.survey.tested.append(name)
         elif self.survey.is_intact(path) and name not in self._host.functions:
-            self.survey.report(versions.missing_builtin(node, name, self._version), unless=name)
+            missing = versions.missing_builtin(node, name, self._version, self._is_at_hand)
+            if self._is_declared:
+                self.survey.report(missing, unless=name)
+            elif self._is_run:  # it explains the failure, should the run come here
+                self.survey.report(replace(missing, severity=Severity.HINT), unless=name)
         return OPEN
+
+    def _is_at_hand(self, builtin: str) -> bool:
+        path = tuple(builtin.split("."))
+        local = self.locals.get(path[0])
+        is_global = local.path == path[:1] if local else "_ENV" not in self.locals
+        return is_global and self.survey.builtin(path) is not None
 
     def _check_spelling(self, node: Cursor, path: JsonPath) -> None:
         name = dotted(path)
         meant = spelling.meant_by(name, self._version)
-        if not meant or name in versions.in_any_version() or name in self._host.functions:
+        if not meant or name in in_any_version() or name in self._host.functions:
             return
         if versions.use_of(node, meant) is Use.TESTS:
             self.survey.tested.append(name)
@@ -224,7 +244,7 @@ class ExpressionWalker(ABC):
         is_provided = root in constants.library or root in self._host.functions
         if is_assigned(node):
             self.survey.tested.append(name)
-        elif not (is_provided or constants.may_change((root,))):
+        elif not (is_provided or constants.effects.evident.may_change((root,))):
             self.survey.budget.step(20)
             self.survey.report(context.misspelling(node.child(-1).span, path, self._samples), name)
 
@@ -260,7 +280,11 @@ class ExpressionWalker(ABC):
         elif (function := self._host.functions.get(dotted(path))) and self.survey.is_intact(path):
             self.survey.report(calls.misuse_of_host_function(call, function.signature))
         self._note_lookup(call, name)
-        return result if len(self.survey.found) == since else OPEN
+        if len(self.survey.found) > since:
+            return OPEN
+        is_string_method = is_method and (fact.type == "string" or name in calls.ONLY_OF_STRINGS)
+        full_name = f"string.{name}" if is_string_method else builtin and builtin.signature.name
+        return SOME_STRING if result is OPEN and full_name in calls.GIVE_STRINGS else result
 
     def _argument(self, node: Cursor, callee: str) -> Argument:
         if node.kind != FUNCTION:
@@ -269,9 +293,17 @@ class ExpressionWalker(ABC):
             return Argument(node, self._visit(node))
 
     def _check_method(self, call: Call, name: str) -> None:
-        """An unknown receiver is taken for a string, unless the file suggests otherwise."""
-        if name in calls.TAKE_PATTERNS and _last_name(call.arguments[0].node) != "self":
-            self.survey.report(calls.malformed_pattern(call, name, self._version), f":{name}")
+        """Many objects have a `find` or a `match`, so on an unknown one it is only a hint."""
+        receiver = call.arguments[0]
+        is_object = receiver.fact.type == "table" or _last_name(receiver.node) == "self"
+        if name not in calls.TAKE_PATTERNS or is_object:
+            return
+        malformed = calls.malformed_pattern(call, name, self._version)
+        is_string = receiver.fact.type == "string"
+        if malformed and not (is_string or name in calls.ONLY_OF_STRINGS):
+            malformed = replace(malformed, severity=Severity.HINT)
+        if self.survey.is_intact(("string", name)):
+            self.survey.report(malformed, "" if is_string else f":{name}")
 
     def _note_lookup(self, call: Call, function: str) -> None:
         """Calls that name a global or a module in a string."""
@@ -314,6 +346,12 @@ class ExpressionWalker(ABC):
         CALL: _call,
         TABLE: _table,
     }
+
+
+def _field_of(keys: Keys, key: str) -> Fact:
+    if key not in keys:
+        return Fact.of(None)
+    return OPEN if keys[key] is None else Fact(type="table", keys=keys[key])
 
 
 def _last_name(callee: Cursor) -> str:

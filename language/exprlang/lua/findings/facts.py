@@ -1,6 +1,7 @@
 """What the walk knows about an expression, and what it notes along the way."""
 
-from typing import Any, Final, NamedTuple
+from collections.abc import Mapping
+from typing import Any, Final, NamedTuple, TypeAlias
 
 from exprlang.lua.numbers import parse_number
 from exprlang.lua.strings import decode_literal
@@ -13,6 +14,9 @@ from exprlang.syntax.text import Span
 SMALL_TABLE: Final = 400  # characters; a larger one is never an operand worth folding
 _WORDS: Final = {"nil": None, "true": True, "false": False}
 
+# The string keys that a table has, each with the same about its value if that is known.
+Keys: TypeAlias = Mapping[str, "Keys | None"]
+
 
 class Fact(NamedTuple):
     """About an expression or a local. Code that sees equal facts has equal findings."""
@@ -24,11 +28,14 @@ class Fact(NamedTuple):
     truth: bool | None = None  # may be known without the value: `x and false`
     path: JsonPath = ()  # the global, and its fields, that it reads
     is_versioned: bool = False  # it tells one version of Lua from another
+    type: str = ""  # "string" or "table", where that much is known
+    keys: Keys | None = None  # of a table that never has any other
 
     @classmethod
     def of(cls, value: Any) -> "Fact":
-        spelling = "string" if type(value) is bytes else repr(value)
-        return cls(True, False, value, spelling, is_true(value))
+        if isinstance(value, bytes):
+            return cls(True, False, value, "string", True, type="string")
+        return cls(True, False, value, repr(value), is_true(value))
 
     @property
     def has_value(self) -> bool:
@@ -36,6 +43,7 @@ class Fact(NamedTuple):
 
 
 OPEN: Final = Fact()
+SOME_STRING: Final = Fact(type="string")
 CLOSED: Final = Fact(is_closed=True)
 PENDING: Final = Fact(is_closed=True, is_pending=True)
 

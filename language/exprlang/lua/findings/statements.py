@@ -8,10 +8,13 @@ what has changed is walked again.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from exprlang.lua.effects.summary import is_place
 from exprlang.lua.findings.codes import MISSING_BUILTIN
 from exprlang.lua.findings.expressions import ALL_BUILTINS, ExpressionWalker
 from exprlang.lua.findings.facts import OPEN, Fact, Finding
 from exprlang.lua.findings.survey import Excuses, Survey
+from exprlang.lua.findings.tables import keys_after, keys_of
+from exprlang.lua.findings.versions import REPLACEMENT_ROOTS
 from exprlang.lua.folding.constants import Constants
 from exprlang.lua.kinds import (
     BLOCK,
@@ -29,9 +32,19 @@ from exprlang.lua.kinds import (
     NUMERIC_FOR,
     REPEAT,
     RETURN,
+    TABLE,
     WHILE,
 )
-from exprlang.lua.usage import declared_names, is_method, memo_of, name_of, text_of, usage_of
+from exprlang.lua.usage import (
+    ENVIRONMENT,
+    body_names,
+    declared_names,
+    memo_of,
+    name_of,
+    reassigned_locals,
+    text_of,
+    usage_of,
+)
 from exprlang.lua.values import is_number
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host
@@ -42,11 +55,13 @@ from exprlang.syntax.kinds import CALL, ENTRY, NAME
 from exprlang.syntax.tree import Node
 
 
-def findings(constants: Constants, budget: Budget, *, is_run: bool) -> Iterator[Diagnostic]:
+def findings(
+    constants: Constants, budget: Budget, *, is_run: bool, is_declared: bool
+) -> Iterator[Diagnostic]:
     """Raises Limit, after giving what it has found until then."""
     survey = Survey(constants, budget)
     try:
-        _Walker(survey, is_run=is_run).file(constants.parse.root)
+        _Walker(survey, is_run=is_run, is_declared=is_declared).file(constants.parse.root)
     except Limit:
         yield from _standing(survey)
         raise
@@ -66,6 +81,7 @@ class _Effect(NamedTuple):
     declares: tuple[Fact, ...] = ()  # the values of a `local`
 
 
+_ALWAYS_RELEVANT = (ENVIRONMENT, *REPLACEMENT_ROOTS)
 _NO_EFFECT = _Effect()
 _LEAVES = _Effect(Excuses(may_fail=True))
 
@@ -79,22 +95,25 @@ class _Kept(NamedTuple):
 
 
 class _Walker(ExpressionWalker):
-    def __init__(self, survey: Survey, *, is_run: bool) -> None:
-        super().__init__(survey, is_run=is_run)
+    def __init__(self, survey: Survey, *, is_run: bool, is_declared: bool) -> None:
+        super().__init__(survey, is_run=is_run, is_declared=is_declared)
         constants = survey.constants
-        changes = constants.changed_globals, constants.changes_metatables
-        self._about_file = constants.version, is_run, _identity(constants.host), changes
+        self._effects = effects = constants.effects
+        on_globals = effects.globals
+        reach = on_globals.changes_metatables, on_globals.loads_modules, on_globals.reaches_locals
+        kind = constants.version, is_run, is_declared
+        changes = effects.provided_changes, effects.evident.provided_changes
+        self._about_file = kind, _identity(constants.host), changes, reach
         self._shadowed: list[tuple[str, Fact | None]] = []
 
     def file(self, root: Cursor) -> None:
         self._sequence([statement for part in root.nodes for statement in part.nodes])
 
     def function(self, node: Cursor) -> None:
-        names = [name_of(parameter.element) for parameter in node.child(-3).nodes]
         if node.kind == FUNCTION_STATEMENT:
             self._define(node.child(1))
         mentions = self.version_mentions
-        self._block(node.child(-2), ["self", *names] if is_method(node.element) else names)
+        self._block(node.child(-2), body_names(node.element))
         self.version_mentions = mentions
 
     def large_table_field(self, field: Cursor) -> None:
@@ -128,7 +147,7 @@ class _Walker(ExpressionWalker):
     def _sequence(self, statements: Sequence[Cursor]) -> Excuses:
         """Returns the excuses that hold at its end."""
         excuses = Excuses()
-        reassigned = _reassigned(statements)
+        reassigned = reassigned_locals([statement.element for statement in statements])
         for position, statement in enumerate(statements):
             starts_entry = (
                 not statement.index and statement.parent and statement.parent.kind == ENTRY
@@ -143,17 +162,28 @@ class _Walker(ExpressionWalker):
             self.survey.excuse(since, excuses)
             if effect is not _NO_EFFECT:
                 excuses = Excuses(*map(max, excuses, effect.excuses))
-            for name, fact in zip(names, effect.declares, strict=True):
-                is_fixed = (position, name) not in reassigned
-                self._declare(name, fact if is_fixed else Fact(is_versioned=fact.is_versioned))
+            for index, (name, fact) in enumerate(zip(names, effect.declares, strict=True)):
+                if (position, name) in reassigned or self._effects.globals.reaches_locals:
+                    fact = Fact(is_versioned=fact.is_versioned)
+                self._declare(
+                    name, fact if fact.keys is None else self._lasting(fact, statement, index)
+                )
         return excuses
+
+    def _lasting(self, table: Fact, statement: Cursor, index: int) -> Fact:
+        """What holds of a new table throughout its variable's life."""
+        value = statement.child(-1).child(2 * index)
+        if value.kind != TABLE:  # the uses of another name for it have been counted
+            return table
+        changes = self._effects.changes_to_table(statement, value)
+        return table._replace(keys=keys_after(table.keys, changes))
 
     def _item(self, item: Cursor) -> _Effect:
         node, survey = item.element, self.survey
         assert isinstance(node, Node)
         survey.budget.step()
         facts = tuple(map(self.locals.get, usage_of(node).names))
-        premises = self._about_file, "_ENV" in self.locals, facts
+        premises = self._about_file, tuple(map(self.locals.get, _ALWAYS_RELEVANT)), facts
         memo = memo_of(node)
         kept: _Kept | None = memo.findings
         if kept and kept.premises == premises:
@@ -199,8 +229,12 @@ class _Walker(ExpressionWalker):
         facts = []
         for source in sources:
             fact, is_versioned = self._condition(source)
-            is_lasting = (fact.has_value or fact.path) and not node.is_broken
-            facts.append((fact if is_lasting else OPEN)._replace(is_versioned=is_versioned))
+            if source.kind == TABLE:
+                fact = Fact(type="table", keys=keys_of(source.element))
+            elif not (fact.has_value or fact.path):
+                fact = Fact(type=fact.type, keys=fact.keys if is_place(source.element) else None)
+            fact = OPEN if node.is_broken else fact
+            facts.append(fact._replace(is_versioned=is_versioned))
         # One that is given nothing is nil for now: its value is still to be written.
         return _Effect(declares=tuple([*facts, *[OPEN] * len(parts)][: len(parts)]))
 
@@ -243,25 +277,11 @@ class _Walker(ExpressionWalker):
         return _Effect(Excuses(is_decided and all_leave, is_guarded))
 
     def _for(self, node: Cursor) -> None:
-        *head, listed, body = node.nodes
+        *_, listed, body = node.nodes
         bounds = [fact.value for fact in self.values(listed)]
         is_counted = node.kind == NUMERIC_FOR and len(bounds) == 2 and all(map(is_number, bounds))
         with self.survey.excusing(Excuses(may_fail=is_counted and bounds[0] > bounds[1])):
-            self._block(body, [name_of(binding.element) for binding in head])
-
-
-def _reassigned(statements: Sequence[Cursor]) -> set[tuple[int, str]]:
-    """The locals that get another value, each with the position of its declaration."""
-    found = set()
-    assigned: set[str] = set()
-    for position in reversed(range(len(statements))):
-        statement = statements[position].element
-        if assigned:
-            names = assigned.intersection(declared_names(statement))
-            found |= {(position, name) for name in names}
-            assigned -= names
-        assigned |= usage_of(statement).assigned
-    return found
+            self._block(body, body_names(node.element))
 
 
 def _identity(host: Host) -> object:

@@ -64,7 +64,9 @@ class Survey:
         if path not in self._intact:
             is_sample = path[0] in (self.constants.host.variables or ())
             keys = tuple(map(str, path))
-            self._intact[path] = not is_sample and not self.constants.may_change(keys)
+            self._intact[path] = not is_sample and not self.constants.effects.evident.may_change(
+                keys
+            )
         return self._intact[path]
 
     def builtin(self, path: JsonPath) -> Builtin | None:

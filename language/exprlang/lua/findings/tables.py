@@ -1,18 +1,50 @@
-"""Keys that a table constructor gives twice."""
+"""The keys of a table constructor: those that it gives twice, and those that it never gets."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+from exprlang.lua.effects.uses import ANY_KEY, Path
 from exprlang.lua.findings.codes import DUPLICATE_KEY
-from exprlang.lua.findings.facts import literal_value
-from exprlang.lua.kinds import KEYED_FIELD, NAMED_FIELD, POSITIONAL_FIELD
-from exprlang.lua.usage import name_of
+from exprlang.lua.findings.facts import Keys, literal_value
+from exprlang.lua.kinds import KEYED_FIELD, NAMED_FIELD, POSITIONAL_FIELD, TABLE
+from exprlang.lua.usage import name_of, plain_string
 from exprlang.lua.version import Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Related, Severity
 from exprlang.syntax.kinds import CALL, LITERAL
 from exprlang.syntax.text import Span, abbreviate
-from exprlang.syntax.tree import source_of
+from exprlang.syntax.tree import Element, source_of
+
+
+def keys_of(constructor: Element) -> Keys | None:
+    """None if it is no constructor, or if a key is computed."""
+    if constructor.kind != TABLE:
+        return None
+    keys = {}
+    for field in constructor.children[1:-1]:
+        if field.kind == NAMED_FIELD:
+            keys[name_of(field)] = keys_of(field.children[2])
+        elif field.kind == KEYED_FIELD and (key := plain_string(field.children[1])):
+            keys[key] = keys_of(field.children[4])
+        elif field.kind != POSITIONAL_FIELD:
+            return None
+    return keys
+
+
+def keys_after(keys: Keys | None, changes: Iterable[Path]) -> Keys | None:
+    """With all that the changes may add."""
+    by_key: dict[str | None, list[Path]] = {}
+    for change in changes if keys is not None else ():
+        by_key.setdefault(change[0], []).append(change[1:])
+    anywhere = by_key.pop(ANY_KEY, [])
+    if keys is None or () in anywhere:
+        return None
+    after: dict[str, Keys | None] = {
+        key: None for key, rests in by_key.items() if key and () in rests
+    }
+    for key in keys.keys() - after.keys():
+        after[key] = keys_after(keys[key], [*anywhere, *by_key.get(key, ())])
+    return after
 
 
 def duplicate_keys(fields: list[Cursor], version: Version) -> Iterator[Diagnostic]:

@@ -1,6 +1,7 @@
 """Built-ins that the file's version of Lua lacks, and the ways in which code tests for them."""
 
 import re
+from collections.abc import Callable
 from enum import Enum, auto
 from functools import cache, lru_cache
 from typing import Final
@@ -8,7 +9,7 @@ from typing import Final
 from exprlang.lua.findings.codes import MISSING_BUILTIN
 from exprlang.lua.findings.operators import symbol_of
 from exprlang.lua.kinds import LOCAL, METHOD, RETURN
-from exprlang.lua.library import Builtin, builtins
+from exprlang.lua.library import builtins, in_any_version
 from exprlang.lua.version import LUA52, LUA53, LUA54, Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity
@@ -42,6 +43,8 @@ _RENAMED: Final = {
     "package.loaders": "package.searchers",
     "package.searchers": "package.loaders",
 }
+# A local of one of these names would take over the replacement.
+REPLACEMENT_ROOTS: Final = sorted({name.partition(".")[0] for name in _RENAMED.values()})
 _REPHRASED: Final = {
     "table.getn": "`#list`",
     "math.pow": "`x ^ y`",
@@ -60,11 +63,6 @@ class Use(Enum):
     NEEDS = auto()  # nil would not do
     TESTS = auto()  # or defines, or passes on
     ALIASES = auto()
-
-
-@cache
-def in_any_version() -> dict[str, Builtin]:
-    return {name: builtin for version in Version for name, builtin in builtins(version).items()}
 
 
 @cache
@@ -96,7 +94,10 @@ def use_of(node: Cursor, name: str) -> Use:
     return Use.NEEDS if is_number and is_passed and not is_tested else Use.TESTS
 
 
-def missing_builtin(node: Cursor, name: str, version: Version) -> Diagnostic:
+def missing_builtin(
+    node: Cursor, name: str, version: Version, is_at_hand: Callable[[str], bool]
+) -> Diagnostic:
+    """`is_at_hand` says whether a built-in's name would mean that built-in at the node."""
     builtin = in_any_version()[name]
     is_kept = name in _KEPT_BY_STOCK_BUILDS.get(version, ())
     if is_kept:
@@ -108,6 +109,7 @@ def missing_builtin(node: Cursor, name: str, version: Version) -> Diagnostic:
     renamed = _RENAMED.get(name)
     if advice := f"`{renamed}`" if renamed else _REPHRASED.get(name):
         message += f"; use {advice}"
-    fixes = (Fix.replace(node.span, renamed),) if renamed and node.text == name else ()
+    is_fixable = renamed and node.text == name and is_at_hand(renamed)
+    fixes = (Fix.replace(node.span, renamed),) if renamed and is_fixable else ()
     severity = Severity.HINT if is_kept else Severity.WARNING
     return Diagnostic(node.span, message, MISSING_BUILTIN, severity, fixes)

@@ -1,18 +1,23 @@
-"""Evaluates code without running the file around it, from the names that are surely constant."""
+"""Evaluates code without running the file around it, from the names that are surely constant.
 
-import re
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from functools import cached_property, partial
-from typing import Any
+Each question gets a machine of its own. Questions share only what none of them can change or tell
+from a fresh copy, so that asking one changes no later answer.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from exprlang.lua import scopes
-from exprlang.lua.evaluator.expressions import is_open_ended
-from exprlang.lua.evaluator.frames import ENVIRONMENT, Code, Hidden, Outer
+from exprlang.lua.effects.builtins import GLOBALS
+from exprlang.lua.effects.program import Effects
+from exprlang.lua.effects.summary import is_place
+from exprlang.lua.effects.uses import ANY_KEY
+from exprlang.lua.evaluator.frames import Code, Hidden, Outer
 from exprlang.lua.evaluator.loading import Compiler, document_chunk, run
-from exprlang.lua.folding.escapes import Escape, escape_of, escaped_tables
+from exprlang.lua.folding.tables import forget_changes, forget_stateful, is_plain_data
 from exprlang.lua.kinds import (
-    ASSIGNMENT,
     BINDING,
     EXPRESSIONS,
     FUNCTION,
@@ -26,7 +31,7 @@ from exprlang.lua.kinds import (
 )
 from exprlang.lua.library import Builtin, builtins, install
 from exprlang.lua.strings import to_bytes
-from exprlang.lua.usage import ANY_KEY, Path, name_of, text_of, usage_of
+from exprlang.lua.usage import ENVIRONMENT, name_of
 from exprlang.lua.values import Cell, Closure, Native, Values
 from exprlang.lua.version import LUA51, Version
 from exprlang.lua.vm import host
@@ -37,16 +42,13 @@ from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Failure, Limit, Unknown
 from exprlang.runtime.sandbox import CONTEXT, Caveat, Sandbox
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import MEMBER, NAME
 from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.parse import Parse
 
-# Each starts with a literal, which makes searching the whole text on each key many times faster.
-_SHARED_METATABLES = (
-    re.compile(r"""getmetatable(?<!\wgetmetatable)\s*\(?\s*["'\[]"""),
-    re.compile(r"debug(?<!\wdebug)\s*\.\s*setmetatable\b"),
-)
-_LONGEST_ALIAS_CHAIN = 8
+
+class _Variable(NamedTuple):
+    cell: Cell
+    caveats: frozenset[Caveat] = frozenset()
 
 
 class Constants:
@@ -57,9 +59,8 @@ class Constants:
         self.host = host
         self.version = version
         self.library = builtins(version)
-        # By the offset of a local's declaration: a value that no evaluation can change.
-        self.settled: dict[int, tuple[Any, frozenset[Caveat]]] = {}
-        self._escapes: dict[str, set[Escape]] = {}
+        self.effects = Effects(parse, host, version)
+        self.settled: dict[int, _Variable] = {}  # by the offset of a local's declaration
 
     def fold(self, expression: Cursor, sandbox: Sandbox) -> Values:
         """A binding, a field or a target has the value that it is given. Raises Interruption."""
@@ -75,66 +76,19 @@ class Constants:
 
     def builtin(self, expression: Cursor) -> Builtin | None:
         """The member of the library that an expression is sure to be."""
-        path = self.global_path(expression)
-        return None if path is None or self.may_change(path) else self.library.get(".".join(path))
-
-    def may_change(self, path: Path) -> bool:
-        """Whether the file may overwrite a built-in, a host function or a context's variable."""
-        return any(_overlap(path, changed) for changed in self.changed_globals)
-
-    def global_path(self, expression: Cursor) -> Path | None:
-        """The global and the keys that an expression like `a.b` reads, also through locals."""
-        keys: Path = ()
-        for _ in range(_LONGEST_ALIAS_CHAIN):
-            if expression.kind == MEMBER:
-                keys = (text_of(expression.element.children[2]), *keys)
-                expression = expression.child(0)
-            elif expression.kind != NAME:
-                return None
-            elif declaration := scopes.resolve(name_of(expression.element), expression):
-                source, position = _source_of(declaration)
-                if source is None or position or scopes.is_reassigned(declaration):
-                    return None
-                expression = source
-            elif self.version > LUA51 and scopes.resolve(ENVIRONMENT, expression):
-                return None
-            else:
-                return _without_g((name_of(expression.element), *keys))
-        return None
+        return self.library.get(self.effects.builtin(expression) or "")
 
     def is_constant(self, binding: Cursor) -> bool:
         """Whether a local always has one value, which is no table and no function."""
-        source, _ = _source_of(binding)
+        source, _ = scopes.source_of(binding)
         if source is None or source.kind == TABLE or scopes.is_reassigned(binding):
             return False
-        if binding.start not in self.settled:
-            with suppress(Limit):
-                sandbox = Sandbox(self.host, Budget(AT_A_GLANCE), is_folding=True)
-                _Evaluation(self, sandbox).cell(binding)
-        value, _ = self.settled.get(binding.start, (Hidden(""), ()))
-        return type(value) not in (Hidden, Table, Native)
-
-    @cached_property
-    def changed_globals(self) -> frozenset[Path]:
-        """What the file may overwrite: `("math", "pi")`, `("print",)`, or `(ANY_KEY,)` for all."""
-        usage = usage_of(self.parse.tree)
-        changed = {_without_g(path) for path in usage.stores} | {(name,) for name in usage.assigned}
-        if (ENVIRONMENT,) in changed or (self.version == LUA51 and "setfenv" in usage.names):
-            changed.add((ANY_KEY,))
-        if self.changes_metatables:
-            changed.add(("string", ANY_KEY))
-        roots = {ANY_KEY, *self.library, *(name.partition(".")[0] for name in self.host.functions)}
-        variables = self.host.variables or {}
-        return frozenset(
-            p[:2] for p in changed if p[0] in roots or (p[0] in variables and not p[1:])
-        )
-
-    @cached_property
-    def changes_metatables(self) -> bool:
-        """Whether it may give strings, numbers or nil other metamethods."""
-        names = usage_of(self.parse.tree).names
-        is_possible = "getmetatable" in names or "debug" in names
-        return is_possible and any(each.search(self.parse.text) for each in _SHARED_METATABLES)
+        known = self.settled.get(binding.start)
+        with suppress(Limit):
+            sandbox = Sandbox(self.host, Budget(AT_A_GLANCE), is_folding=True)
+            cell = known.cell if known else _Evaluation(self, sandbox).cell(binding)
+            return type(cell[0]) not in (Hidden, Table, Native, Closure)
+        return False
 
     def line_of(self, offset: int) -> int:
         return self._lines.line_of(offset)
@@ -144,44 +98,42 @@ class Constants:
         """Shared by all folds, of which thousands may fail."""
         return LineIndex(self.parse.text)
 
-    def escapes_of_global(self, name: str) -> set[Escape]:
-        if name not in self._escapes:
-            uses = scopes.global_references(name, self.parse.root)
-            self._escapes[name] = {escape for use in uses if (escape := escape_of(use))}
-        return self._escapes[name]
-
 
 class _Evaluation:
     """One machine, whose variables are filled in as the compiler asks for them."""
 
     def __init__(self, constants: Constants, sandbox: Sandbox) -> None:
         self._constants = constants
+        self._effects = effects = constants.effects
         self._sandbox = sandbox
-        self._cells: dict[int, Cell] = {}
+        self._is_selection = not sandbox.is_folding  # which may call the file's functions
+        self._settled = {} if self._is_selection else constants.settled
+        self._variables: dict[int, _Variable] = {}
         self._samples: set[str] = set()
         self._vm = vm = Machine(constants.version, sandbox)
         install(vm)
         host.install_functions(vm)
-        self._libraries = [value for value in vm.globals.hash.values() if type(value) is Table]
-        for library in self._libraries:
-            library.forget_absent(f"`{{key}}` is not in the library of {vm.version.title}")
+        for table in vm.libraries.keys() - {vm.string_metatable}:
+            table.forget_absent(f"`{{key}}` is not in the library of {vm.version.title}")
         vm.globals.forget_absent("`{key}` is a global, which any code may set")
-        if constants.changes_metatables:
-            vm.metatable_doubt = "this file changes the metatables of strings or other basic types"
-        for path in sorted(constants.changed_globals, key=len, reverse=True):
-            self._forget(path)
+        vm.has_modules = effects.globals.loads_modules
+        if effects.globals.changes_metatables:
+            vm.metatable_doubt = "this file may change the metatable of strings, or of another type"
+        forget_changes(vm.globals, effects.provided_changes, "")
 
     def values(self, expression: Cursor) -> Values:
         return self.run(expression, expression, Compiler.expression)
 
     def run(self, node: Cursor, place: Cursor, rule: Callable[[Compiler, Cursor], Code]) -> Values:
+        def surroundings(name: str) -> Outer | None:  # a `partial` would take C stack
+            return self._outer(name, place)
+
         if node.is_broken:
             raise Unknown("it has a syntax error")
         if node.element.flags & HAS_VARARG:
             raise Unknown("`...` depends on the caller")
-        surroundings = partial(self._outer, place)
-        environment = (self._vm.version > LUA51 and surroundings(ENVIRONMENT)) or None
-        environment = environment or Outer([self._vm.globals])
+        declaration = scopes.resolve(ENVIRONMENT, place) if self._vm.version > LUA51 else None
+        environment = Outer(self.cell(declaration) if declaration else [self._vm.globals])
         chunk = document_chunk(node)._replace(line_of=self._constants.line_of)
         compiler = Compiler(self._vm, chunk, node, environment, surroundings)
         return run(self._vm, compiler.finish(rule(compiler, node)), [])
@@ -194,98 +146,140 @@ class _Evaluation:
             is_parameter = target.kind == PARAMETERS or (holder and holder.kind == PARAMETERS)
             role = "a parameter" if is_parameter else "a loop variable"
             raise Unknown(f"`{scopes.declared_name(target)}` is {role}")
-        source, position = _source_of(target)
+        source, position = scopes.source_of(target)
         values = self.values(source) if source else []
         return values[position] if position < len(values) else None
 
-    def _forget(self, path: Path) -> None:
-        reason = "this file may change `{}`".format(
-            ".".join(k for k in path if k != ANY_KEY) or "_G"
-        )
-        holder = self._vm.globals.hash.get(path[0].encode()) if path[1:] else self._vm.globals
-        if type(holder) is Table and path[-1] == ANY_KEY:
-            holder.forget_all(reason)
-        elif type(holder) is Table:
-            holder.forget(to_bytes(path[-1]), reason)
-
-    def _outer(self, place: Cursor, name: str) -> Outer | None:
+    def _outer(self, name: str, place: Cursor) -> Outer | None:
         if declaration := scopes.resolve(name, place):
+            # The tree may be that of a later version, whose `...` declares nothing.
+            if name == "arg" and self._vm.version == LUA51 and _has_varargs(declaration, place):
+                return Outer([Hidden("`arg` is a parameter")])
             return Outer(self.cell(declaration))
-        variables, changed = self._constants.host.variables or {}, self._constants.changed_globals
-        is_fixed = (name,) not in changed and (ANY_KEY,) not in changed
-        if name in variables and is_fixed and name not in self._samples:
-            self._samples.add(name)
-            self._sandbox.note(CONTEXT)
-            sample = host.from_json(self._vm, variables[name])
-            for escape in self._constants.escapes_of_global(name) if type(sample) is Table else ():
-                for table in list(escaped_tables(sample, escape)):
-                    table.forget_all(f"the code may change this part of `{name}`")
-            self._vm.globals.set(name.encode(), sample)
+        variables = self._constants.host.variables or {}
+        for sample in variables if name == GLOBALS else variables.keys() & {name}:
+            self._provide(sample)
         return None
 
+    def _provide(self, name: str) -> None:
+        """Sets a global to the context's sample."""
+        if self._effects.may_change((name,)):
+            return
+        self._sandbox.note(CONTEXT)
+        if name not in self._samples:
+            self._samples.add(name)
+            sample = host.from_json(self._vm, (self._constants.host.variables or {})[name])
+            if type(sample) is Table:
+                changes = self._effects.globals.changes
+                forget_changes(sample, [c[1:] for c in changes if c[0] in (name, ANY_KEY)], name)
+            self._vm.globals.set(to_bytes(name), sample)
+
+    # Locals
+
     def cell(self, declaration: Cursor) -> Cell:
-        key, settled, sandbox = declaration.start, self._constants.settled, self._sandbox
-        if key in self._cells:
-            return self._cells[key]
-        # A function may need its own cell while it is being compiled.
-        cell = self._cells[key] = [None]
-        if key in settled and sandbox.is_folding:
-            cell[0], caveats = settled[key]
-        else:
+        key, sandbox = declaration.start, self._sandbox
+        variable = self._variables.get(key) or self._settled.get(key)
+        if variable is None:
+            # A function may need its own cell while it is being compiled.
+            cell, _ = self._variables[key] = _Variable([None])
             before, sandbox.caveats = sandbox.caveats, frozenset()
             cell[0] = self._constant_value(declaration)
-            caveats, sandbox.caveats = sandbox.caveats, before
-            if (
-                sandbox.is_folding
-                and type(cell[0]) is not Closure
-                and cell[0] not in self._libraries
-            ):
-                settled[key] = cell[0], caveats
-        if type(cell[0]) is not Hidden:
-            sandbox.note(*caveats)
-        return cell
+            variable, sandbox.caveats = _Variable(cell, sandbox.caveats), before
+            if _may_be_shared(cell[0], declaration):
+                variable = self._settled.setdefault(key, variable)
+            self._variables[key] = variable
+        if type(variable.cell[0]) is not Hidden:
+            sandbox.note(*variable.caveats)
+        return variable.cell
 
     def _constant_value(self, declaration: Cursor) -> Any:
-        name, sandbox = scopes.declared_name(declaration), self._sandbox
-        sandbox.budget.admit(declaration.element.width + 20)
+        name = scopes.declared_name(declaration)
+        self._sandbox.budget.admit(declaration.element.width + 20)
         if scopes.is_reassigned(declaration):
             return Hidden(f"`{name}` is assigned again, so it is not constant")
-        source, _ = _source_of(declaration)
+        if self._effects.globals.reaches_locals:
+            return Hidden(f"this file may change `{name}` through `debug`")
+        source, position = scopes.source_of(declaration)
         is_function = source is None or source.kind == FUNCTION
-        # What a variable was given long ago must not come from today's clock, or print again.
-        was_folding, sandbox.is_folding = sandbox.is_folding, sandbox.is_folding or not is_function
         try:
-            value = self.given_to(declaration)
+            # What a variable was given long ago must not come from today's clock, or print again.
+            with self._folding(not (is_function and self._is_selection)):
+                if source and source.kind == TABLE and declaration.parent:
+                    return self._own_table(name, source, declaration.parent)
+                value = self.given_to(declaration)
         except Unknown as unknown:
             return Hidden(unknown.message if source is None else f"`{name}` is not constant")
         except Failure:
             return Hidden(f"the value of `{name}` fails")
-        finally:
-            sandbox.is_folding = was_folding
+        if type(value) is Closure and is_function and self._is_selection:
+            value.run = self._unless_folding(value.run)
         if type(value) is Native and value.holds:
             return Hidden(f"`{name}` is an iterator, which each call changes")
-        if type(value) is Table and value not in self._libraries:
-            escapes = (
-                escape for use in scopes.references(declaration) if (escape := escape_of(use))
-            )
-            is_own = source is not None and source.kind == TABLE
-            if not is_own or any(next(escaped_tables(value, e), None) for e in escapes):
-                return Hidden(f"`{name}` is a table that the code may change")
+        # The uses of another name for a table are counted with that table's.
+        if type(value) is Table and not (source and is_place(source.element) and not position):
+            return Hidden(f"`{name}` is a table that the code may change")
         return value
 
+    def _own_table(self, name: str, constructor: Cursor, statement: Cursor) -> Table:
+        changes = self._effects.changes_to_table(statement, constructor)
+        if (ANY_KEY,) in changes:
+            table = Table()
+        else:
+            table = self._partly_known(name, constructor)
+            forget_stateful(table, name)
+        forget_changes(table, changes, name)
+        return table
 
-def _source_of(target: Cursor) -> tuple[Cursor | None, int]:
-    """The expression that gives a binding or a target its value, and which of its values."""
-    holder = target.parent
-    if holder and holder.kind == LOCAL and holder.element.children[-1].kind == EXPRESSIONS:
-        sources, position = holder.child(-1).nodes, (target.index - 1) // 2
-    elif holder and holder.parent and holder.parent.kind == ASSIGNMENT:
-        sources, position = holder.parent.child(2).nodes, target.index // 2
-    else:
-        return None, 0
-    if position < len(sources):
-        return sources[position], 0
-    return (sources[-1], position - len(sources) + 1) if is_open_ended(sources[-1]) else (None, 0)
+    def _partly_known(self, name: str, constructor: Cursor) -> Table:
+        """Where all fields have names, one that is not constant leaves the others known."""
+        fields = constructor.nodes
+        try:
+            table: Table = self.values(constructor)[0]
+        except (Unknown, Failure):
+            if constructor.is_broken or any(field.kind != NAMED_FIELD for field in fields):
+                raise
+            table = Table()
+        else:
+            return table
+        for field in fields:
+            key, value = name_of(field.element), field.nodes[0]
+            try:
+                if value.kind == TABLE:
+                    table.set(key.encode(), self._partly_known(f"{name}.{key}", value))
+                else:
+                    table.set(key.encode(), (self.values(value) or [None])[0])
+            except (Unknown, Failure):
+                table.forget(key.encode(), f"`{name}.{key}` is not constant")
+        return table
+
+    @contextmanager
+    def _folding(self, is_folding: bool) -> Iterator[None]:
+        was_folding, self._sandbox.is_folding = self._sandbox.is_folding, is_folding
+        try:
+            yield
+        finally:
+            self._sandbox.is_folding = was_folding
+
+    def _unless_folding(self, call: Callable[[Values], Any]) -> Callable[[Values], Any]:
+        def checked(arguments: Values) -> Any:
+            self._sandbox.act("calling one of the file's own functions")
+            return call(arguments)
+
+        return checked
+
+
+def _may_be_shared(value: Any, declaration: Cursor) -> bool:
+    if type(value) is not Table:
+        return type(value) is not Closure and type(value) is not Native
+    source, _ = scopes.source_of(declaration)
+    return source is not None and source.kind == TABLE and is_plain_data(value)
+
+
+def _has_varargs(declaration: Cursor, place: Cursor) -> bool:
+    """Whether a `...` parameter stands between a declaration and a place in its scope."""
+    functions = (node for node in place.ancestors() if node.kind in FUNCTIONS)
+    dots = filter(None, (function.child(-3).find("...") for function in functions))
+    return any(declaration.start < each.start for each in dots)
 
 
 def _inside(statement: Cursor) -> Cursor:
@@ -293,15 +287,3 @@ def _inside(statement: Cursor) -> Cursor:
     if statement.kind != LOCAL_FUNCTION:
         return statement
     return Cursor(statement.element, statement.offset, statement.parent, statement.index + 1)
-
-
-def _without_g(path: Path) -> Path:
-    while path[1:] and path[0] in ("_G", ENVIRONMENT):
-        path = path[1:]
-    return path
-
-
-def _overlap(path: Sequence[str], changed: Path) -> bool:
-    return len(changed) <= len(path) and all(
-        key in (wanted, ANY_KEY) for wanted, key in zip(path, changed, strict=False)
-    )

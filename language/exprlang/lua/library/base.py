@@ -95,7 +95,10 @@ def _rawget(vm: Machine, args: Values) -> Values:
     Purity.MUTATES,
 )
 def _rawset(vm: Machine, args: Values) -> Values:
-    vm.raw_set(check_table(vm, args, 1), check_any(vm, args, 2), check_any(vm, args, 3))
+    table = check_table(vm, args, 1)
+    if table.doubt is not None:  # so it is not a new one
+        vm.sandbox.act("changing a table")
+    vm.raw_set(table, check_any(vm, args, 2), check_any(vm, args, 3))
     return args[:1]
 
 

@@ -25,7 +25,7 @@ from exprlang.lua.library import (
 )
 from exprlang.lua.library.builtin import Builtin, Purity
 from exprlang.lua.version import LUA54, Version
-from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.machine import Library, Machine
 from exprlang.lua.vm.table import Table
 
 _MODULES: Final = (
@@ -53,6 +53,11 @@ def builtins(version: Version) -> Mapping[str, Builtin]:
     }
 
 
+@cache
+def in_any_version() -> Mapping[str, Builtin]:
+    return {name: builtin for version in Version for name, builtin in builtins(version).items()}
+
+
 def install(vm: Machine) -> None:
     members, unknowns = _contents(vm.version)
     libraries = {name: Table(hash=values.copy()) for name, values in members.items() if name}
@@ -64,6 +69,12 @@ def install(vm: Machine) -> None:
     vm.string_metatable.hash[b"__index"] = libraries[b"string"]
     if vm.version >= LUA54:
         vm.string_metatable.hash |= strings.ARITHMETIC
+    vm.libraries = {
+        vm.globals: Library("_G", vm.globals.hash.copy()),
+        vm.string_metatable: Library("metatable", vm.string_metatable.hash.copy(), True),
+    }
+    for name, table in libraries.items():
+        vm.libraries[table] = Library(name.decode(), members[name], name == b"string")
 
 
 @cache

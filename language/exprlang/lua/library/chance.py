@@ -91,5 +91,6 @@ def _randomseed(vm: Machine, args: Values) -> Values:
         seed = [check_integer(vm, args, 1), check_integer(vm, args, 2, 0)]
     else:
         seed = [wrap(_bits(vm)), wrap(_bits(vm))]
+    vm.sandbox.act("seeding")
     vm.random_bits = _seeded(*seed)
     return seed if vm.version >= LUA54 else []

@@ -87,6 +87,7 @@ def _print(vm: Machine, args: Values) -> Values:
 def _warn(vm: Machine, args: Values) -> Values:
     for position in range(1, max(len(args), 1) + 1):
         check_string(vm, args, position)
+    vm.sandbox.act("warning")
     return []
 
 

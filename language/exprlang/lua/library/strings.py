@@ -119,6 +119,7 @@ def _arithmetic(symbol: str, vm: Machine, args: Values) -> Values:
     right, event = optional(args, 2), EVENTS[symbol]
     handler = None if type(right) is bytes else vm.metamethod(right, event)
     if handler is None:
+        vm.doubt_string_operator(event, left, right)
         operands = f"a '{type_name(left)}' with a '{type_name(right)}'"
         raise vm.library_error(f"attempt to {event[2:].decode()} {operands}")
     return [vm.first(handler, [left, right])]

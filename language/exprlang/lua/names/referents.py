@@ -13,8 +13,8 @@ from exprlang.language import Symbol, SymbolKind
 from exprlang.lua import scopes
 from exprlang.lua.kinds import BLOCK, METHOD, PARAMETERS, TABLE
 from exprlang.lua.names import stores
-from exprlang.lua.names.stores import LONGEST_PATH, Store
-from exprlang.lua.usage import Path, name_of, text_of
+from exprlang.lua.names.stores import LONGEST_PATH, Path, Store
+from exprlang.lua.usage import name_of, plain_string, text_of
 from exprlang.runtime.host import Host, Json, JsonPath
 from exprlang.runtime.signature import Signature
 from exprlang.syntax.cursor import Cursor
@@ -84,7 +84,7 @@ class Referents:
         return self.local(declaration) if declaration else self.field(self.globals, name)
 
     def local(self, declaration: Cursor) -> Referent:
-        """For a BINDING, or the PARAMETERS that declare `self`."""
+        """For what `scopes.resolve` gives."""
         known = self._locals.get(declaration.start)
         return known or self._locals.setdefault(declaration.start, self._new_local(declaration))
 
@@ -142,6 +142,8 @@ class Referents:
             referent = Referent(("self",), SymbolKind.PARAMETER, (), method.child(1).span)
             referent.owner = self.of(method.child(0))
             return referent
+        if declaration.is_token:  # Lua 5.1's `arg`
+            return Referent(("arg",), SymbolKind.PARAMETER, (), declaration.span)
         kind = SymbolKind.PARAMETER if holder.kind == PARAMETERS else SymbolKind.LOCAL
         name = declaration.child(0)
         if name.text == "_ENV":  # its name is what gives it its effect
@@ -214,7 +216,7 @@ def _key_of(access: Element) -> str | int | None:
     if access.kind != INDEX:
         return text_of(key)
     digits = name_of(key) if key.kind == LITERAL else ""
-    return int(digits) if digits.isdigit() and len(digits) < 10 else stores.plain_key(key)
+    return int(digits) if digits.isdigit() and len(digits) < 10 else plain_string(key)
 
 
 def _sampled(sample: _Sample, key: str | int) -> tuple[str | int, Json] | None:

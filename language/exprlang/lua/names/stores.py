@@ -5,7 +5,7 @@ The answer is kept on each statement and block, so an edit leaves most of it sta
 
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeAlias
 
 from exprlang.lua.kinds import (
     ASSIGNMENT,
@@ -13,24 +13,24 @@ from exprlang.lua.kinds import (
     BLOCK,
     EXPRESSIONS,
     FUNCTION_STATEMENT,
-    FUNCTIONS,
-    GENERIC_FOR,
     KEYED_FIELD,
     LOCAL,
     LOCAL_FUNCTION,
     METHOD,
     NAMED_FIELD,
-    NUMERIC_FOR,
     PARAMETERS,
 )
 from exprlang.lua.names.signatures import signature_of
+from exprlang.lua.scopes import declared_name
 from exprlang.lua.usage import (
     SEQUENCES,
-    Path,
+    WITH_BODY,
+    body_names,
     declared_names,
     is_method,
     memo_of,
     name_of,
+    plain_string,
     text_of,
     usage_of,
 )
@@ -41,7 +41,7 @@ from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element, Node
 
 LONGEST_PATH: Final = 24
-_WITH_BODY = FUNCTIONS | {NUMERIC_FOR, GENERIC_FOR}
+Path: TypeAlias = tuple[str, ...]
 
 
 class Store(NamedTuple):
@@ -72,7 +72,7 @@ def to_globals(root: Cursor) -> list[Store]:
 
 def to_local(declaration: Cursor) -> list[Store]:
     """To a BINDING and its fields, its first value included."""
-    name, holder = name_of(declaration.element), declaration.parent
+    name, holder = declared_name(declaration), declaration.parent
     assert holder and holder.parent
     if holder.kind not in (LOCAL, LOCAL_FUNCTION):
         body = (holder.parent if holder.kind == PARAMETERS else holder).child(-2)
@@ -119,24 +119,17 @@ def metatable_arguments(value: Cursor) -> list[Cursor]:
     return value.child(1).nodes if is_call else []
 
 
-def plain_key(expression: Element) -> str | None:
-    """The text of a short string that has no escapes."""
-    text = name_of(expression) if expression.kind == LITERAL else ""
-    is_plain = len(text) > 2 and text[0] in "\"'" and text[-1] == text[0] and "\\" not in text
-    return text[1:-1] if is_plain else None
-
-
 def _path_of(target: Cursor) -> tuple[Path, int] | None:
     """The names that lead to a target, and where the last one starts."""
     keys: list[str | None] = []
     node = target.element
     while node.kind in (MEMBER, METHOD, INDEX) and len(keys) < LONGEST_PATH:
         key = node.children[2]
-        keys.append(plain_key(key) if node.kind == INDEX else text_of(key))
+        keys.append(plain_string(key) if node.kind == INDEX else text_of(key))
         node = node.children[0]
     is_field = target.parent and target.parent.kind == KEYED_FIELD
     if is_field:
-        keys = [plain_key(target.element)]
+        keys = [plain_string(target.element)]
     else:
         keys.append(name_of(node) if node.kind in (NAME, BINDING) else text_of(node))
     path = tuple(filter(None, reversed(keys)))
@@ -161,7 +154,7 @@ def _of_sequence(sequence: Node) -> _Summary:
     offset = 0
     for index, statement in enumerate(sequence.children):
         usage = usage_of(statement)
-        if usage.assigned or usage.stores:
+        if usage.assigned or usage.stored:
             for store in _shifted(_summary(statement).free, offset):
                 name = store.path[0]
                 if name in declared:
@@ -182,7 +175,7 @@ def _free(top: Node) -> list[Store]:
         node = cursor.element
         if node.kind == BLOCK or (node.height and node is not top):
             usage = usage_of(node)
-            if usage.assigned or usage.stores:
+            if usage.assigned or usage.stored:
                 found += _shifted(_seen_outside(_summary(node).free, cursor), cursor.offset)
             continue
         if node.kind == ASSIGNMENT:
@@ -197,12 +190,11 @@ def _free(top: Node) -> list[Store]:
 def _seen_outside(stores: list[Store], body: Cursor) -> Iterator[Store]:
     """Leaves out those to parameters and loop variables. `self` stands for its method's table."""
     construct = body.parent
-    if construct is None or body.kind != BLOCK or construct.kind not in _WITH_BODY:
+    if construct is None or body.kind != BLOCK or construct.kind not in WITH_BODY:
         yield from stores
         return
-    head = construct.nodes + (construct.child(-3).nodes if construct.kind in FUNCTIONS else [])
-    hidden = {name_of(node.element) for node in head if node.kind == BINDING}
     has_self = is_method(construct.element)
+    hidden = {*body_names(construct.element)[has_self:], *declared_names(construct.element)}
     method = _path_of(construct.child(1)) if has_self else None
     for store in stores:
         name, *keys = store.path

@@ -24,9 +24,19 @@ from exprlang.lua.scopes import is_assigned
 from exprlang.runtime.host import Host
 from exprlang.runtime.signature import Signature
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import ENTRY, ERROR, LITERAL, MEMBER, NAME, PARENTHESIZED, STRING
+from exprlang.syntax.kinds import (
+    ENTRY,
+    ERROR,
+    IDENTIFIER,
+    INDEX,
+    LITERAL,
+    MEMBER,
+    NAME,
+    PARENTHESIZED,
+    STRING,
+)
 from exprlang.syntax.parse import Parse
-from exprlang.syntax.search import identifiers_named
+from exprlang.syntax.search import tokens_spelling
 from exprlang.syntax.text import Span
 
 
@@ -57,13 +67,34 @@ class Names:
     def references(self, token: Cursor) -> list[Reference]:
         referent = self._referent_at(token)
         if referent is None:
-            return [Reference(token.span, _is_written(token))] if self.symbol_at(token) else []
+            return (
+                [Reference(token.span, _is_written(token.parent or token))]
+                if self.symbol_at(token)
+                else []
+            )
         extent = _scope_of(referent.binding) if referent.binding else self._parse.root
         return [
-            Reference(other.span, _is_written(other))
-            for other in identifiers_named(token.text, extent, self._parse.text)
-            if self._referent_at(other) is referent
+            Reference(span, _is_written(holder))
+            for span, holder in self._mentions(referent, token.text, extent)
         ]
+
+    def holders(self, token: Cursor) -> Iterator[Cursor]:
+        """The nodes that mention what an identifier stands for, if that is a global."""
+        referent = self._referent_at(token)
+        if referent and referent.kind is SymbolKind.GLOBAL:
+            yield from (node for _, node in self._mentions(referent, token.text, self._parse.root))
+
+    def _mentions(
+        self, referent: Referent, name: str, extent: Cursor
+    ) -> Iterator[tuple[Span, Cursor]]:
+        """Where the name is spelt, each with its node. That of `t["name"]` is the whole access."""
+        for token in tokens_spelling(name, extent, self._parse.text):
+            holder = token.parent or token
+            access = holder.parent if token.kind == STRING and holder.index else None
+            if token.kind == IDENTIFIER and self._referent_at(token) is referent:
+                yield token.span, holder
+            elif access and access.kind == INDEX and self.referents.of(access) is referent:
+                yield Span(token.start + 1, token.end - 1), access
 
     def string_library(self, receiver: Cursor) -> Referent | None:
         """Where the receiver's methods are, if it may be a string."""
@@ -176,9 +207,8 @@ def _is_skipped_name(token: Cursor) -> bool:
     return not is_key and skipped[0].kind != "//"
 
 
-def _is_written(token: Cursor) -> bool:
-    holder = token.parent
-    return bool(holder and (holder.kind in (BINDING, NAMED_FIELD, LABEL) or is_assigned(holder)))
+def _is_written(holder: Cursor) -> bool:
+    return holder.kind in (BINDING, NAMED_FIELD, LABEL) or is_assigned(holder)
 
 
 def _scope_of(binding: Cursor) -> Cursor:

@@ -5,6 +5,7 @@ from abc import abstractmethod
 
 from exprlang.lua.kinds import (
     BINDING,
+    DECLARES_ARG,
     EXPRESSIONS,
     FUNCTION,
     HAS_BREAK,
@@ -140,7 +141,9 @@ class ExpressionParser(Parser):
             if self.token.kind != "," and not is_run_on:
                 break
             children.append(self.expect(","))
-        return Node(PARAMETERS, (*children, self.close(opener, end)))
+        node = Node(PARAMETERS, (*children, self.close(opener, end)))
+        node.flags |= DECLARES_ARG * (self.version == LUA51 and children[-1].kind == "...")
+        return node
 
     def _suffixes(self, node: Node) -> Node:
         """suffix: '.' Name | '[' expression ']' | [':' Name] arguments"""

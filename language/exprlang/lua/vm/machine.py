@@ -43,6 +43,18 @@ class TailCall(NamedTuple):
     tap: Tap | None = None  # for the call's results
 
 
+class Library(NamedTuple):
+    """What one of the tables that Lua provides was at first."""
+
+    name: str
+    members: dict[bytes, Any]
+    serves_strings: bool = False
+
+    def additions_in(self, table: Table) -> list[Any]:
+        """The keys whose values the code has put there."""
+        return [key for key, value in table.hash.items() if self.members.get(key) is not value]
+
+
 class Machine:
     def __init__(self, version: Version, sandbox: Sandbox) -> None:
         self.version = version
@@ -50,6 +62,8 @@ class Machine:
         self.budget = sandbox.budget
         self.globals = Table()
         self.string_metatable = Table()
+        self.libraries: dict[Table, Library] = {}  # with the globals and the strings' metatable
+        self.has_modules = False  # code from other files may have run
         # Set when the file may give strings, numbers or nil metamethods that we cannot see.
         self.metatable_doubt: str | None = None
         # Each running function, outermost first, with the site that called it. An error leaves
@@ -134,6 +148,16 @@ class Machine:
     def metamethod(self, value: Any, event: bytes) -> Any:
         metatable = self.metatable(value)
         return None if metatable is None else metatable.get(event)
+
+    def doubt_string_operator(self, event: bytes, *operands: Any) -> None:
+        """Call it before failing: libraries give strings operators, `%` above all."""
+        first = operands[0]
+        is_format = event == b"__mod" and type(first) is bytes and b"%" in first
+        is_likely = (self.has_modules and event != b"__add") or (
+            is_format and self.sandbox.is_folding
+        )
+        if is_likely and bytes in map(type, operands):
+            raise Unknown(f"another file may give strings the metamethod `{event.decode()}`")
 
     # Calls
 
@@ -232,6 +256,7 @@ class Machine:
         while type(value) is not Closure and type(value) is not Native:
             handler = self.metamethod(value, b"__call")
             if handler is None or (self.version < LUA54 and not is_function(handler)):
+                self.doubt_string_operator(b"__call", value)
                 raise self.type_error("call", value, site)
             self.budget.step(1 + (len(arguments) >> 8))
             arguments.insert(0, value)

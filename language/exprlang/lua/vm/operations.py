@@ -41,6 +41,7 @@ def arithmetic(vm: Machine, symbol: str, left: Any, right: Any, site: Site | Non
     handler = _handler(vm, EVENTS[symbol], left, right)
     if handler is not None:
         return vm.trigger(EVENTS[symbol], handler, [left, right], site)
+    vm.doubt_string_operator(EVENTS[symbol], left, right)
     blames_right = is_number(left) or (vm.version < LUA54 and vm.to_number(left) is not None)
     raise vm.type_error(
         "perform arithmetic on", right if blames_right else left, site, blames_right
@@ -70,6 +71,7 @@ def bitwise(vm: Machine, symbol: str, left: Any, right: Any, site: Site | None =
     if handler is not None:
         return vm.trigger(EVENTS[symbol], handler, [left, right], site)
     if None in numbers:
+        vm.doubt_string_operator(EVENTS[symbol], left, right)
         blames_right = numbers[0] is not None
         culprit = right if blames_right else left
         raise vm.type_error("perform bitwise operation on", culprit, site, blames_right)

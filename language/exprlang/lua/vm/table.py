@@ -103,13 +103,13 @@ class Table:
         value = self.hash.get(key)
         if value is None and self.doubt is not None:
             if type(self.doubt) is Unread:
-                return self._read().get(key)
+                return self.filled().get(key)
             self.doubt.check(key)
         return value
 
     def set(self, key: Any, value: Any) -> None:
         """The key must not be nil or NaN."""
-        if self.doubt is not None and self._read().doubt is not None:
+        if self.doubt is not None and self.filled().doubt is not None:
             self._settle(key, value)
         if type(key) is not bytes:
             key = _normalized(key) if type(key) is not int else key
@@ -159,12 +159,12 @@ class Table:
 
     def forget(self, key: Any, reason: str) -> None:
         """Makes the value of a string key unknown."""
-        self.doubt = self._read().doubt or Doubt()
+        self.doubt = self.filled().doubt or Doubt()
         self.doubt.keys[key] = reason
         self.hash.pop(key, None)
 
     def forget_absent(self, reason: str) -> None:
-        self.doubt = self._read().doubt or Doubt()
+        self.doubt = self.filled().doubt or Doubt()
         self.doubt.others = reason
 
     def forget_all(self, reason: str) -> None:
@@ -172,7 +172,7 @@ class Table:
         self.doubt = Doubt()
         self.doubt.others, self.doubt.is_total = reason, True
 
-    def _read(self) -> "Table":
+    def filled(self) -> "Table":
         if type(self.doubt) is Unread:
             self.doubt.fill()
         return self

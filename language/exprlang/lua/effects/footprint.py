@@ -1,0 +1,278 @@
+"""All that a piece of a running worksheet might read or change, given the values there are now.
+
+It follows tables, metatables and closures. It may find too much, but never too little.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Final, TypeAlias
+
+from exprlang.lua.effects import builtins
+from exprlang.lua.effects.summary import Summary, summary_of, summary_of_call
+from exprlang.lua.effects.uses import ANY_KEY, CALL, PASS, STORE, Returned, Use
+from exprlang.lua.evaluator.frames import Hidden
+from exprlang.lua.library import Purity, in_any_version
+from exprlang.lua.strings import to_bytes
+from exprlang.lua.usage import ENVIRONMENT
+from exprlang.lua.values import Cell, Closure, Native
+from exprlang.lua.vm.machine import Machine
+from exprlang.lua.vm.table import Table, Unread
+from exprlang.syntax.tree import Element
+
+Field: TypeAlias = tuple[Table, bytes]
+
+_ITEMS_A_VISIT: Final = 50  # looking through this many takes as long as visiting one value
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Code, with the variables that it sees."""
+
+    summary: Summary
+    cells: Mapping[str, Cell]
+    environment: Cell
+
+    @classmethod
+    def of(cls, code: Element, find: Callable[[str], Cell | None], environment: Cell) -> "Source":
+        summary = summary_of(code)
+        names = summary.assigned.union(use.path[0] for use in summary.uses)
+        return cls(summary, {name: cell for name in names if (cell := find(name))}, environment)
+
+
+class _Modules:
+    """Code from other files. It may do anything with the worksheet's own globals."""
+
+
+_MODULES: Final = _Modules()
+
+
+class Footprint:
+    def __init__(self, vm: Machine, source: Source, most_work: float = math.inf) -> None:
+        self._vm = vm
+        self._pending: list[Any] = []
+        self._stores: list[tuple[Any, str | None, list[Any]]] = []  # holder, key, and the way there
+        self._most_work = most_work
+        self.work = 0
+        self.values: set[Any] = set()  # tables and functions, `Source`s and `_MODULES`
+        self.cells: dict[int, Cell] = {}  # that it reads
+        self.fields: set[Field] = set()  # that it reads, of environments and libraries
+        self.assigned_cells: dict[int, tuple[str, Cell]] = {}
+        self.assigned_fields: set[Field] = set()
+        self.natives: set[str] = set()
+        self.stores_anywhere = self.calls = self.meets_unknown = False
+        for table, library in vm.libraries.items():
+            if library.serves_strings:  # any string may bring it into play
+                self._visit_additions(table)
+        self.extend([source])
+
+    def extend(self, values: Iterable[Any]) -> None:
+        self._pending += values
+        while self._pending and self.work <= self._most_work:
+            value = self._pending.pop()
+            if type(value) is Hidden:
+                self.meets_unknown = True
+            elif type(value) in _VISITS and value not in self.values:
+                self.values.add(value)
+                self.work += 1
+                _VISITS[type(value)](self, value)
+
+    @property
+    def is_complete(self) -> bool:
+        return not self._pending
+
+    @property
+    def loads_modules(self) -> bool:
+        return _MODULES in self.values
+
+    @property
+    def sets_environments(self) -> bool:
+        return not self.natives.isdisjoint(builtins.SET_ENVIRONMENTS)
+
+    @property
+    def reaches_locals(self) -> bool:
+        return not self.natives.isdisjoint(builtins.REACH_LOCALS)
+
+    @property
+    def has_stores(self) -> bool:
+        return self.stores_anywhere or bool(self._stores)
+
+    def has_effects(self) -> bool:
+        """Whether running it may do more than give a value."""
+        if self.meets_unknown or self.assigned_cells or any(self.changes()):
+            return True
+        return any(map(self._has_effect, self.values))
+
+    def storable_values(self) -> set[Any]:
+        """What it might put in a variable, of the things that can lead to a change later."""
+        return {it for it in self.values if type(it) is not Source or it.summary.makes_functions}
+
+    def changes(self) -> tuple[set[Table], set[Field]]:
+        """The tables that it may change in any way, and the single fields."""
+        tables, fields = set(), set(self.assigned_fields)
+        is_anywhere = self.stores_anywhere or (self.calls and self.meets_unknown)
+        for holder, key, _ in self._stores:
+            if type(holder) is not Table or holder.metatable:
+                is_anywhere = is_anywhere or holder is not None
+            elif key is ANY_KEY:
+                tables.add(holder)
+            else:
+                fields.add((holder, to_bytes(key)))
+        # By the time of a store, its holder may be another table.
+        for _, _, way in self._stores:
+            is_anywhere = is_anywhere or any(
+                step in self.assigned_cells
+                if type(step) is int
+                else step in fields or step[0] in tables
+                for step in way
+            )
+        if is_anywhere:
+            tables |= {value for value in self.values if type(value) is Table}
+        return tables, fields
+
+    def _has_effect(self, value: Any) -> bool:
+        if type(value) is not Native:
+            return False
+        builtin = in_any_version().get(value.name)
+        if value.holds or value.name in self._vm.sandbox.host.functions:
+            return True
+        return builtin is not None and builtin.purity not in (Purity.PURE, Purity.MUTATES)
+
+    # Code
+
+    def _visit_source(self, source: Source) -> None:
+        summary = source.summary
+        self.work += len(summary.uses) // _ITEMS_A_VISIT
+        self.calls |= summary.calls
+        self.stores_anywhere |= summary.stores_elsewhere
+        for use in summary.uses:
+            self._follow(source, use)
+        for name in summary.assigned:
+            self._assign(source, name)
+
+    def _follow(self, source: Source, use: Use) -> None:
+        """Only the library's tables are told apart by key. Any other is reached as a whole."""
+        name, *steps = use.path
+        way: list[Any] = []
+        value = self._variable(source, name, way)
+        while steps and type(steps[0]) is str and self._library(value):
+            value = self._field(value, steps.pop(0), way)
+        if type(value) is Native and value.name == builtins.REQUIRE:
+            if steps and type(steps[0]) is Returned:
+                value, steps = self._module(steps[0].literal), steps[1:]
+            elif use.action is CALL or (use.action is PASS and self._is_protected(source, use)):
+                value = self._module(use.literal)
+        if use.action is STORE:
+            self.stores_anywhere |= bool(steps)
+            self._stores.append((None if steps else value, use.literal, way))
+            if self._library(value) and not (steps or value.metatable):
+                return
+        self._pending.append(value)
+
+    def _is_protected(self, source: Source, use: Use) -> bool:
+        """Whether it is `pcall(require, …)`."""
+        is_first = use.position == 0 and len(use.callee) == 1
+        callee = self._variable(source, use.callee[0], []) if is_first else None
+        return type(callee) is Native and callee.name == "pcall"
+
+    def _module(self, name: str | None) -> Any:
+        """What `require` may give."""
+        self.meets_unknown = True
+        if name is not None and name not in builtins.LIBRARIES:
+            return _MODULES
+        tables = (table for table, library in self._vm.libraries.items() if library.name == name)
+        return next(tables, self._vm.globals)
+
+    def _library(self, value: Any) -> str | None:
+        """Its name, if it is one of the tables that Lua provides."""
+        library = self._vm.libraries.get(value) if type(value) is Table else None
+        return library.name if library else None
+
+    def _variable(self, source: Source, name: str, way: list[Any]) -> Any:
+        cell = source.cells.get(name) or source.environment
+        self.cells[id(cell)] = cell
+        way.append(id(cell))
+        if cell is not source.environment or name == ENVIRONMENT or type(cell[0]) is not Table:
+            return cell[0]
+        return self._field(cell[0], name, way)
+
+    def _field(self, table: Table, name: str, way: list[Any]) -> Any:
+        key = to_bytes(name)
+        self.fields.add((table, key))
+        way.append((table, key))
+        if type(table.doubt) is Unread or (table.metatable and key not in table.hash):
+            self._pending.append(table)
+            return Hidden("")
+        if key not in table.hash and table.doubt and table.doubt.keys.get(key, table.doubt.others):
+            if f"{self._library(table)}.{name}" == builtins.LOADED:
+                self._pending.append(self._vm.globals)
+            return Hidden("")
+        return table.hash.get(key)
+
+    def _assign(self, source: Source, name: str) -> None:
+        cell = source.cells.get(name) or (source.environment if name == ENVIRONMENT else None)
+        if cell is not None:
+            self.assigned_cells[id(cell)] = name, cell
+            self.stores_anywhere |= name == ENVIRONMENT
+        elif type(environment := source.environment[0]) is Table:
+            self.assigned_fields.add((environment, to_bytes(name)))
+            if environment.metatable or (environment.doubt and environment.doubt.is_total):
+                self.stores_anywhere = True
+                self._pending.append(environment)
+        else:
+            self.meets_unknown = self.stores_anywhere = True
+
+    # Values
+
+    def _visit_table(self, table: Table) -> None:
+        self.meets_unknown |= table.doubt is not None and type(table.doubt) is not Unread
+        self.work += (len(table.array) + len(table.hash)) // _ITEMS_A_VISIT
+        self._pending.append(table.metatable)
+        if self._library(table) == "package":
+            self._pending.append(self._vm.globals)
+        for items in (table.array, table.hash, table.hash.values()):
+            if self.work > self._most_work:
+                self._pending.append(table)
+            elif not _VISITS.keys().isdisjoint(map(type, items)):
+                self._pending += items
+
+    def _visit_additions(self, table: Table) -> None:
+        """Of one that Lua provides, what the worksheet has put in."""
+        self.meets_unknown |= table.doubt is not None
+        self._pending.append(table.metatable)
+        self._pending += [table.hash[key] for key in self._vm.libraries[table].additions_in(table)]
+
+    def _visit_closure(self, closure: Closure) -> None:
+        cells = dict(zip(closure.names, closure.cells, strict=True))
+        self._visit_source(Source(summary_of_call(closure.node), cells, closure.cells[0]))
+
+    def _visit_native(self, native: Native) -> None:
+        vm, name = self._vm, native.name
+        self._pending += native.holds
+        self.natives.add(name)
+        if name in builtins.REACH_GLOBALS or name == builtins.REQUIRE:
+            self._pending += (vm.globals, vm.string_metatable, _MODULES)
+        elif name in builtins.GET_METATABLES:
+            self._pending.append(vm.string_metatable)
+        elif name == "print":  # before Lua 5.4, it calls this
+            self._pending.append(vm.globals.hash.get(b"tostring"))
+        builtin = in_any_version().get(name)
+        self.stores_anywhere |= (
+            name in vm.sandbox.host.functions
+            or name == builtins.SET_METATABLE
+            or (builtin is not None and builtin.purity is Purity.MUTATES)
+        )
+
+    def _visit_modules(self, _: _Modules) -> None:
+        self.calls = self.meets_unknown = self.stores_anywhere = True
+        for table in self._vm.libraries:
+            self._visit_additions(table)
+
+
+_VISITS: dict[type, Callable[[Footprint, Any], None]] = {
+    Source: Footprint._visit_source,
+    Table: Footprint._visit_table,
+    Closure: Footprint._visit_closure,
+    Native: Footprint._visit_native,
+    _Modules: Footprint._visit_modules,
+}
