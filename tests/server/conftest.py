@@ -5,7 +5,7 @@ import pytest
 from tests.server.editor import Editor
 
 _MARKDOWN = ["markdown", "plaintext"]
-_EVERYTHING = {
+EVERYTHING = {
     "workspace": {
         "configuration": True,
         "workspaceFolders": True,
@@ -45,7 +45,7 @@ _EVERYTHING = {
 def editor(tmp_path_factory):
     """One that can do everything."""
     options = {"dialectNotifications": True}
-    editor = Editor(tmp_path_factory.mktemp("editor"), _EVERYTHING, initializationOptions=options)
+    editor = Editor(tmp_path_factory.mktemp("editor"), EVERYTHING, initializationOptions=options)
     yield editor
     editor.stop()
 

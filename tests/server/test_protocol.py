@@ -3,13 +3,11 @@
 import json
 import subprocess
 import sys
-from itertools import count
-from queue import SimpleQueue
-from threading import Thread
 
 import pytest
 
-from tests.server.editor import COMMAND, TIMEOUT
+from tests.server.editor import TIMEOUT
+from tests.server.wire import Wire
 
 # A server with a bug in each of three handlers.
 FAULTY = """
@@ -23,73 +21,6 @@ sys.exit(serve())
 """
 ENDLESS = "1 + 1\nwhile true do end"
 START = {"line": 0, "character": 0}
-
-
-class Wire:
-    def __init__(self, command=COMMAND):
-        pipe = subprocess.PIPE
-        self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe)
-        self.answers = {}  # in the order of their coming
-        self._ids = count(1)
-        self._inbox = SimpleQueue()
-        Thread(target=self._read, daemon=True).start()
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *_):
-        self.process.kill()
-        self.process.wait()
-
-    def _read(self):
-        output = self.process.stdout
-        while header := output.readline():
-            output.readline()
-            self._inbox.put(output.read(int(header.removeprefix(b"Content-Length: "))))
-
-    def write(self, body):
-        self.process.stdin.write(b"Content-Length: %d\r\n\r\n%b" % (len(body), body))
-        self.process.stdin.flush()
-
-    def notify(self, method, params=None, **more):
-        self.write(
-            json.dumps({"jsonrpc": "2.0", "method": method, "params": params, **more}).encode()
-        )
-
-    def send(self, method, params=None):
-        self.notify(method, params, id=(id := next(self._ids)))
-        return id
-
-    def answer(self, id):
-        """The result, or the error's code."""
-        while id not in self.answers:
-            message = json.loads(
-                self._inbox.get(timeout=TIMEOUT).decode(), parse_constant=pytest.fail
-            )
-            if "method" not in message:
-                self.answers[message["id"]] = message
-        message = self.answers.pop(id)
-        return message["error"]["code"] if "error" in message else message["result"]
-
-    def call(self, method, params=None):
-        return self.answer(self.send(method, params))
-
-    def open(self, text):
-        uri = f"untitled:{next(self._ids)}"
-        item = {"uri": uri, "languageId": "luaexpr", "version": 1, "text": text}
-        self.notify("textDocument/didOpen", {"textDocument": item})
-        return {"uri": uri}
-
-    def change(self, document, *changes):
-        params = {"textDocument": document | {"version": 2}, "contentChanges": changes}
-        self.notify("textDocument/didChange", params)
-
-    def evaluate(self, *arguments):
-        params = {"command": "exprls.evaluate", "arguments": arguments}
-        return self.send("workspace/executeCommand", params)
-
-    def data(self, document):
-        return self.answer(self.evaluate(document))["values"][0]["data"]
 
 
 @pytest.fixture(scope="module")
@@ -166,6 +97,24 @@ def test_bad_command_arguments_are_answered(wire):
 def test_what_is_no_message_is_answered(wire, body, code):
     wire.write(body)
     assert wire.answer(None) == code
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        b"content-length: %d\r\n\r\n",
+        b"CONTENT-LENGTH:%d \r\n\r\n",
+        b"content-type: application/vscode-jsonrpc; charset=utf8\r\ncontent-length: %d\r\n\r\n",
+        b"X-Content-Length: 1\r\nContent-Length:\t%d\n\n",
+        b"Content-Length: many\r\n\r\n{}Content-Length: %d\r\n\r\n",
+        b"Content-Length: 99999999999999999999\r\n\r\n{}Content-Length: %d\r\n\r\n",
+    ],
+)
+def test_headers_are_read_as_in_http(header):
+    with Wire() as wire:
+        wire.write(b'{"jsonrpc": "2.0", "id": "first", "method": "shutdown"}', header)
+        wire.process.stdin.close()
+        assert wire.answer("first") == -32002
 
 
 @pytest.mark.parametrize("feature", ["foldingRange", "documentSymbol", "documentLink"])

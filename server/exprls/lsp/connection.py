@@ -1,7 +1,8 @@
 """JSON-RPC through pygls, with all the workarounds that it needs.
 
-pygls frames messages and converts them to and from lsprotocol's types. Its own documents and
-handler threads are not used: see `positions.py` and `workers.py`.
+pygls reads the messages, and only its public hooks are used. Messages are sent from here, since
+pygls has no public way to answer a request later. Its own documents and handler threads are not
+used: see `positions.py` and `workers.py`.
 """
 
 import json
@@ -11,8 +12,10 @@ import re
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
+from itertools import count
 from threading import Event, Lock
-from typing import Any, BinaryIO, NamedTuple, cast
+from typing import Any, BinaryIO, NamedTuple
 
 import cattrs
 from lsprotocol import converters
@@ -27,7 +30,27 @@ logger = logging.getLogger(__name__)
 MessageId = int | str
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_CONVERTER = converters.get_converter()
+# It need not start its line: after a length that made no sense, the body is still before it.
+_CONTENT_LENGTH = re.compile(rb"(?<![\w-])content-length:[ \t]*(\d{1,9})\s*$", re.IGNORECASE)
+
+
+def _converter() -> cattrs.Converter:
+    converter = converters.get_converter()
+
+    def omit_nulls(type: Any) -> None:
+        usual = converter.get_unstructure_hook(type)
+        converter.register_unstructure_hook(
+            type, lambda value: {k: v for k, v in usual(value).items() if v is not None}
+        )
+
+    # lsprotocol writes an unset `activeParameter` as null, which says that none is active, and is
+    # only for clients that ask for it. The inner type is first, as the outer one's hook binds it.
+    omit_nulls(lsp.SignatureInformation)
+    omit_nulls(lsp.SignatureHelp)
+    return converter
+
+
+_CONVERTER = _converter()
 
 
 class Message(NamedTuple):
@@ -51,39 +74,90 @@ def structure(data: object, type: Any, subject: str) -> Any:
         raise JsonRpcInvalidParams(f"Invalid parameters for {subject}: {faults:.500}") from None
 
 
-class Connection(JsonRPCProtocol):
+class Connection:
     """Any thread may send. Only `listen` receives."""
 
-    def __init__(self, server: JsonRPCServer, converter: cattrs.Converter) -> None:
-        super().__init__(server, converter)
-        self._receive: Callable[[Message], None] = lambda _: None
+    def __init__(self, output: BinaryIO) -> None:
+        self._output = output
         self._closed = Event()
         self._sending = Lock()
-
-    @classmethod
-    def over(cls, output: BinaryIO) -> "Connection":
-        connection = cast(Connection, JsonRPCServer(cls, lambda: _CONVERTER).protocol)
-        connection.set_writer(io_.StdoutWriter(output))
-        return connection
+        self._ids = count(1)
+        self._awaited: dict[MessageId | None, Callable[[object], None]] = {}
 
     def listen(self, input: BinaryIO, receive: Callable[[Message], None]) -> None:
         """Until `close`, or the end of the input."""
-        self._receive = receive
-        io_.run(self._closed, _Reader(input), self, logger, self._unreadable)
+        protocol = _Protocol(partial(self._route, receive))
+        io_.run(self._closed, _Reader(input), protocol, logger, self._unreadable)
 
     def close(self) -> None:
         self._closed.set()
 
+    def notify(self, method: str, params: object) -> None:
+        self._send(method=method, params=params)
+
+    def send_request(
+        self, method: str, params: object = None, on_answer: Callable[[object], None] | None = None
+    ) -> None:
+        id = next(self._ids)
+        if on_answer:
+            self._awaited[id] = on_answer
+        # JSON-RPC lets `params` be left out, but not be null.
+        self._send(id=id, method=method, **({} if params is None else {"params": params}))
+
     def reply(self, id: MessageId, result: object) -> None:
         try:
-            self._send_response(id, result)
-        except (TypeError, ValueError, AttributeError):
-            # pygls would send `Infinity`, which is not JSON, and for `bytes` nothing at all.
+            self._send(id=id, result=result)
+        except (TypeError, ValueError):
             logger.exception("A result is not JSON")
             self.refuse(id, lsp.ErrorCodes.InternalError, "The result cannot be sent as JSON")
 
     def refuse(self, id: MessageId | None, code: int, message: str) -> None:
-        self._send_data({"jsonrpc": "2.0", "id": id, "error": {"code": code, "message": message}})
+        self._send(id=id, error={"code": code, "message": message})
+
+    def _route(self, receive: Callable[[Message], None], message: object) -> None:
+        if not isinstance(message, dict) or not isinstance(message.get("id"), MessageId | None):
+            self.refuse(None, lsp.ErrorCodes.InvalidRequest, "This is no JSON-RPC message")
+        elif isinstance(message.get("method"), str):
+            receive(Message(message["method"], message.get("params"), message.get("id")))
+        elif "result" in message or "error" in message:
+            # To us, a client that fails to answer and one that answers null are the same.
+            if on_answer := self._awaited.pop(message.get("id"), None):
+                on_answer(message.get("result"))
+        else:
+            self.refuse(message.get("id"), lsp.ErrorCodes.InvalidRequest, "The method is missing")
+
+    def _send(self, **members: object) -> None:
+        message = {"jsonrpc": "2.0", **members}
+        text = json.dumps(message, default=_unstructure, ensure_ascii=False, allow_nan=False)
+        try:
+            body = text.encode()
+        except UnicodeEncodeError:
+            # Strict clients cannot read a lone surrogate, even escaped.
+            body = _SURROGATE.sub("\ufffd", text).encode()
+        # If the client is gone, the end of the input stops the server.
+        with self._sending, suppress(OSError):
+            if not self._closed.is_set():
+                self._output.write(b"Content-Length: %d\r\n\r\n%b" % (len(body), body))
+                self._output.flush()
+
+    def _unreadable(self, error: Exception, _: type[JsonRpcException]) -> None:
+        if isinstance(error, json.JSONDecodeError):
+            self.refuse(None, lsp.ErrorCodes.ParseError, f"The message is not JSON: {error}")
+
+
+def _unstructure(value: object) -> object:
+    data = _CONVERTER.unstructure(value)
+    if data is value:
+        raise TypeError(f"JSON has no {type(value).__name__}")
+    return data
+
+
+class _Protocol(JsonRPCProtocol):
+    """Hands each message on as plain JSON."""
+
+    def __init__(self, receive: Callable[[object], None]) -> None:
+        super().__init__(JsonRPCServer(JsonRPCProtocol, lambda: _CONVERTER), _CONVERTER)
+        self._receive = receive
 
     def structure_message(self, data: dict[str, Any]) -> Any:
         # pygls never answers a request that it cannot structure, so that is left for later.
@@ -91,33 +165,7 @@ class Connection(JsonRPCProtocol):
 
     def handle_message(self, message: Any) -> None:
         # After `shutdown` pygls would be silent, and it ignores the cancelling of a running thread.
-        if not isinstance(message, dict) or not isinstance(message.get("id"), MessageId | None):
-            self.refuse(None, lsp.ErrorCodes.InvalidRequest, "This is no JSON-RPC message")
-        elif isinstance(message.get("method"), str):
-            self._receive(Message(message["method"], message.get("params"), message.get("id")))
-        elif "result" in message or "error" in message:
-            # To us, a client that fails to answer and one that answers null are the same.
-            self._handle_response(message.get("id", ""), message.get("result"))
-        else:
-            self.refuse(message.get("id"), lsp.ErrorCodes.InvalidRequest, "The method is missing")
-
-    def _send_data(self, data: Any) -> None:
-        # pygls takes no lock, and escapes lone surrogates, which strict clients cannot read.
-        text = json.dumps(
-            data, default=self._serialize_message, ensure_ascii=False, allow_nan=False
-        )
-        try:
-            body = text.encode()
-        except UnicodeEncodeError:
-            body = _SURROGATE.sub("\ufffd", text).encode()
-        # If the client is gone, the end of the input stops the server.
-        with self._sending, suppress(OSError):
-            if self.writer and not self._closed.is_set():
-                self.writer.write(b"Content-Length: %d\r\n\r\n%b" % (len(body), body))
-
-    def _unreadable(self, error: Exception, _: type[JsonRpcException]) -> None:
-        if isinstance(error, json.JSONDecodeError):
-            self.refuse(None, lsp.ErrorCodes.ParseError, f"The message is not JSON: {error}")
+        self._receive(message)
 
 
 class _Reader:
@@ -125,7 +173,11 @@ class _Reader:
         self._input = input
 
     def readline(self) -> bytes:
-        return self._input.readline()
+        # Headers are as in HTTP, but pygls knows just one spelling, and would trust any number.
+        line = self._input.readline()
+        if length := _CONTENT_LENGTH.search(line):
+            return b"Content-Length: %b\r\n" % length[1]
+        return b"Ignored: header\r\n" if line.strip() else line
 
     def read(self, n: int) -> Any:
         # pygls would drop an edit with Latin-1 bytes in it, which Neovim can send.

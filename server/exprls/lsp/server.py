@@ -17,7 +17,7 @@ logger = logging.getLogger(__name__)
 
 def serve() -> int:
     """Serves one client over standard input and output. Gives the exit status."""
-    connection = Connection.over(claim_standard_output())
+    connection = Connection(claim_standard_output())
     logging.basicConfig(format="exprls: %(message)s")
     workers.tune_interpreter()
     server = _Server(connection)

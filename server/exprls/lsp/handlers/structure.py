@@ -78,11 +78,12 @@ def folding_ranges(request: Request, params: lsp.FoldingRangeParams) -> list[lsp
 
 def selection_ranges(
     request: Request, params: lsp.SelectionRangeParams
-) -> list[lsp.SelectionRange | None]:
+) -> list[lsp.SelectionRange]:
     chains = []
     for offset in map(request.positions.offset, params.positions):
-        chain = None
-        for span in reversed(ide_selection_ranges.selection_ranges(request.analysis, offset)):
+        *inner, outermost = ide_selection_ranges.selection_ranges(request.analysis, offset)
+        chain = lsp.SelectionRange(request.positions.range(outermost))
+        for span in reversed(inner):
             chain = lsp.SelectionRange(request.positions.range(span), parent=chain)
         chains.append(chain)
     return chains
