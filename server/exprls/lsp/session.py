@@ -2,7 +2,9 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
 from threading import Thread
 from typing import Any, cast
 
@@ -30,12 +32,12 @@ class Session:
         """`params` are those of `initialize`."""
         self.client = client = Client(params)
         self._connection = connection
-        self._workspace = workspace = Workspace(connection, client, self._changed)
+        initial = _section(member(params, "initializationOptions"))
+        self._workspace = workspace = Workspace(connection, client, initial, self._changed)
         collector = Collector()
         self._publisher = Publisher(connection, client, workspace, collector)
         self.dispatcher = Dispatcher(connection, client, workspace, collector)
         workspace.change_folders(_folders(params))
-        workspace.change_settings(_section(member(params, "initializationOptions")))
         Thread(target=self._poll, args=[member(params, "processId")], daemon=True).start()
 
     def notify(self, message: Message) -> None:
@@ -52,7 +54,7 @@ class Session:
         elif message.method in (lsp.TEXT_DOCUMENT_DID_SAVE, lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES):
             self._workspace.notice_changed_files()
         elif message.method == lsp.WORKSPACE_DID_CHANGE_CONFIGURATION:
-            self._workspace.change_settings(_section(member(message.params, "settings")))
+            self._did_change_configuration(member(message.params, "settings"))
         elif message.method == lsp.INITIALIZED:
             self._register()
 
@@ -69,6 +71,13 @@ class Session:
     def _did_change_folders(self, params: lsp.DidChangeWorkspaceFoldersParams) -> None:
         added, removed = params.event.added, params.event.removed
         self._workspace.change_folders((f.uri for f in added), (f.uri for f in removed))
+
+    def _did_change_configuration(self, settings: object) -> None:
+        # Null only says that it is time to ask. Anything else is all the settings that there are.
+        if settings is None:
+            self._workspace.reconfigure()
+        else:
+            self._workspace.change_settings(_section(settings))
 
     def _register(self) -> None:
         watchers = [{"globPattern": f"**/{name}"} for name in (project.FILE_NAME, "*.json")]
@@ -113,15 +122,23 @@ def _dialect(snapshot: Snapshot) -> dict[str, str]:
 
 
 def _folders(params: object) -> list[str]:
-    folders = member(params, "workspaceFolders") or [{"uri": member(params, "rootUri")}]
-    return [uri for folder in folders if isinstance(uri := member(folder, "uri"), str)]
+    """From the newest of the three ways to name them that the client has used."""
+    folders = member(params, "workspaceFolders")
+    if folders and isinstance(folders, list):
+        return [uri for folder in folders if isinstance(uri := member(folder, "uri"), str)]
+    if isinstance(uri := member(params, "rootUri"), str):
+        return [uri]
+    if isinstance(path := member(params, "rootPath"), str):
+        with suppress(ValueError):  # it is relative
+            return [Path(path).as_uri()]
+    return []
 
 
-def _section(options: object) -> object:
+def _section(options: object) -> Mapping[str, object] | None:
     """Clients differ in how they wrap settings."""
     for path in (f"settings.{SECTION}", SECTION):
         if (section := member(options, path)) is not None:
-            return section
+            return section if isinstance(section, Mapping) else None
     # Settings that are not wrapped at all may be among those of other servers.
     bare = {name: value for name in editor.NAMES if (value := member(options, name)) is not None}
     return {name: value for name, value in bare.items() if not isinstance(value, dict)} or None

@@ -28,6 +28,7 @@ class Workspace:
         self,
         connection: Connection,
         client: Client,
+        initial_settings: Mapping[str, object] | None,
         on_change: Callable[[Document, Snapshot | None], None],
     ) -> None:
         """`on_change` gets a document that has a new snapshot, and the one before."""
@@ -37,7 +38,7 @@ class Workspace:
         self._on_change = on_change
         self._documents: dict[str, Document] = {}
         self._folders: list[Path] = []
-        self._pushed_settings: Mapping[str, object] = {}
+        self._initial_settings = self._pushed_settings = initial_settings or {}
         self._patience = _PATIENCE_SECONDS
 
     def open(self, item: lsp.TextDocumentItem) -> None:
@@ -100,19 +101,19 @@ class Workspace:
             gone = set(map(uris.path_of, removed))
             self._folders = [folder for folder in self._folders if folder not in gone]
             self._folders += filter(None, map(uris.path_of, added))
-            self._reconfigure()
+            self.reconfigure()
 
-    def change_settings(self, section: object) -> None:
-        """A client that can be asked for settings may send anything here, or nothing."""
+    def change_settings(self, section: Mapping[str, object] | None) -> None:
+        """None brings back the initial ones, which some clients follow with empty settings."""
         with self.lock:
-            if isinstance(section, Mapping):
-                self._pushed_settings = section
-            self._reconfigure()
+            self._pushed_settings = self._initial_settings if section is None else section
+            self.reconfigure()
 
-    def _reconfigure(self) -> None:
-        for document in self._documents.values():
-            self._refresh(document)
-        self._pull_settings(list(self._documents.values()))
+    def reconfigure(self) -> None:
+        with self.lock:
+            for document in self._documents.values():
+                self._refresh(document)
+            self._pull_settings(list(self._documents.values()))
 
     def _pull_settings(self, documents: Sequence[Document]) -> None:
         if not (documents and self._client.can("workspace.configuration")):
