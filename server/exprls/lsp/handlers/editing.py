@@ -10,7 +10,9 @@ from exprlang.ide import formatting
 from exprlang.ide import rename as ide_rename
 from exprlang.ide.refusal import Refusal
 from exprlang.layout import Style
+from exprlang.syntax.lines import line_start
 from exprlang.syntax.text import TextEdit
+from exprls.lsp import final_newlines
 from exprls.lsp.publisher import as_lsp
 from exprls.lsp.request import Request, failure
 
@@ -58,14 +60,22 @@ def rename(request: Request, params: lsp.RenameParams) -> lsp.WorkspaceEdit:
 
 
 def format_document(request: Request, params: lsp.DocumentFormattingParams) -> list[lsp.TextEdit]:
-    return _formatted(
-        request, params.options, partial(formatting.format_document, request.analysis)
-    )
+    def format(style: Style) -> list[TextEdit]:
+        edits = formatting.format_document(request.analysis, style)
+        return final_newlines.adjusted(request.analysis.text, edits, params.options)
+
+    return _formatted(request, params.options, format)
 
 
 def format_range(request: Request, params: lsp.DocumentRangeFormattingParams) -> list[lsp.TextEdit]:
-    span = request.positions.span(params.range)
-    format = partial(formatting.format_range, request.analysis, span)
+    span, text = request.positions.span(params.range), request.analysis.text
+    last_line = line_start(text, final_newlines.end_of_content(text))
+    touches_end = max(span.start, span.end - 1) >= last_line
+
+    def format(style: Style) -> list[TextEdit]:
+        edits = formatting.format_range(request.analysis, span, style)
+        return final_newlines.adjusted(text, edits, params.options) if touches_end else edits
+
     return _formatted(request, params.options, format)
 
 
