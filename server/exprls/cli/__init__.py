@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command == "serve":
             from exprls.lsp import serve
 
-            return serve()
+            return serve(arguments.client_process_id)
         status: Status = import_module(f"{__name__}.{arguments.command}").main(arguments)
         sys.stdout.flush()
     except Misuse as misuse:

@@ -52,6 +52,13 @@ def _parser() -> ArgumentParser:
 
     serve = command("serve", "run the language server on standard input and output")
     serve.add_argument("--stdio", action="store_true", help="accepted, since editors pass it")
+    serve.add_argument(
+        "--clientProcessId",
+        dest="client_process_id",
+        type=int,
+        metavar="PID",
+        help="end when this process has ended",
+    )
 
     check = command("check", "report errors, traps and failed expectations")
     check.add_argument("paths", nargs="*", default=["."], metavar="PATH", help=_PATHS)

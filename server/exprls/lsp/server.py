@@ -1,7 +1,10 @@
 """The server's life, from `initialize` to `exit`."""
 
 import logging
+import os
 import sys
+import time
+from threading import Thread
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams, JsonRpcInvalidRequest
@@ -11,26 +14,46 @@ from exprls.lsp.capabilities import capabilities_for
 from exprls.lsp.connection import Connection, Message, MessageId, claim_standard_output
 from exprls.lsp.dispatcher import as_refusal
 from exprls.lsp.session import Session
+from exprls.lsp.watchdog import Watchdog
 
 logger = logging.getLogger(__name__)
 
+_POLL_SECONDS = 1.0
 
-def serve() -> int:
+
+def serve(client_process_id: int | None = None) -> int:
     """Serves one client over standard input and output. Gives the exit status."""
     connection = Connection(claim_standard_output())
     logging.basicConfig(format="exprls: %(message)s")
     workers.tune_interpreter()
-    server = _Server(connection)
+    server = _Server(connection, client_process_id)
+    Thread(target=server.poll, name="poll", daemon=True).start()
     connection.listen(sys.stdin.buffer, server.receive)
     connection.close()
-    return 0 if server.is_shut_down else 1
+    return server.exit_status
 
 
 class _Server:
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, client_process_id: int | None) -> None:
         self.is_shut_down = False
         self._connection = connection
         self._session: Session | None = None
+        self._watchdog = Watchdog()
+        self._watchdog.watch(client_process_id)
+
+    @property
+    def exit_status(self) -> int:
+        return 0 if self.is_shut_down else 1
+
+    def poll(self) -> None:
+        while not self._watchdog.is_client_gone():
+            time.sleep(_POLL_SECONDS)
+            try:
+                if self._session:
+                    self._session.poll()
+            except Exception:
+                logger.exception("Looking for changed files failed")
+        os._exit(self.exit_status)  # the main thread is waiting for input that will not come
 
     def receive(self, message: Message) -> None:
         try:
@@ -68,6 +91,7 @@ class _Server:
             raise JsonRpcInvalidRequest("The server is initialized already")
         if not isinstance(params, dict):
             raise JsonRpcInvalidParams("initialize takes an object")
+        self._watchdog.watch(params.get("processId"))
         self._session = Session(self._connection, params)
         return lsp.InitializeResult(
             capabilities_for(self._session.client), lsp.ServerInfo("exprls")

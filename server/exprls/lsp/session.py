@@ -1,11 +1,8 @@
 """All that happens between `initialize` and `shutdown`, besides requests."""
 
-import os
-import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from threading import Thread
 from typing import Any, cast
 
 from lsprotocol import types as lsp
@@ -20,7 +17,6 @@ from exprls.lsp.workspace import SECTION, Workspace
 from exprls.settings import editor, project
 
 _DIALECT = "exprls/dialect"
-_POLL_SECONDS = 1.0
 _REFRESHES = {
     "workspace.inlayHint.refreshSupport": lsp.WORKSPACE_INLAY_HINT_REFRESH,
     "workspace.semanticTokens.refreshSupport": lsp.WORKSPACE_SEMANTIC_TOKENS_REFRESH,
@@ -38,7 +34,10 @@ class Session:
         self._publisher = Publisher(connection, client, workspace, collector)
         self.dispatcher = Dispatcher(connection, client, workspace, collector)
         workspace.change_folders(_folders(params))
-        Thread(target=self._poll, args=[member(params, "processId")], daemon=True).start()
+
+    def poll(self) -> None:
+        """Not every client watches files, and none watches those outside its workspace."""
+        self._workspace.notice_changed_files()
 
     def notify(self, message: Message) -> None:
         """Nothing here parses or evaluates: the next message is waiting."""
@@ -106,15 +105,6 @@ class Session:
                 if self.client.can(capability):
                     self._connection.send_request(method)
 
-    def _poll(self, client_process: object) -> None:
-        """Not every client watches files, and none watches those outside its workspace."""
-        # From inside a container, the client's process cannot be seen at all.
-        is_watchable = _is_running(client_process)
-        while not is_watchable or _is_running(client_process):
-            time.sleep(_POLL_SECONDS)
-            self._workspace.notice_changed_files()
-        os._exit(1)  # the main thread is waiting for input that will not come
-
 
 def _dialect(snapshot: Snapshot) -> dict[str, str]:
     settings = snapshot.settings
@@ -142,16 +132,3 @@ def _section(options: object) -> Mapping[str, object] | None:
     # Settings that are not wrapped at all may be among those of other servers.
     bare = {name: value for name in editor.NAMES if (value := member(options, name)) is not None}
     return {name: value for name, value in bare.items() if not isinstance(value, dict)} or None
-
-
-def _is_running(process: object) -> bool:
-    # On Windows, signal 0 is not a mere question. There the end of the input has to do.
-    if os.name == "nt" or not isinstance(process, int) or process <= 0:
-        return False
-    try:
-        os.kill(process, 0)
-    except PermissionError:
-        return True
-    except (OSError, OverflowError):
-        return False
-    return True
