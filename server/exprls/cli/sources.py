@@ -10,7 +10,7 @@ from typing import Final, NamedTuple
 from exprlang import registry
 from exprlang.ide.analysis import MAX_DOCUMENT, Analysis
 from exprlang.registry import FileType
-from exprls import files
+from exprls import files, paths
 from exprls.cli import terminal
 from exprls.cli.status import Misuse, Status
 from exprls.settings import Layer, Settings, resolve
@@ -58,7 +58,7 @@ def for_each(arguments: Namespace, act: Callable[[Source], Status]) -> Status:
         worst = Status.MISUSE
 
     names = (name for given in arguments.paths for name in _files_at(given, give_up))
-    for name in {os.path.normpath(name): None for name in names}:
+    for name in dict.fromkeys(map(_simplified, names)):
         try:
             worst = max(act(read(name, arguments)), worst)
         except _BadContext:
@@ -84,6 +84,11 @@ def _files_at(name: str, on_error: Callable[[str], None]) -> Iterator[str]:
         yield from (os.path.join(folder, found) for found in known if not found.startswith(".#"))
 
 
+def _simplified(name: str) -> str:
+    simple = paths.simplified(name)
+    return name if simple == STANDARD_INPUT else simple
+
+
 def _read_standard_input() -> files.TextFile:
     if sys.stdin is None:
         raise files.FileError("is closed")
@@ -97,7 +102,7 @@ def _source(
     if arguments.dialect in file_type.dialects.values():
         overrides.dialects[file_type.setting] = arguments.dialect
     if arguments.context is not None:
-        overrides.context = Path(os.path.abspath(arguments.context))
+        overrides.context = paths.absolute(arguments.context)
     settings = resolve(file_type, path, file.text, folder=Path(), overrides=overrides)
     for problem in settings.problems if overrides.context else ():
         if problem.code == CONTEXT:

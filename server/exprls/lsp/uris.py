@@ -5,6 +5,8 @@ import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+from exprls import paths
+
 _DRIVE = re.compile(r"/[A-Za-z]:")
 
 
@@ -21,7 +23,7 @@ def path_of(uri: str) -> Path | None:
         path = f"//{host}{path}"
     elif os.name == "nt" and _DRIVE.match(path):
         path = path[1:]
-    return Path(path)
+    return paths.absolute(path)
 
 
 def suffix_of(uri: str) -> str:

@@ -1,6 +1,5 @@
 """The settings that one source gives, and the check of each."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,6 +10,7 @@ from exprlang import registry
 from exprlang.ide import diagnostics
 from exprlang.runtime.host import HostFunction
 from exprlang.syntax.text import Span
+from exprls import paths
 from exprls.settings.mistakes import Mistake, advice, quoted
 
 SETTINGS: Final = "settings"
@@ -72,11 +72,13 @@ def _set_options(layer: Layer, value: object) -> None:
 def _set_context(layer: Layer, value: object) -> None:
     if not isinstance(value, str) or not value.strip():
         raise Mistake(f"must be the path of a JSON file, not {quoted(value)}")
+    if paths.is_network_or_device(value):
+        raise Mistake("names a network path or a device, which exprls does not open")
     # A project that was set up on Windows works elsewhere too.
     path = Path(value.replace("\\", "/"))
     if layer.folder is None and not path.is_absolute():
         raise Mistake("is a relative path, but this file is in no folder; save it first")
-    layer.context = Path(os.path.normpath((layer.folder or Path()) / path))
+    layer.context = paths.absolute((layer.folder or Path()) / path)
 
 
 def _set_line_width(layer: Layer, value: object) -> None:

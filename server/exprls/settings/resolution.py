@@ -1,6 +1,5 @@
 """Combines the layers of settings. It runs on each keystroke, so files are read only on change."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from operator import attrgetter
@@ -14,7 +13,7 @@ from exprlang.language import Language
 from exprlang.registry import FileType
 from exprlang.runtime.host import Host
 from exprlang.syntax.diagnostic import Diagnostic, Severity
-from exprls import files
+from exprls import files, paths
 from exprls.settings import comment, context, project
 from exprls.settings.layer import CONTEXT, MOST_PROBLEMS, SETTINGS, Layer, Problem
 
@@ -59,8 +58,8 @@ def resolve(
     overrides: Layer | None = None,
 ) -> Settings:
     """A text that has no path is taken to be in `folder`. `overrides` beat all other layers."""
-    path = path and Path(os.path.abspath(path))
-    folder = path.parent if path else folder and Path(os.path.abspath(folder))
+    path = path and paths.absolute(path)
+    folder = path.parent if path else folder and paths.absolute(folder)
     stamps = _Stamps()
     in_comment = comment.layer_of(file_type.language(), text, folder)
     sources = (overrides, in_comment, _beside(path, stamps), _nearest(folder, stamps), editor)
