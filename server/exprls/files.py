@@ -1,9 +1,8 @@
-"""Reads text files as people save them, and writes them back the same way."""
+"""Reads text files as people save them, and encodes them again the same way."""
 
 import codecs
 import os
 import stat
-from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -60,7 +59,7 @@ def read(path: Path, limit: int) -> TextFile:
     except (FileNotFoundError, NotADirectoryError, ValueError):
         raise FileError("does not exist") from None
     except OSError as error:
-        raise FileError(f"cannot be read: {_reason(error)}") from None
+        raise FileError(f"cannot be read: {reason(error)}") from None
 
 
 def read_stream(stream: BinaryIO, limit: int) -> TextFile:
@@ -84,30 +83,6 @@ def decode(data: bytes) -> TextFile:
     return TextFile(text[has_mark:], encoding, has_mark)
 
 
-def write(path: Path, file: TextFile) -> None:
-    """Replaces a file, or what it links to, in one step. Raises FileError."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".exprls-{os.urandom(6).hex()}.tmp")
-    try:
-        status = os.stat(target)
-        if not os.access(target, os.W_OK):
-            raise FileError("is read-only")
-        with open(draft, "xb") as stream:
-            if hasattr(os, "chown"):
-                with suppress(PermissionError):
-                    os.chown(draft, status.st_uid, status.st_gid)
-            os.chmod(draft, stat.S_IMODE(status.st_mode))
-            stream.write(file.encoded())
-            stream.flush()
-            os.fsync(stream.fileno())
-        os.replace(draft, target)
-    except OSError as error:
-        raise FileError(f"cannot be written: {_reason(error)}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
-
-
 def _unmarked_encoding(sample: bytes) -> str:
     """Code is largely ASCII, which the wide encodings pad with zeros on one side."""
     if len(sample) % 2 or b"\0" not in sample:
@@ -126,5 +101,5 @@ def _error_handler(encoding: str) -> str:
     return "surrogateescape" if encoding == "utf-8" else "strict"
 
 
-def _reason(error: OSError) -> str:
+def reason(error: OSError) -> str:
     return (error.strerror or str(error)).lower()

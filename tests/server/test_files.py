@@ -37,21 +37,3 @@ def test_what_cannot_be_read(tmp_path, make, message):
     make(tmp_path / "a")
     with pytest.raises(files.FileError, match=message):
         files.read(tmp_path / "a", 1 << 20)
-
-
-def test_writing_keeps_the_encoding_the_mode_and_a_link(tmp_path):
-    target, link = tmp_path / "a.lua", tmp_path / "link.lua"
-    target.write_text("x=1", "utf-16")
-    target.chmod(0o750)
-    link.symlink_to(target)
-    files.write(link, files.read(link, 100)._replace(text="x = 1"))
-    assert (target.read_text("utf-16"), target.stat().st_mode & 0o777) == ("x = 1", 0o750)
-    assert link.is_symlink()
-    assert sorted(tmp_path.iterdir()) == [target, link]
-
-
-def test_a_failed_write_leaves_nothing_behind(tmp_path):
-    (tmp_path / "a").mkdir()
-    with pytest.raises(files.FileError, match="cannot be written"):
-        files.write(tmp_path / "a", files.TextFile("1"))
-    assert list(tmp_path.iterdir()) == [tmp_path / "a"]

@@ -14,6 +14,7 @@ from exprls import files
 from exprls.cli import sources, terminal
 from exprls.cli.sources import Source
 from exprls.cli.status import Misuse, Status
+from exprls.rewriting import rewrite
 from exprls.settings.layer import SETTINGS
 
 _PATCH_LINE = re.compile(r"[^\n]*\n|[^\n]+")
@@ -47,7 +48,7 @@ def _format(arguments: Namespace, source: Source) -> Status:
         _write(source.file._replace(text=text))
     elif is_changed:
         try:
-            files.write(source.path, source.file._replace(text=text))
+            rewrite(source.path, source.file.encoded(), source.file._replace(text=text).encoded())
         except files.FileError as error:
             raise Misuse(f"{source.name} {error}") from None
         print(f"Formatted {printable(source.name)}")
