@@ -1,13 +1,12 @@
 """The `exprls` command. Each subcommand's module is imported only when it is the one that runs."""
 
 import gc
-import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from exprls.cli import terminal
+from exprls.cli import terminal, wildcards
 from exprls.cli.arguments import parse_arguments
 from exprls.cli.status import Misuse, Status
 
@@ -17,9 +16,7 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    terminal.prepare()
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     try:
@@ -27,6 +24,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             from exprls.lsp import serve
 
             return serve(arguments.client_process_id)
+        for single in ("path", "context"):
+            if name := getattr(arguments, single, None):
+                setattr(arguments, single, wildcards.expand_to_one(name))
         status: Status = import_module(f"{__name__}.{arguments.command}").main(arguments)
         sys.stdout.flush()
     except Misuse as misuse:

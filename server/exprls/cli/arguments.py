@@ -1,5 +1,6 @@
 """The command line's grammar."""
 
+import os
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from functools import partial
@@ -26,7 +27,7 @@ class _ShowVersion(Action):
 
 def parse_arguments(argv: Sequence[str]) -> Namespace:
     parser = _parser()
-    arguments, extra = parser.parse_known_args(argv)
+    arguments, extra = parser.parse_known_args(_with_files_marked(argv))
     if arguments.command == "eval" and arguments.expression is None:
         # To argparse, `-2^2` is an option.
         if not extra or extra[0].removeprefix("--")[:1].isalpha():
@@ -35,6 +36,19 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
     if extra:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     return arguments
+
+
+def _with_files_marked(argv: Sequence[str]) -> Sequence[str]:
+    """Neither a shell's `*.lua` nor pre-commit puts `--` before `-x.lua`."""
+    if not argv or argv[0] not in ("check", "format", "run", "tree"):
+        return argv
+    # No option has a dot, so a file called `--check` cannot switch that off.
+    return [
+        os.path.join(os.curdir, word)
+        if word.startswith("-") and "." in word and os.path.isfile(word)
+        else word
+        for word in argv
+    ]
 
 
 def _parser() -> ArgumentParser:

@@ -11,7 +11,7 @@ from exprlang import registry
 from exprlang.ide.analysis import MAX_DOCUMENT, Analysis
 from exprlang.registry import FileType
 from exprls import files, paths
-from exprls.cli import terminal
+from exprls.cli import terminal, wildcards
 from exprls.cli.status import Misuse, Status
 from exprls.settings import Layer, Settings, resolve
 from exprls.settings.layer import CONTEXT
@@ -57,7 +57,12 @@ def for_each(arguments: Namespace, act: Callable[[Source], Status]) -> Status:
         terminal.complain(str(problem))
         worst = Status.MISUSE
 
-    names = (name for given in arguments.paths for name in _files_at(given, give_up))
+    names: list[str] = []
+    for given in arguments.paths:
+        try:
+            names += (name for at in wildcards.expand(given) for name in _files_at(at, give_up))
+        except Misuse as misuse:
+            give_up(misuse)
     for name in dict.fromkeys(map(_simplified, names)):
         try:
             worst = max(act(read(name, arguments)), worst)

@@ -1,5 +1,7 @@
 """Findings for people to read. No character of the user's reaches the terminal as a control."""
 
+import io
+import os
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -12,9 +14,19 @@ from exprlang.runtime.value import count
 from exprlang.syntax.diagnostic import Diagnostic, Severity
 from exprlang.syntax.lines import LINE_END, TAB_WIDTH, LineIndex
 from exprlang.syntax.text import Span
+from exprls import paths
 
 _COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow", Severity.HINT: "cyan"}
 _MARGIN = 100  # characters of a long line to show on each side of a finding
+
+
+def prepare() -> None:
+    # Windows would give a pipe or a file the local code page, which lacks most characters.
+    needs_utf8 = paths.IS_WINDOWS and not os.environ.get("PYTHONIOENCODING")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = "utf-8" if needs_utf8 and not stream.isatty() else None
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def paint(
