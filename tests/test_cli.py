@@ -1,10 +1,13 @@
+import errno
 import io
 import json
 import os
 import stat
 import subprocess
 import sys
+from operator import attrgetter
 from typing import NamedTuple
+from unittest.mock import Mock
 
 import pytest
 
@@ -25,7 +28,7 @@ def exprls(tmp_path, monkeypatch, capsysbinary):
 
     def run(*arguments, files=None, stdin=b""):
         for name, content in (files or {}).items():
-            (tmp_path / name).parent.mkdir(exist_ok=True)
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_bytes(content if type(content) is bytes else content.encode())
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
         try:
@@ -220,3 +223,173 @@ def test_eval_does_not_import_the_server():
     code = "import sys, exprls.cli; exprls.cli.main(['eval', '1']); print('pygls' in sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout == "1\nFalse\n"
+
+
+@pytest.fixture
+def linked(tmp_path):
+    """`link/..` is `real`, though it reads like the current folder."""
+    (tmp_path / "real" / "inner").mkdir(parents=True)
+    (tmp_path / "link").symlink_to("real/inner")
+
+
+@pytest.mark.parametrize("name", ["link/../f.lua", "./link/./../f.lua", "real/../link/../f.lua"])
+def test_format_goes_up_from_where_a_link_leads(exprls, tmp_path, linked, name):
+    done = exprls("format", name, files={"f.lua": "x=1", "real/f.lua": "y=2"})
+    assert done == (0, "Formatted link/../f.lua\n", "")
+    assert [(tmp_path / n).read_text() for n in ("f.lua", "real/f.lua")] == ["x=1", "y = 2\n"]
+
+
+def test_a_folder_behind_a_link_is_not_its_namesake(exprls, linked):
+    done = exprls(
+        "format", "--check", "f.lua", "link/..", files={"f.lua": "x=1", "real/f.lua": "y=2"}
+    )
+    assert done.out == "Would format f.lua\nWould format link/../f.lua\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "files"),
+    [
+        (["a.le", "--context", "link/../n.json"], {"a.le": "n"}),
+        (["a.le"], {"a.le": "# exprls: context=link/../n.json\nn"}),
+        (["a.le"], {"a.le": "n", "exprls.toml": "context = 'link/../n.json'"}),
+        (["link/a.le"], {"link/a.le": "# exprls: context=../n.json\nn"}),
+        (["link/../a.le"], {"real/a.le": "n", "real/exprls.toml": "context = 'n.json'"}),
+        (["link/../n.le"], {"real/n.le": "n", "real/n.context.json": '{"n": 2}'}),
+    ],
+)
+def test_settings_go_up_from_where_a_link_leads(exprls, linked, arguments, files):
+    files = files | {"n.json": '{"n": 1}', "real/n.json": '{"n": 2}'}
+    assert exprls("run", *arguments, files=files).out.endswith("n  #-> 2\n")
+
+
+def test_a_file_called_dash_is_not_standard_input(exprls):
+    done = exprls("format", "--check", "--dialect", "lua5.4", "./-", files={"-": "x=1"})
+    assert done == (1, "Would format ./-\n", "")
+
+
+def test_format_keeps_a_hard_link(exprls, tmp_path):
+    (tmp_path / "a.lua").write_text("x=1")
+    os.link(tmp_path / "a.lua", tmp_path / "b.lua")
+    assert exprls("format", ".") == (0, "Formatted a.lua\n", "")
+    assert (tmp_path / "a.lua").samefile(tmp_path / "b.lua")
+    assert {p.name: p.read_text() for p in tmp_path.iterdir()} == dict.fromkeys(
+        ["a.lua", "b.lua"], "x = 1\n"
+    )
+
+
+@pytest.mark.parametrize("call", ["chown", "chmod", "replace"])
+@pytest.mark.parametrize("code", [errno.EPERM, errno.EINVAL, errno.ENOTSUP])
+def test_format_keeps_owner_and_mode_where_a_call_is_refused(
+    exprls, tmp_path, monkeypatch, call, code
+):
+    path = tmp_path / "a.lua"
+    path.write_text("x=1")
+    path.chmod(0o751)
+    if os.geteuid() == 0:
+        os.chown(path, 1234, 1234)
+    kept = attrgetter("st_uid", "st_gid", "st_mode")
+    before = kept(path.stat())
+    monkeypatch.setattr(os, call, Mock(side_effect=OSError(code, os.strerror(code))))
+    assert exprls("format", "a.lua") == (0, "Formatted a.lua\n", "")
+    assert (path.read_text(), kept(path.stat())) == ("x = 1\n", before)
+    assert os.listdir(tmp_path) == ["a.lua"]
+
+
+@pytest.mark.parametrize("name", ["-x.lua", "-h.lua", "--dialect=x.lua"])
+def test_a_file_whose_name_starts_with_a_dash_is_no_option(exprls, name):
+    done = exprls("format", "--check", name, "a.lua", files={name: "x=1", "a.lua": ""})
+    assert done == (1, f"Would format {name}\n", "")
+    assert exprls("check", "-y.lua").status == 2
+
+
+@pytest.fixture
+def windows(monkeypatch):
+    monkeypatch.setattr("exprls.paths.IS_WINDOWS", True)
+
+
+def test_windows_pipes_get_utf8(windows, monkeypatch):
+    for name in ("stdout", "stderr"):
+        monkeypatch.setattr(sys, name, io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
+    monkeypatch.delenv("PYTHONIOENCODING", raising=False)
+    assert (main(["eval", "'é日'"]), main(["check", "é日.lua"])) == (0, 2)
+    assert sys.stdout.buffer.getvalue() == '"é日"\n'.encode()
+    assert sys.stderr.buffer.getvalue() == "exprls: é日.lua does not exist\n".encode()
+
+
+def test_windows_pipes_keep_an_encoding_that_was_asked_for(windows, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    main(["eval", "'é'"])
+    assert sys.stdout.buffer.getvalue() == b'"\xe9"\n'
+
+
+UNTIDY = dict.fromkeys(["b.lua", "a.lua", "a.le", "[a]/c.lua", "[a]/d/e.lua"], "x=1")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "names"),
+    [
+        ("*.lua", ["a.lua", "b.lua"]),
+        ("?.le", ["a.le"]),
+        ("[a]/*.lua", ["[a]/c.lua"]),
+        ("*/d", ["[a]/d/e.lua"]),
+        ("**/*.lua", ["[a]/c.lua", "[a]/d/e.lua", "a.lua", "b.lua"]),
+    ],
+)
+def test_windows_leaves_wildcards_to_us(exprls, windows, pattern, names):
+    done = exprls("format", "--check", pattern, files=UNTIDY)
+    assert done == (1, "".join(f"Would format {name}\n" for name in names), "")
+
+
+def test_wildcards_that_match_too_few_or_too_many(exprls, windows):
+    status, out, err = exprls("check", "*.luaxp", "a.lua", files=UNTIDY)
+    assert (status, out, err) == (2, "No problems in 1 file\n", "exprls: *.luaxp matches no file\n")
+    assert exprls("run", "b.*").out == "x=1\n"
+    assert exprls("tree", "*.lua") == (2, "", "exprls: *.lua matches 2 files, but one is needed\n")
+    assert exprls("eval", "2*3").out == "6\n"
+
+
+def test_elsewhere_a_star_is_a_character(exprls):
+    assert exprls("check", "*.lua", files=UNTIDY).err == "exprls: *.lua does not exist\n"
+
+
+PROJECT = {
+    "old/exprls.toml": "lua = '5.1'\ncontext = '../data/reply.json'",
+    "old/a.lua": "return 1 // 1",
+    "old/own.lua": "-- exprls: context=../n.json\nreturn 1 // 1",
+    "old/deleted.lua": "",
+    "old/lua_modules/m.lua": "return +",
+    "data/reply.json": "{}",
+    "n.json": "{}",
+    "s.le": "missing",
+    "s.context.json": "{}",
+    "broken.lua": "return +",
+    "package.json": "{}",
+}
+
+
+@pytest.mark.parametrize(
+    ("changed", "checked"),
+    [
+        (["old/exprls.toml"], ["old/a.lua", "old/own.lua"]),
+        (["data/reply.json"], ["old/a.lua"]),
+        (["n.json", "old/own.lua"], ["old/own.lua"]),
+        (["broken.lua", "s.context.json"], ["broken.lua", "s.le"]),
+        (["package.json"], []),
+    ],
+)
+def test_check_finds_the_dependents_of_settings(exprls, tmp_path, changed, checked):
+    exprls("--help", files=PROJECT)
+    for command in (["init", "-q"], ["add", "."]):
+        subprocess.run(["git", *command], check=True)
+    (tmp_path / "old" / "deleted.lua").unlink()
+    done = exprls("check", "--json", "--dependents", *changed, files={"old/untracked.lua": "+"})
+    assert [found["file"] for found in json.loads(done.out)] == checked
+    assert (done.status, done.err) == (int(bool(checked)), "")
+
+
+@pytest.mark.parametrize("variable", ["PATH", "GIT_DIR"])
+def test_dependents_need_git(exprls, tmp_path, monkeypatch, variable):
+    monkeypatch.setenv(variable, str(tmp_path))
+    status, _, err = exprls("check", "--dependents", "exprls.toml", files={"exprls.toml": ""})
+    assert (status, err.startswith("exprls: --dependents needs")) == (2, True)

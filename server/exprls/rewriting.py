@@ -3,6 +3,7 @@
 import errno
 import os
 import stat
+import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -52,8 +53,9 @@ def _replace(target: Path, content: bytes) -> bool:
 
 def _attributes(path: Path) -> tuple[object, ...]:
     """Access control lists are among the extended ones."""
-    status, extended = path.stat(), {}
-    if hasattr(os, "listxattr") and hasattr(os, "getxattr"):
+    status = path.stat()
+    extended: dict[str, bytes] = {}
+    if sys.platform == "linux":
         with suppress(OSError):
             extended = {name: os.getxattr(path, name) for name in os.listxattr(path)}
     return status.st_uid, status.st_gid, status.st_mode, extended

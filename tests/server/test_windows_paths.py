@@ -10,7 +10,7 @@ from unittest.mock import Mock
 import pytest
 
 from exprlang import registry
-from exprls import files
+from exprls import files, paths
 from exprls.settings import editor, resolve
 
 REFUSED = [
@@ -39,7 +39,7 @@ REFUSED = [
 
 @pytest.fixture(autouse=True)
 def windows(monkeypatch):
-    monkeypatch.setattr("exprls.paths.IS_WINDOWS", True, raising=False)
+    monkeypatch.setattr(paths, "IS_WINDOWS", True)
 
 
 @pytest.mark.parametrize("source", ["comment", "exprls.toml", "editor"])
@@ -75,9 +75,7 @@ def test_it_is_refused_before_any_file_call(tmp_path, monkeypatch, source, name)
     ],
 )
 def test_other_paths_stay_on_a_drive_or_on_the_projects_share(monkeypatch, folder, name, expected):
-    from exprls import paths
-
-    monkeypatch.setattr(paths, "os", SimpleNamespace(path=ntpath, fspath=os.fspath))
+    monkeypatch.setattr(paths, "os", SimpleNamespace(path=ntpath))
     monkeypatch.setattr(paths, "Path", PureWindowsPath)
     if expected is None:
         assert paths.is_network_or_device(name)
@@ -87,7 +85,7 @@ def test_other_paths_stay_on_a_drive_or_on_the_projects_share(monkeypatch, folde
 
 
 def test_elsewhere_these_are_ordinary_names(tmp_path, monkeypatch):
-    monkeypatch.setattr("exprls.paths.IS_WINDOWS", False, raising=False)
+    monkeypatch.setattr(paths, "IS_WINDOWS", False)
     (tmp_path / "con.json").write_text('{"n": 1}')
     text = f'-- exprls: context="/{tmp_path}/con.json"'
     assert resolve(registry.by_id("lua"), Path("a.lua"), text).host.variables == {"n": 1}
