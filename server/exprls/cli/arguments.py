@@ -77,6 +77,11 @@ def _parser() -> ArgumentParser:
     check = command("check", "report errors, traps and failed expectations")
     check.add_argument("paths", nargs="*", default=["."], metavar="PATH", help=_PATHS)
     check.add_argument("--json", action="store_true", help="print the findings as JSON")
+    check.add_argument(
+        "--dependents",
+        action="store_true",
+        help="for an exprls.toml or a JSON file, check the files in Git whose settings read it",
+    )
 
     format = command("format", "format files in place")
     format.add_argument("paths", nargs="+", metavar="PATH", help=_PATHS)

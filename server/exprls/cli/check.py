@@ -6,7 +6,7 @@ from argparse import Namespace
 from exprlang.ide.diagnostics import diagnostics
 from exprlang.runtime.value import count
 from exprlang.syntax.diagnostic import Diagnostic
-from exprls.cli import sources, terminal
+from exprls.cli import dependents, sources, terminal
 from exprls.cli.sources import Source
 from exprls.cli.status import Status
 from exprls.results import character_range
@@ -32,6 +32,8 @@ def main(arguments: Namespace) -> Status:
             terminal.report(source.name, source.analysis.lines, found)
         return Status.of(found)
 
+    if arguments.dependents:
+        arguments.paths = dependents.paths_to_check(arguments)
     status = sources.for_each(arguments, check)
     if arguments.json:
         print(json.dumps(records, indent=2))

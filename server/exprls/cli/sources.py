@@ -66,14 +66,14 @@ def for_each(arguments: Namespace, act: Callable[[Source], Status]) -> Status:
     for name in dict.fromkeys(map(_simplified, names)):
         try:
             worst = max(act(read(name, arguments)), worst)
-        except _BadContext:
+        except BadContext:
             raise
         except Misuse as misuse:
             give_up(misuse)
     return worst
 
 
-class _BadContext(Misuse):
+class BadContext(Misuse):
     """It would be the same for every file."""
 
 
@@ -84,9 +84,19 @@ def _files_at(name: str, on_error: Callable[[str], None]) -> Iterator[str]:
     for folder, folders, names in os.walk(
         name, onerror=lambda error: on_error(f"{error.filename} cannot be read: {error.strerror}")
     ):
-        folders[:] = sorted(f for f in folders if f[0] != "." and f not in _SKIPPED_FOLDERS)
-        known = (found for found in sorted(names) if registry.by_suffix(Path(found).suffix))
-        yield from (os.path.join(folder, found) for found in known if not found.startswith(".#"))
+        folders[:] = sorted(filter(_is_searched_folder, folders))
+        yield from (os.path.join(folder, found) for found in sorted(names) if is_searched(found))
+
+
+def is_searched(name: str) -> bool:
+    """Whether searching a folder would find the file at this path in it."""
+    path = Path(name)
+    is_source = bool(registry.by_suffix(path.suffix)) and not path.name.startswith(".#")
+    return is_source and all(map(_is_searched_folder, path.parent.parts))
+
+
+def _is_searched_folder(name: str) -> bool:
+    return name[0] != "." and name not in _SKIPPED_FOLDERS
 
 
 def _simplified(name: str) -> str:
@@ -111,5 +121,5 @@ def _source(
     settings = resolve(file_type, path, file.text, folder=Path(), overrides=overrides)
     for problem in settings.problems if overrides.context else ():
         if problem.code == CONTEXT:
-            raise _BadContext(problem.message)
+            raise BadContext(problem.message)
     return Source(name, path, file, settings, settings.analysis(file.text, is_live=False))
