@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cache
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Final
 
 from exprlang.lua.lexer import keywords, lexicon
@@ -11,6 +11,7 @@ from exprlang.lua.version import LUA54
 from exprlang.syntax.habits import LINE_END, LINE_START, NAME, Habit
 from exprlang.syntax.kinds import IDENTIFIER, NUMBER, STRING
 from exprlang.syntax.lexer import Lexicon
+from exprlang.syntax.lines import line_start
 from exprlang.syntax.text import Span, TextEdit
 from exprlang.syntax.tree import Token
 
@@ -23,7 +24,10 @@ _CLAUSE = r"[^;\r\n]*"
 
 # What stands in place of the `{` after each keyword's header.
 _LEAD_INS = {"if": "then", "elseif": "then", "while": "do", "for": "do", "else": "", "function": ""}
-_HEADER_ENDS = frozenset({IDENTIFIER, NUMBER, STRING, ")", "]", "true", "false", "nil", "else"})
+_VALUE_ENDS = frozenset({IDENTIFIER, NUMBER, STRING, ")", "]", "}", "true", "false", "nil"})
+_HEADER_ENDS = (_VALUE_ENDS - {"}"}) | {"else"}
+_BEFORE_EXPRESSIONS = (keywords(LUA54) | {"=", ",", ";"}) - _VALUE_ENDS - {"and", "or", "not"}
+_LONGEST_CONDITION = 400  # characters
 _LONGEST_BLOCK = 5_000  # tokens
 
 
@@ -83,6 +87,43 @@ def _without_colons(match: re.Match[str]) -> list[TextEdit]:
         edits.append(TextEdit(Span(*found.span("colon")), " then" if found["keyword"] else ""))
         end = found.end()
     return edits
+
+
+def _without_ternary(match: re.Match[str]) -> list[TextEdit]:
+    """`and` binds tighter than `or`, which `? :` does not."""
+    chosen = match["then"]
+    if chosen in ("nil", "false"):
+        return []
+    if _disjunction(chosen, 0, len(chosen)) is not None:
+        chosen = f"({chosen})"
+    text, end = match.string, match.start()
+    start = _disjunction(text, line_start(text, max(end - _LONGEST_CONDITION, 0)), end)
+    if start is None:
+        return [TextEdit(Span(*match.span()), f" and {chosen} or ")]
+    return [TextEdit.insert(start, "("), TextEdit(Span(*match.span()), f") and {chosen} or ")]
+
+
+def _disjunction(text: str, offset: int, end: int) -> int | None:
+    """Where the expression that ends at `end` starts, if its loosest operator is `or`."""
+    levels: list[tuple[int | None, bool]] = [(None, False)]  # for each open bracket
+    previous = ""
+    for token, span in takewhile(lambda each: each[1].start < end, _tokens(text, offset)):
+        kind, (start, has_or) = token.kind, levels[-1]
+        is_method = kind == ":" and not token.lead and text[span.end : span.end + 1].isalpha()
+        starts_value = kind in (IDENTIFIER, NUMBER, "not", "nil", "true", "false")
+        starts_entry = token.indent == 0 and kind not in ("and", "or")
+        if kind in (")", "]", "}"):
+            levels = levels[:-1] or [(None, False)]
+        elif kind in _BEFORE_EXPRESSIONS or token.text == "?" or (kind == ":" and not is_method):
+            levels[-1] = None, False
+        elif start is None or (previous in _VALUE_ENDS and (starts_value or starts_entry)):
+            levels[-1] = span.start, False
+        else:
+            levels[-1] = start, has_or or kind == "or"
+        levels += [(None, False)] * (kind in ("(", "[", "{"))
+        previous = kind
+    start, has_or = levels[-1]
+    return start if has_or else None
 
 
 def _in_lower_case(match: re.Match[str]) -> list[TextEdit]:
@@ -221,7 +262,7 @@ _FUNCTIONS = (
 _EXPRESSIONS = (
     Habit(
         r"(?<=[^\s?]) *(?P<at>\? *(?P<then>[^\s?:.][^?:\r\n]*?) *: *)",
-        lambda m: [TextEdit(Span(*m.span()), f" and {m['then']} or ")],
+        _without_ternary,
         "Lua has no `? :`; `c and a or b` does the same if `a` is never `nil` or `false`",
         "Write `and … or`",
     ),

@@ -19,7 +19,8 @@ def layer_of(section: Mapping[str, object], folder: Path | None) -> Layer:
     layer = Layer("the editor's settings", folder)
     for name, value in section.items():
         # An editor sends every setting, with an empty value for those that are not in use.
-        if name not in _OTHERS and value not in (None, "", [], {}):
+        is_chosen = value not in (None, "", [], {}) and (name, value) != ("lua", "auto")
+        if name not in _OTHERS and is_chosen:
             try:
                 _take(layer, name, value)
             except Mistake as mistake:

@@ -142,9 +142,11 @@ class ProgramParser(ExpressionParser):
                 edits += Fix.parenthesize(Cursor(value, span.end).span).edits
         rest = "+ 1" if symbol == "++" else f"{symbol} …"
         proper = f"{abbreviate(place)} = {abbreviate(place)} {rest}"
-        fix = Fix(f"Write `{proper}`", tuple(edits))
+        # The fix evaluates the target twice.
+        calls = any(part.kind == CALL for part in Cursor(target).walk())
+        fixes = () if calls else (Fix(f"Write `{proper}`", tuple(edits)),)
         self.violation(
-            Diagnostic(span, f"Lua has no `{token.text}`; write `{proper}`", fixes=(fix,))
+            Diagnostic(span, f"Lua has no `{token.text}`; write `{proper}`", fixes=fixes)
         )
         children = (Node(EXPRESSIONS, (target,)), token, Node(EXPRESSIONS, (value,)))
         return Node.broken(ASSIGNMENT, children)

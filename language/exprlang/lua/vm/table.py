@@ -127,12 +127,16 @@ class Table:
 
     def has_holes(self) -> bool:
         """Whether it has more than one border."""
-        if self.may_have_holes:
-            border = self.array.index(None) if None in self.array else len(self.array)
-            self.may_have_holes = any(value is not None for value in self.array[border:]) or any(
-                type(key) is int and key > 0 for key in self.hash
-            )
-        return self.may_have_holes
+        if not self.may_have_holes:
+            return False
+        array = self.array
+        border = array.index(None) if None in array else len(array)
+        has_holes = any(value is not None for value in array[border:]) or any(
+            type(key) is int and key > 0 for key in self.hash
+        )
+        # A nil at the end becomes a hole as soon as something is put after it.
+        self.may_have_holes = has_holes or border < len(array)
+        return has_holes
 
     def items(self) -> Iterator[tuple[Any, Any]]:
         if self.doubt is not None:

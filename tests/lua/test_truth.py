@@ -1,0 +1,21 @@
+"""A quick slice of the generated comparison of values and edits with real Lua."""
+
+import pytest
+
+from tests.lua.truth.comparison import compare
+
+# Of the places asked about, the shares that must have an answer, so that silence cannot pass.
+LEAST_SHARES = {
+    ".lua": {"hovers with a value": 0.3, "replacements offered": 0.08, "renames offered": 0.2},
+    ".luaexpr": {"hovers with a value": 0.7, "replacements offered": 0.16, "renames offered": 0.2},
+}
+
+
+@pytest.mark.parametrize("start", range(0, 320, 80))
+def test_values_and_edits_agree_with_real_lua(start):
+    tally, faults = compare(range(start, start + 80))
+    assert not faults, "\n".join(faults[:3])
+    for suffix, shares in LEAST_SHARES.items():
+        for answered, share in shares.items():
+            asked = tally[f"{suffix} {answered.split()[0]}"]
+            assert tally[f"{suffix} {answered}"] > share * asked > 0

@@ -1,0 +1,4 @@
+"""Checks what the editor shows and offers for generated programs against what real Lua does.
+
+python -m tests.lua.truth --programs 100000
+"""

@@ -1,0 +1,142 @@
+"""One generated program, as a file or as a worksheet: its values, its warnings and its edits."""
+
+import random
+from collections import Counter
+
+from exprlang import registry
+from exprlang.ide.analysis import Analysis
+from exprlang.ide.diagnostics import diagnostics
+from exprlang.ide.evaluation import evaluate
+from exprlang.ide.refusal import Refusal
+from exprlang.ide.rename import rename
+from exprlang.ide.replacement import replace_with_value
+from exprlang.ide.values import history_of
+from exprlang.lua.version import Version
+from exprlang.runtime.value import CUT
+from exprlang.syntax.diagnostic import ALWAYS_FAILS, RUNTIME_ERROR, SYNTAX
+from exprlang.syntax.kinds import IDENTIFIER
+from exprlang.syntax.text import apply_edits
+from tests.lua.truth import oracle
+from tests.lua.truth.programs import program
+
+_NEW_NAMES = ["fresh", "fresh", "a", "t", "f", "k", "v", "x", "arg", "self"]
+
+
+def compare(numbers, edit_share=1.0):
+    """Gives what was counted, and the faults. A program's number is its seed."""
+    tally, faults = Counter(), []
+    for number in numbers:
+        case = _Case(number, tally, edit_share)
+        faults += [f"{case}\n{fault}\n" for fault in case.faults()][:1]
+    return tally, faults
+
+
+class _Case:
+    def __init__(self, number, tally, edit_share):
+        self._number, self._tally, self._edit_share = number, tally, edit_share
+        self._chance = random.Random(number)
+        self._version = list(Version)[number % 4]
+        self._suffix = (".lua", ".luaexpr")[number // 4 % 2]
+        self._text, self._output = oracle.working(
+            program(self._chance, self._version), self._version
+        )
+        language = registry.by_suffix(self._suffix).language(f"lua{self._version.number}")
+        self._analysis = Analysis(language, self._text)
+
+    def __str__(self):
+        return f"-- program {self._number}, {self._suffix}, {self._version.title}\n{self._text}"
+
+    def faults(self):
+        self._count("programs")
+        analysis = self._analysis
+        if analysis.parse.errors:
+            yield f"syntax error: {analysis.parse.errors[0]}"
+            return
+        results = analysis.sheet.results() if analysis.language.is_run else ()
+        self._runs_whole = not any(outcome.stop or outcome.caveats for _, outcome in results)
+        nodes = oracle.expressions(analysis.root)
+        observed = oracle.observe(self._text, nodes, self._version)
+        if (observed.output, observed.failed_line) != (self._output, None):
+            self._count("programs that observing changed")
+            return
+        seen = {node: observed.seen.get(n, []) for n, node in enumerate(nodes)}
+        yield from self._values(seen)
+        yield from self._warnings(seen)
+        yield from self._replacements(seen)
+        yield from self._renames()
+
+    def _count(self, what):
+        self._tally[f"{self._suffix} {what}"] += 1
+
+    def _values(self, seen):
+        chance, answers = self._chance, {}
+        questions = [*seen, *seen]
+        chance.shuffle(questions)
+        selected = chance.sample(list(seen), min(len(seen), 2))
+        for node in questions:
+            history = history_of(self._analysis, node)
+            answer = _essence(history)
+            if answers.setdefault(node, answer) != answer:
+                yield f"`{node.text}` at {node.start}: first {answers[node]}, then {answer}"
+            if node in selected:
+                selected.remove(node)
+                outcome = evaluate(self._analysis, node.span)
+                yield from self._compared(node, outcome, seen[node], "selections")
+            yield from self._compared(node, history.last, seen[node], "hovers")
+
+    def _compared(self, node, outcome, seen, what):
+        if not seen:
+            return
+        self._count(what)
+        shown = oracle.spelt(outcome.values)
+        if outcome.status in ("unknown", "limit") or outcome.caveats or CUT in shown:
+            return
+        if not self._analysis.language.is_run:
+            is_right = not outcome.stop and set(seen) == {shown}
+        elif outcome.stop:
+            is_right = not self._runs_whole and len(seen) > 1  # one of its runs may have failed
+        else:
+            is_right = shown == seen[-1] if self._runs_whole else shown in seen
+        self._count(f"{what} {'that fail' if outcome.stop else 'with a value'}")
+        if not is_right:
+            shown = outcome.stop.message if outcome.stop else shown
+            yield f"{what}: `{node.text}` at {node.start} gives {shown!r}, but Lua has {seen[:9]}"
+
+    def _warnings(self, seen):
+        """The program works, but for what it runs in `pcall`, and what it never runs."""
+        finished = {node.span for node, values in seen.items() if values}
+        for found in diagnostics(self._analysis):
+            is_refuted = found.code == ALWAYS_FAILS and found.span in finished
+            if is_refuted or found.code in (RUNTIME_ERROR, SYNTAX):
+                yield f"false alarm on `{found.span.of(self._text)}`: {found.message}"
+
+    def _replacements(self, nodes):
+        # An entry that is only a value is no Lua.
+        entries = {entry.span for entry in self._analysis.root.nodes}
+        for node in self._share_of([node for node in nodes if node.span not in entries]):
+            edit = replace_with_value(self._analysis, node.span)
+            yield from self._tried("replacements", edit if isinstance(edit, Refusal) else [edit])
+
+    def _renames(self):
+        tokens = self._analysis.root.tokens()
+        names = [token for token in tokens if token.kind == IDENTIFIER and not token.index]
+        symbols = {self._analysis.semantics.symbol_at(token): token for token in names}
+        for token in self._share_of(symbols.values()):
+            name = self._chance.choice(_NEW_NAMES)
+            yield from self._tried("renames", rename(self._analysis, token.start, name))
+
+    def _share_of(self, places):
+        return [place for place in places if self._chance.random() < self._edit_share]
+
+    def _tried(self, what, edits):
+        self._count(what)
+        if edits and not isinstance(edits, Refusal):
+            self._count(f"{what} offered")
+            after = oracle.run(text := apply_edits(self._text, edits), self._version)
+            if (after.output, after.failed_line) != (self._output, None):
+                yield f"{what}: {edits} changes {self._output!r} to {after} in\n{text}"
+
+
+def _essence(history):
+    last, first, runs = history
+    return last.values, last.stop and last.stop.message, last.caveats, first, runs

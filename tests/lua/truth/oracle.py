@@ -1,0 +1,183 @@
+"""Runs a program in a fresh real Lua, and notes the values that its expressions have."""
+
+import importlib
+from typing import NamedTuple
+
+from exprlang.lua.kinds import EXPRESSION_KINDS, FUNCTION, FUNCTION_STATEMENT, KEYED_FIELD
+from exprlang.lua.scopes import is_assigned
+from exprlang.syntax.kinds import BINARY, INDEX, LITERAL, NAME
+from exprlang.syntax.text import TextEdit, apply_edits
+
+# It must go on working whatever the program does to the library, so it keeps its own names.
+_HARNESS = b"""
+local source = ...
+local G, type, next, select, rawset, pcall, error = _G, type, next, select, rawset, pcall, error
+local tostring, format, gsub = tostring, string.format, string.gsub
+local concat, sort = table.concat, table.sort
+local getinfo, kind_of, strings = debug.getinfo, math.type or type, getmetatable("")
+local is_old, math = _VERSION < "Lua 5.4", math
+
+local function spell(value, open)
+  local kind = type(value)
+  if kind == "number" then return format("%.14g", value) end
+  if kind == "string" then return "'" .. value .. "'" end
+  if kind ~= "table" then return kind == "function" and kind or tostring(value) end
+  if open[value] then return "<cycle>" end
+  local entries, functions = {}, 0
+  for _, item in next, value do functions = functions + (type(item) == "function" and 1 or 0) end
+  if functions > 4 then return "library" end
+  open[value] = true
+  for key, item in next, value do
+    key = type(key) == "number" and format("%.14g", key) or type(key) == "string" and key or "?"
+    entries[#entries + 1] = key .. "=" .. spell(item, open)
+  end
+  open[value] = nil
+  sort(entries)
+  return "{" .. concat(entries, ",") .. "}"
+end
+
+local seen, output = {}, {}
+local function note(place, ...)
+  local spelt = {place}
+  for index = 1, select("#", ...) do
+    local value = select(index, ...)
+    spelt[index + 1] = (type(value) == "number" and kind_of(value) .. " " or "") .. spell(value, {})
+  end
+  seen[#seen + 1] = concat(spelt, "\\t")
+  return ...
+end
+
+function print(...)
+  for index = 1, select("#", ...) do
+    local text = (is_old and G.tostring or tostring)((select(index, ...)))
+    if type(text) ~= "string" and type(text) ~= "number" then error("no string") end
+    output[#output + 1] = gsub(text, "0x%x+", "")
+  end
+  output[#output + 1] = "\\n"
+end
+
+-- Another file, which does all that one may do: it changes the program's own globals.
+local provided = {}
+local function meddle()
+  for name, value in next, G do
+    if not provided[name] and type(value) == "number" then rawset(G, name, value + 100) end
+    if not provided[name] and type(value) == "table" then rawset(value, "x", 77) end
+  end
+  strings.__mod = format
+end
+package.preload.other = function()
+  meddle()
+  return {poke = function(t) meddle() t.x = 78 end}
+end
+function dofile() meddle() math.pi = 9 end
+for name in next, G do provided[name] = true end
+
+local chunk = (loadstring or load)(source, "=input")
+if not chunk then return "", "", 0 end
+local failed_at
+local function blame()
+  for level = 2, 1000 do
+    local info = getinfo(level, "Sl")
+    if not info then break end
+    local is_main = info.what == "main" and info.source == "=input"
+    failed_at = failed_at or is_main and info.currentline or nil
+  end
+  failed_at = failed_at or 0
+end
+local sethook = debug.sethook
+sethook(function() blame() error("too long") end, "", 100000)
+xpcall(function() chunk(note) end, blame)
+sethook()
+return concat(output, " "), concat(seen, "\\30"), failed_at
+"""
+
+
+class Run(NamedTuple):
+    output: str
+    seen: dict[int, list[str]]  # by the number of an expression, its values each time
+    failed_line: int | None  # counting from 1; 0 if it is not known
+
+
+def run(source, version):
+    lua = importlib.import_module(f"lupa.lua{version.value}").LuaRuntime(encoding=None)
+    output, notes, failed_line = lua.execute(_HARNESS, source.encode())
+    seen = {}
+    for note in filter(None, notes.decode().split("\x1e")):
+        number, _, values = note.partition("\t")
+        seen.setdefault(int(number), []).append(values)
+    return Run(output.decode(), seen, failed_line)
+
+
+def working(lines, version):
+    """The program without its statements that fail, and its output."""
+    lines = list(lines)
+    while (result := run("\n".join(lines), version)).failed_line is not None:
+        del lines[result.failed_line - 1]
+    return "\n".join(lines), result.output
+
+
+def expressions(root):
+    """Those that can be wrapped in a call without changing what the program does."""
+    kinds = EXPRESSION_KINDS - {LITERAL, FUNCTION}
+    return [node for node in root.walk() if node.kind in kinds and _can_be_wrapped(node)]
+
+
+def _can_be_wrapped(node):
+    if node.text.startswith("pcall("):  # wrapping changes the names in an error's message
+        return False
+    in_target = any(map(is_assigned, _chain_from(node)))
+    if in_target and (node.kind == NAME or is_assigned(node)):
+        return False
+    if in_target and any(each.kind == FUNCTION_STATEMENT for each in _chain_from(node)):
+        return False
+    # Lua reads a local operand only after the next operand, which may assign it.
+    while node.parent.kind == "Parenthesized" and node.kind in (NAME, "Parenthesized"):
+        node = node.parent
+    is_variable = node.text.strip("()").isidentifier()
+    if not is_variable or node.parent.kind not in (BINARY, INDEX, KEYED_FIELD):
+        return True
+    last = node.parent.nodes[-1]
+    return last.index == node.index or last.kind in (NAME, LITERAL)
+
+
+def _chain_from(node):
+    """Itself, the accesses that it is part of, and what holds those."""
+    for each in node.ancestors():
+        yield each
+        if each.kind not in ("Name", "Member", "Method", "Index", "Parenthesized"):
+            break
+
+
+def observe(text, nodes, version):
+    edits = [TextEdit.insert(node.start, f"__note({n}, ") for n, node in enumerate(nodes)]
+    edits += [TextEdit.insert(node.end, ")") for node in nodes]
+    return run("local __note = ...; " + apply_edits(text, edits), version)
+
+
+def spelt(values):
+    """Our values, as the harness spells Lua's."""
+    numbers = ("integer", "float", "number")
+    return "\t".join(f"{it.type} " * (it.type in numbers) + _spelt(it.data) for it in values)
+
+
+def _spelt(data):
+    if isinstance(data, list | dict):
+        items = data.items() if isinstance(data, dict) else enumerate(data, 1)
+        entries = [(str(key), _spelt(item)) for key, item in items]
+        if sum(item == "function" for _, item in entries) > 4:
+            return "library"
+        keys = {
+            key: "?" if key[:1] == "<" or key in ("true", "false") else key for key, _ in entries
+        }
+        return "{" + ",".join(sorted(f"{keys[key]}={item}" for key, item in entries)) + "}"
+    if isinstance(data, str):
+        return (
+            "function"
+            if data.startswith("<function")
+            else data
+            if data == "<cycle>"
+            else f"'{data}'"
+        )
+    if data is None or isinstance(data, bool):
+        return {None: "nil", True: "true", False: "false"}[data]
+    return f"{data:.14g}"
