@@ -170,6 +170,7 @@ def test_uses_the_context(file, marked, value):
         (".lua", "return 1 ‸% 0", ["Fails: attempt to perform", "In Lua 5.1"]),
         (".lua", "return string.‸rep(x, 2)", ["No value: `x` is a global", "string.rep(s, n"]),
         (".lua", "return ‸#{nil, 5}", ["= 2", "does not promise"]),
+        (".luaexpr", "t = {1, nil}\n#t\nt[3] = 3\n‸#t", ["does not promise"]),
         (".luaexpr", "for i = 1, 10 do x = i ‸* i end", ["Ran 10 times: 1, 4, 9, 16, …, 100"]),
         (".luaexpr", "t = os.time()\nu = {t}\nu[1] ‸> 0", ["= true", "depends on the clock"]),
         (".luaexpr", "‸{('x'):rep(40), k = ('y'):rep(40)}", ['= {\n  "xxx', '\n  k = "yyy']),

@@ -53,6 +53,10 @@ def check(marked, code=None, fixed=None, **options):
         "error(«'a' .. {}»)",
         "return string.rep(s, «'many'»), math.fmod(x, «nil»), string.find(s, «true»)",
         "return {«[nil] = 1»}",
+        "require 'operators'\nreturn «'a' + 1», «1 // 0»",
+        "local t = {a = 1}\nreturn «t.b + 1»",
+        "local t = {a = f(), sub = {}}\nprint(t)\nt.c = 1\nreturn «t.sub.b.c», «#t['b']»",
+        "local t = {a = 1}\nlocal u = t\nfunction f() return «'x' .. u.b» end",
     ],
 )
 def test_sure_failures(marked):
@@ -92,6 +96,19 @@ def test_sure_failures(marked):
         "getmetatable('').__add = f\nreturn 'a' + 1",
         "return ('a b'):split(' '), string.trim('a')",
         "return ('x'):rep(1e9)",
+        "return '%s!' % {'hi'}, '%d' % 1",
+        "require 'operators'\nreturn '-' * 20, ('abc')(2)",
+        "local s = ''\ngetmetatable(s).__mul = string.rep\nreturn '-' * 20",
+        "local t = {}\nif t.b then return t.b + 1 end\nreturn t.b and t.b + 1, (t.b or 0) + 1",
+        "local t = {}\nfunction init() t.b = 1 end\nreturn t.b + 1",
+        "local t = {}\nlocal u = t\nu[key] = 1\nreturn t.b + 1",
+        "local t = {sub = {}}\nfill(t.sub)\nreturn t.sub.b + 1",
+        "local t = {[key] = 1}\nreturn t.b + 1",
+        "local t = {}\nsetmetatable(t, mt)\nreturn t.b + 1",
+        "local t = {}\nt = load_it()\nreturn t.b + 1",
+        "local router = {match = route}\nreturn router:match('/a[')",
+        "Tree.gsub = replace\nreturn tree:gsub('(', '')",
+        "string.gsub = replace\nreturn s:gsub('(', '')",
         "return string.rep(s, '2', nil), string.find(s, 1, nil, true), math.log(x, nil)",
         "return (not a) == b, not a == not b, not a == true, not (a == b)",
         "return a and b or c, a and true or false, a and false, a or nil or b",
@@ -164,6 +181,16 @@ def test_correct_code(text):
         ("if math.flor then x = math.flor(y) end", None, None),
         ("function math.flor() end\nx = math.flor(y)", None, None),
         ("x = «unpack»(t)", "missing-builtin", "x = table.unpack(t)"),
+        ("local table = t\nx = «unpack»(t)", "missing-builtin", None),
+        ("function f(table) return «unpack»(table) end", "missing-builtin", None),
+        ("table.unpack = f\nx = «unpack»(t)", "missing-builtin", None),
+        (
+            "local table = table\n«unpack»(t)",
+            "missing-builtin",
+            "local table = table\ntable.unpack(t)",
+        ),
+        ("local function load(s) return «loadstring»(s) end", "missing-builtin", None),
+        ("load(s)\n«setfenv»(1, t)", "missing-builtin", None),
         ("local n = table.getn\nx = «n»(t)", "missing-builtin", None),
         ("if setfenv then setfenv(1, t) end\n«bit32».bnot(1)", "missing-builtin", None),
         ("x = «math.maxinteger + 1»", "integer-overflow", None),
@@ -191,6 +218,48 @@ def test_what_stock_builds_keep_is_only_a_hint(dialect, marked, severity):
     analysis = snippet(marked, dialect=dialect).analysis
     [found] = diagnostics(analysis)
     assert (mark(analysis.text, [found.span]), found.severity) == (marked, severity)
+
+
+@pytest.mark.parametrize(
+    ("marked", "severity"),
+    [
+        ("router:match(«'/a['»)", Severity.HINT),
+        ("require('tree').new():find(«'a('»)", Severity.HINT),
+        ("line:gmatch(«'a['»)", Severity.WARNING),
+        ("line:lower():match(«'a['»)", Severity.WARNING),
+        ("local s = a .. b\ns:find(«'a['»)", Severity.WARNING),
+        ("function T:match() end\ntostring(x):match(«'a['»)", Severity.WARNING),
+    ],
+)
+def test_a_pattern_is_a_warning_only_where_the_receiver_is_a_string(marked, severity):
+    assert [found.severity for found in check(marked, "malformed-pattern")] == [severity]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "return unpack(t), loadstring(s), table.getn(t), math.pow(2, 3), bit32.bnot(1)",
+        "setfenv(1, t)",
+        "module:hook('stanza', module.host)",
+    ],
+)
+def test_an_undeclared_file_may_use_any_library(text):
+    check(text, dialect=None)
+    assert {found.code for found in diagnostics(snippet(text, dialect="lua5.4").analysis)} == {
+        "missing-builtin"
+    }
+
+
+def test_an_undeclared_file_still_has_its_slips_reported():
+    check("x = math.«flor»(y)", "missing-builtin", "x = math.floor(y)", dialect=None)
+
+
+def test_an_undeclared_worksheet_is_told_only_where_its_run_fails():
+    found = diagnostics(snippet("function f() unpack(t) end\nunpack({})", ".luaexpr").analysis)
+    assert [(each.code, each.severity) for each in found] == [
+        ("missing-builtin", Severity.HINT),
+        ("missing-builtin", Severity.ERROR),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -249,6 +318,8 @@ LINES = [
     "f(unpack or x)", "if jit then return end", "pcall(function() f(1 // n) end)",
     "x = 1 // n != 2",
     "getmetatable('').__add = f", "f('a' + 1)", "local u = setfenv", "u(1)", "x = {a = 1, a = n}",
+    "local t = {a = 1}", "t.b = 1", "f(t.b + 1)", "print(t)", "local print = f", "local table = t",
+    "require 'm'", "f('-' * 2)", "load(s)",
 ]  # fmt: skip
 
 
@@ -258,13 +329,15 @@ LINES = [
 )
 def test_kept_findings_equal_fresh_ones(changes):
     analysis = snippet(
-        "\n".join(LINES[:1] + LINES[5:7] + LINES[10:11] + LINES[13:14]) + "\n"
+        "".join(f"{LINES[n]}\n" for n in (0, 23, 5, 6, 10, 26, 13, 25, 30)), dialect="lua5.4"
     ).analysis
     for line, replaced, text in changes:
         diagnostics(analysis)
         start, end = (analysis.lines.span_of(line + n).start for n in (0, replaced))
         analysis = analysis.edited(TextEdit(Span(start, end), f"{text}\n"))
-        assert diagnostics(analysis) == diagnostics(snippet(analysis.text).analysis)
+        assert diagnostics(analysis) == diagnostics(
+            snippet(analysis.text, dialect="lua5.4").analysis
+        )
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,10 @@ def test_is_unknown(text):
     assert last_result(text) == "unknown"
 
 
+def test_setfenv_reaches_later_entries():
+    assert last_result("x = 1\nerror()\nsetfenv(1, {x = 2})\nx", "lua5.1") == "2"
+
+
 def test_setfenv_may_have_changed_all_globals():
     assert last_result("x = 1\nsetfenv(1, io.read())\nx", "lua5.1") == "unknown"
 

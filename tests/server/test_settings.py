@@ -27,6 +27,15 @@ def only_problem(settings, code):
     return problem.message
 
 
+@pytest.mark.parametrize(
+    ("section", "is_declared"), [({}, False), ({"lua": "auto"}, False), ({"lua": "5.4"}, True)]
+)
+def test_a_version_is_declared_only_if_somebody_chose_it(settings_of, section, is_declared):
+    settings = settings_of("", {}, section)
+    assert (settings.language.dialect, settings.problems) == ("lua5.4", ())
+    assert settings.language.is_declared == is_declared
+
+
 def test_each_layer_beats_those_before(settings_of):
     section, comment = {"lua": "5.3"}, "-- exprls: lua=5.1"
     found = [

@@ -164,12 +164,14 @@ class ExpressionWalker(ABC):
         fact = self._visit(holder)
         key = text_of(node.element.children[2])
         self.version_mentions += versions.tells_versions_apart(key)
+        if key in calls.TAKE_PATTERNS and is_assigned(node):
+            self.survey.tested.append(f":{key}")
         if fact.path and not fact.has_value:
             self._check_sample(node, (*fact.path, key))
             self._check_spelling(node, (*fact.path, key))
             return self._field(node, fact.path, key)
-        if is_assigned(node) and (self._samples or key in calls.TAKE_PATTERNS):
-            self.survey.tested += [key, f":{key}"]
+        if self._samples and is_assigned(node):
+            self.survey.tested.append(key)
         return (
             _field_of(fact.keys, key) if fact.keys is not None else self._combined((holder, fact))
         )
