@@ -49,7 +49,7 @@ TABLE = "local c = {n = 1, sub = {n = 2}}\n{}\nreturn «c.n + c.sub.n»"
         "do local _ENV = m; print(c) end",
         "do local _ENV = c; n = 2 end",
         "_G = m; _G.print(c)",
-        "local _, t = pairs(c); t.n = 2",
+        "local _, t = pairs(c.sub); t.n = 2",
         "for _, v in pairs(c) do v.n = 3 end",
         "rawget(c, 'sub').n = 3",
         "rawset(c, 'other', 1).n = 2",
