@@ -81,15 +81,16 @@ STORES = """
     rawset(@table, 'x', $fresh) | @number = $fresh | rawset($table, 'x', $fresh).n = 0
 """
 STATEMENTS = """
-    $show | $show | $store | $store | $store | $store | $store | $store | @table = $table
+    $show | $show | print(@function(@table)) | local _ = @function({}) | $store
+    $store | $store | $store | $store | $store | @table = $table
     @table.sub = $table | @table[$string] = $number | @function = $function | @table:f()
     @function($table) | @function(@table) | @function(@table) | @function($library) | $loop | $loop
     @table($table) | table.remove($table) | setmetatable($table, $metatable) | _G.a = $number
     pcall(@function, $table) | pcall(function() $block end) | @table, @table.x = $table, $number
     function @table.f(?table) $body end | if $condition then $block end | do $block $block end
     if $condition then $block else $block end | if not os.getenv('UNSET') then $block end
-    do local ?table = $table; @table = {}; os.getenv('UNSET'); $store end | _G['b'] = $number
-    local _ = setmetatable({}, {__eq = function(_, ?table) $body end}) == $table
+    for ?number = 1, 3 do print(@number % 2 == 0, $number) end | _G['b'] = $number
+    local _ = setmetatable({}, {__eq = function(_, v) v.x = 40 end}) == @table
     local _ = setmetatable({}, {__index = function(_, ?table) $body end})[$table]
     local _ = setmetatable({}, {__add = function(_, ?table) $body end}) + $table
 """
@@ -98,6 +99,13 @@ LOOPS = """
     for _, ?table in pairs({$table}) do $block end | repeat $block until $condition or true
     for _, v in pairs($holder) do pcall(rawset, v, 'x', $fresh) end
     for _, v in next, $holder do pcall(rawset, v, 'x', $fresh) end
+"""
+# Of several statements, which `¶` divides.
+SCENES = """
+    local function h() end ¶ local p = {f = h, sub = {}} ¶ print(p.f == h, p.f ~= h)
+    p = $new ¶ q = p ¶ do local ?table = p; p = nil; os.getenv('UNSET'); $store end ¶ print(q.x)
+    local function h(?table) $body end ¶ local k = h(@table) ¶ print(k)
+    local k = 0; local function h() k = k + 1 end; print($number) ¶ k = 5 ¶ h() ¶ print(k)
 """
 PATCHES = """
     @library.pi = $fresh | ($library).pi = $fresh | rawset($library, 'pi', $fresh)
@@ -120,7 +128,8 @@ BY_VERSION = {
     """,
     (LUA52, LUA53, LUA54): """
         do local _ENV = setmetatable({print = $callback}, {__index = _G}) $block end
-        do local _ENV = {type = $callback} type(@table) end | do local _ENV = $table x = 4 end
+        do local _ENV = {type = function(v) v.x = 40 end} type(@table) end
+        do local _ENV = $table x = 4 end
         print((function(_ENV) return a end)({a = $number})) | _ENV.a = $number | print(_ENV.b)
         local !table = table.pack(nil, $number, nil) | local !table = table.unpack({$table})
         do local k = 0 ::again:: k = k + 1 do $block end if k < 2 then goto again end end
@@ -133,7 +142,10 @@ BY_VERSION = {
 # These add no depth.
 FORMS = {
     "callback": "function(?table) $body end",
-    "body": "$store return $number | $store return $digit | $block return $number | return $number",
+    "body": """
+        $store return $number | $store return $digit | $store return $digit | return $number
+        $block return $number | print(1) return $digit
+    """,
     "store": STORES,
     "loop": LOOPS,
     "show": "print($number) | print($number) | print($string) | print($condition)",
@@ -179,6 +191,8 @@ class _Writer:
         lines = [self._expand("local !table = $new", 1)]
         lines += [self._expand(self._pick(DECLARATIONS), 1) for _ in range(chance.randint(1, 2))]
         lines += [self._statement(1) for _ in range(chance.randint(1, 3))]
+        if chance.random() < 0.15:
+            lines += self._expand(self._pick(SCENES), 1).split(" ¶ ")
         kinds = dict(self._scope)
         lines += [_SHOWS.get(kind, "print({})").format(name) for name, kind in kinds.items()]
         return lines + ["print(math.pi, ('k'):upper(), '1' + 1)"] * bool(self._weights[2])

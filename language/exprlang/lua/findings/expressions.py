@@ -16,7 +16,6 @@ from exprlang.lua.findings.facts import (
     SMALL_TABLE,
     SOME_STRING,
     Fact,
-    Keys,
     dotted,
     literal_value,
 )
@@ -36,6 +35,7 @@ from exprlang.syntax.kinds import BINARY, CALL, INDEX, LITERAL, MEMBER, NAME, PA
 
 ALL_BUILTINS: Final = "*"  # as a tested name: a module may have filled the gaps in the library
 _LONGEST_PATH = 16
+_NIL = Fact.of(None)
 _FOLDED = (Purity.PURE, Purity.MUTATES)
 _EXPECTS_FAILURE = re.compile(r"pcall|error|raise|throw|fail", re.IGNORECASE)
 _PATTERN_LIBRARY = re.compile(r"lpeg|^re$|^rex")
@@ -173,7 +173,9 @@ class ExpressionWalker(ABC):
         if self._samples and is_assigned(node):
             self.survey.tested.append(key)
         return (
-            _field_of(fact.keys, key) if fact.keys is not None else self._combined((holder, fact))
+            fact.fields.get(key, _NIL)
+            if fact.fields is not None
+            else self._combined((holder, fact))
         )
 
     def _index(self, node: Cursor) -> Fact:
@@ -182,8 +184,8 @@ class ExpressionWalker(ABC):
         if fact.path and type(key.value) in (bytes, int):
             name = to_text(key.value) if type(key.value) is bytes else key.value
             return self._field(node, fact.path, name)
-        if fact.keys is not None and type(key.value) is bytes:
-            return _field_of(fact.keys, to_text(key.value))
+        if fact.fields is not None and type(key.value) is bytes:
+            return fact.fields.get(to_text(key.value), _NIL)
         return self._combined((holder, fact), (index, key))
 
     def _field(self, node: Cursor, path: JsonPath, key: str | int) -> Fact:
@@ -348,12 +350,6 @@ class ExpressionWalker(ABC):
         CALL: _call,
         TABLE: _table,
     }
-
-
-def _field_of(keys: Keys, key: str) -> Fact:
-    if key not in keys:
-        return Fact.of(None)
-    return OPEN if keys[key] is None else Fact(type="table", keys=keys[key])
 
 
 def _last_name(callee: Cursor) -> str:

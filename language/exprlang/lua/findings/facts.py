@@ -1,7 +1,7 @@
 """What the walk knows about an expression, and what it notes along the way."""
 
 from collections.abc import Mapping
-from typing import Any, Final, NamedTuple, TypeAlias
+from typing import Any, Final, NamedTuple
 
 from exprlang.lua.numbers import parse_number
 from exprlang.lua.strings import decode_literal
@@ -13,9 +13,6 @@ from exprlang.syntax.text import Span
 
 SMALL_TABLE: Final = 400  # characters; a larger one is never an operand worth folding
 _WORDS: Final = {"nil": None, "true": True, "false": False}
-
-# The string keys that a table has, each with the same about its value if that is known.
-Keys: TypeAlias = Mapping[str, "Keys | None"]
 
 
 class Fact(NamedTuple):
@@ -29,7 +26,7 @@ class Fact(NamedTuple):
     path: JsonPath = ()  # the global, and its fields, that it reads
     is_versioned: bool = False  # it tells one version of Lua from another
     type: str = ""  # "string" or "table", where that much is known
-    keys: Keys | None = None  # of a table that never has any other
+    fields: "Mapping[str, Fact] | None" = None  # of a table that never has another string key
 
     @classmethod
     def of(cls, value: Any) -> "Fact":
@@ -44,6 +41,7 @@ class Fact(NamedTuple):
 
 OPEN: Final = Fact()
 SOME_STRING: Final = Fact(type="string")
+SOME_TABLE: Final = Fact(type="table")
 CLOSED: Final = Fact(is_closed=True)
 PENDING: Final = Fact(is_closed=True, is_pending=True)
 

@@ -13,7 +13,7 @@ from exprlang.lua.findings.codes import MISSING_BUILTIN
 from exprlang.lua.findings.expressions import ALL_BUILTINS, ExpressionWalker
 from exprlang.lua.findings.facts import OPEN, Fact, Finding
 from exprlang.lua.findings.survey import Excuses, Survey
-from exprlang.lua.findings.tables import keys_after, keys_of
+from exprlang.lua.findings.tables import after_changes, fact_about
 from exprlang.lua.findings.versions import REPLACEMENT_ROOTS
 from exprlang.lua.folding.constants import Constants
 from exprlang.lua.kinds import (
@@ -166,7 +166,7 @@ class _Walker(ExpressionWalker):
                 if (position, name) in reassigned or self._effects.globals.reaches_locals:
                     fact = Fact(is_versioned=fact.is_versioned)
                 self._declare(
-                    name, fact if fact.keys is None else self._lasting(fact, statement, index)
+                    name, fact if fact.fields is None else self._lasting(fact, statement, index)
                 )
         return excuses
 
@@ -176,7 +176,7 @@ class _Walker(ExpressionWalker):
         if value.kind != TABLE:  # the uses of another name for it have been counted
             return table
         changes = self._effects.changes_to_table(statement, value)
-        return table._replace(keys=keys_after(table.keys, changes))
+        return after_changes(table, changes)
 
     def _item(self, item: Cursor) -> _Effect:
         node, survey = item.element, self.survey
@@ -229,10 +229,12 @@ class _Walker(ExpressionWalker):
         facts = []
         for source in sources:
             fact, is_versioned = self._condition(source)
-            if source.kind == TABLE:
-                fact = Fact(type="table", keys=keys_of(source.element))
+            if source.kind == TABLE and not source.is_broken:
+                fact = fact_about(source.element, self._version)
             elif not (fact.has_value or fact.path):
-                fact = Fact(type=fact.type, keys=fact.keys if is_place(source.element) else None)
+                fact = Fact(
+                    type=fact.type, fields=fact.fields if is_place(source.element) else None
+                )
             fact = OPEN if node.is_broken else fact
             facts.append(fact._replace(is_versioned=is_versioned))
         # One that is given nothing is nil for now: its value is still to be written.

@@ -1,11 +1,11 @@
 """The keys of a table constructor: those that it gives twice, and those that it never gets."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from exprlang.lua.effects.uses import ANY_KEY, Path
 from exprlang.lua.findings.codes import DUPLICATE_KEY
-from exprlang.lua.findings.facts import Keys, literal_value
+from exprlang.lua.findings.facts import OPEN, SOME_TABLE, Fact, literal_value
 from exprlang.lua.kinds import KEYED_FIELD, NAMED_FIELD, POSITIONAL_FIELD, TABLE
 from exprlang.lua.usage import name_of, plain_string
 from exprlang.lua.version import Version
@@ -15,36 +15,42 @@ from exprlang.syntax.kinds import CALL, LITERAL
 from exprlang.syntax.text import Span, abbreviate
 from exprlang.syntax.tree import Element, source_of
 
-
-def keys_of(constructor: Element) -> Keys | None:
-    """None if it is no constructor, or if a key is computed."""
-    if constructor.kind != TABLE:
-        return None
-    keys = {}
-    for field in constructor.children[1:-1]:
-        if field.kind == NAMED_FIELD:
-            keys[name_of(field)] = keys_of(field.children[2])
-        elif field.kind == KEYED_FIELD and (key := plain_string(field.children[1])):
-            keys[key] = keys_of(field.children[4])
-        elif field.kind != POSITIONAL_FIELD:
-            return None
-    return keys
+_LARGEST_FOLLOWED = 20_000  # characters
 
 
-def keys_after(keys: Keys | None, changes: Iterable[Path]) -> Keys | None:
-    """With all that the changes may add."""
+def fact_about(value: Element, version: Version) -> Fact:
+    """Of a constructor or a field's value, as far as its form tells."""
+    if value.kind == LITERAL:
+        return Fact.of(literal_value(name_of(value), version))
+    if value.kind != TABLE:
+        return OPEN
+    fields = {}
+    for field in value.children[1:-1]:
+        is_keyed = field.kind == KEYED_FIELD
+        key = plain_string(field.children[1]) if is_keyed else name_of(field)
+        if value.width > _LARGEST_FOLLOWED or (is_keyed and not key):
+            return SOME_TABLE
+        if key and field.kind != POSITIONAL_FIELD:
+            fields[key] = fact_about(field.children[4 if is_keyed else 2], version)
+    return SOME_TABLE._replace(fields=fields)
+
+
+def after_changes(table: Fact, changes: Collection[Path]) -> Fact:
+    """What is still sure."""
+    if table.fields is None or not changes:
+        return table
     by_key: dict[str | None, list[Path]] = {}
-    for change in changes if keys is not None else ():
-        by_key.setdefault(change[0], []).append(change[1:])
+    for key, *rest in changes:
+        by_key.setdefault(key, []).append(tuple(rest))
     anywhere = by_key.pop(ANY_KEY, [])
-    if keys is None or () in anywhere:
-        return None
-    after: dict[str, Keys | None] = {
-        key: None for key, rests in by_key.items() if key and () in rests
+    if () in anywhere:
+        return SOME_TABLE
+    fields = {
+        key: after_changes(fact, [*anywhere, *by_key.get(key, ())])
+        for key, fact in table.fields.items()
     }
-    for key in keys.keys() - after.keys():
-        after[key] = keys_after(keys[key], [*anywhere, *by_key.get(key, ())])
-    return after
+    fields |= {key: OPEN for key, rests in by_key.items() if key and () in rests}
+    return table._replace(fields=fields)
 
 
 def duplicate_keys(fields: list[Cursor], version: Version) -> Iterator[Diagnostic]:
