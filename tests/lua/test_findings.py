@@ -106,6 +106,7 @@ def test_sure_failures(marked):
         "local t = {sub = {}}\nfill(t.sub)\nreturn t.sub.b + 1",
         "local t = {debug = false}\nif t.debug then return t.log.level end",
         "local t = {n = 0}\nfunction set() t.n = 1 end\nreturn 1 // t.n",
+        "local t = {sub = {}}\nt.sub = other\nreturn t.sub.b + 1",
         "local t = {[key] = 1}\nreturn t.b + 1",
         "local t = {}\nsetmetatable(t, mt)\nreturn t.b + 1",
         "local t = {}\nt = load_it()\nreturn t.b + 1",

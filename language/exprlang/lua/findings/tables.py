@@ -35,22 +35,21 @@ def fact_about(value: Element, version: Version) -> Fact:
     return SOME_TABLE._replace(fields=fields)
 
 
-def after_changes(table: Fact, changes: Collection[Path]) -> Fact:
-    """What is still sure."""
-    if table.fields is None or not changes:
-        return table
+def after_changes(fact: Fact, changes: Collection[Path]) -> Fact:
+    """What is still sure of a value. The paths start from it."""
+    if () in changes:
+        return OPEN
+    if fact.fields is None or not changes:
+        return fact
     by_key: dict[str | None, list[Path]] = {}
-    for key, *rest in changes:
-        by_key.setdefault(key, []).append(tuple(rest))
+    for change in changes:
+        by_key.setdefault(change[0], []).append(change[1:])
     anywhere = by_key.pop(ANY_KEY, [])
     if () in anywhere:
         return SOME_TABLE
-    fields = {
-        key: after_changes(fact, [*anywhere, *by_key.get(key, ())])
-        for key, fact in table.fields.items()
-    }
-    fields |= {key: OPEN for key, rests in by_key.items() if key and () in rests}
-    return table._replace(fields=fields)
+    added = {key: OPEN for key, rests in by_key.items() if key and () in rests}
+    kept = {k: after_changes(v, [*anywhere, *by_key.get(k, ())]) for k, v in fact.fields.items()}
+    return fact._replace(fields=added | kept)
 
 
 def duplicate_keys(fields: list[Cursor], version: Version) -> Iterator[Diagnostic]:
