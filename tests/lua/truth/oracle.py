@@ -163,7 +163,7 @@ def spelt(values):
 def _spelt(data):
     if isinstance(data, list | dict):
         items = data.items() if isinstance(data, dict) else enumerate(data, 1)
-        entries = [(str(key), _spelt(item)) for key, item in items]
+        entries = [(str(key).strip('"'), _spelt(item)) for key, item in items]
         if sum(item == "function" for _, item in entries) > 4:
             return "library"
         keys = {

@@ -24,6 +24,7 @@ EXPRESSIONS = {
         math.pi | $library.pi | math.floor(2.5) | $library.floor($number / 2) | @function($table)
         ($condition and $number or $number) | ($holder.y or 0) | select('#', $number, $table)
         _G.a | _G['b'] | rawget($table, 'x') | (os.getenv('UNSET') or $number) | $holder:f()
+        (_G['' .. 'a'] or 0) | (rawget(_G, 'b') or 0)
         ('10' + $digit) | math.max($number, $digit) | ($holder + $table) | $holder.f($table)
     """,
     "string": """
@@ -104,6 +105,7 @@ LOOPS = """
 SCENES = """
     local function h() end ¶ local p = {f = h, sub = {}} ¶ print(p.f == h, p.f ~= h)
     p = $new ¶ q = p ¶ do local ?table = p; p = nil; os.getenv('UNSET'); $store end ¶ print(q.x)
+    a, b = 1, 2 ¶ print($number, _G['' .. 'a'])
     local function h(?table) $body end ¶ local k = h(@table) ¶ print(k)
     local k = 0; local function h() k = k + 1 end; print($number) ¶ k = 5 ¶ h() ¶ print(k)
 """
