@@ -52,13 +52,16 @@ def replacement_fix(analysis: Analysis, span: Span) -> Fix | None:
         is_dull = node.element.width > _LONGEST_CANDIDATE or node.kind == LITERAL
         if is_dull or _obstacle(analysis, node):
             continue
+        last, first, runs = history_of(analysis, node)
+        is_container = any(isinstance(value.data, list | dict) for value in last.values)
+        # Writing out a constructor, or a table that is merely shown, is seldom wanted.
+        if not last.values or (is_container and node.kind != CALL):
+            continue
         values = constant_values(analysis, node, analysis.budget())
-        if isinstance(values, Refusal) and _seems_steady(analysis, node):
+        seems_steady = runs and all(earlier == last.values for earlier in first)
+        if isinstance(values, Refusal) and seems_steady and node.end <= _LONGEST_RUN:
             values = observed_values(analysis, node, analysis.budget(AT_A_GLANCE))
         if isinstance(values, Refusal):
-            continue
-        # Writing out a constructor, or a table that is merely shown, is seldom wanted.
-        if node.kind != CALL and any(isinstance(value.data, list | dict) for value in values):
             continue
         edit = _edit_for(analysis, node, values)
         if isinstance(edit, Refusal) or len(edit.text) > _LONGEST_CANDIDATE:
@@ -97,14 +100,6 @@ def _obstacle(analysis: Analysis, node: Cursor) -> Refusal | None:
     if analysis.semantics.has_effects(node):
         return Refusal("This assigns to a variable, which its value would not do")
     return None
-
-
-def _seems_steady(analysis: Analysis, node: Cursor) -> bool:
-    """Whether what the worksheet has recorded makes it worth a run to find out."""
-    if not analysis.language.is_run or node.end > _LONGEST_RUN:
-        return False
-    last, first, runs = history_of(analysis, node)
-    return bool(runs and last.values) and all(values == last.values for values in first)
 
 
 def _edit_for(analysis: Analysis, node: Cursor, values: Sequence[Value]) -> TextEdit | Refusal:
