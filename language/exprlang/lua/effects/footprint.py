@@ -10,7 +10,7 @@ from typing import Any, Final, TypeAlias
 
 from exprlang.lua.effects import builtins
 from exprlang.lua.effects.summary import Summary, summary_of, summary_of_call
-from exprlang.lua.effects.uses import ANY_KEY, CALL, PASS, STORE, Returned, Use
+from exprlang.lua.effects.uses import ANY_KEY, CALL, COMPARE, PASS, READ, STORE, Returned, Use
 from exprlang.lua.evaluator.frames import Hidden
 from exprlang.lua.library import Purity, in_any_version
 from exprlang.lua.strings import to_bytes
@@ -23,6 +23,8 @@ from exprlang.syntax.tree import Element
 Field: TypeAlias = tuple[Table, bytes]
 
 _ITEMS_A_VISIT: Final = 50  # looking through this many takes as long as visiting one value
+# Code that is merely handed the globals is taken not to use these, or nothing would be known again.
+_ONLY_BY_NAME: Final = (b"debug", b"module", b"setfenv", b"setmetatable")
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,11 +159,16 @@ class Footprint:
         value = self._variable(source, name, way)
         while steps and type(steps[0]) is str and self._library(value):
             value = self._field(value, steps.pop(0), way)
-        if type(value) is Native and value.name == builtins.REQUIRE:
-            if steps and type(steps[0]) is Returned:
-                value, steps = self._module(steps[0].literal), steps[1:]
-            elif use.action is CALL or (use.action is PASS and self._is_protected(source, use)):
-                value = self._module(use.literal)
+        function = value.name if type(value) is Native else None
+        if use.action is PASS and (
+            function == builtins.REQUIRE or function in builtins.GET_METATABLES
+        ):
+            use = builtins.resolved(use, self._callee(source, use))
+        returned = steps[0] if steps and type(steps[0]) is Returned else None
+        if function == builtins.REQUIRE and (returned or use.action is CALL):
+            value, steps = self._module(returned.literal if returned else use.literal), steps[1:]
+        elif function in builtins.GET_METATABLES and returned and use.action in (READ, COMPARE):
+            return  # if this is the strings' metatable, it is only looked at
         if use.action is STORE:
             self.stores_anywhere |= bool(steps)
             self._stores.append((None if steps else value, use.literal, way))
@@ -169,15 +176,16 @@ class Footprint:
                 return
         self._pending.append(value)
 
-    def _is_protected(self, source: Source, use: Use) -> bool:
-        """Whether it is `pcall(require, …)`."""
-        is_first = use.position == 0 and len(use.callee) == 1
-        callee = self._variable(source, use.callee[0], []) if is_first else None
-        return type(callee) is Native and callee.name == "pcall"
+    def _callee(self, source: Source, use: Use) -> str | None:
+        """Only for `pcall(require, …)` and `setmetatable(…, getmetatable(…))`."""
+        name = use.callee[0]
+        is_fixed = len(use.callee) == 1 and name not in source.summary.assigned
+        callee = self._variable(source, name, []) if is_fixed else None
+        known = callee.name if type(callee) is Native else None
+        return known if known in ("pcall", "setmetatable") else None
 
     def _module(self, name: str | None) -> Any:
         """What `require` may give."""
-        self.meets_unknown = True
         if name is not None and name not in builtins.LIBRARIES:
             return _MODULES
         tables = (table for table, library in self._vm.libraries.items() if library.name == name)
@@ -230,7 +238,13 @@ class Footprint:
         self._pending.append(table.metatable)
         if self._library(table) == "package":
             self._pending.append(self._vm.globals)
-        for items in (table.array, table.hash, table.hash.values()):
+        values: Iterable[Any] = table.hash.values()
+        if table is self._vm.globals:
+            library = self._vm.libraries[table].members
+            unnamed = [library.get(name) for name in _ONLY_BY_NAME]
+            values = [value for value in values if not any(value is it for it in unnamed)]
+            self._pending += (_MODULES, self._vm.string_metatable)
+        for items in (table.array, table.hash, values):
             if self.work > self._most_work:
                 self._pending.append(table)
             elif not _VISITS.keys().isdisjoint(map(type, items)):
@@ -251,7 +265,7 @@ class Footprint:
         self._pending += native.holds
         self.natives.add(name)
         if name in builtins.REACH_GLOBALS or name == builtins.REQUIRE:
-            self._pending += (vm.globals, vm.string_metatable, _MODULES)
+            self._pending.append(vm.globals)
         elif name in builtins.GET_METATABLES:
             self._pending.append(vm.string_metatable)
         elif name == "print":  # before Lua 5.4, it calls this

@@ -159,7 +159,9 @@ class _Reader:
         kind, children = node.kind, node.children
         if kind in SEQUENCES:
             parts = (each.children if each.kind == ENTRY else (each,) for each in children)
-            self._sequence([statement for part in parts for statement in part])
+            locals_ = self._sequence([statement for part in parts for statement in part])
+            for origin in locals_.values() if kind == ENTRY else ():  # later entries have them
+                self._use(ESCAPE, [path for path in origin.paths if type(path[0]) is str])
         elif kind == LOCAL:
             self._local(node)
         elif kind == CALL_STATEMENT:
@@ -194,7 +196,8 @@ class _Reader:
         locals_ = dict.fromkeys(body_names(construct), _UNFOLLOWED)
         self._add(summary_of(construct.children[-2]), locals_)
 
-    def _sequence(self, statements: Sequence[Element]) -> None:
+    def _sequence(self, statements: Sequence[Element]) -> dict[str, Origin]:
+        """Gives the locals that are in scope at its end."""
         locals_: dict[str, Origin] = {}
         reassigned = reassigned_locals(statements)
         for position, statement in enumerate(statements):
@@ -207,6 +210,7 @@ class _Reader:
                     name: self._followed(origin, locals_, (position, name) not in reassigned)
                     for name, origin in zip(declared_names(statement), summary.origins, strict=True)
                 }
+        return locals_
 
     def _local(self, node: Element) -> None:
         last, names = node.children[-1], declared_names(node)

@@ -93,7 +93,7 @@ class LuaInterpreter(Interpreter):
         tables, fields = footprint.changes()
         cells = dict(footprint.assigned_cells)
         if footprint.sets_environments or footprint.reaches_locals:
-            cells = {key: ("a variable", cell) for key, cell in footprint.cells.items()} | cells
+            cells = {key: ("", cell) for key, cell in footprint.cells.items()} | cells
         declared = {
             name: Outer([Hidden(f"`{name}` is from {reason}")])
             for name in declared_names(entry.element)
@@ -104,7 +104,11 @@ class LuaInterpreter(Interpreter):
         for table, key in fields:
             table.forget(key, _changed(to_text(key), reason))
         for table in tables:
-            table.forget_all(f"this table may have been changed by {reason}")
+            is_plain = not (table.metatable or (table.doubt and table.doubt.is_total))
+            if table is self._vm.globals and is_plain and "setmetatable" not in footprint.natives:
+                table.forget_contents(_changed("{key}", reason))
+            else:
+                table.forget_all(f"this table may have been changed by {reason}")
         for name, cell in cells.values():
             cell[0] = Hidden(_changed(name, reason))
         self._locals |= declared
@@ -201,7 +205,7 @@ class LuaInterpreter(Interpreter):
 
 
 def _changed(name: str, reason: str) -> str:
-    return f"`{name}` may have been changed by {reason}"
+    return f"{f'`{name}`' if name else 'this variable'} may have been changed by {reason}"
 
 
 def _refuse(reason: str, vm: Machine, arguments: Values) -> Values:

@@ -171,10 +171,15 @@ class Table:
         self.doubt = self.filled().doubt or Doubt()
         self.doubt.others = reason
 
-    def forget_all(self, reason: str) -> None:
+    def forget_contents(self, reason: str) -> Doubt:
         self.array, self.hash = [], {}
         self.doubt = Doubt()
-        self.doubt.others, self.doubt.is_total = reason, True
+        self.doubt.others = reason
+        return self.doubt
+
+    def forget_all(self, reason: str) -> None:
+        """Its metatable too."""
+        self.forget_contents(reason).is_total = True
 
     def filled(self) -> "Table":
         if type(self.doubt) is Unread:
