@@ -53,7 +53,8 @@ class Footprint:
     def __init__(self, vm: Machine, source: Source, most_work: float = math.inf) -> None:
         self._vm = vm
         self._pending: list[Any] = []
-        self._stores: list[tuple[Any, str | None, list[Any]]] = []  # holder, key, and the way there
+        # A holder, a key, and the way to the holder: the ids of cells, tables and fields.
+        self._stores: list[tuple[Any, str | None, list[Any]]] = []
         self._most_work = most_work
         self.work = 0
         self.values: set[Any] = set()  # tables and functions, `Source`s and `_MODULES`
@@ -121,14 +122,8 @@ class Footprint:
             else:
                 fields.add((holder, to_bytes(key)))
         # By the time of a store, its holder may be another table.
-        for _, _, way in self._stores:
-            is_anywhere = is_anywhere or any(
-                step in self.assigned_cells
-                if type(step) is int
-                else step in fields or step[0] in tables
-                for step in way
-            )
-        if is_anywhere:
+        changed = {*self.assigned_cells, *fields, *tables}
+        if is_anywhere or any(not changed.isdisjoint(way) for _, _, way in self._stores):
             tables |= {value for value in self.values if type(value) is Table}
         return tables, fields
 
@@ -160,9 +155,7 @@ class Footprint:
         while steps and type(steps[0]) is str and self._library(value):
             value = self._field(value, steps.pop(0), way)
         function = value.name if type(value) is Native else None
-        if use.action is PASS and (
-            function == builtins.REQUIRE or function in builtins.GET_METATABLES
-        ):
+        if use.action is PASS and function in (builtins.REQUIRE, *builtins.GET_METATABLES):
             use = builtins.resolved(use, self._callee(source, use))
         returned = steps[0] if steps and type(steps[0]) is Returned else None
         if function == builtins.REQUIRE and (returned or use.action is CALL):
@@ -172,7 +165,7 @@ class Footprint:
         if use.action is STORE:
             self.stores_anywhere |= bool(steps)
             self._stores.append((None if steps else value, use.literal, way))
-            if self._library(value) and not (steps or value.metatable):
+            if self._library(value) and not (steps or value.may_have_metatable):
                 return
         self._pending.append(value)
 
@@ -207,7 +200,7 @@ class Footprint:
     def _field(self, table: Table, name: str, way: list[Any]) -> Any:
         key = to_bytes(name)
         self.fields.add((table, key))
-        way.append((table, key))
+        way += (table, (table, key))
         if type(table.doubt) is Unread or (table.metatable and key not in table.hash):
             self._pending.append(table)
             return Hidden("")
@@ -224,7 +217,7 @@ class Footprint:
             self.stores_anywhere |= name == ENVIRONMENT
         elif type(environment := source.environment[0]) is Table:
             self.assigned_fields.add((environment, to_bytes(name)))
-            if environment.metatable or (environment.doubt and environment.doubt.is_total):
+            if environment.may_have_metatable:
                 self.stores_anywhere = True
                 self._pending.append(environment)
         else:

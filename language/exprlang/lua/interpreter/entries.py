@@ -104,8 +104,8 @@ class LuaInterpreter(Interpreter):
         for table, key in fields:
             table.forget(key, _changed(to_text(key), reason))
         for table in tables:
-            is_plain = not (table.metatable or (table.doubt and table.doubt.is_total))
-            if table is self._vm.globals and is_plain and "setmetatable" not in footprint.natives:
+            is_plain = not (table.may_have_metatable or "setmetatable" in footprint.natives)
+            if table is self._vm.globals and is_plain:
                 table.forget_contents(_changed("{key}", reason))
             else:
                 table.forget_all(f"this table may have been changed by {reason}")

@@ -95,6 +95,10 @@ class Table:
         self.array_size: int | None = None  # real Lua's, where a constructor makes it differ
         self._traversal: _Traversal | None = None
 
+    @property
+    def may_have_metatable(self) -> bool:
+        return self.metatable is not None or (self.doubt is not None and self.doubt.is_total)
+
     def get(self, key: Any) -> Any:
         if type(key) is not bytes:
             key = _normalized(key) if type(key) is not int else key
