@@ -5,9 +5,9 @@ from exprlang.syntax.text import apply_edits
 from tests.support import mark, snippet
 
 
-def check(marked, words, fixed, file=".lua"):
+def check(marked, words, fixed, file=".lua", dialect=None):
     """One error, on the marked range, with these words in it, whose quick fix gives `fixed`."""
-    analysis, _, span = snippet(marked, file)
+    analysis, _, span = snippet(marked, file, dialect)
     [error] = analysis.parse.errors
     assert mark(analysis.text, [error.span]) == marked
     assert words in error.message
@@ -37,6 +37,8 @@ def check(marked, words, fixed, file=".lua"):
         ('x = "«\\d»"', "not an escape", 'x = "\\\\d"'),
         ("x = «“abc”»", "straight quotes", 'x = "abc"'),
         ("x = 1«\u00a0»+ 2", "no-break space", "x = 1 + 2"),
+        ("x = 1«\ufeff» + 2", "no-break space", "x = 1 + 2"),
+        ("\ufeff«\ufeff»x = 1", "no-break space", "\ufeffx = 1"),
         ("x = 3 «\u2212» 2", "minus sign", "x = 3 - 2"),
         ("x = «1..2»", "space before `..`", "x = 1 ..2"),
         ("«x--»\ny = 1", "starts a comment", "x = x - 1\ny = 1"),
@@ -45,6 +47,17 @@ def check(marked, words, fixed, file=".lua"):
 )
 def test_slips(marked, words, fixed):
     check(marked, words, fixed)
+
+
+@pytest.mark.parametrize(
+    ("marked", "words", "fixed"),
+    [
+        ("«;»(f)()", "follows no statement", "(f)()"),
+    ],
+)
+def test_what_only_lua_51_rejects(marked, words, fixed):
+    check(marked, words, fixed, dialect="lua5.1")
+    assert not snippet(marked, dialect="lua5.2").analysis.parse.errors
 
 
 @pytest.mark.parametrize(

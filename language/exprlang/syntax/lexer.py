@@ -9,7 +9,7 @@ from typing import NamedTuple
 from exprlang.syntax import lookalikes
 from exprlang.syntax.diagnostic import Diagnostic, Fix
 from exprlang.syntax.kinds import END_OF_FILE, STRAY, STRING
-from exprlang.syntax.text import Span
+from exprlang.syntax.text import BYTE_ORDER_MARK, Span
 from exprlang.syntax.tree import Token
 
 _END = Token(END_OF_FILE, "")
@@ -54,7 +54,7 @@ class Lexicon:
         self._token_for = _Interner(self._make_token).__getitem__
         self._token = re.compile(token, re.DOTALL)
         self._in_trivia = re.compile(
-            rf"(?P<comment>{comment}|{first_line})|(?!\A\ufeff)[{lookalikes.SPACES}]+", re.DOTALL
+            rf"(?P<comment>{comment}|{first_line})|[{lookalikes.SPACES}]+", re.DOTALL
         )
         self._pattern = re.compile(
             rf"(?P<trivia>(?:\A\ufeff?(?:{first_line}))?(?:[{space}{lookalikes.SPACES}]+|{comment})*)"
@@ -66,7 +66,10 @@ class Lexicon:
         """The tokens from `offset` on. END_OF_FILE repeats for ever."""
         # No Python code runs for a token that has been seen before.
         matches = self._pattern.finditer(text, offset)
-        return chain(map(self._token_for, map(_TRIVIA_AND_TEXT, matches)), repeat(_END))
+        tokens = map(self._token_for, map(_TRIVIA_AND_TEXT, matches))
+        if not offset and text.startswith(BYTE_ORDER_MARK):
+            return chain([self._after_mark(next(tokens))], tokens, repeat(_END))
+        return chain(tokens, repeat(_END))
 
     def comments(self, trivia: str) -> Iterator[Span]:
         """Where the comments are in a token's trivia."""
@@ -77,6 +80,11 @@ class Lexicon:
         if not fault and not trivia.isascii():
             fault = self._fault_in(trivia)
         return Token(kind, text, trivia, flags, fault)
+
+    def _after_mark(self, token: Token) -> Token:
+        """At the very start, and only there, a byte order mark is no fault of its token."""
+        plain = self._make_token(token.trivia[1:], token.text)
+        return Token(plain.kind, plain.text, token.trivia, plain.flags, plain.fault)
 
     def _lexeme(self, text: str) -> Lexeme:
         if not text:

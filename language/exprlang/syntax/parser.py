@@ -81,6 +81,8 @@ class Parser(ABC):
         self._patches = patches
         self._seek(0)
         tree = self.root()
+        if self._complaints:  # some are made outside any item
+            tree.flags |= BROKEN
         return Attempt(tree, self._errors, self._violations, patches)
 
     @property

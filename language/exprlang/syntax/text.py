@@ -1,7 +1,9 @@
 """Places in a text, and changes to it. Offsets count code points."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Final, NamedTuple
+
+BYTE_ORDER_MARK: Final = "\ufeff"
 
 
 class Span(NamedTuple):
