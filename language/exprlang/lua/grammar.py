@@ -6,6 +6,7 @@ from functools import cache, partial
 from exprlang.lua.habits import HABITS
 from exprlang.lua.lexer import lexicon
 from exprlang.lua.operators import operator_table
+from exprlang.lua.parser import limits
 from exprlang.lua.parser.expressions import EXPRESSION_STARTS, LITERALS
 from exprlang.lua.parser.statements import BLOCK_ENDS, ProgramParser
 from exprlang.lua.parser.worksheets import FragmentParser, WorksheetParser
@@ -57,6 +58,7 @@ def grammar(version: Version, *, is_worksheet: bool) -> Grammar:
         _PAIRS,
         _DIVIDERS,
         habits=HABITS,
+        check_limits=None if is_worksheet else partial(limits.check_program, version=version),
     )
 
 

@@ -63,5 +63,6 @@ HAS_BREAK: Final = 2
 HAS_GOTO: Final = 4  # or a label
 HAS_VARARG: Final = 8
 HAS_ATTRIBUTE: Final = 16
+HAS_LOCALS: Final = 32  # a `local`, a `for` or a function, for `limits`; nothing clears it
 # On PARAMETERS: in Lua 5.1, `...` also declares the local `arg`.
-DECLARES_ARG: Final = 1 << 10
+DECLARES_ARG: Final = 64

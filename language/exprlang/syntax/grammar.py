@@ -1,9 +1,11 @@
 """What the parser core needs to know about a language."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.habits import Habit
 from exprlang.syntax.lexer import Lexicon
 from exprlang.syntax.operators import OperatorTable
@@ -36,3 +38,5 @@ class Grammar:
     # The token that ends a statement. A lost closer belongs before it, not at the end of the line.
     terminator: str | None = None
     habits: tuple[Habit, ...] = ()
+    # Finds what is too much for the compiler in a finished tree. Repair takes no notice of it.
+    check_limits: Callable[[Cursor], Sequence[Diagnostic]] | None = None

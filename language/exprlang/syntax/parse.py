@@ -13,7 +13,7 @@ from exprlang.syntax.repair import Effort, repair
 from exprlang.syntax.report import diagnostics_of
 from exprlang.syntax.reuse import Reuse
 from exprlang.syntax.text import TextEdit, apply_edits, difference
-from exprlang.syntax.tree import Node
+from exprlang.syntax.tree import BROKEN, Node
 
 # Nesting is limited, but a flat chain like `1 + 1 + …` is a tree as deep as it is long. Calls from
 # Python to Python take no C stack, so plain recursion over such a tree is safe.
@@ -43,6 +43,23 @@ def parse(grammar: Grammar, text: str, reuse: Reuse | None = None) -> Parse:
     if sys.getrecursionlimit() < _RECURSION_LIMIT:
         sys.setrecursionlimit(_RECURSION_LIMIT)
     draft = grammar.parser(grammar, text).attempt(reuse, {})
+    parsed = _explained(grammar, text, draft)
+    if grammar.check_limits is None or _has_unbalanced_block(text, draft):
+        return parsed
+    if excesses := grammar.check_limits(parsed.root):
+        parsed.tree.flags |= BROKEN
+        errors = sorted([*parsed.errors, *excesses], key=lambda error: error.span)
+        return replace(parsed, errors=tuple(errors))
+    return parsed
+
+
+def _has_unbalanced_block(text: str, draft: Attempt) -> bool:
+    """Then code may have landed in the wrong function, and a limit's error would be an echo."""
+    places = (error.unbalanced for error in draft.errors if error.unbalanced is not None)
+    return any(text[place : place + 1].isalpha() for place in places)
+
+
+def _explained(grammar: Grammar, text: str, draft: Attempt) -> Parse:
     plain = _repaired(grammar, text, draft, Effort())
     if not plain.errors:
         return plain

@@ -48,9 +48,9 @@ class Token:
 
 
 class Node:
-    """An inner node. Once the parser has finished it, only `memo` changes."""
+    """An inner node. Once the parser has finished it, only its memos change."""
 
-    __slots__ = ("children", "flags", "height", "kind", "lead", "memo", "width")
+    __slots__ = ("children", "flags", "height", "kind", "lead", "memo", "parser_memo", "width")
 
     def __init__(self, kind: str, children: tuple["Element", ...]) -> None:
         width = flags = lead = 0
@@ -66,6 +66,7 @@ class Node:
         self.flags: int = flags
         self.height = 0  # the levels of nesting in an item that a later parse may reuse
         self.memo: Any = None  # what its language has worked out about it; survives edits
+        self.parser_memo: Any = None  # likewise, for the checks that come with parsing
 
     @classmethod
     def broken(cls, kind: str, children: tuple["Element", ...] = ()) -> "Node":

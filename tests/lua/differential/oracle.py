@@ -74,6 +74,18 @@ def real(source, version):
     return _runner(version)(to_bytes(source))
 
 
+@cache
+def _compiler(version):
+    lua = importlib.import_module(f"lupa.lua{version.value}").LuaRuntime(encoding=None)
+    return lua.eval("function(text) return (select(2, (loadstring or load)(text, '=input'))) end")
+
+
+def compile_error(source, version):
+    """What the real compiler says against a text, or None."""
+    message = _compiler(version)(to_bytes(source))
+    return message and message.decode("latin-1")
+
+
 def new_machine(version, allowance=_ALLOWANCE):
     vm = Machine(version, Sandbox(Host(), Budget(allowance)))
     install(vm)

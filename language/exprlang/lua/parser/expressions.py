@@ -10,6 +10,7 @@ from exprlang.lua.kinds import (
     FUNCTION,
     HAS_BREAK,
     HAS_GOTO,
+    HAS_LOCALS,
     HAS_VARARG,
     KEYED_FIELD,
     METHOD,
@@ -120,6 +121,7 @@ class ExpressionParser(Parser):
         node = Node(
             kind, (*head, self._parameters(), self.block(), self.close(keyword, keyword_end))
         )
+        node.flags |= HAS_LOCALS
         if node.flags & (HAS_BREAK | HAS_GOTO | HAS_VARARG):
             for diagnostic in legality.check_function(Cursor(node, start), self.version):
                 self.violation(diagnostic)

@@ -19,6 +19,7 @@ from exprlang.lua.kinds import (
     HAS_ATTRIBUTE,
     HAS_BREAK,
     HAS_GOTO,
+    HAS_LOCALS,
     IF,
     LABEL,
     LOCAL,
@@ -211,7 +212,7 @@ class ProgramParser(ExpressionParser):
             children += (self.bump(), self.expressions())
         elif self.token.indent == MID_LINE and self.token.kind in _VALUE_STARTS:
             children += (self.expect("="), self.expressions())
-        return Node(LOCAL, tuple(children))
+        return _declaring(Node(LOCAL, tuple(children)))
 
     def _binding(self) -> Node:
         """binding: Name ['<' Name '>']"""
@@ -293,7 +294,8 @@ class ProgramParser(ExpressionParser):
             while self.token.kind == ",":
                 head += (self.bump(), Node(BINDING, (self.name(),)))
             head += (self.expect("in"), self.expressions())
-        return _loop(kind, (*head, self._lead_in("do"), self.block(), self.close(keyword, end)))
+        children = (*head, self._lead_in("do"), self.block(), self.close(keyword, end))
+        return _declaring(_loop(kind, children))
 
     def _bounds(self) -> Node:
         """bounds: expression ',' expression [',' expression]"""
@@ -372,6 +374,11 @@ class ProgramParser(ExpressionParser):
 
 # What shows that `local x` lacks its `=`: it starts an expression, and cannot start a statement.
 _VALUE_STARTS = EXPRESSION_STARTS - {IDENTIFIER, "(", "function"}
+
+
+def _declaring(node: Node) -> Node:
+    node.flags |= HAS_LOCALS
+    return node
 
 
 def _loop(kind: str, children: tuple[Element, ...]) -> Node:

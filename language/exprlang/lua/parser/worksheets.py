@@ -1,14 +1,14 @@
 """The grammar of `.luaexpr` worksheets: entries, each of statements or a list of expressions."""
 
 from exprlang.lua.kinds import COMPOUND_ASSIGNMENT, EMPTY, EXPRESSIONS
-from exprlang.lua.parser import legality
+from exprlang.lua.parser import legality, limits
 from exprlang.lua.parser.expressions import EXPRESSION_STARTS
 from exprlang.lua.parser.statements import ProgramParser
 from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.kinds import CALL, END_OF_FILE, ENTRY, ERROR, IDENTIFIER, ROOT
-from exprlang.syntax.tree import MID_LINE, Node
+from exprlang.syntax.tree import BROKEN, MID_LINE, Node
 
 
 class WorksheetParser(ProgramParser):
@@ -36,6 +36,8 @@ class WorksheetParser(ProgramParser):
                 self.error(Diagnostic(at, f"Missing an operator, `,` or `;` between {gap}"))
         entry = Node(ENTRY, tuple(parts))
         self.refuse(entry, legality.check_chunk(Cursor(entry, start), self.version))
+        if not entry.flags & BROKEN:
+            self.refuse(entry, limits.check_entry(Cursor(entry, start), self.version))
         return entry
 
     def operand(self) -> Node:
