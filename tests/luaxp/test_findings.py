@@ -46,6 +46,7 @@ def check(marked, verdict, fixed, **settings):
         ("on «!=» true", "warning boolean-inequality", "!(on == true)"),
         ("a > 1 «<>» b", "warning boolean-inequality", "!(a > 1 == b)"),
         ("«#null»", "warning length-is-one", "len(null)"),
+        ('time("«12:5am»")', "warning twelve-o-clock", 'time("00:5")'),
         ('time("«12:30pm»")', "warning twelve-o-clock", 'time("12:30")'),
         ('datediff(0, "1/2 «1205 AM»")', "warning twelve-o-clock", 'datediff(0, "1/2 0005")'),
         ("«rond»(1)", "warning unknown-function", "round(1)"),

@@ -13,23 +13,46 @@ _MONTH_NUMBERS = {
 }
 _MONTH = "|".join(_MONTH_NUMBERS)
 _WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}"
-_PART = r"\d{1,9}"
-_TIME_STRING = re.compile(
-    rf"""
-    (?: (?P<first>{_PART}|{_MONTH}) [/-] (?P<second>{_PART}|{_MONTH}) (?: [/-] (?P<third>{_PART}) )?
-        (?!\d)
+_SHAPE = r"""
+    (?: (?P<first>{part}|{month}) (?P<joint>[/-]) (?P<second>{part}|{month})
+        (?: {joint} (?P<third>{part}) )? (?!\d)
       | (?P<packed>\d{{8}})
-      | (?: {_WEEKDAY} \s+ )? (?P<month>{_MONTH}) \s+ (?P<day>\d\d?) (?!\d)
-        (?: \s+ (?P<clock>\d\d?:\d\d:\d\d) (?= \s+ \d{{4}} ) )? (?: \s+ (?P<year>\d{{4}}) )?
+      | (?: {weekday} \s+ )? (?P<month>{month}) \s+ (?P<day>{field}) (?!\d)
+        (?: \s+ (?P<clock>{clock}) (?= \s+ {year} ) )? (?: \s+ (?P<year>{year}) )?
     )?
-    (?: \s* T? (?P<time> (?P<digits> \d{{4}} (?:\d\d)? | \d\d?:\d\d (?::\d\d)? ) (?: \.\d+ )?
+    (?: \s* T? (?P<time> (?P<digits> {compact} | {field}:{field} (?::{field})? ) (?: \.\d+ )?
                          (?: \s* (?P<half>[ap]) m? )? )
-        (?P<zone> Z | [+-]\d\d (?: :?\d\d )? )?
+        (?P<zone> Z | [+-] {zone} )?
     )?
-    (?: (?:\s+|\A) (?P<shift> [+-] {_PART} (?: :{_PART} ){{0,3}} ) )?
-    """,
-    re.VERBOSE | re.IGNORECASE | re.ASCII,
+    (?: (?:\s+|\A) (?P<shift> [+-] {part} (?: :{part} ){{0,3}} ) )?
+"""
+
+
+def _pattern(**pieces: str) -> re.Pattern[str]:
+    shape = _SHAPE.format(month=_MONTH, weekday=_WEEKDAY, **pieces)
+    return re.compile(shape, re.VERBOSE | re.IGNORECASE | re.ASCII)
+
+
+_TIME_STRING = _pattern(
+    part=r"\d{1,9}",
+    joint="(?P=joint)",
+    field=r"\d\d?",
+    clock=r"\d\d?:\d\d?:\d\d?",
+    year=r"\d{4}",
+    compact=r"\d{4} (?:\d\d)?",
+    zone=r"\d\d (?: :?\d\d )?",
 )
+# The runtime is lax about digits and joints, so it may read these too, in a way that is not known.
+_LOOK_ALIKE = _pattern(
+    part=r"\d++",
+    joint="[/-]",
+    field=r"\d++",
+    clock=r"\d++ (?: :\d++ ){1,2}",
+    year=r"\d++",
+    compact=r"\d{4,}+ (?: :\d++ )?",
+    zone=r"\d++ (?: :\d++ )?",
+)
+_NOT_KNOWN = "how LuaXP reads a time of this form is not known"
 _SECONDS = (1, 60, 3_600, 86_400)
 _LONGEST = 200
 
@@ -51,9 +74,15 @@ def match_time(text: str) -> re.Match[str] | None:
 
 
 def read_time(text: str) -> TimeString | None:
-    parts = match_time(text.strip())
+    """None if the runtime rejects it. Raises Unknown."""
+    text = text.strip()
+    parts = match_time(text)
+    if parts is None and (len(text) > _LONGEST or _LOOK_ALIKE.fullmatch(text)):
+        raise Unknown(_NOT_KNOWN)
     if parts is None or (date := _date(parts)) is None:
         return None
+    if parts["clock"] and parts["digits"]:
+        raise Unknown(_NOT_KNOWN)
     hour, minute, second = _clock(parts["digits"] or parts["clock"] or "0:00")
     hour += 12 if parts["half"] in ("p", "P") else 0
     return TimeString(*date, hour, minute, second, _zone(parts["zone"]), _shift(parts["shift"]))
