@@ -176,6 +176,17 @@ def test_no_escape_code_reaches_the_terminal(exprls, command):
     assert "\x1b" not in done.out + done.err
 
 
+def test_check_reports_a_byte_order_mark_only_where_the_runtime_rejects_it(exprls, tmp_path):
+    files = dict.fromkeys(("a.lua", "a.luaexpr", "a.luaxp", "a.le"), "\ufeffx=1")
+    assert exprls("check", ".", files=files).status == 0
+    status, out, _ = exprls("check", "--json", "--dialect", "lua5.1", ".")
+    [found] = json.loads(out)
+    assert (status, found["file"], found["code"]) == (1, "a.lua", "syntax")
+    assert "byte order mark" in found["message"]
+    assert exprls("format", "--dialect", "lua5.1", "a.lua").status == 0
+    assert (tmp_path / "a.lua").read_text("utf-8") == "\ufeffx = 1\n"
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "latin-1"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_format_keeps_encoding_line_ends_and_mode(exprls, tmp_path, encoding, newline):

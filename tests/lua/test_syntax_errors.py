@@ -2,6 +2,7 @@ import pytest
 
 from exprlang.ide.code_actions import code_actions
 from exprlang.syntax.text import apply_edits
+from tests.formatting.check import formatted
 from tests.support import mark, snippet
 
 
@@ -12,7 +13,7 @@ def check(marked, words, fixed, file=".lua", dialect=None):
     assert mark(analysis.text, [error.span]) == marked
     assert words in error.message
     fixes = [action for action in code_actions(analysis, span, [error]) if action.diagnostic]
-    assert [apply_edits(analysis.text, fix.edits) for fix in fixes] == [fixed] * bool(fixed)
+    assert [apply_edits(analysis.text, fix.edits) for fix in fixes] == [fixed] * (fixed is not None)
 
 
 @pytest.mark.parametrize(
@@ -52,12 +53,24 @@ def test_slips(marked, words, fixed):
 @pytest.mark.parametrize(
     ("marked", "words", "fixed"),
     [
+        ("«\ufeff»x = 1", "byte order mark", "x = 1"),
+        ("«\ufeff»#!lua\nx = 1", "byte order mark", "#!lua\nx = 1"),
+        ("«\ufeff»", "byte order mark", ""),
         ("«;»(f)()", "follows no statement", "(f)()"),
     ],
 )
 def test_what_only_lua_51_rejects(marked, words, fixed):
     check(marked, words, fixed, dialect="lua5.1")
     assert not snippet(marked, dialect="lua5.2").analysis.parse.errors
+
+
+@pytest.mark.parametrize(("file", "errors"), [(".lua", 1), (".luaexpr", 0)])
+def test_a_byte_order_mark_breaks_no_code(file, errors):
+    text = "\ufeffx=1+2\n"
+    analysis = snippet(text, file, "lua5.1").analysis
+    assert len(analysis.parse.errors) == errors
+    assert not analysis.root.child(0).is_broken
+    assert formatted(text, file, "lua5.1") == "\ufeffx = 1 + 2\n"
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from exprlang.layout.style import width_of
 from exprlang.syntax.lexer import Lexicon
 from exprlang.syntax.lines import LINE_END
 from exprlang.syntax.parse import Parse
-from exprlang.syntax.text import Span
+from exprlang.syntax.text import BYTE_ORDER_MARK, Span
 from exprlang.syntax.tree import Element, Token
 
 _NO_SPACE_AFTER = ("(", "[", "{")
@@ -29,7 +29,7 @@ class Builder:
         self._lexicon = parse.grammar.lexicon
         self._gaps = Gaps(self._lexicon)
         self._offset = 0  # the end of the last token
-        self._done = int(parse.text.startswith("\ufeff"))  # where the next gap starts
+        self._done = int(parse.text.startswith(BYTE_ORDER_MARK))  # where the next gap starts
         self._position = 0
         self._previous = ""
         self._group = Group(None, is_indented=False, is_broken=True)

@@ -7,7 +7,7 @@ from exprlang.layout.gap import Gap
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ENTRY, ERROR
 from exprlang.syntax.parse import Parse
-from exprlang.syntax.text import Span
+from exprlang.syntax.text import BYTE_ORDER_MARK, Span
 from exprlang.syntax.tree import BROKEN, Element, Token
 
 _PLAIN_SPACE = " \t\r\n\f\v"
@@ -34,6 +34,8 @@ class _Survey:
         """Some errors, like a `break` outside a loop, do not mark their statement in the tree."""
         covered = 0
         for error in self._parse.errors:
+            if error.span == Span(0, 1) and self._parse.text.startswith(BYTE_ORDER_MARK):
+                continue  # it is no part of the code on its line
             yield error.span
             if error.span.start >= covered:
                 token = self._finder.token_at(error.span.start)

@@ -2,10 +2,12 @@
 
 import json
 from argparse import Namespace
+from dataclasses import replace
 
-from exprlang.ide.diagnostics import diagnostics
+from exprlang.ide.diagnostics import diagnostics, syntax_errors
 from exprlang.runtime.value import count
 from exprlang.syntax.diagnostic import Diagnostic
+from exprlang.syntax.text import BYTE_ORDER_MARK, Span
 from exprls.cli import dependents, sources, terminal
 from exprls.cli.sources import Source
 from exprls.cli.status import Status
@@ -22,7 +24,7 @@ def main(arguments: Namespace) -> Status:
     def check(source: Source) -> Status:
         problems = source.settings.problems
         found = [p for p in problems if p.span.end or p not in told]
-        found += diagnostics(source.analysis)
+        found += [*_mark_errors(source), *diagnostics(source.analysis)]
         told.update(problems)
         checked.append(source.name)
         everything.extend(found)
@@ -40,6 +42,13 @@ def main(arguments: Namespace) -> Status:
     elif checked or status is Status.CLEAN:
         print(f"{terminal.counts(everything) or 'No problems'} in {count(len(checked), 'file')}")
     return status
+
+
+def _mark_errors(source: Source) -> list[Diagnostic]:
+    """A file's text comes without its byte order mark, which not every runtime skips."""
+    mark = source.settings.analysis(BYTE_ORDER_MARK, is_live=False)
+    errors = syntax_errors(mark) if source.file.has_mark else []
+    return [replace(error, span=Span(0, 0), fixes=()) for error in errors]
 
 
 def _record(source: Source, finding: Diagnostic) -> dict[str, object]:

@@ -48,7 +48,7 @@ from exprlang.syntax.kinds import (
     ROOT,
 )
 from exprlang.syntax.lines import line_end
-from exprlang.syntax.text import Span, TextEdit, abbreviate
+from exprlang.syntax.text import BYTE_ORDER_MARK, Span, TextEdit, abbreviate
 from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node, Token
 
 BLOCK_ENDS = frozenset({"end", "else", "elseif", "until", END_OF_FILE})
@@ -65,10 +65,17 @@ class ProgramParser(ExpressionParser):
     def root(self) -> Node:
         """program: block"""
         self.enclosed = 1
+        self._check_byte_order_mark()
         block = self.block(self._top_level_statement)
         root = Node(ROOT, (block, self.bump()))
         self.refuse(root, legality.check_chunk(Cursor(block), self.version))
         return self.with_constants_checked(root)
+
+    def _check_byte_order_mark(self) -> None:
+        if self.version == LUA51 and self.text.startswith(BYTE_ORDER_MARK):
+            fix = Fix.replace(Span(0, 1), "", "Remove the byte order mark")
+            message = "Lua 5.1 cannot load a file with a byte order mark; save it without one"
+            self.violation(Diagnostic(Span(0, 1), message, fixes=(fix,)))
 
     def with_constants_checked(self, root: Node) -> Node:
         if root.flags & HAS_ATTRIBUTE:
