@@ -32,6 +32,10 @@ needs_corpus = pytest.mark.skipif(not CORPUS, reason="no Lua packages are instal
         "«return»\n«1»",
         "«repeat\nuntil a»\n«-a»",
         "-- a note\n«1» -- another\n\n«[[a\nb]]»",
+        "«s = ('abc')\n:upper()»\n«s»",
+        "«x = f()\n.a\n\n-- a note\n:b()\n.c»\n«.5»",
+        "«f()»\n«::a::»",
+        "«x = 5»\n«- 2»",
         "«1»\r«2»\r\n«3»",
     ],
 )

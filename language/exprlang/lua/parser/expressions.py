@@ -66,7 +66,8 @@ class ExpressionParser(Parser):
             return self.suffixed()
         if kind in LITERALS:
             literal = Node(LITERAL, (self.bump(),))
-            return self._bare_receiver(literal) if self.token.kind == ":" else literal
+            is_receiver = self.token.kind == ":" and not self._at_chain_end()
+            return self._bare_receiver(literal) if is_receiver else literal
         if kind == "{":
             return self._table()
         if kind == "function":
@@ -149,7 +150,7 @@ class ExpressionParser(Parser):
 
     def _suffixes(self, node: Node) -> Node:
         """suffix: '.' Name | '[' expression ']' | [':' Name] arguments"""
-        while (kind := self.token.kind) in _SUFFIX_STARTS and not self.at_new_entry():
+        while (kind := self.token.kind) in _SUFFIX_STARTS and not self._at_chain_end():
             if kind == ".":
                 node = Node(MEMBER, (node, self.bump(), self._key()))
             elif kind == "[":
@@ -160,6 +161,15 @@ class ExpressionParser(Parser):
                     node = Node(METHOD, (node, self.bump(), self._key()))
                 node = Node(CALL, (node, self._arguments()))
         return node
+
+    def _at_chain_end(self) -> bool:
+        """No entry starts with `:name` or `.name`, so such a line needs no indentation."""
+        if not self.at_new_entry():
+            return False
+        if self.token.kind not in (".", ":"):
+            return True
+        # Reuse allows for this look past the next token: it spares three tokens before an edit.
+        return self.peek().kind != IDENTIFIER or self.peek().indent != MID_LINE
 
     def _key(self) -> Token:
         """A half-typed `t.` must not take the next entry's first word."""
