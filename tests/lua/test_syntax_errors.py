@@ -56,6 +56,8 @@ def test_slips(marked, words, fixed):
         ("«\ufeff»x = 1", "byte order mark", "x = 1"),
         ("«\ufeff»#!lua\nx = 1", "byte order mark", "#!lua\nx = 1"),
         ("«\ufeff»", "byte order mark", ""),
+        ("--[[ t«[[»a]] x = 1", "inside `--[[ ]]`", "--[=[ t[[a]=] x = 1"),
+        ("x = 1 --[[\n--«[[» ]=] ]]", "inside `--[[ ]]`", None),
         ("«;»(f)()", "follows no statement", "(f)()"),
     ],
 )

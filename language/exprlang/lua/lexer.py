@@ -57,6 +57,7 @@ def lexicon(version: Version, *, is_worksheet: bool) -> Lexicon:
         classify=partial(_classify, version, keywords(version)),
         # A worksheet may well start with `#t`.
         first_line=r"(?:\A|(?<=\A\ufeff))#" + ("!" if is_worksheet else "") + r"[^\r\n]*",
+        check_comment=_nested_comment_fault if version == LUA51 and not is_worksheet else None,
     )
 
 
@@ -130,6 +131,15 @@ def _long_string_fault(text: str, version: Version) -> Diagnostic | None:
         message = "Lua 5.1 does not allow `[[` inside `[[ ]]`; use `[=[ ]=]` around it"
         return Diagnostic(Span(inner, inner + 2), message)
     return None
+
+
+def _nested_comment_fault(text: str) -> Diagnostic | None:
+    if not text.startswith("--[[") or (inner := text.find("[[", 4)) < 0:
+        return None
+    edits = (TextEdit.insert(3, "="), TextEdit.insert(len(text) - 1, "="))
+    fixes = () if "]=]" in text else (Fix("Use `--[=[ ]=]`", edits),)
+    message = "Lua 5.1 does not allow `[[` inside `--[[ ]]`; use `--[=[ ]=]` around it"
+    return Diagnostic(Span(inner, inner + 2), message, fixes=fixes)
 
 
 def _comment_fault(text: str) -> Diagnostic:

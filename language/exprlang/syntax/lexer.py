@@ -38,7 +38,7 @@ class Lexicon:
     `token` may look only a few characters past what it matches, or an incremental parse would
     keep tokens that an edit has changed: let an unfinished string or comment match as a token.
     `classify` sees every text that `token` matches. `first_line` is a comment form that counts
-    only at the very start.
+    only at the very start. `check_comment` finds a fault in a comment's text.
     """
 
     def __init__(
@@ -49,7 +49,9 @@ class Lexicon:
         classify: Callable[[str], Lexeme],
         space: str = r" \t\r\n\f\v",
         first_line: str = "(?!)",
+        check_comment: Callable[[str], Diagnostic | None] | None = None,
     ) -> None:
+        self._check_comment = check_comment
         self._classify = classify
         self._token_for = _Interner(self._make_token).__getitem__
         self._token = re.compile(token, re.DOTALL)
@@ -77,7 +79,7 @@ class Lexicon:
 
     def _make_token(self, trivia: str, text: str) -> Token:
         kind, fault, flags = self._lexeme(text)
-        if not fault and not trivia.isascii():
+        if not fault and (self._check_comment or not trivia.isascii()):
             fault = self._fault_in(trivia)
         return Token(kind, text, trivia, flags, fault)
 
@@ -105,6 +107,8 @@ class Lexicon:
         for part in self._in_trivia.finditer(trivia):
             if not part["comment"]:
                 return lookalikes.space_fault(part[0], part.start() - len(trivia))
+            if self._check_comment and (fault := self._check_comment(part[0])):
+                return fault.shifted(part.start() - len(trivia))
         return None
 
 
