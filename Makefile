@@ -19,7 +19,7 @@ run: vsix
 
 test: $(VENV) $(EXTENSION_MODULES)
 	$(BIN)/pytest -n 2
-	cd vscode-extension && npm test
+	cd vscode-extension && PATH="$(CURDIR)/$(BIN):$$PATH" npm test
 
 # Needs Chromium or Chrome, and a C++ compiler the first time.
 test-editor: vsix $(EDITOR_TEST_MODULES)

@@ -1,6 +1,7 @@
 import os
 import time
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 import exprlang
@@ -18,6 +19,13 @@ settings.load_profile("quick")
 # The conformance cases were recorded in this zone.
 os.environ["TZ"] = "UTC"
 time.tzset()
+os.environ.pop("FORCE_COLOR", None)
 
 # The first parse raises the recursion limit, which Hypothesis would warn of if it saw it happen.
 exprlang.parse("")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_settings_from_above(tmp_path_factory):
+    """The search for `exprls.toml` would go on into the machine's own folders."""
+    (tmp_path_factory.getbasetemp() / "exprls.toml").touch()

@@ -12,7 +12,7 @@ from exprlang.syntax.text import Span, TextEdit, apply_edits
 
 ROOT = Path(__file__).parent.parent
 CONFORMANCE = ROOT / "tests" / "conformance"
-CONTEXT = json.loads((CONFORMANCE / "context.json").read_text())
+CONTEXT = json.loads((CONFORMANCE / "context.json").read_text("utf-8"))
 
 
 class Snippet(NamedTuple):

@@ -24,7 +24,6 @@ class Done(NamedTuple):
 def exprls(tmp_path, monkeypatch, capsysbinary):
     """Runs the command in an empty folder, after writing `files` there."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("FORCE_COLOR", raising=False)
 
     def run(*arguments, files=None, stdin=b""):
         for name, content in (files or {}).items():

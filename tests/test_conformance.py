@@ -33,7 +33,7 @@ def expected_of(case):
 @pytest.mark.parametrize("dialect", registry.DIALECTS)
 def test_results_match_the_recorded_ones(dialect):
     language = registry.for_expressions(dialect).language(dialect)
-    lines = (CONFORMANCE / f"{dialect}.jsonl").read_text().split("\n")
+    lines = (CONFORMANCE / f"{dialect}.jsonl").read_text("utf-8").split("\n")
     cases = [json.loads(line) for line in lines if line]
     results = [(case, result_of(language, case["source"])) for case in cases]
     assert cases

@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+import shutil
 
 import pytest
 
@@ -20,7 +21,8 @@ ON_PURPOSE = {"retry.lua": ["negated-operand", "concat-precedence"]}
 
 
 @pytest.mark.parametrize(("command", "output"), COMMANDS)
-def test_command(command, output, capsys):
+def test_command(command, output, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     assert main(shlex.split(command)) == 0
     assert capsys.readouterr().out == output
 
@@ -39,7 +41,8 @@ def test_built_ins_are_up_to_date(language, page):
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
-def test_example_file(path):
+def test_example_file(path, tmp_path):
+    path = shutil.copytree(path.parent, tmp_path / "examples") / path.name
     text = path.read_text(encoding="utf-8")
     settings = resolve(by_suffix(path.suffix), path, text)
     found = [*settings.problems, *diagnostics(settings.analysis(text, is_live=False))]

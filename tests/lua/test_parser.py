@@ -1,19 +1,19 @@
+import os
 import random
 from pathlib import Path
 
 import pytest
-from lupa import lua54
 
 from exprlang.lua.grammar import grammar
+from exprlang.lua.strings import to_text
 from exprlang.lua.version import LUA54
 from exprlang.syntax.parse import parse
 from exprlang.syntax.text import TextEdit
 from exprlang.syntax.tree import source_of
-from tests.support import mark, snippet, unmarked
+from tests.lua.differential.oracle import compile_error
+from tests.support import ROOT, mark, snippet, unmarked
 
-# Debian's lua-penlight and luarocks.
-CORPUS = sorted(path for path in Path("/usr/share/lua/5.1").rglob("*.lua") if path.is_file())
-needs_corpus = pytest.mark.skipif(not CORPUS, reason="no Lua packages are installed")
+TYPOS = [None, None, ")", "(", "end", ",", "=", "then", "{", "}"]
 
 
 @pytest.mark.parametrize(
@@ -68,18 +68,29 @@ def test_an_edit_reuses_the_rest_of_one_big_table():
     assert len(new - old) < len(new) // 10
 
 
-@needs_corpus
-def test_real_files_parse_and_one_typo_gives_one_error():
-    chance, lua = random.Random(0), lua54.LuaRuntime(encoding=None)
-    is_valid = lua.eval("function(text) return load(text) ~= nil end")
-    counts = []
-    for path in chance.sample([path for path in CORPUS if path.stat().st_size < 8_000], 40):
-        parsed = parse(grammar(LUA54, is_worksheet=False), text := path.read_text())
+def check_typos(texts, count):
+    """Each text parses. A typo gives errors just if it does in real Lua, and nearly always one."""
+    chance, counts = random.Random(0), []
+    for text in texts:
+        parsed = parse(grammar(LUA54, is_worksheet=False), text)
         assert (source_of(parsed.tree), parsed.errors) == (text, ())
-        for token in chance.choices(list(parsed.root.tokens()), k=5):
-            extra = chance.choice([None, None, ")", "(", "end", ",", "=", "then", "{", "}"])
+        for token in chance.choices(list(parsed.root.tokens()), k=count // len(texts)):
+            extra = chance.choice(TYPOS)
             typo = parsed.edited(TextEdit(token.span, f" {extra} {token.text}" if extra else " "))
-            assert is_valid(typo.text.encode()) == (not typo.errors), (path, token)
+            assert bool(compile_error(typo.text, LUA54)) == bool(typo.errors), (typo.text, token)
             counts += [len(typo.errors)] if typo.errors else []
-    assert counts.count(1) >= 0.97 * len(counts)
+    assert counts.count(1) >= 0.97 * len(counts) > count / 2
     assert max(counts) <= 3
+
+
+def test_one_typo_gives_one_error():
+    check_typos([(ROOT / "tests" / "lua" / "inputs" / "queue.lua").read_text("utf-8")], 300)
+
+
+@pytest.mark.skipif(not os.environ.get("LUA_CORPUS"), reason="LUA_CORPUS names no folder")
+def test_one_typo_gives_one_error_in_other_peoples_files():
+    paths = sorted(path for path in Path(os.environ["LUA_CORPUS"]).rglob("*.lua") if path.is_file())
+    texts = [to_text(path.read_bytes()) for path in paths if path.stat().st_size < 8_000]
+    texts = [text for text in texts if not compile_error(text, LUA54)]
+    assert texts, "LUA_CORPUS has no small Lua 5.4 files"
+    check_typos(random.Random(0).sample(texts, min(len(texts), 40)), 200)

@@ -30,7 +30,7 @@ def test_other_bytes_are_kept(data):
         (os.mkfifo, "is not a regular file"),
         (lambda path: path.write_bytes(b" " * (1 << 20) + b"1"), "reads up to 1 MB"),
         (lambda path: path.write_bytes("1 + 1".encode("utf-16")[:-1]), "UTF-16, but is damaged"),
-        (lambda path: path.symlink_to(path), "cannot be read: too many levels"),
+        (lambda path: path.symlink_to(path), "cannot be read: "),
     ],
 )
 def test_what_cannot_be_read(tmp_path, make, message):

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import shutil
 import subprocess
 import sysconfig
 
@@ -21,25 +20,49 @@ local seen = { before = wait_for_problems(1) }
 vim.api.nvim_buf_set_text(0, 0, 11, 0, 12, { "n" })
 seen.after = wait_for_problems(0)
 vim.api.nvim_win_set_cursor(0, { 1, 8 })
-local params = vim.lsp.util.make_position_params(0, "utf-16")
+local _, client = next((vim.lsp.get_clients or vim.lsp.get_active_clients)())
+local params = vim.lsp.util.make_position_params(0, client.offset_encoding)
 local _, answer = next(vim.lsp.buf_request_sync(0, "textDocument/hover", params, 20000))
 seen.hover = answer.result.contents.value
 io.stdout:write(vim.json.encode(seen))
 """
 
 
-@pytest.mark.skipif(not shutil.which("nvim"), reason="Neovim is not installed")
+def neovim_version(environment):
+    """Empty if there is no Neovim that runs."""
+    try:
+        told = subprocess.run(["nvim", "--version"], env=environment, capture_output=True).stdout
+    except OSError:
+        return ()
+    found = re.match(rb"NVIM v(\d+)\.(\d+)", told)
+    return tuple(map(int, found.groups())) if found else ()
+
+
 def test_the_documented_set_up_gives_problems_and_values(tmp_path):
-    page = (ROOT / "docs" / "neovim.md").read_text()
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    environment = {"PATH": path, "HOME": str(tmp_path)}
+    if neovim_version(environment) < (0, 7):
+        pytest.skip("Neovim 0.7 or later is not installed")
+    page = (ROOT / "docs" / "neovim.md").read_text("utf-8")
     (tmp_path / "init.lua").write_text(re.findall("```lua\n(.*?)```", page, re.DOTALL)[0])
     (tmp_path / "session.lua").write_text(SESSION)
     (tmp_path / "sheet.luaexpr").write_text('#"😀" + (*)\n', "utf-8")
     (tmp_path / "sheet.context.json").write_text('{"n": 38}')
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
     finished = subprocess.run(
-        ["nvim", "--headless", "-n", "-u", "init.lua", "-c", "luafile session.lua", "-c", "qa!"],
+        [
+            "nvim",
+            "--headless",
+            "-n",
+            "--noplugin",
+            "-u",
+            "init.lua",
+            "-c",
+            "luafile session.lua",
+            "-c",
+            "qa!",
+        ],
         cwd=tmp_path,
-        env={"PATH": path, "HOME": str(tmp_path)},
+        env=environment,
         stdin=subprocess.DEVNULL,
         capture_output=True,
         timeout=90,

@@ -1,6 +1,7 @@
 """Runs a chunk in either interpreter, and writes what happened in one form."""
 
 import importlib
+import locale
 import math
 import platform
 from functools import cache
@@ -16,6 +17,9 @@ from exprlang.runtime.budget import Allowance, Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Limit, Unknown
 from exprlang.runtime.sandbox import TIME_ZONE, Sandbox
+
+# Real Lua runs in this process, and Python has given that the user's idea of a letter.
+locale.setlocale(locale.LC_CTYPE, "C")
 
 REJECTED = b"syntax error"
 _ALLOWANCE = Allowance(0.25, 8 << 20)
