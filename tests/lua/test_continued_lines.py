@@ -5,8 +5,7 @@ import pytest
 from exprlang.ide.code_actions import code_actions
 from exprlang.ide.diagnostics import diagnostics
 from exprlang.ide.evaluation import evaluate
-from exprlang.syntax.text import Span, TextEdit, apply_edits
-from tests import invariants
+from exprlang.syntax.text import apply_edits
 from tests.formatting.check import formatted
 from tests.support import mark, snippet, unmarked
 
@@ -48,14 +47,6 @@ def test_a_line_that_cannot_continue_leaves_the_entry_alone(text):
     parse = sheet(f"{text}\nx = 1").parse
     assert [entry.is_broken for entry in parse.root.nodes] == [False, True, False]
     assert len(parse.errors) == 1
-
-
-def test_every_small_edit_of_a_chain_gives_what_a_fresh_parse_gives():
-    before = sheet("a = 1\ns = f()\n:en d()\n.\nk\n- 1\nb = 2").parse
-    for start in range(len(before.text)):
-        for length, new in [(1, ""), (0, "x"), (0, " "), (0, "\n"), (0, ":"), (0, "."), (0, "5")]:
-            edited = before.edited(TextEdit(Span(start, start + length), new))
-            invariants.check_same_parse(edited, sheet(edited.text).parse)
 
 
 @pytest.mark.parametrize(

@@ -34,8 +34,12 @@ def _larger(inner):
     )
 
 
+# Without it, nearly every entry would stop at an undefined name.
+PRELUDE = ["a = list(1, 2)", "b = list(3)", "_ = 2"]
 _TARGETS = st.sampled_from(["{}", "a = ({})", "b = ({})", "a[1] = ({})", "push(b, {})"])
 _ENTRIES = st.builds(
     str.format, _TARGETS, st.recursive(st.sampled_from(_OPERANDS), _larger, max_leaves=6)
 )
-WORKSHEETS = st.lists(_ENTRIES, min_size=1, max_size=4).map("\n".join)
+WORKSHEETS = st.lists(_ENTRIES, min_size=1, max_size=4).map(
+    lambda entries: "\n".join([*PRELUDE, *entries, "a", "b"])
+)

@@ -13,7 +13,8 @@ from exprlang.luaxp.values import GAPS, ORDER
 from exprlang.runtime.host import Host, HostFunction
 from exprlang.runtime.sandbox import CHANCE, CLOCK, SAMPLE, TIME_ZONE
 from exprlang.runtime.signature import Signature
-from tests.luaxp.strategies import SOUP, WORKSHEETS
+from tests.counting import seen, sees_at_least
+from tests.luaxp.strategies import PRELUDE, SOUP, WORKSHEETS
 from tests.support import CONTEXT, mark, snippet, unmarked
 
 FUNCTIONS = {
@@ -224,7 +225,8 @@ def test_without_a_context(source, expected):
 
 
 def test_a_host_table_that_may_have_changed_is_unknown():
-    check("r = if(secret(), response.rooms)\npop(r)\nresponse.rooms[1].id", "unknown")
+    check("r = if(secret(), response.rooms)\npop(r)\nresponse.rooms[1].id != 0", "unknown")
+    check("r = if(secret(), response.rooms)\nresponse.rooms[1].id != 0", "true")
 
 
 @pytest.mark.parametrize(
@@ -263,20 +265,24 @@ def test_limits(source, expected):
     check(source, expected)
 
 
+@sees_at_least(values=15, diagnostics=50)
 @given(st.sampled_from(["luaxp", "luaxp-manual"]), st.booleans(), WORKSHEETS | SOUP)
 def test_any_text_runs_and_leaves_the_context_alone(dialect, has_context, text):
     context = copy.deepcopy(CONTEXT)
     analysis = snippet(text, ".luaxp", dialect, context if has_context else None).analysis
-    evaluate(analysis)
-    assert all(0 <= d.span.start <= d.span.end <= len(text) for d in diagnostics(analysis))
+    outcome, found = evaluate(analysis), diagnostics(analysis)
+    assert all(0 <= d.span.start <= d.span.end <= len(text) for d in found)
+    seen.update(values=len(outcome.values), diagnostics=len(found))
     assert context == CONTEXT
 
 
+@sees_at_least(values=50)
 @given(WORKSHEETS)
 def test_a_value_shown_without_a_context_holds_with_one(text):
     def outcomes(context):
         analysis = snippet(text, ".luaxp", context=context).analysis
-        return [outcome for _, outcome in analysis.sheet.results()]
+        return [outcome for _, outcome in analysis.sheet.results()[len(PRELUDE) :]]
 
     for blind, informed in zip(outcomes(None), outcomes(CONTEXT), strict=True):
         assert blind.stop or blind.caveats or blind.values == informed.values
+        seen["values"] += not (blind.stop or blind.caveats)

@@ -10,7 +10,8 @@ from exprlang.luaxp.grammar import grammar
 from exprlang.syntax.kinds import BINARY, MEMBER, UNARY
 from exprlang.syntax.parse import parse
 from exprlang.syntax.text import Span, TextEdit, apply_edits
-from exprlang.syntax.tree import source_of
+from tests import invariants
+from tests.counting import sees_at_least
 from tests.luaxp.strategies import SOUP
 from tests.support import CONFORMANCE, mark, unmarked
 
@@ -134,7 +135,7 @@ def typos(source, chance):
 
 
 def test_one_typo_gives_one_error():
-    cases = map(json.loads, (CONFORMANCE / "luaxp.jsonl").read_text().splitlines())
+    cases = map(json.loads, (CONFORMANCE / "luaxp.jsonl").read_text("utf-8").splitlines())
     chance = random.Random(0)
     counts = [
         len(parse(grammar(RUNTIME), f"a = 1\n{typo}\nb = f(a, 2)\n").errors)
@@ -142,18 +143,15 @@ def test_one_typo_gives_one_error():
         if "error" not in case
         for typo in typos(case["source"], chance)
     ]
-    assert counts.count(1) >= 0.99 * (len(counts) - counts.count(0))
-
-
-def outline(parsed):
-    return [(part.kind, part.span, part.is_broken) for part in parsed.root.walk()], parsed.errors
+    assert counts.count(1) >= 0.99 * (len(counts) - counts.count(0)) > 1_000
 
 
 @given(st.sampled_from(Dialect), SOUP | st.text(max_size=40))
 def test_any_text_comes_back(dialect, text):
-    assert source_of(parse(grammar(dialect), text).tree) == text
+    invariants.check_tree(parse(grammar(dialect), text), text)
 
 
+@sees_at_least(reuses=100)
 @given(st.sampled_from(Dialect), st.integers(0, 60), st.integers(0, 3), SOUP)
 def test_reparsing_equals_parsing(dialect, start, length, soup):
     text = 'a = {1, "k": {2, ")"}, "]", 3}\nb = f(a.b[1],\n  1. .. 2)\n-c\n(d)\n["e"]\n'
@@ -161,5 +159,4 @@ def test_reparsing_equals_parsing(dialect, start, length, soup):
     undo = TextEdit(Span(start, start + len(edit.text)), edit.span.of(text))
     parsed = parse(grammar(dialect), text)
     for change in (edit, undo):
-        parsed = parsed.edited(change)
-        assert outline(parsed) == outline(parse(grammar(dialect), parsed.text))
+        parsed = invariants.check_edit(parsed, change)
