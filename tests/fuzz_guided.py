@@ -1,6 +1,6 @@
 """Coverage-guided fuzzing with atheris, which is installed apart: `pip install atheris`.
 
-    python -m tests.fuzz lua parser -max_total_time=600
+    python -m tests.fuzz_guided lua evaluator -max_total_time=600
 
 The languages are lua, luaxp and liteexpr. Other arguments go to libFuzzer.
 """
@@ -48,7 +48,7 @@ def seeds(languages):
     """An input is a byte for the dialect, a byte for the check to use, and the text."""
     chance = random.Random(0)
     for index, (suffix, language) in enumerate(languages):
-        lines = (CONFORMANCE / f"{language.dialect}.jsonl").read_text().split("\n")
+        lines = (CONFORMANCE / f"{language.dialect}.jsonl").read_text("utf-8").split("\n")
         sources = [json.loads(line)["source"] for line in chance.sample(lines[:-1], 40)]
         for text in [*sources, *(program(suffix, chance, 3) for _ in range(6))]:
             yield bytes([index, chance.randrange(256)]) + text.encode()
