@@ -4,6 +4,7 @@ import importlib
 import locale
 import math
 import platform
+from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple
 
@@ -17,9 +18,6 @@ from exprlang.runtime.budget import Allowance, Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Limit, Unknown
 from exprlang.runtime.sandbox import TIME_ZONE, Sandbox
-
-# Real Lua runs in this process, and Python has given that the user's idea of a letter.
-locale.setlocale(locale.LC_CTYPE, "C")
 
 REJECTED = b"syntax error"
 _ALLOWANCE = Allowance(0.25, 8 << 20)
@@ -74,6 +72,18 @@ def _runner(version):
     return lua.execute(_RUNNER, REJECTED, _DEEPEST)
 
 
+@contextmanager
+def _c_locale():
+    """Real Lua runs in this process, and Python has given that the user's idea of a letter."""
+    users = locale.setlocale(locale.LC_CTYPE)
+    locale.setlocale(locale.LC_CTYPE, "C")
+    try:
+        yield
+    finally:
+        locale.setlocale(locale.LC_CTYPE, users)
+
+
+@_c_locale()
 def real(source, version):
     return _runner(version)(to_bytes(source))
 
@@ -84,6 +94,7 @@ def _compiler(version):
     return lua.eval("function(text) return (select(2, (loadstring or load)(text, '=input'))) end")
 
 
+@_c_locale()
 def compile_error(source, version):
     """What the real compiler says against a text, or None."""
     message = _compiler(version)(to_bytes(source))
