@@ -58,6 +58,9 @@ def test_slips(marked, words, fixed):
         ("«\ufeff»", "byte order mark", ""),
         ("--[[ t«[[»a]] x = 1", "inside `--[[ ]]`", "--[=[ t[[a]=] x = 1"),
         ("x = 1 --[[\n--«[[» ]=] ]]", "inside `--[[ ]]`", None),
+        ("t = {f\n(1), a.f\n«(»2)}", "cannot tell", None),
+        ("t = {f\n(1)\n«(»2), k = 1}", "cannot tell", None),
+        ("t = {k = f\n«(»1)}", "cannot tell", None),
         ("«;»(f)()", "follows no statement", "(f)()"),
     ],
 )

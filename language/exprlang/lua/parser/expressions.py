@@ -55,6 +55,7 @@ class ExpressionParser(Parser):
     def __init__(self, version: Version, grammar: Grammar, text: str) -> None:
         super().__init__(grammar, text)
         self.version = version
+        self._field_head_end = -1  # of the first token of the latest positional field
 
     @abstractmethod
     def block(self) -> Node: ...
@@ -194,7 +195,9 @@ class ExpressionParser(Parser):
             message = "A method call needs its arguments, `()`; to read a field, use `.`"
             self.error(Diagnostic(self.previous_span, message))
             return Node.broken(ARGUMENTS)
-        if self.version == LUA51 and self.token.indent != MID_LINE:
+        # Lua 5.1 looks past a field's first name for an `=`, and so misses a line break there.
+        starts_line = self.token.indent != MID_LINE and self.offset != self._field_head_end
+        if starts_line and self.version == LUA51:
             message = "Lua 5.1 cannot tell if this `(` is a call: join the lines, or put `;` before"
             self.violation(Diagnostic(self.span, message))
         opener, end = self.open()
@@ -240,6 +243,7 @@ class ExpressionParser(Parser):
         elif first.kind in LITERALS and self._is_foreign_key():
             kind, children = POSITIONAL_FIELD, (self._foreign_field(),)
         elif first.kind in EXPRESSION_STARTS:
+            self._field_head_end = self.offset + first.width
             kind, children = POSITIONAL_FIELD, (self.item_expression(),)
         elif first.kind == ",":
             self.error(messages.unexpected(first, self.span.start))
