@@ -48,19 +48,9 @@ def test_the_documented_set_up_gives_problems_and_values(tmp_path):
     (tmp_path / "session.lua").write_text(SESSION)
     (tmp_path / "sheet.luaexpr").write_text('#"😀" + (*)\n', "utf-8")
     (tmp_path / "sheet.context.json").write_text('{"n": 38}')
+    commands = ["-c", "luafile session.lua", "-c", "qa!"]
     finished = subprocess.run(
-        [
-            "nvim",
-            "--headless",
-            "-n",
-            "--noplugin",
-            "-u",
-            "init.lua",
-            "-c",
-            "luafile session.lua",
-            "-c",
-            "qa!",
-        ],
+        ["nvim", "--headless", "-n", "--noplugin", "-u", "init.lua", *commands],
         cwd=tmp_path,
         env=environment,
         stdin=subprocess.DEVNULL,
