@@ -1,15 +1,14 @@
 """What a piece of code asks of the compiler, wherever it stands. It is kept on the code's node."""
 
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from exprlang.lua.kinds import FUNCTIONS, HAS_LOCALS
 from exprlang.lua.parser import declarations
 from exprlang.lua.parser.declarations import DECLARING, declared_name
+from exprlang.lua.usage import ENVIRONMENT
 from exprlang.lua.version import LUA51, Version
 from exprlang.syntax.kinds import NAME
 from exprlang.syntax.tree import Element, Node
-
-ENVIRONMENT: Final = "_ENV"
 
 
 class Peaks(NamedTuple):
@@ -22,9 +21,8 @@ class Peaks(NamedTuple):
 
 class Use(NamedTuple):
     name: str
-    has_own_environment: (
-        bool  # as a global, it would be a field of an `_ENV` that the code declares
-    )
+    # As a global, it would be a field of an `_ENV` that the code declares.
+    has_own_environment: bool
 
 
 class Uses(NamedTuple):

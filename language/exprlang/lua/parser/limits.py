@@ -10,7 +10,8 @@ from exprlang.lua.kinds import BINDING, FUNCTIONS, HAS_LOCALS, LOCAL
 from exprlang.lua.parser import declarations
 from exprlang.lua.parser.compile_time import constant_binding
 from exprlang.lua.parser.declarations import DECLARING, declared_name
-from exprlang.lua.parser.demands import ENVIRONMENT, peaks_of, uses_of
+from exprlang.lua.parser.demands import peaks_of, uses_of
+from exprlang.lua.usage import ENVIRONMENT
 from exprlang.lua.version import LUA51, Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
