@@ -19,6 +19,9 @@ const FILES = {
   "settings.lua": "return 1\n",
   "format.lua": "local   t={1,2}\nreturn  t\n",
   "fix.lua": "return x != 1\n",
+  "signature.lua": "return ",
+  "undeclared.lua": "return unpack(list), 1 // 0\n",
+  "minus.luaexpr": "price = 100\n- 15\nprice\n",
   "hints.luaexpr": "n = 6\nn * 7",
   "explain.luaexpr": "(1 + 2) * 14\n",
   "colors.luaexpr": "if true then\n  n = 1 --> 1\nend -- plain\n",
@@ -157,6 +160,29 @@ describe("exprls in VS Code", () => {
     await code.quickFix("~=");
     await eventually(() => code.save(), "return x ~= 1\n");
     await eventually(() => code.squiggles("error"), 0);
+  });
+
+  inFile("signature.lua", "highlights the parameter that is being typed", async () => {
+    const active = code.page.locator(".parameter-hints-widget.visible .parameter.active");
+    await code.press("Control+End");
+    await code.type("string.rep(");
+    await eventually(() => active.allInnerTexts(), ["s"]);
+    await code.type("1, ");
+    await eventually(() => active.allInnerTexts(), ["n"]);
+  });
+
+  inFile("undeclared.lua", "reports a missing built-in once a version is named", async () => {
+    await eventually(() => code.squiggles("warning"), 1);
+    await code.press("Control+Home", "Enter", "ArrowUp");
+    await code.type("-- exprls: lua=5.4");
+    await eventually(() => code.squiggles("warning"), 2);
+  });
+
+  inFile("minus.luaexpr", "joins a subtraction to the entry above", async () => {
+    await eventually(() => code.squiggles("warning"), 1);
+    await code.moveCursor("- 1‸5");
+    await code.quickFix("Indent it");
+    await eventually(() => code.screen(), /^price *= 85$/m);
   });
 
   inFile("explain.luaexpr", "explains an evaluation", async () => {
