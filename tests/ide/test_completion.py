@@ -6,6 +6,7 @@ from exprlang.ide.completion import MOST_ITEMS, CompletionKind, complete
 from exprlang.runtime.host import Host, HostFunction
 from exprlang.runtime.signature import Signature
 from exprlang.syntax.text import TextEdit
+from tests.counting import seen, sees_at_least
 from tests.support import CONTEXT, snippet
 
 FILES = [".lua", ".luaexpr", ".luaxp", ".le"]
@@ -253,10 +254,12 @@ def test_a_long_list_is_narrowed_by_what_is_typed(file):
 PIECES = "response rooms _ t . : , ; = ( ) [ ] { } ' \" 1 iterate( function if end local for goto"
 
 
+@sees_at_least(items=500)
 @given(st.sampled_from(FILES), st.lists(st.sampled_from([*PIECES.split(), " ", "\n"])), st.data())
 def test_every_item_replaces_text_at_the_caret(file, pieces, data):
     pieces.insert(data.draw(st.integers(0, len(pieces))), "‸")
     analysis, offset, _ = snippet("".join(pieces), file, host=HOST)
     for item in complete(analysis, offset).items:
+        seen["items"] += 1
         assert item.span.touches(offset)
         assert "\n" not in item.span.of(analysis.text)

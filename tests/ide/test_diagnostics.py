@@ -1,3 +1,5 @@
+from itertools import permutations
+
 import pytest
 
 from exprlang.ide.analysis import Analysis
@@ -84,10 +86,27 @@ def test_an_expectation_that_cannot_be_checked_gets_a_hint(text):
 
 def test_ignored_codes_are_left_out():
     language = snippet("", ".luaexpr").analysis.language
-    assert diagnostics(Analysis(language, "x.y", ignored=frozenset({"runtime-error"}))) == []
+    text = "x.y\nnot 1 == 2"
+    for ignored, kept in permutations(["runtime-error", "negated-operand"]):
+        found = diagnostics(Analysis(language, text, ignored=frozenset({ignored})))
+        assert [diagnostic.code for diagnostic in found] == [kept]
 
 
 def test_too_many_are_cut_with_a_note():
     found = syntax_errors(snippet("x = = 1\n" * (MOST_DIAGNOSTICS + 5)).analysis)
     assert len(found) == MOST_DIAGNOSTICS + 1
     assert found[-1].message.startswith("5 more problems")
+
+
+@pytest.mark.parametrize(
+    ("text", "fixed"),
+    [
+        ("x = 100\n- 15", "x = 100\n    - 15"),
+        ("x = 100\n+ 15 * 2", "x = 100\n    + 15 * 2"),
+        ("x = 100\n-15\n+x", None),
+        ("- 15", None),
+    ],
+)
+def test_a_detached_sign_in_luaxp(text, fixed):
+    fixes = [(d.code, apply_edits(text, d.fixes[0].edits)) for d in found_in(text, ".luaxp")]
+    assert fixes == [("detached-sign", fixed)] * bool(fixed)

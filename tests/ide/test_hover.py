@@ -114,6 +114,8 @@ def test_folds_constants(marked, value):
 )
 def test_folds_nothing_that_could_differ(marked):
     assert value_of(marked, ".lua") is None
+    # It is this expression that has no value, and not the whole file.
+    assert value_of("local six = 2 ‸* 3\n" + unmarked(marked), ".lua") == "6"
 
 
 @pytest.mark.parametrize(
@@ -187,6 +189,7 @@ def test_explains(file, marked, phrases):
     "marked", ["os.time() + 2 ‸* 3", "t = os.time()\nt = 1\nt ‸+ 1", "t = os.time()\nu = 1\n‸u"]
 )
 def test_a_caveat_reaches_only_what_depends_on_it(marked):
+    assert value_of(marked, ".luaexpr")
     assert "may differ" not in hovered(marked, ".luaexpr").contents.plain
 
 

@@ -31,6 +31,7 @@ def test_hints(file, expected):
     assert apply_edits(text, edits) == expected
 
 
-def test_only_the_range_gets_hints():
-    analysis, _, span = snippet("1 + 1\n«2 + 2»\n3 + 3", ".luaexpr")
+@pytest.mark.parametrize("file", [".lua", ".luaexpr"])
+def test_only_the_range_gets_hints(file):
+    analysis, _, span = snippet("a = 1 + 1\n«b = 2 + 2»\nc = 3 + 3", file)
     assert [hint.label for hint in inlay_hints(analysis, span)] == ["= 4"]

@@ -63,7 +63,7 @@ def test_a_detached_minus_is_warned_about(marked, apart, joined):
     analysis, _, span = snippet(marked, ".luaexpr")
     [warning] = diagnostics(analysis)
     assert mark(unmarked(marked), [warning.span]) == marked
-    assert (warning.code, warning.severity.name) == ("detached-minus", "WARNING")
+    assert (warning.code, warning.severity.name) == ("detached-sign", "WARNING")
     fix = code_actions(analysis, span, [warning])[0]
     fixed = apply_edits(analysis.text, fix.edits)
     assert "changes the meaning" in fix.title

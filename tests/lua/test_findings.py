@@ -8,6 +8,7 @@ from exprlang.runtime.host import Host, HostFunction
 from exprlang.runtime.signature import Signature
 from exprlang.syntax.diagnostic import Severity
 from exprlang.syntax.text import Span, TextEdit, apply_edits
+from tests.counting import seen, sees_at_least
 from tests.support import mark, snippet
 
 
@@ -327,7 +328,8 @@ LINES = [
 ]  # fmt: skip
 
 
-@settings(max_examples=50)
+@sees_at_least(findings=300)
+@settings(max_examples=100)
 @given(
     st.lists(st.tuples(st.integers(0, 8), st.integers(0, 1), st.sampled_from(LINES)), max_size=12)
 )
@@ -336,7 +338,7 @@ def test_kept_findings_equal_fresh_ones(changes):
         "".join(f"{LINES[n]}\n" for n in (0, 23, 5, 6, 10, 26, 13, 25, 30)), dialect="lua5.4"
     ).analysis
     for line, replaced, text in changes:
-        diagnostics(analysis)
+        seen["findings"] += len(diagnostics(analysis))
         start, end = (analysis.lines.span_of(line + n).start for n in (0, replaced))
         analysis = analysis.edited(TextEdit(Span(start, end), f"{text}\n"))
         assert diagnostics(analysis) == diagnostics(

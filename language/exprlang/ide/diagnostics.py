@@ -11,6 +11,7 @@ from exprlang.ide.analysis import TOO_LARGE, Analysis
 from exprlang.ide.sheet import Result
 from exprlang.runtime.interpreter import BrokenCode
 from exprlang.runtime.interruption import Failure, Limit
+from exprlang.syntax import detached_signs
 from exprlang.syntax.diagnostic import (
     ALWAYS_FAILS,
     LIMIT,
@@ -25,6 +26,7 @@ from exprlang.syntax.text import Span, abbreviate
 # Each language adds its own `codes`.
 CODES: Final = frozenset(
     {SYNTAX, RUNTIME_ERROR, LIMIT, ALWAYS_FAILS, expectations.MISMATCH, expectations.UNCHECKED}
+    | {detached_signs.DETACHED_SIGN}
 )
 MOST_DIAGNOSTICS: Final = 200
 IGNORE_COMMENT: Final = re.compile(r"exprls:[^\r\n]*?\bignore=([\w-]+(?:, ?[\w-]+)*)")
@@ -40,7 +42,7 @@ def diagnostics(analysis: Analysis, *, waits_for_run: bool = True) -> list[Diagn
     results: Sequence[Result] = ()
     if analysis.language.is_run:
         results = analysis.sheet.results() if waits_for_run else analysis.sheet.results_soon()
-    findings: list[Diagnostic] = []
+    findings = list(detached_signs.warnings(analysis.parse))
     budget = analysis.budget()
     budget.admit(len(analysis.text))
     try:

@@ -1,12 +1,14 @@
 """The base of each language's formatter, with the layouts that they have in common."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from exprlang.layout.builder import Builder, first_token
 from exprlang.layout.document import Shape, When
 from exprlang.layout.printer import print_edits
 from exprlang.layout.style import Style
+from exprlang.syntax.detached_signs import detached_signs
 from exprlang.syntax.kinds import BINARY, LITERAL, NAME, STRING, UNARY
 from exprlang.syntax.parse import Parse
 from exprlang.syntax.text import Span, TextEdit
@@ -87,7 +89,13 @@ class Formatter:
         operator, operand = node.children
         symbol = operator.kind
         is_doubled = symbol in "+-" and first_token(operand).text.startswith(symbol)
-        (self.spaced if is_doubled or symbol.isalpha() else self.tight)(node.children)
+        is_apart = is_doubled or symbol.isalpha() or node in self._detached
+        (self.spaced if is_apart else self.tight)(node.children)
+
+    @cached_property
+    def _detached(self) -> set[Element]:
+        """To close up a detached `- 15` would hide the mistake, and the warning with it."""
+        return {signed.element for signed in detached_signs(self.parse)}
 
     def is_chain(self, element: Element) -> bool:
         return element.kind == BINARY

@@ -1,14 +1,12 @@
 """How Lua is laid out."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from typing import Any, ClassVar
 
 from exprlang.layout.builder import first_token
 from exprlang.layout.document import Shape, When
 from exprlang.layout.formatter import Formatter
 from exprlang.lua import kinds
-from exprlang.lua.detached_minus import detached_negations
 from exprlang.syntax.kinds import (
     ARGUMENTS,
     BINARY,
@@ -166,17 +164,6 @@ class LuaFormatter(Formatter):
 
     # Expressions
 
-    def _unary(self, node: Element) -> None:
-        """To close up a detached `- 15` would hide the mistake, and the warning with it."""
-        if node in self._detached:
-            self.spaced(node.children)
-        else:
-            self.unary(node)
-
-    @cached_property
-    def _detached(self) -> set[Element]:
-        return {negation.element for negation in detached_negations(self.parse)}
-
     def _suffixed(self, node: Element) -> None:
         """A name with its suffixes. Two or more method calls may go on a line each."""
         suffixes = []
@@ -256,5 +243,5 @@ class LuaFormatter(Formatter):
         ARGUMENTS: _arguments,
         BINARY: Formatter.chain,
         PARENTHESIZED: Formatter.parenthesized,
-        UNARY: _unary,
+        UNARY: Formatter.unary,
     }

@@ -9,7 +9,7 @@ from exprlang.lua.operators import operator_table
 from exprlang.lua.parser import limits
 from exprlang.lua.parser.expressions import EXPRESSION_STARTS, LITERALS
 from exprlang.lua.parser.statements import BLOCK_ENDS, ProgramParser
-from exprlang.lua.parser.worksheets import FragmentParser, WorksheetParser
+from exprlang.lua.parser.worksheets import FragmentParser, WorksheetParser, ends_in_expression
 from exprlang.lua.version import Version
 from exprlang.syntax.grammar import BRACKETS, Grammar, Omission
 from exprlang.syntax.kinds import END_OF_FILE, IDENTIFIER
@@ -57,6 +57,7 @@ def grammar(version: Version, *, is_worksheet: bool) -> Grammar:
         _OMISSIONS,
         _PAIRS,
         _DIVIDERS,
+        can_be_continued=ends_in_expression if is_worksheet else None,
         habits=HABITS,
         check_limits=None if is_worksheet else partial(limits.check_program, version=version),
     )

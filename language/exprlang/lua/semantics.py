@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from exprlang.language import Definition, Offers, Reference, Semantics, Symbol, SymbolKind
-from exprlang.lua.detached_minus import detached_minus_warnings
 from exprlang.lua.effects.uses import ANY_KEY
 from exprlang.lua.findings.computed import computed_constants
 from exprlang.lua.findings.statements import findings
@@ -48,10 +47,7 @@ class LuaSemantics(Semantics):
         return self.constants.run_fragment(fragment, place, sandbox)
 
     def findings(self, budget: Budget) -> Iterable[Diagnostic]:
-        yield from detached_minus_warnings(self.parse)
-        yield from findings(
-            self.constants, budget, is_run=self.is_run, is_declared=self.is_declared
-        )
+        return findings(self.constants, budget, is_run=self.is_run, is_declared=self.is_declared)
 
     def computed_constants(self, span: Span) -> Iterable[Cursor]:
         return computed_constants(self.constants, span)

@@ -32,5 +32,6 @@ def grammar(dialect: Dialect, *, is_embedded: bool = False) -> Grammar:
         operator_table(dialect),
         partial(EmbeddedParser if is_embedded else WorksheetParser, dialect),
         _OMISSIONS,
+        can_be_continued=None if is_embedded else lambda _: True,
         habits=HABITS,
     )

@@ -9,6 +9,7 @@ from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.habits import Habit
 from exprlang.syntax.lexer import Lexicon
 from exprlang.syntax.operators import OperatorTable
+from exprlang.syntax.tree import Element
 
 if TYPE_CHECKING:
     from exprlang.syntax.parser import Parser
@@ -37,6 +38,8 @@ class Grammar:
     dividers: Mapping[str, Collection[str]] = field(default_factory=dict)
     # The token that ends a statement. A lost closer belongs before it, not at the end of the line.
     terminator: str | None = None
+    # Where each unindented line starts an entry: whether an operator could follow this one.
+    can_be_continued: Callable[[Element], bool] | None = None
     habits: tuple[Habit, ...] = ()
     # Finds what is too much for the compiler in a finished tree. Repair takes no notice of it.
     check_limits: Callable[[Cursor], Sequence[Diagnostic]] | None = None

@@ -14,7 +14,6 @@ MALFORMED_PATTERN: Final = "malformed-pattern"
 FORMAT_MISMATCH: Final = "format-mismatch"
 MISSING_BUILTIN: Final = "missing-builtin"
 INTEGER_OVERFLOW: Final = "integer-overflow"
-DETACHED_MINUS: Final = "detached-minus"
 
 # These do not matter in code that never runs, or that is meant to fail.
 FAILURE_CODES: Final = frozenset(
@@ -27,5 +26,4 @@ CODES: Final = (FORETELLING_CODES - {ALWAYS_FAILS}) | {
     CONCAT_PRECEDENCE,
     DUPLICATE_KEY,
     INTEGER_OVERFLOW,
-    DETACHED_MINUS,
 }

@@ -1,6 +1,14 @@
 """The grammar of `.luaexpr` worksheets: entries, each of statements or a list of expressions."""
 
-from exprlang.lua.kinds import COMPOUND_ASSIGNMENT, EMPTY, EXPRESSIONS
+from exprlang.lua.kinds import (
+    ASSIGNMENT,
+    COMPOUND_ASSIGNMENT,
+    EMPTY,
+    EXPRESSIONS,
+    LOCAL,
+    REPEAT,
+    RETURN,
+)
 from exprlang.lua.parser import legality, limits
 from exprlang.lua.parser.expressions import EXPRESSION_STARTS
 from exprlang.lua.parser.statements import ProgramParser
@@ -8,7 +16,7 @@ from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.kinds import CALL, END_OF_FILE, ENTRY, ERROR, IDENTIFIER, ROOT
-from exprlang.syntax.tree import BROKEN, MID_LINE, Node
+from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node
 
 
 class WorksheetParser(ProgramParser):
@@ -77,6 +85,13 @@ class FragmentParser(WorksheetParser):
     def root(self) -> Node:
         self.enclosed = 1
         return super().root()
+
+
+def ends_in_expression(entry: Element) -> bool:
+    last = entry.children[-1]
+    if last.kind in (ASSIGNMENT, LOCAL, RETURN):
+        last = last.children[-1]
+    return last.kind in (EXPRESSIONS, REPEAT)
 
 
 def _is_bare(part: Node) -> bool:
