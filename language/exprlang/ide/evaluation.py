@@ -67,20 +67,20 @@ def evaluate_fragment(
     allowance: Allowance = ON_REQUEST,
 ) -> Outcome:
     """Runs it with the variables as they stand at its place."""
-    name = _token_at(analysis, fragment.span.start)
-    if (
-        name.kind == IDENTIFIER
-        and fragment.span.covers(name.span)
-        and fragment.span.of(analysis.text).strip() == name.text
-    ):
-        # It may be declared here, or be a key or a label, and so not be the variable of that name.
-        if name.parent and name.parent.kind in analysis.language.binding_kinds:
-            return history_of(analysis, name.parent).last
-        if name.parent and name.parent.kind not in analysis.language.expression_kinds:
-            return Outcome(
-                stop=Unknown(f"`{abbreviate(name.text)}` is no variable here", name.span)
-            )
-    return _Request(analysis, fragment, observer, partial(Budget, allowance, stop)).outcome()
+    request = _Request(analysis, fragment, observer, partial(Budget, allowance, stop))
+    return _of_bare_name(analysis, fragment.span) or request.outcome()
+
+
+def _of_bare_name(analysis: Analysis, span: Span) -> Outcome | None:
+    """A name that is declared there, or is a key or a label, is not the variable of that name."""
+    name, language = _token_at(analysis, span.start), analysis.language
+    is_alone = span.covers(name.span) and span.of(analysis.text).strip() == name.text
+    if not (is_alone and name.kind == IDENTIFIER and name.parent):
+        return None
+    if name.parent.kind in language.binding_kinds:
+        return history_of(analysis, name.parent).last
+    reason = Unknown(f"`{abbreviate(name.text)}` is no variable here", name.span)
+    return None if name.parent.kind in language.expression_kinds else Outcome(stop=reason)
 
 
 def _token_at(analysis: Analysis, offset: int) -> Cursor:

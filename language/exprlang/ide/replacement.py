@@ -141,9 +141,8 @@ def _fits(analysis: Analysis, node: Cursor, spelling: list[str], values: Sequenc
             return False
         # A literal may lean on a name, like `math.huge`, which the file is free to redefine.
         read = constant_values(later, written, later.budget())
-        if isinstance(read, Refusal) or [(v.text, v.literal) for v in read] != [
-            (value.text, value.literal)
-        ]:
+        spelt = [] if isinstance(read, Refusal) else [(each.text, each.literal) for each in read]
+        if spelt != [(value.text, value.literal)]:
             return False
         start += len(literal) + len(", ")
     return True
