@@ -11,14 +11,16 @@ from exprlang.ide.refusal import Refusal
 from exprlang.ide.rename import rename
 from exprlang.ide.replacement import replace_with_value
 from exprlang.ide.values import history_of
+from exprlang.lua.kinds import EXPRESSIONS
 from exprlang.lua.version import Version
 from exprlang.runtime.value import CUT
 from exprlang.syntax.diagnostic import ALWAYS_FAILS, RUNTIME_ERROR, SYNTAX
-from exprlang.syntax.kinds import IDENTIFIER
+from exprlang.syntax.kinds import ENTRY, IDENTIFIER
 from exprlang.syntax.text import apply_edits
 from tests.lua.truth import oracle
 from tests.lua.truth.programs import program
 
+_BARE = (EXPRESSIONS, ENTRY)
 _NEW_NAMES = ["fresh", "fresh", "a", "t", "f", "k", "v", "x", "arg", "self"]
 
 
@@ -111,9 +113,9 @@ class _Case:
                 yield f"false alarm on `{found.span.of(self._text)}`: {found.message}"
 
     def _replacements(self, nodes):
-        # An entry that is only a value is no Lua.
-        entries = {entry.span for entry in self._analysis.root.nodes}
-        for node in self._share_of([node for node in nodes if node.span not in entries]):
+        # A bare value is an entry, but no Lua.
+        inner = [node for node in nodes if (node.parent.kind, node.parent.parent.kind) != _BARE]
+        for node in self._share_of(inner):
             edit = replace_with_value(self._analysis, node.span)
             yield from self._tried("replacements", edit if isinstance(edit, Refusal) else [edit])
 

@@ -124,7 +124,8 @@ PATCHES = """
 """
 BY_VERSION = {
     (LUA51,): """
-        setfenv(1, setmetatable({math = {pi = 1}}, {__index = _G})) | setfenv(@function, $table)
+        setfenv(1, setmetatable({math = {pi = 1}}, {__index = _G}))
+        print(setfenv(function() return a end, {a = $number})())
         print((function(...) return arg.n end)($number)) | getfenv().math.pi = 6
         print((function(...) return @number end)()) | module('math', package.seeall) pi = 2
     """,
