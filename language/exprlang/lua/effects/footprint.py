@@ -4,8 +4,9 @@ It follows tables, metatables and closures. It may find too much, but never too 
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Final, TypeAlias
 
 from exprlang.lua.effects import builtins
@@ -24,7 +25,7 @@ Field: TypeAlias = tuple[Table, bytes]
 
 _ITEMS_A_VISIT: Final = 50  # looking through this many takes as long as visiting one value
 # Code that is merely handed the globals is taken not to use these, or nothing would be known again.
-_ONLY_BY_NAME: Final = (b"debug", b"module", b"setfenv", b"setmetatable")
+_ONLY_BY_NAME: Final = ("debug", "module", "setfenv", "setmetatable")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,25 @@ class _Modules:
 _MODULES: Final = _Modules()
 
 
+@dataclass(frozen=True)
+class _Named:
+    """One of `_ONLY_BY_NAME`, read from what may be the globals. It counts if they are reached."""
+
+    name: str
+    member: str | None = None
+
+    @classmethod
+    def all_in(cls, use: Use, steps: Sequence[Any]) -> Iterator["_Named"]:
+        if use.literal in _ONLY_BY_NAME and use.action is not STORE:  # `rawget(_G, "debug")`
+            yield cls(use.literal)
+        end = Returned(None) if use.action is CALL else None
+        for step, following in pairwise((*steps, end)):
+            name = step.literal if type(step) is Returned else step
+            # The library is no function, so `log.debug(…)` is something else.
+            if name in _ONLY_BY_NAME and not (name == "debug" and type(following) is Returned):
+                yield cls(name, following if type(following) is str else None)
+
+
 class Footprint:
     def __init__(self, vm: Machine, source: Source, most_work: float = math.inf) -> None:
         self._vm = vm
@@ -57,7 +77,7 @@ class Footprint:
         self._stores: list[tuple[Any, str | None, list[Any]]] = []
         self._most_work = most_work
         self.work = 0
-        self.values: set[Any] = set()  # tables and functions, `Source`s and `_MODULES`
+        self.values: set[Any] = set()  # tables and functions, `Source`s, `_Named`s and `_MODULES`
         self.cells: dict[int, Cell] = {}  # that it reads
         self.fields: set[Field] = set()  # that it reads, of environments and libraries
         self.assigned_cells: dict[int, tuple[str, Cell]] = {}
@@ -154,6 +174,7 @@ class Footprint:
         value = self._variable(source, name, way)
         while steps and type(steps[0]) is str and self._library(value):
             value = self._field(value, steps.pop(0), way)
+        self._pending += _Named.all_in(use, use.path if type(value) is Hidden else steps)
         function = value.name if type(value) is Native else None
         if use.action is PASS and function in (builtins.REQUIRE, *builtins.GET_METATABLES):
             use = builtins.resolved(use, self._callee(source, use))
@@ -234,9 +255,11 @@ class Footprint:
         values: Iterable[Any] = table.hash.values()
         if table is self._vm.globals:
             library = self._vm.libraries[table].members
-            unnamed = [library.get(name) for name in _ONLY_BY_NAME]
+            unnamed = [library.get(to_bytes(name)) for name in _ONLY_BY_NAME]
             values = [value for value in values if not any(value is it for it in unnamed)]
             self._pending += (_MODULES, self._vm.string_metatable)
+            for named in [value for value in self.values if type(value) is _Named]:
+                self._visit_named(named)
         for items in (table.array, table.hash, values):
             if self.work > self._most_work:
                 self._pending.append(table)
@@ -270,6 +293,14 @@ class Footprint:
             or (builtin is not None and builtin.purity is Purity.MUTATES)
         )
 
+    def _visit_named(self, named: _Named) -> None:
+        libraries = self._vm.libraries
+        if self._vm.globals in self.values:
+            value = libraries[self._vm.globals].members.get(to_bytes(named.name))
+            if named.member and value in libraries:
+                value = libraries[value].members.get(to_bytes(named.member))
+            self._pending.append(value)
+
     def _visit_modules(self, _: _Modules) -> None:
         self.calls = self.meets_unknown = self.stores_anywhere = True
         for table in self._vm.libraries:
@@ -281,5 +312,6 @@ _VISITS: dict[type, Callable[[Footprint, Any], None]] = {
     Table: Footprint._visit_table,
     Closure: Footprint._visit_closure,
     Native: Footprint._visit_native,
+    _Named: Footprint._visit_named,
     _Modules: Footprint._visit_modules,
 }
