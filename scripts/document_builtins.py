@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from exprlang import registry
+from exprlang.languages import registry
 from exprlang.runtime.signature import Signature
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"

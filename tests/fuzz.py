@@ -12,8 +12,8 @@ import traceback
 from collections import Counter
 from random import Random
 
-from exprlang import registry
-from exprlang.lua.version import LUA51
+from exprlang.languages import registry
+from exprlang.languages.lua.syntax.version import LUA51
 from exprlang.syntax.parse import parse
 from tests import invariants, mutations
 from tests.lua.differential.oracle import compile_error

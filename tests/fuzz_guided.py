@@ -14,8 +14,8 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["exprlang"]):
-    from exprlang import registry
     from exprlang.ide.analysis import Analysis
+    from exprlang.languages import registry
     from exprlang.runtime.host import Host
     from tests import invariants
 

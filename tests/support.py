@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from exprlang import registry
 from exprlang.ide.analysis import Analysis
+from exprlang.languages import registry
 from exprlang.runtime.host import Host
 from exprlang.syntax.text import Span, TextEdit, apply_edits
 

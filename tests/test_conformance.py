@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from exprlang import registry
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate
+from exprlang.languages import registry
 from exprlang.runtime.host import Host
 from tests.support import CONFORMANCE, CONTEXT
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import pytest
 
-from exprlang import registry
 from exprlang.ide.diagnostics import CODES, diagnostics
+from exprlang.languages import registry
 from exprls.settings import resolve
 from exprls.settings.layer import CONTEXT, SETTINGS
 from tests.support import ROOT

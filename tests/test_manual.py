@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 from exprlang.ide.diagnostics import diagnostics
-from exprlang.registry import by_suffix
+from exprlang.languages.registry import by_suffix
 from exprls.cli import main
 from exprls.settings import resolve
 from scripts import document_builtins

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from exprlang import registry
+from exprlang.languages import registry
 from exprls.cli.arguments import parse_arguments
 from tests.support import ROOT
 

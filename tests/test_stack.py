@@ -10,7 +10,7 @@ import pytest
 # Far less than any platform gives, so that a few bytes a level are enough to fail.
 RUNNER = """
 import json, sys, threading
-from exprlang import registry
+from exprlang.languages import registry
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.diagnostics import diagnostics
 from exprlang.ide.evaluation import evaluate

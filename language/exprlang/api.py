@@ -9,9 +9,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from exprlang import registry
 from exprlang.ide import evaluation
 from exprlang.ide.analysis import TOO_LARGE, Analysis
+from exprlang.languages import registry
 from exprlang.runtime.host import Host
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import apply_edits

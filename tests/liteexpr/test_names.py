@@ -1,7 +1,7 @@
 import pytest
 
 from exprlang.ide.completion import complete
-from exprlang.language import SymbolKind
+from exprlang.semantics.symbols import SymbolKind
 from tests.support import CONTEXT, mark, snippet
 
 

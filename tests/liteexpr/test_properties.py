@@ -1,11 +1,11 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exprlang import registry
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.completion import complete
 from exprlang.ide.diagnostics import diagnostics
 from exprlang.ide.hover import hover
+from exprlang.languages import registry
 from exprlang.runtime.host import Host
 from exprlang.syntax.kinds import IDENTIFIER, NAME
 from exprlang.syntax.parse import parse

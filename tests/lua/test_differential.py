@@ -2,7 +2,7 @@
 
 import pytest
 
-from exprlang.lua.version import LUA51, Version
+from exprlang.languages.lua.syntax.version import LUA51, Version
 from tests.lua.differential.comparison import FAMILIES, compare
 from tests.lua.differential.oracle import ours, real
 

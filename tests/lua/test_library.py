@@ -4,12 +4,12 @@ import importlib
 
 import pytest
 
-from exprlang.lua.evaluator.loading import load
-from exprlang.lua.library import Purity, builtins
-from exprlang.lua.library.chunks import WORDING
-from exprlang.lua.library.sorting import TIES
-from exprlang.lua.values import ADDRESS, BORDER, BUILD, NAN_SIGN, ORDER, REUSE
-from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54, Version
+from exprlang.languages.lua.runtime.evaluator.loading import load
+from exprlang.languages.lua.runtime.library import Purity, builtins
+from exprlang.languages.lua.runtime.library.chunks import WORDING
+from exprlang.languages.lua.runtime.library.sorting import TIES
+from exprlang.languages.lua.runtime.values import ADDRESS, BORDER, BUILD, NAN_SIGN, ORDER, REUSE
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
 from exprlang.runtime.budget import Allowance
 from exprlang.runtime.interruption import Limit, Unknown
 from exprlang.runtime.sandbox import CHANCE, CLOCK, TIME_ZONE

@@ -2,9 +2,9 @@
 
 import pytest
 
-from exprlang.lua.library.formatting import Conversion, parse_format
-from exprlang.lua.library.patterns import pattern_problem
-from exprlang.lua.version import LUA51, LUA53, LUA54
+from exprlang.languages.lua.runtime.library.formatting import Conversion, parse_format
+from exprlang.languages.lua.runtime.library.patterns import pattern_problem
+from exprlang.languages.lua.syntax.version import LUA51, LUA53, LUA54
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ from random import Random
 import pytest
 
 from exprlang.ide.evaluation import evaluate
-from exprlang.lua.parser import declarations
-from exprlang.lua.version import LUA51, LUA54, Version
+from exprlang.languages.lua.syntax import declarations
+from exprlang.languages.lua.syntax.version import LUA51, LUA54, Version
 from exprlang.syntax.text import Span, TextEdit
 from tests import invariants
 from tests.lua.differential.oracle import compile_error

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from exprlang.lua.grammar import grammar
-from exprlang.lua.strings import to_text
-from exprlang.lua.version import LUA54
+from exprlang.languages.lua.syntax.grammar import grammar
+from exprlang.languages.lua.syntax.strings import to_text
+from exprlang.languages.lua.syntax.version import LUA54
 from exprlang.syntax.parse import parse
 from exprlang.syntax.text import TextEdit
 from exprlang.syntax.tree import source_of

@@ -2,9 +2,9 @@
 
 from hypothesis import strategies as st
 
-from exprlang.luaxp.dialect import RUNTIME
-from exprlang.luaxp.grammar import grammar
-from exprlang.luaxp.library import BUILTINS
+from exprlang.languages.luaxp.runtime.library import BUILTINS
+from exprlang.languages.luaxp.syntax.dialect import RUNTIME
+from exprlang.languages.luaxp.syntax.grammar import grammar
 
 _OPERATORS = [symbol for symbol in grammar(RUNTIME).operators.infix if symbol != "."]
 _OPERANDS = [

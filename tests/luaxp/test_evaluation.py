@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from exprlang.ide.diagnostics import diagnostics
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.sheet import interpreter_for, run
-from exprlang.luaxp.values import GAPS, ORDER
+from exprlang.languages.luaxp.runtime.values import GAPS, ORDER
 from exprlang.runtime.host import Host, HostFunction
 from exprlang.runtime.sandbox import CHANCE, CLOCK, SAMPLE, TIME_ZONE
 from exprlang.runtime.signature import Signature

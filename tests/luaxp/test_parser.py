@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exprlang.luaxp.dialect import MANUAL, RUNTIME, Dialect
-from exprlang.luaxp.grammar import grammar
+from exprlang.languages.luaxp.syntax.dialect import MANUAL, RUNTIME, Dialect
+from exprlang.languages.luaxp.syntax.grammar import grammar
 from exprlang.syntax.kinds import BINARY, MEMBER, UNARY
 from exprlang.syntax.parse import parse
 from exprlang.syntax.text import Span, TextEdit, apply_edits

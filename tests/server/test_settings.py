@@ -2,7 +2,7 @@
 
 import pytest
 
-from exprlang import registry
+from exprlang.languages import registry
 from exprls.settings import Layer, editor, json_text, resolve
 from tests.support import mark, unmarked
 

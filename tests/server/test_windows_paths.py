@@ -9,7 +9,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from exprlang import registry
+from exprlang.languages import registry
 from exprls import files, paths
 from exprls.settings import editor, resolve
 

@@ -5,14 +5,15 @@ from threading import Event, RLock
 from typing import Final
 
 from exprlang.ide.sheet import Sheet
-from exprlang.language import Language, Semantics
+from exprlang.languages.language import Language
 from exprlang.runtime.budget import ON_REQUEST, WHILE_TYPING, Allowance, Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interpreter import Outcome, attempt
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
-from exprlang.runtime.value import BRIEF, Room, Value, show
+from exprlang.runtime.value import BRIEF, DisplaySize, Value, show
+from exprlang.semantics.model import Semantics
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.parse import Parse, parse
@@ -106,11 +107,11 @@ class Analysis:
                 self._sheet = Sheet(self)
             return self._sheet
 
-    def show(self, raws: Sequence[Raw], room: Room = BRIEF) -> tuple[Value, ...]:
+    def show(self, raws: Sequence[Raw], size: DisplaySize = BRIEF) -> tuple[Value, ...]:
         """Raises Unknown if a value has a part that is not known."""
-        share = Room(room.items // max(len(raws), 1), room.characters // max(len(raws), 1))
-        shown = tuple(show(raw, self.language.describe, share) for raw in raws[: room.items])
-        return shown if len(raws) <= room.items else (*shown, Value.rest(len(raws) - room.items))
+        share = DisplaySize(size.items // max(len(raws), 1), size.characters // max(len(raws), 1))
+        shown = tuple(show(raw, self.language.describe, share) for raw in raws[: size.items])
+        return shown if len(raws) <= size.items else (*shown, Value.rest(len(raws) - size.items))
 
     def fold(self, expression: Cursor) -> Outcome:
         """The values of an expression, if it is constant."""

@@ -12,10 +12,10 @@ from exprlang.ide.caret import Caret, caret_at
 from exprlang.ide.fields import Glimpse, fields_of
 from exprlang.ide.hover import summary_of
 from exprlang.ide.markup import Markup, printable
-from exprlang.language import Symbol, SymbolKind
 from exprlang.runtime.host import Host
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import Value, count
+from exprlang.semantics.symbols import Symbol, SymbolKind
 from exprlang.syntax.kinds import LITERAL, STRING
 from exprlang.syntax.lines import after_blanks
 from exprlang.syntax.text import Span, abbreviate
@@ -61,14 +61,14 @@ def complete(analysis: Analysis, offset: int, *, only_keys: bool = False) -> Com
         return Completions()
     if caret.token.kind == STRING:
         return _keys_in_string(analysis, caret, offset)
-    offers = caret.analysis.semantics.offers(caret.token)
+    candidates = caret.analysis.semantics.candidates(caret.token)
     typed = analysis.text[caret.word.start : offset]
-    found = fields_of(caret.analysis, offers.receiver) if offers.receiver else ()
+    found = fields_of(caret.analysis, candidates.receiver) if candidates.receiver else ()
     fields, are_fields_cut = _narrowed(found, typed)
-    symbols, are_symbols_cut = _narrowed(((each.name, each) for each in offers.symbols), typed)
-    candidates = {name: Symbol(name, SymbolKind.FIELD) for name in fields} | symbols
-    items = [_item(analysis, caret, each, fields.get(name)) for name, each in candidates.items()]
-    keywords = (Completion(k, CompletionKind.KEYWORD, caret.word, k) for k in offers.keywords)
+    symbols, are_symbols_cut = _narrowed(((each.name, each) for each in candidates.symbols), typed)
+    known = {name: Symbol(name, SymbolKind.FIELD) for name in fields} | symbols
+    items = [_item(analysis, caret, each, fields.get(name)) for name, each in known.items()]
+    keywords = (Completion(k, CompletionKind.KEYWORD, caret.word, k) for k in candidates.keywords)
     return Completions((*filter(None, items), *keywords), are_fields_cut or are_symbols_cut)
 
 

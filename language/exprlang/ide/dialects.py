@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from exprlang import registry
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.values import entry_of
-from exprlang.language import Language
+from exprlang.languages import registry
+from exprlang.languages.language import Language
 from exprlang.runtime.budget import AT_A_GLANCE
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.value import join_texts

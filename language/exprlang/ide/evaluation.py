@@ -13,7 +13,7 @@ from exprlang.ide.values import entry_of, history_of
 from exprlang.runtime.budget import ON_REQUEST, Allowance, Budget
 from exprlang.runtime.interpreter import BrokenCode, Outcome, attempt
 from exprlang.runtime.interruption import Failure, Limit, Unknown
-from exprlang.runtime.observer import FragmentRunner, Gate, Observer, Pause, Tap
+from exprlang.runtime.observer import EnterHook, FragmentRunner, Observer, Pause, ValueHook
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.value import FULL
 from exprlang.syntax.cursor import Cursor
@@ -146,16 +146,16 @@ class _Reached(Exception):
 class _Checkpoint(Observer):
     """Counts the times that evaluation comes to a node, and may act on one of them."""
 
-    def __init__(self, node: Cursor, taps: Observer) -> None:
+    def __init__(self, node: Cursor, value_hooks: Observer) -> None:
         self._place = place_of(node)
-        self._taps = taps
+        self._inner = value_hooks
         self.visits = 0
-        self.actions: dict[int, Gate] = {}  # by the number of the visit
+        self.actions: dict[int, EnterHook] = {}  # by the number of the visit
 
-    def tap(self, node: Cursor) -> Tap | None:
-        return self._taps.tap(node)
+    def on_value(self, node: Cursor) -> ValueHook | None:
+        return self._inner.on_value(node)
 
-    def gate(self, node: Cursor) -> Gate | None:
+    def on_enter(self, node: Cursor) -> EnterHook | None:
         return self._visit if place_of(node) == self._place else None
 
     def _visit(self, pause: Pause) -> None:
@@ -172,7 +172,7 @@ class _Request:
         self._fragment = fragment
         self._observer = observer
         self._budget = budget
-        self._show = partial(analysis.show, room=FULL)
+        self._show = partial(analysis.show, size=FULL)
         self._anchor = _anchor(analysis, fragment.root.start)
 
     def outcome(self) -> Outcome:
@@ -198,7 +198,7 @@ class _Request:
         for _ in sheet.run(analysis, interpreter, analysis.root.nodes[: entry.index]):
             pass
         if is_inside:
-            interpreter.forget(entry, "the entry around the selection")
+            interpreter.invalidate(entry, "the entry around the selection")
         entries = self._fragment.root.nodes
         results = sheet.run(analysis, interpreter, entries, last_in_full=True)
         return _combined(results, self._fragment.errors)

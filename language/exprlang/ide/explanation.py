@@ -13,7 +13,7 @@ from exprlang.ide.targets import is_assigned
 from exprlang.ide.values import raws_of
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure, Limit, Unknown
-from exprlang.runtime.observer import Observer, Raw, Tap
+from exprlang.runtime.observer import Observer, Raw, ValueHook
 from exprlang.runtime.value import CUT, Value, join_texts
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ARGUMENTS, BINARY, CALL, INDEX, LITERAL, MEMBER, PARENTHESIZED
@@ -73,15 +73,15 @@ class _Watcher(Observer):
         self.visits: Counter[Span] = Counter()
         self.is_full = False
 
-    def tap(self, node: Cursor) -> Tap | None:
+    def on_value(self, node: Cursor) -> ValueHook | None:
         return partial(self._note, node) if id(node.element) in self._own else None
 
-    def _note(self, node: Cursor, tapped: Raw) -> None:
+    def _note(self, node: Cursor, observed: Raw) -> None:
         self.visits[node.span] += 1
         self.is_full = self.is_full or len(self.events) >= _MOST_EVENTS
         if self.is_full or self.visits[node.span] > 1:
             return
-        raws = raws_of(tapped)
+        raws = raws_of(observed)
         try:
             values = self._analysis.show(raws)
         except Unknown:

@@ -10,15 +10,15 @@ from exprlang.ide.evaluation import Fragment, evaluate_fragment, fragment_at
 from exprlang.ide.values import entry_of, raws_of
 from exprlang.runtime.budget import Allowance
 from exprlang.runtime.interruption import Interruption
-from exprlang.runtime.observer import Observer, Raw, Tap
-from exprlang.runtime.value import CUT, Container, Room, Value
+from exprlang.runtime.observer import Observer, Raw, ValueHook
+from exprlang.runtime.value import CUT, Container, DisplaySize, Value
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import IDENTIFIER
 from exprlang.syntax.text import Span
 
 # Somebody is waiting to type on, so a worksheet that spins gets little time.
 _ALLOWANCE = Allowance(0.05, 256 << 20)
-_GLIMPSE = Room(6, 60)
+_GLIMPSE = DisplaySize(6, 60)
 
 Glimpse: TypeAlias = Callable[[], Value | None]  # gives the start of a value, if that is known
 
@@ -90,9 +90,9 @@ class _Catcher(Observer):
     def __init__(self, expression: Cursor) -> None:
         self._element = expression.element
 
-    def tap(self, node: Cursor) -> Tap | None:
+    def on_value(self, node: Cursor) -> ValueHook | None:
         return self._catch if node.element is self._element else None
 
     @staticmethod
-    def _catch(tapped: Raw) -> None:
-        raise _Caught(tapped)
+    def _catch(observed: Raw) -> None:
+        raise _Caught(observed)

@@ -1,6 +1,6 @@
 """The parentheses that precedence leaves unwritten."""
 
-from exprlang.language import Language
+from exprlang.languages.language import Language
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Fix
 from exprlang.syntax.text import TextEdit

@@ -7,9 +7,9 @@ from exprlang.ide import dialects, grouping
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.markup import RULE, Markup
 from exprlang.ide.values import History, history_of
-from exprlang.language import Symbol, SymbolKind
 from exprlang.runtime.interruption import Failure, Interruption, Limit
 from exprlang.runtime.value import CUT, Value, join_texts
+from exprlang.semantics.symbols import Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import CALL, IDENTIFIER, LITERAL, STRING, UNARY
 from exprlang.syntax.text import Span, abbreviate, apply_edits

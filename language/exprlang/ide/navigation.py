@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.hover import token_under
-from exprlang.language import Reference
 from exprlang.runtime.host import JsonPath
+from exprlang.semantics.symbols import Reference
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import IDENTIFIER
 from exprlang.syntax.text import Span

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Final
 
 from exprlang.ide.analysis import Analysis
-from exprlang.language import Definition
+from exprlang.semantics.symbols import Definition
 
 MOST_DEFINITIONS: Final = 10_000
 

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from exprlang.runtime.observer import Observer, Raw, Tap
+from exprlang.runtime.observer import Observer, Raw, ValueHook
 from exprlang.runtime.sandbox import Caveat, Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import LITERAL
@@ -36,7 +36,7 @@ class Recorder(Observer):
     def __init__(self) -> None:
         self._traces: dict[tuple[int, int, str], Trace] = {}
 
-    def tap(self, node: Cursor) -> Tap | None:
+    def on_value(self, node: Cursor) -> ValueHook | None:
         if node.kind == LITERAL:  # folding gives its value
             return None
         key = place_of(node)

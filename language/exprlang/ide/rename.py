@@ -6,7 +6,7 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.navigation import highlights, identifier_at
 from exprlang.ide.refusal import Refusal
 from exprlang.ide.semantic_tokens import semantic_tokens
-from exprlang.language import Symbol, SymbolKind
+from exprlang.semantics.symbols import Symbol, SymbolKind
 from exprlang.syntax.text import Span, TextEdit, abbreviate, apply_edits, difference, moved
 
 _NOT_OURS = {

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
-from exprlang.language import Semantics, SymbolKind
+from exprlang.semantics.model import Semantics
+from exprlang.semantics.symbols import SymbolKind
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import CALL, IDENTIFIER, STRING
 from exprlang.syntax.search import tokens_in

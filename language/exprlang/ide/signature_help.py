@@ -5,8 +5,8 @@ from typing import NamedTuple
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.hover import summary_of
 from exprlang.ide.markup import Markup, printable
-from exprlang.language import Symbol
 from exprlang.runtime.signature import Signature
+from exprlang.semantics.symbols import Symbol
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ARGUMENTS, IDENTIFIER, STRING
 from exprlang.syntax.text import Span

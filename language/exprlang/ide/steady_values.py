@@ -10,13 +10,13 @@ from exprlang.ide.evaluation import fragment_at
 from exprlang.ide.recording import place_of
 from exprlang.ide.refusal import Refusal
 from exprlang.ide.values import entry_of, raws_of
-from exprlang.language import SymbolKind
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.interpreter import Outcome, attempt
 from exprlang.runtime.interruption import Interruption, Unknown
-from exprlang.runtime.observer import Gate, Observer, Pause, Raw, Tap
+from exprlang.runtime.observer import EnterHook, Observer, Pause, Raw, ValueHook
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.value import FULL, Container, Value
+from exprlang.semantics.symbols import SymbolKind
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import IDENTIFIER
 
@@ -40,7 +40,7 @@ def constant_values(analysis: Analysis, node: Cursor, budget: Budget) -> Values 
 
     sandbox = Sandbox(analysis.host, budget, is_folding=True)
     budget.admit(node.element.width)
-    outcome = attempt(sandbox, node.span, fold, partial(analysis.show, room=FULL))
+    outcome = attempt(sandbox, node.span, fold, partial(analysis.show, size=FULL))
     if refusal := _why_unsure(outcome):
         return refusal
     if any(map(analysis.language.is_mutable, raws)) and not _is_only_shown(node):
@@ -126,10 +126,10 @@ class _Watch(Observer):
             return Refusal("The value is not known each time that this may run")
         return Refusal("This does not run") if self._values is None else self._values
 
-    def gate(self, node: Cursor) -> Gate | None:
+    def on_enter(self, node: Cursor) -> EnterHook | None:
         return partial(self._before, node.element) if self._is_watched(node) else None
 
-    def tap(self, node: Cursor) -> Tap | None:
+    def on_value(self, node: Cursor) -> ValueHook | None:
         return partial(self._after, node.element) if self._is_watched(node) else None
 
     def _is_watched(self, node: Cursor) -> bool:
@@ -142,9 +142,9 @@ class _Watch(Observer):
             if pause.may_have_effects():
                 raise _Refused(_HAS_EFFECTS)
 
-    def _after(self, element: object, tapped: Raw) -> None:
+    def _after(self, element: object, observed: Raw) -> None:
         self._open[element] = max(self._open[element] - 1, 0)  # a target is tapped without a gate
-        raws = raws_of(tapped)
+        raws = raws_of(observed)
         try:
             for raw in raws[:1]:
                 self._analysis.language.describe(raw, 0)  # raises if it is not known

@@ -1,6 +1,6 @@
 """Tells the places that are assigned to from the expressions that are read."""
 
-from exprlang.language import Language
+from exprlang.languages.language import Language
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import INDEX, MEMBER
 

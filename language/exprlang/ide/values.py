@@ -9,7 +9,7 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.recording import FIRST_FEW, Trace, place_of
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Unknown
-from exprlang.runtime.observer import Observer, Raw, Several, Tap
+from exprlang.runtime.observer import MultipleValues, Observer, Raw, ValueHook
 from exprlang.runtime.value import Value
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ENTRY, LITERAL
@@ -57,8 +57,8 @@ def entry_of(node: Cursor) -> Cursor | None:
     return entries[-1] if entries else None
 
 
-def raws_of(tapped: Raw) -> Sequence[Raw]:
-    return tapped if type(tapped) is Several else (tapped,)
+def raws_of(observed: Raw) -> Sequence[Raw]:
+    return observed if type(observed) is MultipleValues else (observed,)
 
 
 def _without_a_trace(
@@ -84,11 +84,11 @@ def _without_a_trace(
 def _shown(
     analysis: Analysis, node: Cursor, trace: Trace, results: Sequence[sheet.Result]
 ) -> History:
-    count, tapped = trace.count, [*trace.first, trace.last]
-    if any(analysis.language.is_mutable(raw) for each in tapped for raw in raws_of(each)):
+    count, observed = trace.count, [*trace.first, trace.last]
+    if any(analysis.language.is_mutable(raw) for each in observed for raw in raws_of(each)):
         shown = _snapshots(analysis, node, count, results)
     else:
-        shown = [analysis.show(raws_of(each)) for each in tapped]
+        shown = [analysis.show(raws_of(each)) for each in observed]
     return History(Outcome(shown[-1], caveats=trace.caveats), tuple(shown[:-1]), count)
 
 
@@ -115,14 +115,14 @@ class _Camera(Observer):
         self.shots: list[tuple[Value, ...]] = []
         self.failure: Unknown | None = None
 
-    def tap(self, node: Cursor) -> Tap | None:
+    def on_value(self, node: Cursor) -> ValueHook | None:
         return self._shoot if place_of(node) == self._place else None
 
-    def _shoot(self, tapped: Raw) -> None:
+    def _shoot(self, observed: Raw) -> None:
         self._remaining -= 1
         copies = (len(self.shots) < FIRST_FEW) + (not self._remaining)
         try:
-            self.shots += [self._analysis.show(raws_of(tapped))] * copies if copies else []
+            self.shots += [self._analysis.show(raws_of(observed))] * copies if copies else []
         except Unknown as unknown:
             self.failure = unknown
         if self.failure or not self._remaining:

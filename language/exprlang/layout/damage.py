@@ -15,9 +15,9 @@ _PLAIN_SPACE = " \t\r\n\f\v"
 
 def damaged_spans(parse: Parse, finder: Finder, block_kind: str | None) -> Iterator[Span]:
     if parse.tree.flags & BROKEN:
-        survey = _Survey(parse, finder, block_kind)
-        yield from survey.reported()
-        yield from survey.flagged()
+        linter = _Survey(parse, finder, block_kind)
+        yield from linter.reported()
+        yield from linter.flagged()
 
 
 class _Survey:

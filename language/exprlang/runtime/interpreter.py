@@ -28,14 +28,14 @@ class Interpreter(ABC):
         """
 
     @abstractmethod
-    def forget(self, entry: Cursor, reason: str) -> None:
+    def invalidate(self, entry: Cursor, reason: str) -> None:
         """Makes unknown all that the entry might change. It may be broken, or have run in part.
 
         `reason` completes the clause "`x` may have been changed by …".
         """
 
     def give_up(self, entry: Cursor, line_of: Callable[[int], int]) -> None:
-        self.forget(entry, f"line {line_of(entry.start) + 1}, which did not finish")
+        self.invalidate(entry, f"line {line_of(entry.start) + 1}, which did not finish")
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 from exprlang.syntax.cursor import Cursor
 
 Raw: TypeAlias = Any  # a value as its evaluator holds it; only its language can look inside
-Tap: TypeAlias = Callable[[Raw], None]
+ValueHook: TypeAlias = Callable[[Raw], None]
 # Runs the ROOT of a separately parsed fragment with the variables that are in scope right now.
 FragmentRunner: TypeAlias = Callable[[Cursor], Sequence[Raw]]
 
@@ -22,24 +22,24 @@ class Pause(NamedTuple):
     may_have_effects: Callable[[], bool]  # whether the node may do more now than give a value
 
 
-Gate: TypeAlias = Callable[[Pause], None]
+EnterHook: TypeAlias = Callable[[Pause], None]
 
 
-class Several(tuple[Raw, ...]):
-    """What a tap gets from an expression with no value, or with more than one."""
+class MultipleValues(tuple[Raw, ...]):
+    """What a value hook gets from an expression with no value, or with more than one."""
 
 
-def one_or_several(values: Sequence[Raw]) -> Raw:
-    return values[0] if len(values) == 1 else Several(values)
+def packed(values: Sequence[Raw]) -> Raw:
+    return values[0] if len(values) == 1 else MultipleValues(values)
 
 
 class Observer:
     """Observes nothing."""
 
-    def tap(self, node: Cursor) -> Tap | None:
+    def on_value(self, node: Cursor) -> ValueHook | None:
         """What to call with each value of an expression, or each value assigned to a target."""
         return None
 
-    def gate(self, node: Cursor) -> Gate | None:
+    def on_enter(self, node: Cursor) -> EnterHook | None:
         """What to call each time before an expression or a statement runs. It may raise."""
         return None

@@ -10,7 +10,7 @@ from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.observer import Observer
 
-_OUTPUT_ROOM = 200_000
+_MOST_OUTPUT = 200_000
 
 
 class Caveat(NamedTuple):
@@ -44,7 +44,7 @@ class Sandbox:
         self.caveats: frozenset[Caveat] = frozenset()  # on the present entry, so far
         self._seed = seed
         self._printed: list[str] = []
-        self._output_room = _OUTPUT_ROOM
+        self._output_left = _MOST_OUTPUT
 
     def note(self, *caveats: Caveat) -> None:
         for caveat in caveats:
@@ -68,11 +68,11 @@ class Sandbox:
 
     def print(self, text: str) -> None:
         self.act("printing")
-        if len(text) <= self._output_room:
+        if len(text) <= self._output_left:
             self._printed.append(text)
-        elif self._output_room >= 0:
-            self._printed.append(text[: self._output_room] + "… (the rest of the output is cut)\n")
-        self._output_room -= len(text)
+        elif self._output_left >= 0:
+            self._printed.append(text[: self._output_left] + "… (the rest of the output is cut)\n")
+        self._output_left -= len(text)
 
     def take_output(self) -> str:
         output = "".join(self._printed)

@@ -50,20 +50,20 @@ class Container(NamedTuple):
     has_literal: bool = True  # whether its items say all there is to it
 
 
-class Room(NamedTuple):
+class DisplaySize(NamedTuple):
     items: int
     characters: int  # of strings
 
 
-BRIEF: Final = Room(200, 2_000)
-FULL: Final = Room(20_000, 500_000)
+BRIEF: Final = DisplaySize(200, 2_000)
+FULL: Final = DisplaySize(20_000, 500_000)
 
 # A language's view of a value. It cuts a string that is longer than the number of characters.
 Describe: TypeAlias = Callable[[Raw, int], Value | Container]
 
 
-def show(raw: Raw, describe: Describe, room: Room = BRIEF) -> Value:
-    return _Presenter(describe, room).show(raw)
+def show(raw: Raw, describe: Describe, size: DisplaySize = BRIEF) -> Value:
+    return _Presenter(describe, size).show(raw)
 
 
 def number_data(number: int | float) -> Json:
@@ -84,9 +84,9 @@ def join_texts(values: Iterable[Value]) -> str:
 
 
 class _Presenter:
-    def __init__(self, describe: Describe, room: Room) -> None:
+    def __init__(self, describe: Describe, size: DisplaySize) -> None:
         self._describe = describe
-        self._items, self._characters = room
+        self._items, self._characters = size
         self._open: set[int] = set()
 
     def show(self, raw: Raw) -> Value:

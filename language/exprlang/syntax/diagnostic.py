@@ -56,3 +56,11 @@ class Diagnostic:
             fixes=tuple(fix.shifted(distance) for fix in self.fixes),
             related=tuple(Related(span.shifted(distance), note) for span, note in self.related),
         )
+
+
+def warning(span: Span, message: str, code: str, *fixes: Fix) -> Diagnostic:
+    return Diagnostic(span, message, code, Severity.WARNING, fixes)
+
+
+def hint(span: Span, message: str, code: str, *fixes: Fix) -> Diagnostic:
+    return Diagnostic(span, message, code, Severity.HINT, fixes)

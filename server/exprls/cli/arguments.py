@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NoReturn
 
-from exprlang import registry
 from exprlang.ide.markup import printable
+from exprlang.languages import registry
 
 
 class _Parser(ArgumentParser):

@@ -5,8 +5,8 @@ import sys
 from argparse import Namespace
 from functools import partial
 
-from exprlang import registry
 from exprlang.ide.evaluation import evaluate
+from exprlang.languages import registry
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure, Unknown
 from exprlang.runtime.value import join_texts

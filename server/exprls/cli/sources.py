@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from exprlang import registry
 from exprlang.ide.analysis import MAX_DOCUMENT, Analysis
-from exprlang.registry import FileType
+from exprlang.languages import registry
+from exprlang.languages.registry import FileType
 from exprls import files, paths
 from exprls.cli import terminal, wildcards
 from exprls.cli.status import Misuse, Status

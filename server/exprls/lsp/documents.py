@@ -11,7 +11,7 @@ from threading import Event
 from lsprotocol import types as lsp
 
 from exprlang.ide.analysis import Analysis
-from exprlang.registry import FileType
+from exprlang.languages.registry import FileType
 from exprlang.syntax.diagnostic import Diagnostic, Related
 from exprlang.syntax.text import Span, TextEdit, apply_edits, difference
 from exprls.lsp.positions import Positions

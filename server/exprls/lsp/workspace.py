@@ -8,9 +8,9 @@ from threading import RLock
 
 from lsprotocol import types as lsp
 
-from exprlang import registry
 from exprlang.ide.analysis import Analysis
-from exprlang.registry import FileType
+from exprlang.languages import registry
+from exprlang.languages.registry import FileType
 from exprls.lsp import uris
 from exprls.lsp.client import Client
 from exprls.lsp.connection import Connection

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from exprlang.language import Language
+from exprlang.languages.language import Language
 from exprlang.syntax.kinds import END_OF_FILE
 from exprlang.syntax.lines import LINE_END, line_start
 from exprlang.syntax.text import Span

@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from exprlang import registry
 from exprlang.ide import diagnostics
+from exprlang.languages import registry
 from exprlang.runtime.host import HostFunction
 from exprlang.syntax.text import Span
 from exprls import paths

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Final
 
-from exprlang.runtime.suggestions import closest, did_you_mean
+from exprlang.semantics.suggestions import closest, did_you_mean
 from exprlang.syntax.lines import LINE_END, line_start
 from exprlang.syntax.text import abbreviate
 

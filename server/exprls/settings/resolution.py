@@ -9,8 +9,8 @@ from typing import Generic, TypeVar
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.markup import printable
-from exprlang.language import Language
-from exprlang.registry import FileType
+from exprlang.languages.language import Language
+from exprlang.languages.registry import FileType
 from exprlang.runtime.host import Host
 from exprlang.syntax.diagnostic import Diagnostic, Severity
 from exprls import files, paths

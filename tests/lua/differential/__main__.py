@@ -1,7 +1,7 @@
 import argparse
 import sys
 
-from exprlang.lua.version import Version
+from exprlang.languages.lua.syntax.version import Version
 from tests.lua.differential.comparison import FAMILIES, compare
 
 

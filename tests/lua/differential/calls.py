@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from exprlang.lua.library import Purity, builtins
+from exprlang.languages.lua.runtime.library import Purity, builtins
 from tests.lua.differential import pools
 
 _POSITIONS = pools.SMALL * 4 + pools.LARGE[-8:] + ["1.5", "2.0", '"2"', "(1/0)"]

@@ -1,6 +1,6 @@
 """Operators on every kind of value, and numerals."""
 
-from exprlang.lua.version import LUA53
+from exprlang.languages.lua.syntax.version import LUA53
 from tests.lua.differential import pools
 
 _COMPARISONS = ["==", "~=", "<", "<=", ">", ">="]

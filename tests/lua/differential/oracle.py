@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple
 
-from exprlang.lua.evaluator.loading import load
-from exprlang.lua.library import install
-from exprlang.lua.library.arguments import OVERFLOW
-from exprlang.lua.strings import to_bytes
-from exprlang.lua.vm.machine import Machine
-from exprlang.lua.vm.table import Table
+from exprlang.languages.lua.runtime.evaluator.loading import load
+from exprlang.languages.lua.runtime.library import install
+from exprlang.languages.lua.runtime.library.arguments import OVERFLOW
+from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.runtime.budget import Allowance, Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Limit, Unknown

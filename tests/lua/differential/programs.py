@@ -4,7 +4,7 @@
 
 from contextlib import contextmanager
 
-from exprlang.lua.version import LUA51, LUA52, LUA54
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA54
 from tests.lua.differential.expressions import binary_operators, unary_operators
 
 _PRELUDE = """\

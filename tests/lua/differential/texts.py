@@ -2,7 +2,7 @@
 
 # ruff: noqa: SIM905 (words between spaces are easier to read than lists)
 
-from exprlang.lua.version import LUA53
+from exprlang.languages.lua.syntax.version import LUA53
 from tests.lua.differential import pools
 from tests.lua.differential.pools import literal
 

@@ -3,7 +3,6 @@
 import random
 from collections import Counter
 
-from exprlang import registry
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.diagnostics import diagnostics
 from exprlang.ide.evaluation import evaluate
@@ -11,8 +10,9 @@ from exprlang.ide.refusal import Refusal
 from exprlang.ide.rename import rename
 from exprlang.ide.replacement import replace_with_value
 from exprlang.ide.values import history_of
-from exprlang.lua.kinds import EXPRESSIONS
-from exprlang.lua.version import Version
+from exprlang.languages import registry
+from exprlang.languages.lua.syntax.kinds import EXPRESSIONS
+from exprlang.languages.lua.syntax.version import Version
 from exprlang.runtime.value import CUT
 from exprlang.syntax.diagnostic import ALWAYS_FAILS, RUNTIME_ERROR, SYNTAX
 from exprlang.syntax.kinds import ENTRY, IDENTIFIER

@@ -3,8 +3,13 @@
 import importlib
 from typing import NamedTuple
 
-from exprlang.lua.kinds import EXPRESSION_KINDS, FUNCTION, FUNCTION_STATEMENT, KEYED_FIELD
-from exprlang.lua.scopes import is_assigned
+from exprlang.languages.lua.syntax.kinds import (
+    EXPRESSION_KINDS,
+    FUNCTION,
+    FUNCTION_STATEMENT,
+    KEYED_FIELD,
+)
+from exprlang.languages.lua.syntax.scopes import is_assigned
 from exprlang.syntax.kinds import BINARY, INDEX, LITERAL, NAME
 from exprlang.syntax.text import TextEdit, apply_edits
 

@@ -7,7 +7,7 @@ caller drops those. `os.getenv`, `require` and `dofile` work in real Lua, but ar
 import re
 from functools import cache
 
-from exprlang.lua.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54
 
 NAMES = {
     "number": ["a", "b", "n", "arg"],

@@ -9,7 +9,7 @@ from exprlang.ide import folding_ranges as ide_folding_ranges
 from exprlang.ide import selection_ranges as ide_selection_ranges
 from exprlang.ide import semantic_tokens as ide_semantic_tokens
 from exprlang.ide.outline import outline
-from exprlang.language import Definition, SymbolKind
+from exprlang.semantics.symbols import Definition, SymbolKind
 from exprls.lsp.request import Request
 
 LEGEND: Final = lsp.SemanticTokensLegend(

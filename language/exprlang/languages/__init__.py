@@ -1,0 +1,1 @@
+"""The seam that features know a language by, the registry, and one folder a language."""

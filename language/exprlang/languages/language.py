@@ -1,0 +1,103 @@
+"""The seam between a language and the editor features. `ide` knows languages only through it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, ClassVar
+
+from exprlang.runtime.host import Host
+from exprlang.runtime.interpreter import Interpreter
+from exprlang.runtime.observer import Raw
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.runtime.signature import Signature
+from exprlang.runtime.value import Container, Value
+from exprlang.semantics.model import Semantics
+from exprlang.semantics.symbols import Symbol, SymbolKind
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.grammar import Grammar
+from exprlang.syntax.kinds import BINARY, UNARY
+from exprlang.syntax.parse import Parse, parse
+
+if TYPE_CHECKING:
+    from exprlang.layout.formatter import Formatter
+
+
+class Language(ABC):
+    """One dialect of one kind of file."""
+
+    dialect: str  # `lua5.4`
+    title: str  # `Lua 5.4`
+    grammar: Grammar
+    is_run: bool  # if so, its ROOT's nodes are ENTRY nodes
+    builtins: Mapping[str, Signature]  # by full name
+    is_declared = True  # False: nothing has named a dialect, so the code may be meant for another
+
+    line_comment: ClassVar[str]
+    highlighting: ClassVar[str]  # the language of Markdown code blocks
+    expression_kinds: ClassVar[frozenset[str]]
+    statement_kinds: ClassVar[frozenset[str]] = frozenset()
+    # Nodes that give a name a value, and are observed and folded although they are no expressions.
+    binding_kinds: ClassVar[frozenset[str]] = frozenset()
+    # The expressions whose grouping depends on precedence.
+    operator_kinds: ClassVar[frozenset[str]] = frozenset({UNARY, BINARY})
+    codes: ClassVar[frozenset[str]]  # of its own findings
+    # Findings that foretell a failure. Where the run does fail there, they are the one report.
+    foretelling_codes: ClassVar[frozenset[str]] = frozenset()
+    # Whether one dialect can evaluate another's tree.
+    dialects_share_trees: ClassVar[bool] = False
+    empty_file_values: ClassVar[tuple[Raw, ...]] = ()  # of a file that is run, and has no entry
+
+    @property
+    def expectation_marker(self) -> str:
+        """Starts a comment that states a value: `-->`, `//->` or `#->`."""
+        return f"{self.line_comment.removesuffix('-')}->"
+
+    def is_library(self, symbol: Symbol) -> bool:
+        """Whether it is a built-in that holds others, like `math`."""
+        prefix = f"{symbol.name}."
+        has_members = (name.startswith(prefix) for name in self.builtins)
+        return symbol.kind is SymbolKind.BUILTIN and any(has_members)
+
+    @abstractmethod
+    def semantics(self, parse: Parse, host: Host) -> Semantics: ...
+
+    @abstractmethod
+    def interpreter(self, sandbox: Sandbox) -> Interpreter: ...
+
+    @abstractmethod
+    def formatter(self) -> "type[Formatter]":
+        """Import it here, not with the module: evaluation does without."""
+
+    @abstractmethod
+    def describe(self, raw: Raw, characters: int) -> Value | Container:
+        """See `runtime.value.Describe`."""
+
+    @abstractmethod
+    def is_mutable(self, raw: Raw) -> bool: ...
+
+    @abstractmethod
+    def is_name(self, text: str) -> bool:
+        """Whether a variable may be called this."""
+
+    @abstractmethod
+    def member_access(self, key: str) -> str | None:
+        """What follows a value to read this field, `.k` or `["a b"]`; None if nothing can."""
+
+    def quoted_name(self, name: str) -> str | None:
+        """How to read a host's variable whose name is no name; None if nothing can."""
+        return None
+
+    def coercions(self, node: Cursor, operands: Sequence[Raw]) -> Sequence[str]:
+        """A clause for each conversion that an operation makes: `"10" becomes the number 10`."""
+        return ()
+
+    def keeps_all_values(self, expression: Cursor) -> bool:
+        """Whether values after its first count where it stands."""
+        return False
+
+    def parse_fragment(self, text: str) -> Parse:
+        """Parses a selection on its own."""
+        return parse(self.grammar, text)
+
+    def one_line(self, entry: Cursor) -> str | None:
+        """An unbroken entry as a host takes it, if hosts of this language want one line."""
+        return None

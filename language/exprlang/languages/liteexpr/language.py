@@ -1,0 +1,70 @@
+"""liteexpr, as the editor features see it."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from exprlang.languages.language import Language
+from exprlang.languages.liteexpr.runtime.coercions import coercions
+from exprlang.languages.liteexpr.runtime.display import describe
+from exprlang.languages.liteexpr.runtime.interpreter import LiteexprInterpreter
+from exprlang.languages.liteexpr.runtime.library import AUTOMATIC_VARIABLES, BUILTINS
+from exprlang.languages.liteexpr.runtime.values import CONTAINERS
+from exprlang.languages.liteexpr.semantics.lints.codes import CODES, FORETELLING
+from exprlang.languages.liteexpr.semantics.model import LiteexprSemantics
+from exprlang.languages.liteexpr.syntax.grammar import GRAMMAR
+from exprlang.languages.liteexpr.syntax.kinds import CONDITIONAL, EXPRESSION_KINDS, WRITES
+from exprlang.languages.liteexpr.syntax.lexer import is_name
+from exprlang.runtime.host import Host
+from exprlang.runtime.interpreter import Interpreter
+from exprlang.runtime.observer import Raw
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.runtime.value import Container, Value
+from exprlang.semantics.model import Semantics
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.parse import Parse
+
+if TYPE_CHECKING:
+    from exprlang.layout.formatter import Formatter
+
+
+class Liteexpr(Language):
+    line_comment = "#"
+    highlighting = "liteexpr"
+    expression_kinds = EXPRESSION_KINDS
+    operator_kinds = Language.operator_kinds | WRITES | {CONDITIONAL}
+    codes = CODES
+    foretelling_codes = FORETELLING
+    empty_file_values = (0,)
+
+    def __init__(self, dialect: str) -> None:
+        self.dialect = dialect
+        self.title = "liteexpr"
+        self.grammar = GRAMMAR
+        self.is_run = True
+        self.builtins = {name: it.signature for name, it in BUILTINS.items()} | AUTOMATIC_VARIABLES
+
+    def semantics(self, parse: Parse, host: Host) -> Semantics:
+        return LiteexprSemantics(parse, host)
+
+    def interpreter(self, sandbox: Sandbox) -> Interpreter:
+        return LiteexprInterpreter(sandbox)
+
+    def formatter(self) -> "type[Formatter]":
+        from exprlang.languages.liteexpr.formatter import LiteexprFormatter
+
+        return LiteexprFormatter
+
+    def describe(self, raw: Raw, characters: int) -> Value | Container:
+        return describe(raw, characters)
+
+    def is_mutable(self, raw: Raw) -> bool:
+        return type(raw) in CONTAINERS
+
+    def is_name(self, text: str) -> bool:
+        return is_name(text)
+
+    def member_access(self, key: str) -> str | None:
+        return f".{key}" if is_name(key) else None
+
+    def coercions(self, node: Cursor, operands: Sequence[Raw]) -> Sequence[str]:
+        return coercions(node, operands)

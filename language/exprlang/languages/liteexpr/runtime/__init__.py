@@ -1,0 +1,1 @@
+"""Runs liteexpr: its values, evaluator and library, and what running code may change."""

@@ -1,0 +1,128 @@
+"""liteexpr's values. An int, a double and a string are Python's own.
+
+An array or an object may hold parts of the host's JSON as they are. Those never change, so a copy
+shares them, and `load` converts one level of them when it is read.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Final, TypeAlias
+
+from exprlang.languages.liteexpr.syntax.literals import wrap
+from exprlang.runtime.budget import Budget
+from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.observer import Raw
+from exprlang.runtime.signature import Signature
+from exprlang.syntax.text import Span
+from exprlang.syntax.tree import Element
+
+if TYPE_CHECKING:
+    from exprlang.languages.liteexpr.runtime.calls import Call
+    from exprlang.languages.liteexpr.runtime.variables import Scope
+
+Code: TypeAlias = Callable[["Scope"], Raw]
+
+_SLOT_BYTES = 12
+_CONTAINER_BYTES = 150
+_ITEMS_A_STEP = 8
+
+
+@dataclass(slots=True, eq=False)
+class Array:
+    items: list[Raw]
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+
+@dataclass(slots=True, eq=False)
+class Object:
+    fields: dict[str, Raw]
+
+    def __len__(self) -> int:
+        return len(self.fields)
+
+
+@dataclass(slots=True, eq=False)
+class Function:
+    """What `FUNCTION` makes."""
+
+    signature: Signature
+    body: Code
+    source: Element
+    scope: "Scope"
+    steps: int  # that a call costs
+
+
+@dataclass(slots=True, eq=False)
+class Builtin:
+    """One of the language's functions or the host's. It evaluates its arguments itself."""
+
+    signature: Signature
+    run: Callable[["Call", "Scope"], Raw]
+    is_hosts: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class UnknownValue:
+    """Stands for a value that cannot be known, so that the code around it can go on."""
+
+    reason: str
+    span: Span | None = None
+
+    @classmethod
+    def of(cls, unknown: Unknown) -> "UnknownValue":
+        return cls(unknown.message, unknown.span)
+
+    @property
+    def unknown(self) -> Unknown:
+        return Unknown(self.reason, self.span)
+
+
+NUMBERS: Final = (int, float)
+CONTAINERS: Final = (Array, Object)
+_TYPE_NAMES = {int: "int", float: "double", str: "string", Array: "array", Object: "object"}
+_NULL = UnknownValue("the context has a null in an array, and liteexpr has no such value")
+
+
+def type_of(value: Raw) -> str:
+    return _TYPE_NAMES.get(type(value), "function")
+
+
+def a_type(value: Raw) -> str:
+    """Its type with an article. Raises Unknown."""
+    name = type_of(known(value))
+    return f"{'an' if name[0] in 'aio' else 'a'} {name}"
+
+
+def known(value: Raw) -> Raw:
+    if type(value) is UnknownValue:
+        raise value.unknown
+    return value
+
+
+def load(item: Raw) -> Raw:
+    """The value of what an array or an object holds."""
+    kind = type(item)
+    if kind is int or kind is bool:
+        return wrap(item)
+    if kind is list:
+        return Array(item.copy())
+    if kind is dict:
+        return Object({key: value for key, value in item.items() if value is not None})
+    return _NULL if item is None else item
+
+
+def charge(size: int, budget: Budget) -> None:
+    """Pays for a new array or object."""
+    budget.allocate(_CONTAINER_BYTES + size * _SLOT_BYTES)
+    budget.step(1 + size // _ITEMS_A_STEP)
+
+
+def copy(value: Raw, budget: Budget) -> Raw:
+    if type(value) not in CONTAINERS:
+        return value
+    charge(len(value), budget)
+    if type(value) is Array:
+        return Array([copy(it, budget) if type(it) in CONTAINERS else it for it in value.items])
+    return Object({key: copy(item, budget) for key, item in value.fields.items()})

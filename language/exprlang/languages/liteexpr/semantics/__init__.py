@@ -1,0 +1,1 @@
+"""What reading liteexpr shows without running it: symbols, constants and mistakes."""

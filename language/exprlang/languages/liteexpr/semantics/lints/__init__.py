@@ -1,0 +1,1 @@
+"""Mistakes in liteexpr that are no syntax errors."""

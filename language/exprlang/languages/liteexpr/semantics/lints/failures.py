@@ -1,0 +1,92 @@
+"""Constant expressions that are sure to fail, in code that may not run."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from exprlang.languages.liteexpr.semantics.folding import FOLDED_BUILTINS, Constants
+from exprlang.languages.liteexpr.syntax.ast import arguments_of, callee_of, name_of, operator_of
+from exprlang.languages.liteexpr.syntax.kinds import CONDITIONAL, EXPRESSION_KINDS, WRITES
+from exprlang.languages.liteexpr.syntax.scopes import Site
+from exprlang.runtime.interruption import Failure, Unknown
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import ALWAYS_FAILS, Diagnostic, Severity
+from exprlang.syntax.kinds import BINARY, LITERAL, NAME
+from exprlang.syntax.text import Span
+
+_LONGEST_CONDITION = 40  # characters; a longer one does not plainly rule anything out
+
+
+def sure_failures(
+    sites: Sequence[Site], constants: Constants, sandbox: Sandbox, reported: Collection[Span]
+) -> Iterator[Diagnostic]:
+    """The run itself finds the failures of top-level code that is sure to run."""
+    varying = _varying(sites, constants, reported)
+    passed: set[Cursor | None] = set()
+    unreachable: set[Span] = set()
+    for node, frame, is_sure in sites:
+        sandbox.budget.step()
+        if node.parent in passed or node.span in unreachable:
+            passed.add(node)
+        elif node in varying or node.kind not in EXPRESSION_KINDS:
+            unreachable.update(part.span for part in _never_run(node, constants, sandbox))
+        else:
+            passed.add(node)
+            if node.kind == LITERAL or (is_sure and frame.parent is None):
+                continue
+            try:
+                constants.evaluate(node, sandbox)
+            except Failure as failure:
+                span, message = (
+                    failure.span or node.span,
+                    f"This fails if it runs. {failure.message}",
+                )
+                yield Diagnostic(span, message, ALWAYS_FAILS, Severity.WARNING)
+            except Unknown:
+                continue
+
+
+def _varying(
+    sites: Sequence[Site], constants: Constants, reported: Collection[Span]
+) -> set[Cursor | None]:
+    varying: set[Cursor | None] = set()
+    for node, _, _ in reversed(sites):
+        name = name_of(node.element) if node.kind == NAME else None
+        is_variable = name and not (name in FOLDED_BUILTINS and constants.is_builtin(name))
+        is_unfit = node.is_broken or node.kind in WRITES or node.span in reported
+        if is_variable or is_unfit or node in varying:
+            varying.update((node, node.parent))
+    return varying
+
+
+def _never_run(node: Cursor, constants: Constants, sandbox: Sandbox) -> list[Cursor]:
+    """The parts that a constant condition rules out."""
+    if node.kind == BINARY and (symbol := operator_of(node.element)) in ("&&", "||"):
+        left, right = node.nodes
+        # In a chain, the operand just before decides too.
+        last = (
+            left.child(2) if left.kind == BINARY and operator_of(left.element) == symbol else left
+        )
+        return [right] if _truth(last, constants, sandbox) is (symbol == "||") else []
+    if node.kind == CONDITIONAL:
+        parts = node.nodes
+    elif callee_of(node.element) in ("IF", "WHILE"):
+        parts = arguments_of(node)
+    else:
+        return []
+    never: list[Cursor] = []
+    for position in range(0, len(parts) - 1, 2):
+        truth = _truth(parts[position], constants, sandbox)
+        if truth:
+            return never + parts[position + 2 :]
+        if truth is False:
+            never.append(parts[position + 1])
+    return never
+
+
+def _truth(condition: Cursor, constants: Constants, sandbox: Sandbox) -> bool | None:
+    if condition.is_broken or condition.end - condition.start > _LONGEST_CONDITION:
+        return None
+    try:
+        return bool(constants.evaluate(condition, sandbox))
+    except (Failure, Unknown):
+        return None

@@ -1,0 +1,1 @@
+"""From text to a tree: liteexpr's tokens, grammar, typed nodes and scopes."""

@@ -1,0 +1,127 @@
+"""Lua programs and Lua worksheets, as the editor features see them."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from exprlang.languages.language import Language
+from exprlang.languages.lua.runtime import display
+from exprlang.languages.lua.runtime.coercions import coercions
+from exprlang.languages.lua.runtime.interpreter.entries import LuaInterpreter
+from exprlang.languages.lua.runtime.library import builtins
+from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.semantics.lints.codes import CODES, FORETELLING_CODES
+from exprlang.languages.lua.syntax import lexer
+from exprlang.languages.lua.syntax.grammar import fragment_grammar, grammar
+from exprlang.languages.lua.syntax.kinds import (
+    BINDING,
+    EXPRESSION_KINDS,
+    EXPRESSIONS,
+    NAMED_FIELD,
+    NUMERIC_FOR,
+    POSITIONAL_FIELD,
+    STATEMENT_KINDS,
+    TABLE,
+)
+from exprlang.languages.lua.syntax.strings import quote, to_bytes
+from exprlang.languages.lua.syntax.version import Version
+from exprlang.runtime.host import Host
+from exprlang.runtime.interpreter import Interpreter
+from exprlang.runtime.observer import Raw
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.runtime.signature import Signature
+from exprlang.runtime.value import Container, Value
+from exprlang.semantics.model import Semantics
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.grammar import Grammar
+from exprlang.syntax.kinds import ARGUMENTS, CALL
+from exprlang.syntax.parse import Parse, parse
+
+if TYPE_CHECKING:
+    from exprlang.layout.formatter import Formatter
+
+
+class Lua(Language):
+    line_comment = "--"
+    highlighting = "lua"
+    expression_kinds = EXPRESSION_KINDS
+    statement_kinds = STATEMENT_KINDS
+    binding_kinds = frozenset({BINDING, NAMED_FIELD})
+    codes = CODES
+    foretelling_codes = FORETELLING_CODES
+    dialects_share_trees = True
+
+    def __init__(self, dialect: str, *, is_run: bool) -> None:
+        self.version = Version(int(dialect.removeprefix("lua").replace(".", "")))
+        self.dialect = dialect
+        self.title = self.version.title
+        self.is_run = is_run
+
+    @cached_property
+    def grammar(self) -> Grammar:  # type: ignore[override]  # comparing versions needs none
+        return grammar(self.version, is_worksheet=self.is_run)
+
+    @cached_property
+    def builtins(self) -> Mapping[str, Signature]:  # type: ignore[override]
+        return {name: builtin.signature for name, builtin in builtins(self.version).items()}
+
+    def semantics(self, parse: Parse, host: Host) -> Semantics:
+        # Imported here, since `exprls eval` does without.
+        from exprlang.languages.lua.semantics.model import LuaSemantics
+
+        return LuaSemantics(
+            parse, host, self.version, is_run=self.is_run, is_declared=self.is_declared
+        )
+
+    def interpreter(self, sandbox: Sandbox) -> Interpreter:
+        return LuaInterpreter(self.version, sandbox)
+
+    def formatter(self) -> "type[Formatter]":
+        from exprlang.languages.lua.formatter import LuaFormatter
+
+        return LuaFormatter
+
+    def describe(self, raw: Raw, characters: int) -> Value | Container:
+        return display.describe(raw, characters, self.version)
+
+    def is_mutable(self, raw: Raw) -> bool:
+        return type(raw) is Table
+
+    def is_name(self, text: str) -> bool:
+        return lexer.is_name(text, self.version)
+
+    def member_access(self, key: str) -> str:
+        return f".{key}" if self.is_name(key) else f"[{quote(to_bytes(key))}]"
+
+    def quoted_name(self, name: str) -> str:
+        return f"_G{self.member_access(name)}"
+
+    def coercions(self, node: Cursor, operands: Sequence[Raw]) -> Sequence[str]:
+        if node.kind == CALL:
+            return ()
+        return list(coercions(node.child(-2).kind, operands, self.version))
+
+    def keeps_all_values(self, expression: Cursor) -> bool:
+        is_field = expression.parent is not None and expression.parent.kind == POSITIONAL_FIELD
+        item = expression.parent if is_field and expression.parent else expression
+        holder = item.parent
+        if holder is None or holder.kind not in (ARGUMENTS, EXPRESSIONS, TABLE):
+            return False
+        is_bound = holder.parent is not None and holder.parent.kind == NUMERIC_FOR
+        return not is_bound and holder.nodes[-1].index == item.index
+
+    def parse_fragment(self, text: str) -> Parse:
+        """In a worksheet, entries if it reads as such; else one entry, however it is indented."""
+        entries = parse(self.grammar, text) if self.is_run else None
+        if entries and not entries.errors:
+            return entries
+        whole = parse(fragment_grammar(self.version), text)
+        return entries if entries and whole.errors else whole
+
+
+def program(dialect: str) -> Lua:
+    return Lua(dialect, is_run=False)
+
+
+def worksheet(dialect: str) -> Lua:
+    return Lua(dialect, is_run=True)

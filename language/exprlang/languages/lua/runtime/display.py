@@ -1,0 +1,92 @@
+"""How Lua's values are shown."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from exprlang.languages.lua.runtime.values import NAN_SIGN, Native, is_number
+from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.syntax.lexer import is_name
+from exprlang.languages.lua.syntax.numbers import MIN_INTEGER, UNSIGNED_MASK, format_number
+from exprlang.languages.lua.syntax.strings import quote
+from exprlang.languages.lua.syntax.version import Version
+from exprlang.runtime.value import CUT, Container, Item, Value, bytes_data, count, number_data
+
+_LONGEST_KEY = 200
+
+
+def describe(value: Any, characters: int, version: Version) -> Value | Container:
+    if type(value) is Table:
+        return _describe_table(value, version)
+    return describe_scalar(value, characters, version)
+
+
+def describe_scalar(value: Any, characters: int, version: Version) -> Value:
+    if value is None:
+        return Value("nil", "nil", None, "nil")
+    if type(value) is bool:
+        return Value("boolean", str(value).lower(), value, str(value).lower())
+    if type(value) is bytes:
+        return describe_string(value, characters)
+    if is_number(value):
+        return _describe_number(value, version)
+    text = f"<function {value.name}>" if type(value) is Native else "<function>"
+    return Value("function", text, text)
+
+
+def describe_string(string: bytes, characters: int) -> Value:
+    details = (count(len(string), "byte"),)
+    if len(string) <= characters:
+        return Value("string", quote(string), bytes_data(string), quote(string), details)
+    while characters and string[characters] & 0xC0 == 0x80:  # not in mid-character
+        characters -= 1
+    start = string[:characters]
+    return Value("string", quote(start) + CUT, bytes_data(start) + CUT, None, details, is_cut=True)
+
+
+def _describe_number(number: int | float, version: Version) -> Value:
+    text = format_number(number, version)
+    if type(number) is int:
+        literal = "math.mininteger" if number == MIN_INTEGER else text
+        return Value("integer", text, number, literal, (f"0x{number & UNSIGNED_MASK:X}",))
+    kind = "float" if version.has_integers else "number"
+    if math.isnan(number):
+        return Value(kind, text, number_data(number), "0 / 0", (NAN_SIGN.text,))
+    if math.isinf(number):
+        return Value(kind, text, number_data(number), text.replace("inf", "math.huge"))
+    details: tuple[str, ...] = () if float(text) == number else (f"in full {number!r}",)
+    if not version.has_integers and number == int(number) and 0 <= number < 2**53:
+        details += (f"0x{int(number):X}",)
+    return Value(kind, text, number, text if float(text) == number else repr(number), details)
+
+
+def _describe_table(table: Table, version: Version) -> Container:
+    if table.unknown_keys is not None:
+        table.unknown_keys.check_all()
+    array = table.array
+    size = len(array) - array.count(None) + len(table.hash)
+    is_list = not table.hash and None not in array[:size]
+    has_metatable = table.metatable is not None
+    details = (count(size, "entry", "entries"), *(["has a metatable"] if has_metatable else []))
+    # With holes, its length depends on how it was made.
+    has_literal = not (has_metatable or table.has_holes())
+    return Container("table", "{}", size, is_list, _items(table, version), details, has_literal)
+
+
+def _items(table: Table, version: Version) -> Iterator[Item]:
+    for position, (key, value) in enumerate(table.items(), start=1):
+        if type(key) is int and key == position <= len(table.array):
+            yield Item(str(key), "", value)
+        elif type(key) is bytes and len(key) <= _LONGEST_KEY and is_name(name := bytes_data(key)):
+            yield Item(name, f"{name} = ", value, True)
+        elif type(key) is bytes:
+            shown = describe_string(key, _LONGEST_KEY)
+            yield Item(str(shown.data), f"[{shown.text}] = ", value, True)
+        else:
+            text = "<table>" if type(key) is Table else _key_text(key, version)
+            yield Item(text if text[0] != "<" else f"{text} {position}", f"[{text}] = ", value)
+
+
+def _key_text(key: Any, version: Version) -> str:
+    shown = describe_scalar(key, _LONGEST_KEY, version)
+    return (shown.literal if shown.details and type(key) is float else None) or shown.text

@@ -1,0 +1,332 @@
+"""All that a piece of a running worksheet might read or change, given the values there are now.
+
+It follows tables, metatables and closures. It may find too much, but never too little.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Final, TypeAlias
+
+from exprlang.languages.lua.runtime.effects import builtins
+from exprlang.languages.lua.runtime.effects.summary import Summary, summary_of, summary_of_call
+from exprlang.languages.lua.runtime.effects.uses import (
+    ANY_KEY,
+    CALL,
+    COMPARE,
+    PASS,
+    READ,
+    STORE,
+    Returned,
+    Use,
+)
+from exprlang.languages.lua.runtime.evaluator.frames import UnknownValue
+from exprlang.languages.lua.runtime.library import Purity, in_any_version
+from exprlang.languages.lua.runtime.values import Cell, Closure, Native
+from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.vm.table import Table, Unread
+from exprlang.languages.lua.syntax.free_names import ENVIRONMENT
+from exprlang.languages.lua.syntax.strings import to_bytes
+from exprlang.syntax.tree import Element
+
+Field: TypeAlias = tuple[Table, bytes]
+
+_ITEMS_A_VISIT: Final = 50  # looking through this many takes as long as visiting one value
+# Code that is merely handed the globals is taken not to use these, or nothing would be known again.
+_ONLY_BY_NAME: Final = ("debug", "module", "setfenv", "setmetatable")
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Code, with the variables that it sees."""
+
+    summary: Summary
+    cells: Mapping[str, Cell]
+    environment: Cell
+
+    @classmethod
+    def of(cls, code: Element, find: Callable[[str], Cell | None], environment: Cell) -> "Source":
+        summary = summary_of(code)
+        names = summary.assigned.union(use.path[0] for use in summary.uses)
+        return cls(summary, {name: cell for name in names if (cell := find(name))}, environment)
+
+
+class _Modules:
+    """Code from other files. It may do anything with the worksheet's own globals."""
+
+
+_MODULES: Final = _Modules()
+
+
+@dataclass(frozen=True)
+class _Named:
+    """One of `_ONLY_BY_NAME`, read from what may be the globals. It counts if they are reached."""
+
+    name: str
+    member: str | None = None
+
+    @classmethod
+    def all_in(cls, use: Use, steps: Sequence[Any]) -> Iterator["_Named"]:
+        if use.literal in _ONLY_BY_NAME and use.action is not STORE:  # `rawget(_G, "debug")`
+            yield cls(use.literal)
+        end = Returned(None) if use.action is CALL else None
+        for step, following in pairwise((*steps, end)):
+            name = step.literal if type(step) is Returned else step
+            # The library is no function, so `log.debug(…)` is something else.
+            if name in _ONLY_BY_NAME and not (name == "debug" and type(following) is Returned):
+                yield cls(name, following if type(following) is str else None)
+
+
+class Footprint:
+    def __init__(self, vm: Machine, source: Source, most_work: float = math.inf) -> None:
+        self._vm = vm
+        self._pending: list[Any] = []
+        # A holder, a key, and the way to the holder: the ids of cells, tables and fields.
+        self._stores: list[tuple[Any, str | None, list[Any]]] = []
+        self._most_work = most_work
+        self.work = 0
+        self.values: set[Any] = set()  # tables and functions, `Source`s, `_Named`s and `_MODULES`
+        self.cells: dict[int, Cell] = {}  # that it reads
+        self.fields: set[Field] = set()  # that it reads, of environments and libraries
+        self.assigned_cells: dict[int, tuple[str, Cell]] = {}
+        self.assigned_fields: set[Field] = set()
+        self.natives: set[str] = set()
+        self.stores_anywhere = self.calls = self.meets_unknown = False
+        for table, library in vm.libraries.items():
+            if library.serves_strings:  # any string may bring it into play
+                self._visit_additions(table)
+        self.extend([source])
+
+    def extend(self, values: Iterable[Any]) -> None:
+        self._pending += values
+        while self._pending and self.work <= self._most_work:
+            value = self._pending.pop()
+            if type(value) is UnknownValue:
+                self.meets_unknown = True
+            elif type(value) in _VISITS and value not in self.values:
+                self.values.add(value)
+                self.work += 1
+                _VISITS[type(value)](self, value)
+
+    @property
+    def is_complete(self) -> bool:
+        return not self._pending
+
+    @property
+    def loads_modules(self) -> bool:
+        return _MODULES in self.values
+
+    @property
+    def sets_environments(self) -> bool:
+        return not self.natives.isdisjoint(builtins.SET_ENVIRONMENTS)
+
+    @property
+    def reaches_locals(self) -> bool:
+        return not self.natives.isdisjoint(builtins.REACH_LOCALS)
+
+    @property
+    def has_stores(self) -> bool:
+        return self.stores_anywhere or bool(self._stores)
+
+    def has_effects(self) -> bool:
+        """Whether running it may do more than give a value."""
+        if self.meets_unknown or self.assigned_cells or any(self.changes()):
+            return True
+        return any(map(self._has_effect, self.values))
+
+    def storable_values(self) -> set[Any]:
+        """What it might put in a variable, of the things that can lead to a change later."""
+        return {it for it in self.values if type(it) is not Source or it.summary.makes_functions}
+
+    def changes(self) -> tuple[set[Table], set[Field]]:
+        """The tables that it may change in any way, and the single fields."""
+        tables, fields = set(), set(self.assigned_fields)
+        is_anywhere = self.stores_anywhere or (self.calls and self.meets_unknown)
+        for holder, key, _ in self._stores:
+            if type(holder) is not Table or holder.metatable:
+                is_anywhere = is_anywhere or holder is not None
+            elif key is ANY_KEY:
+                tables.add(holder)
+            else:
+                fields.add((holder, to_bytes(key)))
+        # By the time of a store, its holder may be another table.
+        changed = {*self.assigned_cells, *fields, *tables}
+        if is_anywhere or any(not changed.isdisjoint(way) for _, _, way in self._stores):
+            tables |= {value for value in self.values if type(value) is Table}
+        return tables, fields
+
+    def _has_effect(self, value: Any) -> bool:
+        if type(value) is not Native:
+            return False
+        builtin = in_any_version().get(value.name)
+        if value.holds or value.name in self._vm.sandbox.host.functions:
+            return True
+        return builtin is not None and builtin.purity not in (Purity.PURE, Purity.MUTATES)
+
+    # Code
+
+    def _visit_source(self, source: Source) -> None:
+        summary = source.summary
+        self.work += len(summary.uses) // _ITEMS_A_VISIT
+        self.calls |= summary.calls
+        self.stores_anywhere |= summary.stores_elsewhere
+        for use in summary.uses:
+            self._follow(source, use)
+        for name in summary.assigned:
+            self._assign(source, name)
+
+    def _follow(self, source: Source, use: Use) -> None:
+        """Only the library's tables are told apart by key. Any other is reached as a whole."""
+        name, *steps = use.path
+        way: list[Any] = []
+        value = self._variable(source, name, way)
+        while steps and type(steps[0]) is str and self._library(value):
+            value = self._field(value, steps.pop(0), way)
+        self._pending += _Named.all_in(use, use.path if type(value) is UnknownValue else steps)
+        function = value.name if type(value) is Native else None
+        if use.action is PASS and function in (builtins.REQUIRE, *builtins.GET_METATABLES):
+            use = builtins.resolved(use, self._callee(source, use))
+        returned = steps[0] if steps and type(steps[0]) is Returned else None
+        if function == builtins.REQUIRE and (returned or use.action is CALL):
+            value, steps = self._module(returned.literal if returned else use.literal), steps[1:]
+        elif function in builtins.GET_METATABLES and returned and use.action in (READ, COMPARE):
+            return  # if this is the strings' metatable, it is only looked at
+        if use.action is STORE:
+            self.stores_anywhere |= bool(steps)
+            self._stores.append((None if steps else value, use.literal, way))
+            if self._library(value) and not (steps or value.may_have_metatable):
+                return
+        self._pending.append(value)
+
+    def _callee(self, source: Source, use: Use) -> str | None:
+        """Only for `pcall(require, …)` and `setmetatable(…, getmetatable(…))`."""
+        name = use.callee[0]
+        is_fixed = len(use.callee) == 1 and name not in source.summary.assigned
+        callee = self._variable(source, name, []) if is_fixed else None
+        known = callee.name if type(callee) is Native else None
+        return known if known in ("pcall", "setmetatable") else None
+
+    def _module(self, name: str | None) -> Any:
+        """What `require` may give."""
+        if name is not None and name not in builtins.LIBRARIES:
+            return _MODULES
+        tables = (table for table, library in self._vm.libraries.items() if library.name == name)
+        return next(tables, self._vm.globals)
+
+    def _library(self, value: Any) -> str | None:
+        """Its name, if it is one of the tables that Lua provides."""
+        library = self._vm.libraries.get(value) if type(value) is Table else None
+        return library.name if library else None
+
+    def _variable(self, source: Source, name: str, way: list[Any]) -> Any:
+        cell = source.cells.get(name) or source.environment
+        self.cells[id(cell)] = cell
+        way.append(id(cell))
+        if cell is not source.environment or name == ENVIRONMENT or type(cell[0]) is not Table:
+            return cell[0]
+        return self._field(cell[0], name, way)
+
+    def _field(self, table: Table, name: str, way: list[Any]) -> Any:
+        key = to_bytes(name)
+        self.fields.add((table, key))
+        way += (table, (table, key))
+        if type(table.unknown_keys) is Unread or (table.metatable and key not in table.hash):
+            self._pending.append(table)
+            return UnknownValue("")
+        if (
+            key not in table.hash
+            and table.unknown_keys
+            and table.unknown_keys.keys.get(key, table.unknown_keys.others)
+        ):
+            if f"{self._library(table)}.{name}" == builtins.LOADED:
+                self._pending.append(self._vm.globals)
+            return UnknownValue("")
+        return table.hash.get(key)
+
+    def _assign(self, source: Source, name: str) -> None:
+        cell = source.cells.get(name) or (source.environment if name == ENVIRONMENT else None)
+        if cell is not None:
+            self.assigned_cells[id(cell)] = name, cell
+            self.stores_anywhere |= name == ENVIRONMENT
+        elif type(environment := source.environment[0]) is Table:
+            self.assigned_fields.add((environment, to_bytes(name)))
+            if environment.may_have_metatable:
+                self.stores_anywhere = True
+                self._pending.append(environment)
+        else:
+            self.meets_unknown = self.stores_anywhere = True
+
+    # Values
+
+    def _visit_table(self, table: Table) -> None:
+        self.meets_unknown |= (
+            table.unknown_keys is not None and type(table.unknown_keys) is not Unread
+        )
+        self.work += (len(table.array) + len(table.hash)) // _ITEMS_A_VISIT
+        self._pending.append(table.metatable)
+        if self._library(table) == "package":
+            self._pending.append(self._vm.globals)
+        values: Iterable[Any] = table.hash.values()
+        if table is self._vm.globals:
+            library = self._vm.libraries[table].members
+            unnamed = [library.get(to_bytes(name)) for name in _ONLY_BY_NAME]
+            values = [value for value in values if not any(value is it for it in unnamed)]
+            self._pending += (_MODULES, self._vm.string_metatable)
+            for named in [value for value in self.values if type(value) is _Named]:
+                self._visit_named(named)
+        for items in (table.array, table.hash, values):
+            if self.work > self._most_work:
+                self._pending.append(table)
+            elif not _VISITS.keys().isdisjoint(map(type, items)):
+                self._pending += items
+
+    def _visit_additions(self, table: Table) -> None:
+        """Of one that Lua provides, what the worksheet has put in."""
+        self.meets_unknown |= table.unknown_keys is not None
+        self._pending.append(table.metatable)
+        self._pending += [table.hash[key] for key in self._vm.libraries[table].additions_in(table)]
+
+    def _visit_closure(self, closure: Closure) -> None:
+        cells = dict(zip(closure.names, closure.cells, strict=True))
+        self._visit_source(Source(summary_of_call(closure.node), cells, closure.cells[0]))
+
+    def _visit_native(self, native: Native) -> None:
+        vm, name = self._vm, native.name
+        self._pending += native.holds
+        self.natives.add(name)
+        if name in builtins.REACH_GLOBALS or name == builtins.REQUIRE:
+            self._pending.append(vm.globals)
+        elif name in builtins.GET_METATABLES:
+            self._pending.append(vm.string_metatable)
+        elif name == "print":  # before Lua 5.4, it calls this
+            self._pending.append(vm.globals.hash.get(b"tostring"))
+        builtin = in_any_version().get(name)
+        self.stores_anywhere |= (
+            name in vm.sandbox.host.functions
+            or name == builtins.SET_METATABLE
+            or (builtin is not None and builtin.purity is Purity.MUTATES)
+        )
+
+    def _visit_named(self, named: _Named) -> None:
+        libraries = self._vm.libraries
+        if self._vm.globals in self.values:
+            value = libraries[self._vm.globals].members.get(to_bytes(named.name))
+            if named.member and value in libraries:
+                value = libraries[value].members.get(to_bytes(named.member))
+            self._pending.append(value)
+
+    def _visit_modules(self, _: _Modules) -> None:
+        self.calls = self.meets_unknown = self.stores_anywhere = True
+        for table in self._vm.libraries:
+            self._visit_additions(table)
+
+
+_VISITS: dict[type, Callable[[Footprint, Any], None]] = {
+    Source: Footprint._visit_source,
+    Table: Footprint._visit_table,
+    Closure: Footprint._visit_closure,
+    Native: Footprint._visit_native,
+    _Named: Footprint._visit_named,
+    _Modules: Footprint._visit_modules,
+}

@@ -1,0 +1,317 @@
+"""What a whole file may change, of the globals and of its own tables, whenever and however it runs.
+
+One thing is assumed of other files: they may add to the library, but leave what it has alone.
+"""
+
+from collections.abc import Iterable
+from functools import cache, cached_property, lru_cache
+from typing import Final
+
+from exprlang.languages.lua.runtime.effects.builtins import (
+    GET_METATABLES,
+    GLOBALS,
+    LIBRARIES,
+    LOADED,
+    REACH_GLOBALS,
+    REACH_LOCALS,
+    REQUIRE,
+    SET_ENVIRONMENTS,
+    SET_METATABLE,
+    resolved,
+)
+from exprlang.languages.lua.runtime.effects.summary import summary_of, uses_of_table
+from exprlang.languages.lua.runtime.effects.uses import (
+    ANY_KEY,
+    CALL,
+    COMPARE,
+    ESCAPE,
+    PASS,
+    READ,
+    STORE,
+    Path,
+    Returned,
+    Use,
+)
+from exprlang.languages.lua.runtime.library import in_any_version
+from exprlang.languages.lua.syntax import scopes
+from exprlang.languages.lua.syntax.free_names import ENVIRONMENT, name_of, plain_string, text_of
+from exprlang.languages.lua.syntax.version import LUA51, Version
+from exprlang.runtime.host import Host
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.kinds import INDEX, MEMBER, NAME, PARENTHESIZED
+from exprlang.syntax.parse import Parse
+
+_METATABLE: Final = "(the strings' metatable)"
+_LONGEST_ALIAS_CHAIN: Final = 8
+
+
+class Effects:
+    """Of one version of one file. A *change* is the path of a field that may get another value."""
+
+    def __init__(
+        self, parse: Parse, host: Host, version: Version, trusted: frozenset[str] = frozenset()
+    ) -> None:
+        self._trusted = trusted
+        self._parse = parse
+        self._host = host
+        self._version = version
+
+    @cached_property
+    def evident(self) -> "Effects":
+        """Only the changes that the file spells out. A mere `load` should not silence warnings."""
+        environments = SET_ENVIRONMENTS if self._version == LUA51 else frozenset()
+        trusted = (REACH_GLOBALS - environments) | {REQUIRE, _METATABLE}
+        return Effects(self._parse, self._host, self._version, trusted)
+
+    @cached_property
+    def globals(self) -> "GlobalEffects":
+        summary = summary_of(self._parse.tree)
+        hosts = frozenset(name for name in _roots() if self._is_hosts(name))
+        return _global_effects(
+            summary.uses, summary.assigned, hosts, self._trusted, self._has_equality
+        )
+
+    @cached_property
+    def provided_changes(self) -> frozenset[Path]:
+        """Those to the library and to the host's functions, and to samples as a whole."""
+        functions = {name.partition(".")[0] for name in self._host.functions}
+        samples = self._host.variables or ()
+        return frozenset(
+            change
+            for change in self.globals.changes
+            if (root := change[0]) is ANY_KEY
+            or root in _roots()
+            or root in functions
+            or (root in samples and len(change) == 1)
+        )
+
+    def may_change(self, path: Path) -> bool:
+        """Whether a built-in, a host function or a sample may be replaced."""
+        return _is_changed(path, self.provided_changes)
+
+    def builtin(self, expression: Cursor) -> str | None:
+        """The name of the member of the library that an expression is sure to be."""
+        return self._builtin_at(self.global_path(expression))
+
+    def global_path(self, expression: Cursor) -> Path | None:
+        """The global and the keys that `a.b` is sure to read, also through locals. () is `_G`."""
+        path, name = _spelt_path(expression)
+        return self._resolved(path, name) if path else None
+
+    def changes_to_table(self, statement: Cursor, constructor: Cursor) -> set[Path]:
+        """For a table that a `local` gives to a variable, in keys from that table."""
+        place, uses = uses_of_table(statement, constructor.element)
+        changes = set()
+        for use in uses:
+            callee = self._builtin_at(self._resolved(use.callee, place)) if use.callee else None
+            if change := _change_by(_primitive(use, callee, self._has_equality)):
+                changes.add(change[1:])
+        return changes
+
+    def _resolved(self, path: Path, place: Cursor) -> Path | None:
+        for _ in range(_LONGEST_ALIAS_CHAIN):
+            declaration = scopes.resolve(path[0], place)
+            if declaration is None:
+                is_global = self._version == LUA51 or not scopes.resolve(ENVIRONMENT, place)
+                return _from_globals(path) if is_global else None
+            source, position = scopes.source_of(declaration)
+            start, place = _spelt_path(source) if source and not position else ((), place)
+            if not start or scopes.is_reassigned(declaration) or self.globals.reaches_locals:
+                return None
+            path = start + path[1:]
+        return None
+
+    def _builtin_at(self, path: Path | None) -> str | None:
+        return self.globals.builtin(path) if path else None
+
+    def _is_hosts(self, name: str) -> bool:
+        return name in self._host.functions or name in (self._host.variables or ())
+
+    @cached_property
+    def _has_equality(self) -> bool:
+        return "__eq" in self._parse.text
+
+
+class GlobalEffects:
+    """Follows each use of a global through the library's tables, which are known by name."""
+
+    def __init__(
+        self,
+        uses: Iterable[Use],
+        assigned: Iterable[str],
+        hosts: frozenset[str],
+        trusted: frozenset[str],
+        equality: bool,
+    ) -> None:
+        self.changes: set[Path] = set()
+        self.names: set[str | None] = set()  # that it uses. ANY_KEY: it may use any
+        self.changes_metatables = False  # of strings, or of another basic type
+        self.reaches_locals = False
+        self.loads_modules = False
+        self._hosts = hosts  # names of built-ins that the host has taken
+        self._library_changes: set[Path] = set()
+        self._trusted = trusted  # places that are taken not to be misused
+        self._escaped = set(trusted)
+        for name in assigned:
+            self._store(GLOBALS, name)
+        # Trust in a callee holds only until some use turns out to change it.
+        callees: dict[Use, str | None] = dict.fromkeys(uses, "")
+        while stale := [use for use, callee in callees.items() if self._callee(use) != callee]:
+            for use in stale:
+                callee = callees[use] = self._callee(use)
+                self._follow(_primitive(use, callee, equality))
+                if callee is None:
+                    del callees[use]
+
+    def builtin(self, path: Path) -> str | None:
+        """The name of the member of the library that a global's path is sure to lead to."""
+        name = _builtins().get(path)
+        if name is None or path[0] in self._hosts:
+            return None
+        # Before Lua 5.4, it converts its arguments with that global.
+        is_changed = name == "print" and not self.builtin(("tostring",))
+        return None if is_changed or _is_changed(path, self._library_changes) else name
+
+    def _callee(self, use: Use) -> str | None:
+        return self.builtin(_from_globals(use.callee)) if use.callee else None
+
+    def _follow(self, use: Use) -> None:
+        self._walk(GLOBALS, use.path[use.path[0] == ENVIRONMENT :], use)
+
+    def _walk(self, place: str, steps: Path, use: Use) -> None:
+        if not steps:
+            self._arrive(place, use)
+            return
+        step, rest = steps[0], steps[1:]
+        if isinstance(step, Returned):
+            places: Iterable[str] = self._call(place, step.literal)
+        else:
+            is_hosts = place == GLOBALS and step in self._hosts
+            members = {} if is_hosts else _members().get(place, {})
+            places = members.values() if step is ANY_KEY else filter(None, [members.get(step)])
+            if place == GLOBALS:
+                self.names.add(step)
+                # It may be the host's, or the file's own.
+                if step not in members and (change := _change_by(use._replace(path=steps))):
+                    self.changes.add(change)
+        for each in places:
+            self._walk(each, rest, use)
+
+    def _arrive(self, place: str, use: Use) -> None:
+        if use.action is ESCAPE:
+            self._escape(place)
+        elif use.action is CALL:
+            for result in self._call(place, use.literal):
+                self._escape(result)
+        elif use.action is STORE:
+            self._store(place, use.literal)
+
+    def _store(self, place: str, key: str | None) -> None:
+        if place == _METATABLE:
+            self.changes_metatables |= key is ANY_KEY or key.startswith("__")
+        elif place == GLOBALS:
+            self.names.add(key)
+            self._change((ANY_KEY if key in (GLOBALS, ENVIRONMENT) else key,))
+        elif place in LIBRARIES:
+            self._change((place, key))
+
+    def _escape(self, place: str) -> None:
+        if place in self._escaped:
+            return
+        self._escaped.add(place)
+        self._store(place, ANY_KEY)
+        for each in (*_members().get(place, {}).values(), *self._call(place, None)):
+            # Whoever is handed the globals is not taken to pry into locals.
+            if not (each == "debug" and place in (GLOBALS, LOADED)):
+                self._escape(each)
+        self.changes_metatables |= place == GLOBALS
+
+    def _call(self, place: str, literal: str | None) -> Iterable[str]:
+        """Gives the places that a call hands out."""
+        self.reaches_locals |= place in REACH_LOCALS
+        self.changes_metatables |= place == SET_METATABLE
+        self.loads_modules |= place == REQUIRE
+        if place in REACH_GLOBALS and place not in self._trusted:
+            self._escape(GLOBALS)
+        if place == REQUIRE:
+            is_any = literal is None and place not in self._trusted
+            return sorted(LIBRARIES - {"debug"} if is_any else LIBRARIES & {literal})
+        return [_METATABLE] if place in GET_METATABLES else []
+
+    def _change(self, change: Path) -> None:
+        self.changes.add(change)
+        if change[0] is ANY_KEY or change[0] in _roots():
+            self._library_changes.add(change)
+
+
+# Most edits leave a file's uses of globals as they were.
+_global_effects = lru_cache(maxsize=16)(GlobalEffects)
+
+
+def _primitive(use: Use, callee: str | None, has_equality: bool) -> Use:
+    """As a READ, STORE, CALL or ESCAPE."""
+    if use.action is COMPARE:
+        return Use(ESCAPE if has_equality else READ, use.path)
+    if use.action is not PASS:
+        return use
+    if use.callee[:-1] == use.path and _from_globals(use.path) in _functions():
+        return Use(READ, use.path)  # a function has no methods, so this is the host's object
+    return resolved(use, callee)
+
+
+def _change_by(use: Use) -> Path | None:
+    if use.action not in (STORE, ESCAPE) or Returned in map(type, use.path):
+        return None
+    return (*use.path, use.literal if use.action is STORE else ANY_KEY)
+
+
+def _is_changed(path: Path, changes: frozenset[Path] | set[Path]) -> bool:
+    prefixes: list[Path] = [()]
+    for key in path[:4]:
+        prefixes = [(*prefix, step) for prefix in prefixes for step in (key, ANY_KEY)]
+        if not changes.isdisjoint(prefixes):
+            return True
+    return False
+
+
+def _spelt_path(expression: Cursor) -> tuple[Path, Cursor]:
+    """The name and the keys of `a.b["c"]`, with the name's node. Any other expression has ()."""
+    keys: Path = ()
+    while expression.kind in (MEMBER, INDEX, PARENTHESIZED) and len(keys) < _LONGEST_ALIAS_CHAIN:
+        key = expression.element.children[2]
+        if expression.kind != PARENTHESIZED:
+            keys = (text_of(key) if expression.kind == MEMBER else plain_string(key), *keys)
+        expression = expression.child(expression.kind == PARENTHESIZED)
+    is_spelt = expression.kind == NAME and ANY_KEY not in keys
+    return (name_of(expression.element), *keys) if is_spelt else (), expression
+
+
+def _from_globals(path: Path) -> Path:
+    while path and path[0] in (GLOBALS, ENVIRONMENT):
+        path = path[1:]
+    return path
+
+
+@cache
+def _members() -> dict[str, dict[str, str]]:
+    """For each table that is known by name, the names of the values at its keys."""
+    members: dict[str, dict[str, str]] = {library: {} for library in LIBRARIES}
+    for name in in_any_version():
+        library, _, key = name.rpartition(".")
+        members[library or GLOBALS][key] = name
+    return members | {LOADED: {name: name for name in LIBRARIES}, _METATABLE: {"__index": "string"}}
+
+
+@cache
+def _builtins() -> dict[Path, str]:
+    return {tuple(name.split(".")): name for name in in_any_version()}
+
+
+@cache
+def _roots() -> frozenset[str]:
+    return frozenset(_members()[GLOBALS])
+
+
+@cache
+def _functions() -> frozenset[Path]:
+    return frozenset((name,) for name in _roots() - LIBRARIES)

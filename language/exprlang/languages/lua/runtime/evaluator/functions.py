@@ -1,0 +1,135 @@
+"""Code that makes functions and calls them."""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any, Final, NamedTuple, TypeAlias
+
+from exprlang.languages.lua.runtime.evaluator.frames import (
+    CELLS,
+    FIRST_LOCAL,
+    VARARGS,
+    Code,
+    Frame,
+    FunctionScope,
+    Local,
+    Outer,
+    Upvalue,
+)
+from exprlang.languages.lua.runtime.evaluator.operators import at
+from exprlang.languages.lua.runtime.values import Cell, Closure, Values
+from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.vm.site import Site
+from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.syntax.version import LUA51, LUA54
+from exprlang.syntax.tree import Element
+
+# `Machine.call_at`, or for a tail call, what describes the call in its place.
+Caller: TypeAlias = Callable[[Site, Any, Values], Any]
+
+_CLOSURE_SIZE: Final = 500
+_VALUE_SIZE: Final = 8
+_FEW_VALUES: Final = 32
+
+
+class Prototype(NamedTuple):
+    node: Element
+    scope: FunctionScope
+    parameters: Sequence[Local]
+    is_vararg: bool
+    body: Code
+
+
+def closure(vm: Machine, prototype: Prototype) -> Code:
+    """Code that makes a function, with the cells that it shares with the frame."""
+    node, scope, parameters, is_vararg, body = prototype
+    names, sources = list(scope.upvalues), scope.sources
+    fixed = len(parameters)
+    padding = [None] * (scope.size - FIRST_LOCAL)
+    shared = [local.slot for local in parameters if local.is_shared]
+    latest: Closure | None = None
+
+    def make(outer_frame: Frame) -> Closure:
+        nonlocal latest
+        vm.budget.allocate(_CLOSURE_SIZE)
+        cells = [_cell(source, outer_frame) for source in sources]
+        if vm.version == LUA51:
+            cells[0] = cells[0][:]
+        elif vm.version < LUA54 and latest and all(map(operator.is_, cells, latest.cells)):
+            latest.is_reused = True  # as in Lua 5.2 and 5.3, unless garbage is being collected
+            return latest
+
+        def run(arguments: Values) -> Any:
+            # Surplus arguments land in the slots of locals, which are set before they are read.
+            frame: Frame = [cells, None, *arguments, *padding]
+            if is_vararg:
+                frame[VARARGS] = _counted(vm, arguments[fixed:])
+            for slot in shared:
+                frame[slot] = [frame[slot]]
+            results = body(frame)
+            return [] if results is None else results
+
+        latest = Closure(run, node, names, cells)
+        return latest
+
+    return make
+
+
+def varargs(vm: Machine) -> Code:
+    return lambda frame: _counted(vm, frame[VARARGS][:])
+
+
+def argument_table(frame: Frame) -> Table:
+    """Lua 5.1's `arg`."""
+    return Table(frame[VARARGS][:], {b"n": float(len(frame[VARARGS]))})
+
+
+def value_list(singles: Sequence[Code], tail: Code | None) -> Code:
+    """Code for a new list: one value from each of `singles`, then all those of `tail`."""
+    if tail is not None:
+        return (lambda f: [code(f) for code in singles] + tail(f)) if singles else tail
+    match singles:
+        case []:
+            return lambda frame: []
+        case [only]:
+            return lambda frame: [only(frame)]
+        case [first, second]:
+            return lambda frame: [first(frame), second(frame)]
+    return lambda frame: [code(frame) for code in singles]
+
+
+def first_value(values: Code) -> Code:
+    def run(frame: Frame) -> Any:
+        results = values(frame)
+        return results[0] if results else None
+
+    return run
+
+
+def call(caller: Caller, function: Code, arguments: Code, site: Site) -> Code:
+    return lambda frame: caller(site, function(frame), arguments(frame))
+
+
+def method_call(
+    vm: Machine, caller: Caller, receiver: Code, key: bytes, arguments: Code, *sites: Site
+) -> Code:
+    lookup_site, call_site = sites
+
+    def run(frame: Frame) -> Any:
+        holder = receiver(frame)
+        function = at(lookup_site, vm.index, holder, key)
+        return caller(call_site, function, [holder, *arguments(frame)])
+
+    return run
+
+
+def _cell(source: Local | Upvalue | Outer, frame: Frame) -> Cell:
+    if isinstance(source, Outer):
+        return source.cell
+    cell: Cell = frame[source.slot] if isinstance(source, Local) else frame[CELLS][source.position]
+    return cell
+
+
+def _counted(vm: Machine, values: Values) -> Values:
+    if len(values) > _FEW_VALUES:
+        vm.budget.allocate(_VALUE_SIZE * len(values))
+    return values

@@ -1,0 +1,150 @@
+"""Turns a whole piece of code into a function: a chunk, an entry, a fragment or an expression."""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import Any
+
+from exprlang.languages.lua.runtime.effects.footprint import Footprint, Source
+from exprlang.languages.lua.runtime.evaluator import functions
+from exprlang.languages.lua.runtime.evaluator.frames import (
+    VARARGS,
+    Code,
+    Frame,
+    FunctionScope,
+    Outer,
+    Surroundings,
+    environment_name,
+)
+from exprlang.languages.lua.runtime.evaluator.statements import StatementCompiler
+from exprlang.languages.lua.runtime.values import Cell, Closure, Values
+from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.vm.site import Chunk
+from exprlang.languages.lua.syntax.grammar import grammar
+from exprlang.languages.lua.syntax.kinds import ASSIGNMENT, EMPTY, EXPRESSIONS, FUNCTIONS, LOCAL
+from exprlang.languages.lua.syntax.strings import to_text
+from exprlang.runtime.observer import EnterHook, Pause
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.kinds import ENTRY, ROOT
+from exprlang.syntax.lines import LineIndex
+from exprlang.syntax.parse import parse
+from exprlang.syntax.tree import source_of
+
+_DOCUMENT_NAME = "input"
+_BYTES_A_CHARACTER = 50  # of tree and code
+
+
+def load(vm: Machine, source: bytes, chunk_name: str, environment: Any) -> Closure | str:
+    """What Lua's `load` makes of a text: its function, or a syntax error's message."""
+    vm.budget.allocate(len(source) * _BYTES_A_CHARACTER)
+    vm.budget.step(len(source))
+    # The space keeps a first line's `#` from being skipped, as it is only in a file.
+    text = " " + to_text(source)
+    parsed = parse(grammar(vm.version, is_worksheet=False), text)
+    chunk = Chunk(chunk_name, LineIndex(text).line_of, is_document=False)
+    if parsed.errors:
+        error = parsed.errors[0]
+        return f"{chunk_name}:{chunk.line_of(error.span.start) + 1}: {error.message}"
+    compiler = Compiler(vm, chunk, parsed.root, Outer([environment]), lambda name: None)
+    return compiler.finish(compiler.statements(parsed.root.child(0).nodes))
+
+
+def document_chunk(node: Cursor) -> Chunk:
+    """For the text that a node is part of."""
+    return Chunk(_DOCUMENT_NAME, _Lines(node).line_of)
+
+
+class _Lines:
+    """Only an error needs them."""
+
+    def __init__(self, node: Cursor) -> None:
+        self._node = node
+
+    def line_of(self, offset: int) -> int:
+        start, lines = self._indexed
+        return lines.line_of(offset - start)
+
+    @cached_property
+    def _indexed(self) -> tuple[int, LineIndex]:
+        *_, root = self._node.ancestors()
+        return root.offset, LineIndex(source_of(root.element))
+
+
+class Compiler(StatementCompiler):
+    def __init__(
+        self, vm: Machine, chunk: Chunk, node: Cursor, environment: Outer, outside: Surroundings
+    ) -> None:
+        def surroundings(name: str) -> Outer | None:
+            return environment if name == environment_name(vm.version) else outside(name)
+
+        super().__init__(vm, chunk, FunctionScope(node.element, surroundings))
+        self._node = node
+        self.scope.find(self.environment_name)
+
+    def finish(self, body: Code) -> Closure:
+        prototype = functions.Prototype(self._node.element, self.scope, (), True, body)
+        function: Closure = functions.closure(self.vm, prototype)([])
+        return function
+
+    def entries(self, node: Cursor) -> Code:
+        """Code that returns the values of the last part of an ENTRY, or of a ROOT of them."""
+        entries = node.nodes if node.kind == ROOT else [node]
+        *parts, last = [p for entry in entries for p in entry.nodes if p.kind != EMPTY] or [node]
+        if last.kind in (ENTRY, ROOT):
+            return self.statements([])
+        if last.kind == EXPRESSIONS:
+            return self.statements(parts, lambda: self.value_list(last.nodes))
+        if last.kind == ASSIGNMENT or (last.kind == LOCAL and "close" not in _attributes(last)):
+            rule = self.assignment if last.kind == ASSIGNMENT else self.local
+            return self.statements(
+                parts, lambda: self.with_enter_hook(last, rule(last, gives_values=True))
+            )
+        return self.statements([*parts, last])
+
+    def expression(self, node: Cursor) -> Code:
+        """Code that returns all the values of an expression, or a function statement's function."""
+        if node.kind in FUNCTIONS:
+            return functions.value_list([self.function(node)], None)
+        return self.value_list([node])
+
+    def run_hook(self, on_enter: EnterHook, node: Cursor, code: Code) -> Code:
+        scope, newest = self.scope, self.scope.newest
+
+        def run(frame: Frame) -> Any:
+            find = partial(scope.find_in, frame, newest)
+            on_enter(
+                Pause(partial(self._run_in, frame, find), partial(self._has_effects, node, find))
+            )
+            return code(frame)
+
+        return run
+
+    def _has_effects(self, node: Cursor, find: Surroundings) -> bool:
+        def cell(name: str) -> Cell | None:
+            return outer.cell if (outer := find(name)) else None
+
+        footprint = Footprint(self.vm, Source.of(node.element, cell, self._environment(find).cell))
+        self.vm.budget.step(footprint.work)
+        return footprint.has_effects()
+
+    def _environment(self, find: Surroundings) -> Outer:
+        environment = find(self.environment_name)
+        assert environment is not None
+        return environment
+
+    def _run_in(self, frame: Frame, find: Surroundings, fragment: Cursor) -> Sequence[Any]:
+        environment = self._environment(find)
+        compiler = Compiler(self.vm, document_chunk(fragment), fragment, environment, find)
+        return run(self.vm, compiler.finish(compiler.entries(fragment)), frame[VARARGS] or [])
+
+
+def run(vm: Machine, function: Closure, arguments: Values) -> Values:
+    """Calls a function from outside Lua."""
+    depth = len(vm.calls)
+    try:
+        return vm.call_at(None, function, arguments)
+    finally:
+        del vm.calls[depth:]
+
+
+def _attributes(statement: Cursor) -> list[str]:
+    return [b.child(2).text for b in statement.nodes if len(b.element.children) == 4]

@@ -1,0 +1,118 @@
+"""Code that makes, reads and writes tables. Globals are fields of the environment's."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Final, NamedTuple, TypeAlias
+
+from exprlang.languages.lua.runtime.evaluator.frames import Code, Frame
+from exprlang.languages.lua.runtime.evaluator.operators import at
+from exprlang.languages.lua.runtime.vm.borders import constructor_size
+from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.vm.site import Site
+from exprlang.languages.lua.runtime.vm.table import Table
+
+Setter: TypeAlias = Callable[[Any, Any, Any], None]  # of a holder, a key and a value
+
+_TABLE_SIZE: Final = 250
+_ITEM_SIZE: Final = 40
+# Lua stores list items in batches of this many, which decides who wins in `{"a", [1] = "b"}`.
+_BATCH: Final = 50
+
+
+class Field(NamedTuple):
+    key: Code | None  # None for a list item
+    value: Code
+    site: Site
+
+
+def read_field(vm: Machine, holder: Code, key: bytes, site: Site) -> Code:
+    def run(frame: Frame) -> Any:
+        table = holder(frame)
+        if type(table) is Table and (value := table.hash.get(key)) is not None:
+            return value
+        return at(site, vm.index, table, key)
+
+    return run
+
+
+def read_index(vm: Machine, holder: Code, index: Code, site: Site) -> Code:
+    def run(frame: Frame) -> Any:
+        table = holder(frame)
+        key = index(frame)
+        if type(table) is Table and table.unknown_keys is None:
+            array = table.array
+            value = array[key - 1] if type(key) is int and 0 < key <= len(array) else table.get(key)
+            if value is not None or table.metatable is None:
+                return value
+        return at(site, vm.index, table, key)
+
+    return run
+
+
+def setter(vm: Machine, site: Site) -> Setter:
+    def store(table: Any, key: Any, value: Any) -> None:
+        if type(table) is Table and value is not None and table.unknown_keys is None:
+            if type(key) is bytes:
+                if key in table.hash:
+                    table.hash[key] = value
+                    return
+            elif type(key) is int and table.metatable is None:
+                array = table.array
+                if 0 < key <= len(array):
+                    array[key - 1] = value
+                    return
+                if key == len(array) + 1 and not table.hash:
+                    array.append(value)
+                    return
+        at(site, vm.set_index, table, key, value)
+
+    return store
+
+
+def construct(vm: Machine, fields: Sequence[Field], tail: Code | None) -> Code:
+    """`tail` gives the values of a last item that is a call or `...`."""
+    allocate, size = vm.budget.allocate, _TABLE_SIZE + _ITEM_SIZE * len(fields)
+    items = [field.value for field in fields if field.key is None]
+    planned = constructor_size(len(items), vm.version)
+
+    def make_list(frame: Frame) -> Table:
+        allocate(size)
+        array = [item(frame) for item in items]
+        if tail is not None:
+            array += tail(frame)
+            allocate(_ITEM_SIZE * len(array))
+        table = Table(array or None)
+        if planned > len(array):
+            table.array_size = planned
+        return table
+
+    def make_any(frame: Frame) -> Table:
+        allocate(size)
+        table = Table([None] * len(items) or None)
+        stored, batch = 0, []
+        for key, value, site in fields:
+            if key is not None:
+                at(site, vm.raw_set, table, key(frame), value(frame))
+                continue
+            batch.append(value(frame))
+            if len(batch) == _BATCH:
+                _store_items(table, stored, batch)
+                stored, batch = stored + _BATCH, []
+        batch += [] if tail is None else tail(frame)
+        _store_items(table, stored, batch)
+        if (array_size := max(planned, stored + len(batch))) != len(table.array):
+            table.array_size = array_size
+        return table
+
+    return make_list if len(items) == len(fields) else make_any
+
+
+def _store_items(table: Table, stored: int, items: list[Any]) -> None:
+    if not items:
+        return
+    array = table.array
+    for key in range(len(array) + 1, stored + len(items) + 1):
+        array.append(table.hash.pop(key, None))
+    array[stored : stored + len(items)] = items
+    while len(array) + 1 in table.hash:
+        array.append(table.hash.pop(len(array) + 1))
+    table.may_have_holes = True

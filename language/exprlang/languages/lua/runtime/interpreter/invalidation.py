@@ -1,0 +1,130 @@
+"""Makes unknown what an entry that did not finish might have changed."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, Final
+
+from exprlang.languages.lua.runtime.effects.builtins import SET_METATABLE
+from exprlang.languages.lua.runtime.effects.footprint import Footprint, Source
+from exprlang.languages.lua.runtime.effects.summary import Summary, summary_of
+from exprlang.languages.lua.runtime.effects.uses import ESCAPE, Use
+from exprlang.languages.lua.runtime.evaluator.frames import Outer, UnknownValue
+from exprlang.languages.lua.runtime.interpreter.variables import Variables
+from exprlang.languages.lua.runtime.values import Closure, Native, Values
+from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.syntax.free_names import ENVIRONMENT, declared_names
+from exprlang.languages.lua.syntax.strings import to_text
+from exprlang.languages.lua.syntax.version import LUA51
+from exprlang.runtime.interruption import Unknown
+from exprlang.syntax.cursor import Cursor
+
+# The values that may be visited before entries run: in all, and for each entry beyond that.
+_WORK_IN_ADVANCE: Final = 20_000
+_WORK_AN_ENTRY: Final = 20
+
+
+class Unfinished:
+    def __init__(self, variables: Variables) -> None:
+        self._variables = variables
+        self._vm = variables.vm
+        # What an unknown value may really be, or lead to.
+        self._lost: set[Any] = set()
+        self._has_lost_metatables = False
+        # That of an entry that was cut short, from before it ran. It may still hold, in a local or
+        # an argument, what its variables no longer lead to.
+        self._at_start: Footprint | None = None
+        self._spare_work = _WORK_IN_ADVANCE
+
+    def start(self, entry: Cursor) -> None:
+        """Call it before an entry runs, and `end` unless it is then cut short."""
+        self._at_start = self._variables.footprint(entry, self._spare_work)
+        self._spare_work = max(self._spare_work - self._at_start.work, 0) + _WORK_AN_ENTRY
+
+    def end(self) -> None:
+        self._at_start = None
+
+    def invalidate(self, entry: Cursor, reason: str) -> None:
+        footprint = self._unfinished_footprint(entry)
+        tables, fields = footprint.changes()
+        cells = dict(footprint.assigned_cells)
+        if footprint.sets_environments or footprint.reaches_locals:
+            cells = {key: ("", cell) for key, cell in footprint.cells.items()} | cells
+        declared = {
+            name: Outer([UnknownValue(f"`{name}` is from {reason}")])
+            for name in declared_names(entry.element)
+        }
+        if tables or fields or cells or declared or (footprint.calls and footprint.meets_unknown):
+            overwritten = [table.hash.get(key) for table, key in fields]
+            self._lose(footprint, [*overwritten, *(cell[0] for _, cell in cells.values())])
+        for table, key in fields:
+            table.invalidate(key, _changed(to_text(key), reason))
+        for table in tables:
+            is_plain = not (table.may_have_metatable or "setmetatable" in footprint.natives)
+            if table is self._vm.globals and is_plain:
+                table.invalidate_contents(_changed("{key}", reason))
+            else:
+                table.invalidate_all(f"this table may have been changed by {reason}")
+        for name, cell in cells.values():
+            cell[0] = UnknownValue(_changed(name, reason))
+        self._variables.locals |= declared
+        if declared and summary_of(entry.element).makes_functions:
+            self._lost.add(self._capturing(declared))
+        if ENVIRONMENT in declared and self._vm.version > LUA51:
+            self._variables.environment = self._variables.locals[ENVIRONMENT]
+        self._invalidate_library_state(footprint, reason)
+
+    def _unfinished_footprint(self, entry: Cursor) -> Footprint:
+        footprint, at_start, self._at_start = self._variables.footprint(entry), self._at_start, None
+        if at_start and at_start.is_complete:
+            footprint.extend(value for value in at_start.values if type(value) is not Source)
+        elif at_start and (footprint.calls or footprint.has_stores):
+            globals_ = self._vm.globals
+            footprint.extend([self._capturing(self._variables.locals, assigns=False)])
+            footprint.extend(
+                map(globals_.hash.get, self._vm.libraries[globals_].additions_in(globals_))
+            )
+        may_use_lost = footprint.calls or footprint.has_stores or self._has_lost_metatables
+        if footprint.meets_unknown and may_use_lost:
+            footprint.extend(self._lost)
+        if footprint.reaches_locals:
+            footprint.extend([self._capturing(self._variables.locals)])
+        return footprint
+
+    def _capturing(self, locals_: dict[str, Outer], *, assigns: bool = True) -> Source:
+        """Code that may do anything with these variables."""
+        uses = frozenset(Use(ESCAPE, (name,)) for name in locals_)
+        summary = Summary(uses, frozenset(locals_ if assigns else ()), assigns, assigns, True)
+        cells = {name: outer.cell for name, outer in locals_.items()}
+        return Source(summary, cells, self._variables.environment.cell)
+
+    def _lose(self, footprint: Footprint, overwritten: Iterable[Any]) -> None:
+        lost = footprint.storable_values()
+        lost.update(value for value in overwritten if type(value) in (Table, Closure, Native))
+        self._lost |= lost
+        self._has_lost_metatables |= "setmetatable" in footprint.natives or any(
+            type(value) is Table and value.metatable for value in lost
+        )
+
+    def _invalidate_library_state(self, footprint: Footprint, reason: str) -> None:
+        vm = self._vm
+        if footprint.loads_modules:
+            vm.has_modules = True
+            for table, library in vm.libraries.items():
+                for key in library.additions_in(table):
+                    table.invalidate(key, _changed("{key}", reason))
+                if table is not vm.string_metatable:
+                    table.invalidate_absent(f"`{{key}}` may have been set by {reason}")
+        if SET_METATABLE in footprint.natives:
+            vm.why_metatable_unknown = f"any type's metatable may have been changed by {reason}"
+        for value in footprint.values:
+            if type(value) is Native and value.holds:
+                value.run = partial(_refuse, f"this iterator may have been used by {reason}")
+
+
+def _changed(name: str, reason: str) -> str:
+    return f"{f'`{name}`' if name else 'this variable'} may have been changed by {reason}"
+
+
+def _refuse(reason: str, vm: Machine, arguments: Values) -> Values:
+    raise Unknown(reason)

@@ -1,0 +1,125 @@
+"""Lua 5.2's `bit32` library."""
+
+import operator
+import struct
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import Final
+
+from exprlang.languages.lua.runtime.library.arguments import (
+    OVERFLOW,
+    bad_argument,
+    check_float,
+    check_int,
+    narrow,
+)
+from exprlang.languages.lua.runtime.library.builtin import Declarations, Implementation
+from exprlang.languages.lua.runtime.values import Values
+from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.syntax.version import LUA52
+
+declare = Declarations()
+_declare = partial(declare, since=LUA52, until=LUA52)
+
+_WIDTH: Final = 32
+_ONES: Final = (1 << _WIDTH) - 1
+_ROUNDER: Final = 2.0**52 + 2.0**51  # adding it leaves a number, rounded, in a float's low bits
+
+declare.value("bit32", "Bitwise operations on unsigned 32-bit numbers.", since=LUA52, until=LUA52)
+
+
+def _bits(vm: Machine, args: Values, position: int) -> int:
+    number = check_float(vm, args, position)
+    if not abs(number) < 2**51:
+        vm.sandbox.note(OVERFLOW)
+    return int.from_bytes(struct.pack("<d", number + _ROUNDER)[:4], "little")
+
+
+def _combine(combine: Callable[[int, int], int], start: int, vm: Machine, args: Values) -> Values:
+    vm.budget.step(len(args))
+    return [float(reduce(combine, (_bits(vm, args, n + 1) for n in range(len(args))), start))]
+
+
+_band = partial(_combine, operator.and_, _ONES)
+_declare("bit32.band(...)", "The bits that are set in all the arguments.")(_band)
+_declare("bit32.bor(...)", "The bits that are set in any argument.")(
+    partial(_combine, operator.or_, 0)
+)
+_declare("bit32.bxor(...)", "The bits that are set in an odd number of the arguments.")(
+    partial(_combine, operator.xor, 0)
+)
+
+
+@_declare("bit32.btest(...)", "Whether some bit is set in all the arguments.")
+def _btest(vm: Machine, args: Values) -> Values:
+    return [_band(vm, args)[0] != 0]
+
+
+@_declare("bit32.bnot(x)", "`x` with all 32 bits flipped.")
+def _bnot(vm: Machine, args: Values) -> Values:
+    return [float(_bits(vm, args, 1) ^ _ONES)]
+
+
+def _shift(bits: int, count: int) -> int:
+    return bits << min(count, _WIDTH) if count >= 0 else bits >> -count
+
+
+def _rotate(bits: int, count: int) -> int:
+    return (bits << _WIDTH | bits) >> (-count % _WIDTH)
+
+
+def _arithmetic_shift(bits: int, count: int) -> int:
+    return _shift(narrow(bits), -count)
+
+
+def _mover(move: Callable[[int, int], int]) -> Implementation:
+    def run(vm: Machine, args: Values) -> Values:
+        if move is _arithmetic_shift:
+            _bits(vm, args, 1)  # only here does Lua check the arguments from left to right
+        count = check_int(vm, args, 2)
+        return [float(move(_bits(vm, args, 1), count) & _ONES)]
+
+    return run
+
+
+_declare("bit32.lshift(x, n)", "`x` shifted `n` bits to the left.")(_mover(_shift))
+_declare("bit32.rshift(x, n)", "`x` shifted `n` bits to the right, filled with zeros.")(
+    _mover(lambda bits, count: _shift(bits, -count))
+)
+_declare("bit32.arshift(x, n)", "`x` shifted `n` bits to the right, filled with its top bit.")(
+    _mover(_arithmetic_shift)
+)
+_declare("bit32.lrotate(x, n)", "`x` rotated `n` bits to the left.")(_mover(_rotate))
+_declare("bit32.rrotate(x, n)", "`x` rotated `n` bits to the right.")(
+    _mover(lambda bits, count: _rotate(bits, -count))
+)
+
+
+def _field(vm: Machine, args: Values, position: int) -> tuple[int, int]:
+    """Its lowest bit, and its mask."""
+    low, width = check_int(vm, args, position), check_int(vm, args, position + 1, 1)
+    if low < 0:
+        raise bad_argument(vm, position, "field cannot be negative")
+    if width <= 0:
+        raise bad_argument(vm, position + 1, "width must be positive")
+    if low + width > _WIDTH:
+        raise vm.library_error("trying to access non-existent bits")
+    return low, ((1 << width) - 1) << low
+
+
+@_declare(
+    "bit32.extract(x, bit, width?)",
+    "The number in `width` bits of `x`, by default one, from `bit` up. The lowest bit is 0.",
+)
+def _extract(vm: Machine, args: Values) -> Values:
+    bits, (low, mask) = _bits(vm, args, 1), _field(vm, args, 2)
+    return [float((bits & mask) >> low)]
+
+
+@_declare(
+    "bit32.replace(x, value, bit, width?)",
+    "`x` with `value` written into `width` bits, by default one, from `bit` up.",
+)
+def _replace(vm: Machine, args: Values) -> Values:
+    bits, value, (low, mask) = _bits(vm, args, 1), _bits(vm, args, 2), _field(vm, args, 3)
+    return [float(bits & ~mask | value << low & mask)]

@@ -1,0 +1,93 @@
+"""Gathers the declarations into each version's library."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, Final
+
+from exprlang.languages.lua.runtime.library import (
+    base,
+    bit32,
+    chance,
+    chunks,
+    clock,
+    conversion,
+    errors,
+    iteration,
+    maths,
+    outside,
+    packing,
+    searching,
+    sorting,
+    string_format,
+    strings,
+    tables,
+    utf8,
+)
+from exprlang.languages.lua.runtime.library.builtin import Builtin, Purity
+from exprlang.languages.lua.runtime.vm.machine import Library, Machine
+from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.syntax.version import LUA54, Version
+
+_MODULES: Final = (
+    *(base, chunks, conversion, errors, iteration),
+    *(strings, searching, string_format, packing, utf8),
+    *(tables, sorting, maths, chance, bit32, clock, outside),
+)
+
+
+@cache
+def builtins(version: Version) -> Mapping[str, Builtin]:
+    """By full name. `since` and `until` are those of the name, whatever its signature was."""
+    forms: dict[str, list[Builtin]] = {}
+    for module in _MODULES:
+        for builtin in module.declare:
+            forms.setdefault(builtin.signature.name, []).append(builtin)
+    return {
+        name: form._replace(
+            since=min(other.since for other in forms[name]),
+            until=max(other.until for other in forms[name]),
+        )
+        for name in sorted(forms)
+        for form in forms[name]
+        if form.since <= version <= form.until
+    }
+
+
+@cache
+def in_any_version() -> Mapping[str, Builtin]:
+    return {name: builtin for version in Version for name, builtin in builtins(version).items()}
+
+
+def install(vm: Machine) -> None:
+    members, unknowns = _contents(vm.version)
+    libraries = {name: Table(hash=values.copy()) for name, values in members.items() if name}
+    for library, key, reason in unknowns:
+        libraries[library].invalidate(key, reason)
+    vm.globals.hash |= members[b""]
+    vm.globals.hash |= libraries
+    vm.globals.hash[b"_G"] = vm.globals
+    vm.string_metatable.hash[b"__index"] = libraries[b"string"]
+    if vm.version >= LUA54:
+        vm.string_metatable.hash |= strings.ARITHMETIC
+    vm.libraries = {
+        vm.globals: Library("_G", vm.globals.hash.copy()),
+        vm.string_metatable: Library("metatable", vm.string_metatable.hash.copy(), True),
+    }
+    for name, table in libraries.items():
+        vm.libraries[table] = Library(name.decode(), members[name], name == b"string")
+
+
+@cache
+def _contents(
+    version: Version,
+) -> tuple[dict[bytes, dict[bytes, Any]], list[tuple[bytes, bytes, str]]]:
+    """Each library's values, with the globals under no name; and the values that are unknown."""
+    members: dict[bytes, dict[bytes, Any]] = {}
+    unknowns = []
+    for name, builtin in builtins(version).items():
+        library, _, key = name.encode().rpartition(b".")
+        if builtin.value is not None:
+            members.setdefault(library, {})[key] = builtin.value
+        elif builtin.purity is Purity.OUTSIDE:
+            unknowns.append((library, key, builtin.reason))
+    return members, unknowns

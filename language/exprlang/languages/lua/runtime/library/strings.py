@@ -1,0 +1,132 @@
+"""The string functions that need no pattern or format, and arithmetic on strings."""
+
+from functools import partial
+from typing import Final
+
+from exprlang.languages.lua.runtime.library.arguments import (
+    MAX_INT,
+    bad_argument,
+    check_int,
+    check_integer,
+    check_string,
+    from_start,
+    optional,
+    reserve_results,
+)
+from exprlang.languages.lua.runtime.library.builtin import Declarations
+from exprlang.languages.lua.runtime.values import Native, Values, type_name
+from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.vm.operations import EVENTS, NEGATE, arithmetic
+from exprlang.languages.lua.runtime.vm.site import TooLarge
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53
+
+declare = Declarations()
+
+declare.value(
+    "string", 'Functions on strings, which are bytes. They are also methods: `("x"):rep(3)`.'
+)
+
+
+def _to_copy(vm: Machine, args: Values) -> bytes:
+    string = check_string(vm, args, 1)
+    vm.budget.allocate(len(string))
+    return string
+
+
+@declare("string.len(s)", "The length of the string in bytes.")
+def _len(vm: Machine, args: Values) -> Values:
+    return [vm.integer(len(check_string(vm, args, 1)))]
+
+
+@declare("string.lower(s)", "The string with `A` to `Z` in lower case.")
+def _lower(vm: Machine, args: Values) -> Values:
+    return [_to_copy(vm, args).lower()]
+
+
+@declare("string.upper(s)", "The string with `a` to `z` in upper case.")
+def _upper(vm: Machine, args: Values) -> Values:
+    return [_to_copy(vm, args).upper()]
+
+
+@declare("string.reverse(s)", "The string's bytes in reverse order.")
+def _reverse(vm: Machine, args: Values) -> Values:
+    return [_to_copy(vm, args)[::-1]]
+
+
+@declare(
+    "string.sub(s, i, j?)",
+    "The bytes from position `i` to `j`, both included, or to the end. A negative position counts "
+    "from the end.",
+)
+def _sub(vm: Machine, args: Values) -> Values:
+    string = check_string(vm, args, 1)
+    first = from_start(check_integer(vm, args, 2), len(string))
+    last = from_start(check_integer(vm, args, 3, -1), len(string))
+    part = string[first and first - 1 : last]
+    if len(part) > 64 and part is not string:
+        vm.budget.allocate(len(part))
+    return [part]
+
+
+@declare("string.rep(s, n)", "`n` copies of the string, joined.", until=LUA51)
+@declare("string.rep(s, n, sep?)", "`n` copies of the string, with `sep` between.", since=LUA52)
+def _rep(vm: Machine, args: Values) -> Values:
+    string, count = check_string(vm, args, 1), check_int(vm, args, 2)
+    separator = b"" if vm.version == LUA51 else check_string(vm, args, 3, b"")
+    size = (len(string) + len(separator)) * count
+    if size <= 0:
+        return [b""]
+    if size > MAX_INT and vm.version >= LUA53:
+        error = vm.library_error("resulting string too large")
+        raise TooLarge(error.value, error.message)
+    vm.budget.allocate(size - len(separator))
+    return [(string + separator) * (count - 1) + string if separator else string * count]
+
+
+@declare(
+    "string.byte(s, i?, j?)",
+    "The codes of the bytes from position `i` to `j`. By default `i` is 1, and `j` is `i`.",
+)
+def _byte(vm: Machine, args: Values) -> Values:
+    string = check_string(vm, args, 1)
+    first = from_start(check_integer(vm, args, 2, 1), len(string))
+    last = from_start(check_integer(vm, args, 3, first), len(string))
+    part = string[first and first - 1 : last]
+    if len(part) > 1:
+        reserve_results(vm, args, len(part), "stack overflow (string slice too long)")
+    return list(part if vm.version >= LUA53 else map(float, part))
+
+
+@declare("string.char(...)", "The string whose bytes have these codes, each from 0 to 255.")
+def _char(vm: Machine, args: Values) -> Values:
+    vm.budget.step(len(args))
+    string = bytearray()
+    for position in range(1, len(args) + 1):
+        code = check_int(vm, args, position)
+        if not 0 <= code <= 255:
+            complaint = "invalid value" if vm.version == LUA51 else "value out of range"
+            raise bad_argument(vm, position, complaint)
+        string.append(code)
+    return [bytes(string)]
+
+
+def _arithmetic(symbol: str, vm: Machine, args: Values) -> Values:
+    left = optional(args, 1)
+    right = args[1] if len(args) > 1 else left
+    first, second = vm.to_number(left), vm.to_number(right)
+    if first is not None and second is not None:
+        return [arithmetic(vm, symbol, second if symbol == NEGATE else first, second)]
+    right, event = optional(args, 2), EVENTS[symbol]
+    handler = None if type(right) is bytes else vm.metamethod(right, event)
+    if handler is None:
+        vm.invalidate_string_operator(event, left, right)
+        operands = f"a '{type_name(left)}' with a '{type_name(right)}'"
+        raise vm.library_error(f"attempt to {event[2:].decode()} {operands}")
+    return [vm.first(handler, [left, right])]
+
+
+# In Lua 5.4, it is these metamethods that turn strings into numbers.
+ARITHMETIC: Final = {
+    EVENTS[symbol]: Native(EVENTS[symbol].decode(), partial(_arithmetic, symbol))
+    for symbol in ("+", "-", "*", "/", "//", "%", "^", NEGATE)
+}

@@ -1,0 +1,65 @@
+"""The host's variables and functions as Lua values."""
+
+from functools import partial
+from typing import Any
+
+from exprlang.languages.lua.runtime.values import Native, Values
+from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.vm.table import Table, Unread
+from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, parse_number
+from exprlang.languages.lua.syntax.strings import to_bytes
+from exprlang.runtime.host import HostFunction, Json
+from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.sandbox import SAMPLE
+
+_ITEMS_A_CHARACTER = 8  # converting this many takes as long as compiling a character
+
+
+def install_variables(vm: Machine) -> None:
+    variables = vm.sandbox.host.variables or {}
+    vm.budget.admit(len(variables) // _ITEMS_A_CHARACTER)
+    for name, sample in variables.items():
+        vm.globals.set(to_bytes(name), from_json(vm, sample))
+
+
+def install_functions(vm: Machine) -> None:
+    """A name like `luup.log` makes the table too."""
+    for name, function in vm.sandbox.host.functions.items():
+        *path, key = to_bytes(name).split(b".")
+        holder = vm.globals
+        for part in path:
+            if type(holder.hash.get(part)) is not Table:
+                holder.set(part, table := Table())
+                table.invalidate_absent("`{key}` is the host's, and is not declared")
+            holder = holder.hash[part]
+        holder.set(key, Native(name, partial(_call, function)))
+
+
+def from_json(vm: Machine, sample: Json) -> Any:
+    """A table's contents are converted when they are needed, since a context may be huge."""
+    if isinstance(sample, list | dict):
+        table = Table()
+        table.unknown_keys = Unread(partial(_fill, vm, table, sample))
+        return table
+    if type(sample) is int and not (
+        vm.version.has_integers and MIN_INTEGER <= sample <= MAX_INTEGER
+    ):
+        return parse_number(b"%d.0" % sample, vm.version)
+    return to_bytes(sample) if isinstance(sample, str) else sample
+
+
+def _fill(vm: Machine, table: Table, sample: list[Json] | dict[str, Json]) -> None:
+    vm.budget.admit(len(sample) // _ITEMS_A_CHARACTER)
+    if isinstance(sample, list):
+        table.array += [from_json(vm, item) for item in sample]
+        table.may_have_holes = True
+    else:
+        table.hash |= {to_bytes(k): from_json(vm, v) for k, v in sample.items() if v is not None}
+    table.unknown_keys = None
+
+
+def _call(function: HostFunction, vm: Machine, arguments: Values) -> Values:
+    if function.returns is None:
+        raise Unknown(f"`{function.signature.name}` is the host's, and has no sample result")
+    vm.sandbox.note(SAMPLE)
+    return [from_json(vm, function.returns)]

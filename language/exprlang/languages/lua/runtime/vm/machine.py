@@ -1,0 +1,350 @@
+"""One Lua state: calls, indexing and conversions, with metamethods and Lua's own error messages.
+
+A `site` is where the source asks for an operation. The library has none to give.
+"""
+
+from collections.abc import Iterator
+from typing import Any, Final, NamedTuple
+
+from exprlang.languages.lua.runtime.values import (
+    BORDER,
+    NAN_SIGN,
+    Closure,
+    Native,
+    Values,
+    is_function,
+    is_number,
+    type_name,
+)
+from exprlang.languages.lua.runtime.vm.borders import find_border
+from exprlang.languages.lua.runtime.vm.site import LuaError, Site, Variable
+from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.syntax.numbers import format_number, parse_number
+from exprlang.languages.lua.syntax.strings import to_bytes, to_text
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
+from exprlang.runtime.interruption import Interruption, Limit, Unknown
+from exprlang.runtime.observer import ValueHook, packed
+from exprlang.runtime.sandbox import Sandbox
+
+# Real Lua overflows somewhere beyond these, at a depth that depends on its build. An error here
+# could be a wrong one, so they are limits.
+_MAX_CALLS: Final = 16_000
+_MAX_NESTED_CALLBACKS: Final = 190
+_LONGEST_NUMERAL: Final = 10 << 20
+_SLOT_SIZE: Final = 100
+
+
+class TailCall(NamedTuple):
+    """What a closure returns to have its caller make the call in its place."""
+
+    function: Any
+    arguments: Values
+    site: Site
+    on_value: ValueHook | None = None  # for the call's results
+
+
+class Library(NamedTuple):
+    """What one of the tables that Lua provides was at first."""
+
+    name: str
+    members: dict[bytes, Any]
+    serves_strings: bool = False
+
+    def additions_in(self, table: Table) -> list[Any]:
+        """The keys whose values the code has put there."""
+        return [key for key, value in table.hash.items() if self.members.get(key) is not value]
+
+
+class Machine:
+    def __init__(self, version: Version, sandbox: Sandbox) -> None:
+        self.version = version
+        self.sandbox = sandbox
+        self.budget = sandbox.budget
+        self.globals = Table()
+        self.string_metatable = Table()
+        self.libraries: dict[Table, Library] = {}  # with the globals and the strings' metatable
+        self.has_modules = False  # code from other files may have run
+        # Set when the file may give strings, numbers or nil metamethods that we cannot see.
+        self.why_metatable_unknown: str | None = None
+        # Each running function, outermost first, with the site that called it. An error leaves
+        # them in place for message handlers; whoever catches it cuts the list back.
+        self.calls: list[tuple[Site | None, Any]] = []
+        self.addresses: dict[Any, int] = {}  # those that have been shown
+        self.random_bits: Iterator[int] | None = None  # set by `math.randomseed`
+        self._callbacks = 0
+        self._message_handler: Any = None  # of the innermost protected call
+
+    # Errors
+
+    def error(self, message: str, site: Site | None = None) -> LuaError:
+        self.budget.allocate(len(message))
+        error = LuaError(to_bytes((site.position if site else "") + message), message)
+        error.span = site.span if site else None
+        return error
+
+    def library_error(self, message: str) -> LuaError:
+        """An error in the running library function, at the place that called it."""
+        return self.error(message, self.caller(1))
+
+    def caller(self, level: int) -> Site | None:
+        """Level 1 is where the running function was called, 2 where that caller was called…"""
+        return self.calls[-level][0] if 0 < level <= len(self.calls) else None
+
+    def type_error(
+        self, action: str, value: Any, site: Site | None, operand: int | None = 0
+    ) -> LuaError:
+        variable = site.operand(operand) if site and operand is not None else None
+        kind = self.type_for_errors(value)
+        # Before Lua 5.4, only a library function's messages name an iterator.
+        if variable is None or (variable.kind == "for iterator" and self.version < LUA54):
+            return self.error(f"attempt to {action} a {kind} value", site)
+        if self.version <= LUA52:
+            return self.error(f"attempt to {action} {variable} (a {kind} value)", site)
+        return self.error(f"attempt to {action} a {kind} value ({variable})", site)
+
+    def type_for_errors(self, value: Any) -> str:
+        name = self.metamethod(value, b"__name") if self.version >= LUA53 else None
+        return to_text(name) if type(value) is Table and type(name) is bytes else type_name(value)
+
+    # Conversions
+
+    def integer(self, integer: int) -> int | float:
+        """A count or an index as this version holds it."""
+        return integer if self.version >= LUA53 else float(integer)
+
+    def to_number(self, value: Any) -> int | float | None:
+        if type(value) is bytes:
+            self.admit_numeral(value)
+            return parse_number(value, self.version)
+        return value if is_number(value) else None
+
+    def admit_numeral(self, text: bytes) -> None:
+        """Pays for reading it, which cannot be interrupted."""
+        self.budget.step(len(text) >> 4)
+        if len(text) > _LONGEST_NUMERAL:
+            raise Limit(f"Stopped before reading a number from {len(text):,} bytes")
+
+    def to_string(self, value: Any) -> bytes | None:
+        """A string, or a number as one. No metamethod applies."""
+        if type(value) is bytes:
+            return value
+        if not is_number(value):
+            return None
+        if value != value:
+            self.sandbox.note(NAN_SIGN)
+        return format_number(value, self.version).encode()
+
+    # Metatables
+
+    def metatable(self, value: Any) -> Table | None:
+        if type(value) is Table:
+            if value.unknown_keys is not None and value.unknown_keys.is_total:
+                value.unknown_keys.check(None)
+            return value.metatable
+        if self.why_metatable_unknown:
+            raise Unknown(self.why_metatable_unknown)
+        return self.string_metatable if type(value) is bytes else None
+
+    def metamethod(self, value: Any, event: bytes) -> Any:
+        metatable = self.metatable(value)
+        return None if metatable is None else metatable.get(event)
+
+    def invalidate_string_operator(self, event: bytes, *operands: Any) -> None:
+        """Call it before failing: libraries give strings operators, `%` above all."""
+        first = operands[0]
+        is_format = event == b"__mod" and type(first) is bytes and b"%" in first
+        is_likely = (self.has_modules and event != b"__add") or (
+            is_format and self.sandbox.is_folding
+        )
+        if is_likely and bytes in map(type, operands):
+            raise Unknown(f"another file may give strings the metamethod `{event.decode()}`")
+
+    # Calls
+
+    def call(self, function: Any, arguments: Values, site: Site | None = None) -> Values:
+        """Calls back into Lua, from the library or for a metamethod."""
+        if self._callbacks >= _MAX_NESTED_CALLBACKS:
+            raise Limit(f"Stopped at {_MAX_NESTED_CALLBACKS} nested metamethods or callbacks")
+        self._callbacks += 1
+        try:
+            return self.call_at(site, function, arguments)
+        finally:
+            self._callbacks -= 1
+
+    def first(self, function: Any, arguments: Values, site: Site | None = None) -> Any:
+        """The first result of a `call`."""
+        results = self.call(function, arguments, site)
+        return results[0] if results else None
+
+    def trigger(self, event: bytes, handler: Any, arguments: Values, site: Site | None) -> Any:
+        """The first result of a metamethod, which messages name after its event."""
+        if site and type(handler) is not Closure:
+            name = event.decode().removeprefix("__" if self.version >= LUA54 else "")
+            is_named = self.version >= LUA54 or (self.version > LUA51 and type(handler) is Native)
+            site = site.naming(Variable("metamethod", name) if is_named else None)
+        return self.first(handler, arguments, site)
+
+    def protected_call(self, function: Any, arguments: Values, handler: Any = None) -> Values:
+        """`pcall`, or with a handler `xpcall`."""
+        depth, outer = len(self.calls), self._message_handler
+        self._message_handler = handler
+        try:
+            return [True, *self.call(function, arguments)]
+        except LuaError as error:
+            value = self.intercept(error).value
+            del self.calls[depth:]
+            return [False, value]
+        finally:
+            self._message_handler = outer
+
+    def intercept(self, error: LuaError) -> LuaError:
+        """Lets `xpcall`'s handler change an error's value. Whoever catches it first calls this."""
+        handler = self._message_handler
+        if handler is None or error.is_intercepted:
+            return error
+        error.is_intercepted = True
+        for _ in range(_MAX_NESTED_CALLBACKS if is_function(handler) else 0):
+            try:
+                error.value = self.first(handler, [error.value])
+                return error
+            except LuaError as another:  # it goes to the same handler
+                error.value = another.value
+        error.value = b"error in error handling"
+        return error
+
+    def call_at(self, site: Site | None, function: Any, arguments: Values) -> Values:
+        budget, calls = self.budget, self.calls
+        caller = site
+        value_hooks: Any = None  # of the tail calls so far, as a chain of pairs
+        while True:
+            budget.fuel -= 1
+            if budget.fuel < 0:
+                budget.refuel()
+            if type(function) is Closure:
+                if len(calls) >= _MAX_CALLS:
+                    raise Limit(f"Stopped at {_MAX_CALLS:,} nested calls")
+                calls.append((caller, function))
+                results = function.run(arguments)
+                if type(results) is not list:
+                    function, arguments, site, on_value = results
+                    value_hooks = (on_value, value_hooks) if on_value else value_hooks
+                    function = self._callee(function, arguments, site)
+                    if type(function) is Native:  # only a Lua function takes its caller's place
+                        results = self._call_native(site, function, arguments)
+                calls.pop()
+                if type(results) is list:
+                    return results if value_hooks is None else _observed(results, value_hooks)
+                if self.version == LUA51:
+                    caller = None  # it keeps no trace of who made the first call
+            elif type(function) is Native:
+                return self._call_native(site, function, arguments)
+            else:
+                function = self._callee(function, arguments, site)
+
+    def _call_native(self, site: Site | None, function: Native, arguments: Values) -> Values:
+        self.calls.append((site, function))
+        try:
+            results = function.run(self, arguments)
+        except Interruption as interruption:
+            interruption.span = interruption.span or (site.span if site else None)
+            raise
+        self.calls.pop()
+        return results
+
+    def _callee(self, value: Any, arguments: Values, site: Site | None) -> Any:
+        """Follows `__call` to a function, and puts each value on the way before the arguments."""
+        while type(value) is not Closure and type(value) is not Native:
+            handler = self.metamethod(value, b"__call")
+            if handler is None or (self.version < LUA54 and not is_function(handler)):
+                self.invalidate_string_operator(b"__call", value)
+                raise self.type_error("call", value, site)
+            self.budget.step(1 + (len(arguments) >> 8))
+            arguments.insert(0, value)
+            value = handler
+        return value
+
+    # Tables
+
+    def index(self, holder: Any, key: Any, site: Site | None = None) -> Any:
+        """`holder[key]`"""
+        for hop in range(self._longest_chain):
+            if type(holder) is Table:
+                value = holder.get(key)
+                if value is not None or holder.metatable is None:
+                    return value
+            handler = self.metamethod(holder, b"__index")
+            if handler is None:
+                if type(holder) is Table:
+                    return None
+                raise self.type_error("index", holder, site, None if hop else 0)
+            if is_function(handler):
+                return self.trigger(b"__index", handler, [holder, key], site)
+            holder = handler
+        raise self._chain_error("__index", "gettable", site)
+
+    def set_index(self, holder: Any, key: Any, value: Any, site: Site | None = None) -> None:
+        """`holder[key] = value`"""
+        for hop in range(self._longest_chain):
+            handler = self.metamethod(holder, b"__newindex")
+            # Lua 5.1 rejects a bad key before it looks for a handler.
+            is_raw = handler is None or (self.version == LUA51 and (key is None or key != key))
+            if type(holder) is Table and (is_raw or holder.get(key) is not None):
+                self.raw_set(holder, key, value, site)
+                return
+            if handler is None:
+                raise self.type_error("index", holder, site, None if hop else 0)
+            if is_function(handler):
+                self.trigger(b"__newindex", handler, [holder, key, value], site)
+                return
+            holder = handler
+        raise self._chain_error("__newindex", "settable", site)
+
+    def raw_set(self, table: Table, key: Any, value: Any, site: Site | None = None) -> None:
+        if key is None or key != key:
+            raise self.error(f"table index is {'nil' if key is None else 'NaN'}", site)
+        size = len(table.hash)
+        table.set(key, value)
+        if len(table.hash) > size:
+            self.budget.allocate(_SLOT_SIZE)
+
+    def length(self, value: Any, site: Site | None = None) -> Any:
+        """`#value`"""
+        if type(value) is bytes:
+            return self.integer(len(value))
+        is_table = type(value) is Table
+        handler = None if is_table and self.version == LUA51 else self.metamethod(value, b"__len")
+        if handler is not None:
+            return self.trigger(
+                b"__len", handler, [value, value if self.version > LUA51 else None], site
+            )
+        if not is_table:
+            raise self.type_error("get length of", value, site)
+        return self.integer(self.raw_length(value))
+
+    def raw_length(self, table: Table) -> int:
+        if table.unknown_keys is not None:
+            table.unknown_keys.check_all()
+        array = table.array
+        if table.may_have_holes and BORDER not in self.sandbox.caveats:
+            self.budget.step((len(array) + len(table.hash)) >> 4)
+            if table.has_holes():
+                self.sandbox.note(BORDER)
+        if table.may_have_holes or (array and array[-1] is None):
+            return find_border(table, self.version)
+        return len(array)
+
+    @property
+    def _longest_chain(self) -> int:
+        return 2000 if self.version >= LUA53 else 100
+
+    def _chain_error(self, event: str, old_name: str, site: Site | None) -> LuaError:
+        if self.version >= LUA53:
+            return self.error(f"'{event}' chain too long; possible loop", site)
+        return self.error(f"loop in {old_name}", site)
+
+
+def _observed(results: Values, value_hooks: Any) -> Values:
+    while value_hooks is not None:
+        on_value, value_hooks = value_hooks
+        on_value(packed(results))
+    return results

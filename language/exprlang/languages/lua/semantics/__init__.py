@@ -1,0 +1,1 @@
+"""What reading Lua shows without running it: symbols, constants and mistakes."""

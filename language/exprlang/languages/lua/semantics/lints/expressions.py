@@ -1,0 +1,365 @@
+"""Walks an expression from the leaves up, and folds each largest closed part of it once."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+from typing import ClassVar, Final
+
+from exprlang.languages.lua.runtime.library import Purity, in_any_version
+from exprlang.languages.lua.runtime.values import is_number
+from exprlang.languages.lua.semantics.lints import (
+    calls,
+    numbers,
+    precedence,
+    samples,
+    spelling,
+    tables,
+    versions,
+)
+from exprlang.languages.lua.semantics.lints.calls import Argument, Call
+from exprlang.languages.lua.semantics.lints.codes import CHAINED_COMPARISON
+from exprlang.languages.lua.semantics.lints.facts import (
+    CLOSED,
+    OPEN,
+    PENDING,
+    SMALL_TABLE,
+    SOME_STRING,
+    Fact,
+    dotted,
+    literal_value,
+)
+from exprlang.languages.lua.semantics.lints.linter import Linter, Suppression
+from exprlang.languages.lua.semantics.lints.versions import Use
+from exprlang.languages.lua.syntax.free_names import name_of, text_of
+from exprlang.languages.lua.syntax.kinds import FUNCTION, METHOD, TABLE
+from exprlang.languages.lua.syntax.numbers import wrap
+from exprlang.languages.lua.syntax.scopes import is_assigned
+from exprlang.languages.lua.syntax.strings import to_text
+from exprlang.runtime.host import JsonPath
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Severity
+from exprlang.syntax.kinds import BINARY, CALL, INDEX, LITERAL, MEMBER, NAME, PARENTHESIZED, UNARY
+
+ALL_BUILTINS: Final = "*"  # as a tested name: a module may have filled the gaps in the library
+_LONGEST_PATH = 16
+_NIL = Fact.of(None)
+_FOLDED = (Purity.PURE, Purity.MUTATES)
+_EXPECTS_FAILURE = re.compile(r"pcall|error|raise|throw|fail", re.IGNORECASE)
+_PATTERN_LIBRARY = re.compile(r"lpeg|^re$|^rex")
+_POLYFILLS = re.compile(r"compat|polyfill|shim|^pl\b")  # `pl` is Penlight
+
+
+class ExpressionWalker(ABC):
+    def __init__(self, linter: Linter, *, is_run: bool, is_declared: bool) -> None:
+        self.linter = linter
+        self.locals: dict[str, Fact] = {}
+        self.version_mentions = 0  # a condition that raises it tests the version
+        self._version = linter.constants.version
+        self._host = linter.constants.host
+        self._samples = self._host.variables if is_run else None
+        self._is_run, self._is_declared = is_run, is_declared
+        self._lacked = versions.lacked_by(self._version)
+        self._literals: dict[str, Fact] = {}
+
+    @abstractmethod
+    def function(self, node: Cursor) -> None: ...
+
+    @abstractmethod
+    def large_table_field(self, field: Cursor) -> None: ...
+
+    def value(self, node: Cursor) -> Fact:
+        """For an expression that is no part of a closed one."""
+        return self.linter.settled(node, self._visit(node))
+
+    def values(self, node: Cursor) -> list[Fact]:
+        return [self.value(child) for child in node.nodes]
+
+    def _visit(self, node: Cursor) -> Fact:
+        rule = self._RULES.get(node.kind)
+        if rule and not node.is_broken:
+            return rule(self, node)
+        if node.kind == FUNCTION:
+            self.function(node)
+        else:
+            self.values(node)
+        return OPEN
+
+    def _combined(self, *operands: tuple[Cursor, Fact]) -> Fact:
+        if all(fact.is_closed for _, fact in operands):
+            return PENDING
+        for node, fact in operands:
+            self.linter.settled(node, fact)
+        return OPEN
+
+    def _literal(self, node: Cursor) -> Fact:
+        text = name_of(node.element)
+        fact = self._literals.get(text)
+        if fact is None:
+            fact = self._literals[text] = Fact.of(literal_value(text, self._version))
+        if self._version.has_integers:
+            self.linter.report(numbers.overflowing_literal(node, text, fact.value))
+        return fact
+
+    def _parenthesized(self, node: Cursor) -> Fact:
+        return self._visit(node.child(1))
+
+    # Operators
+
+    def _unary(self, node: Cursor) -> Fact:
+        symbol, operand = node.element.children[0].kind, node.child(1)
+        fact = self._visit(operand)
+        if symbol == "not" and fact.truth is not None:
+            return Fact.of(not fact.truth) if fact.is_closed else Fact(truth=not fact.truth)
+        if symbol == "-" and is_number(fact.value):
+            return self._number(node, -fact.value)
+        return self._combined((operand, fact))
+
+    def _binary(self, node: Cursor) -> Fact:
+        symbol = node.element.children[1].kind
+        left, right = node.nodes
+        if (rule := precedence.TRAPS.get(symbol)) and (trap := rule(node)):
+            self.linter.report(trap)
+            if trap.code == CHAINED_COMPARISON:  # that it fails is no news
+                with self.linter.suppressing(Suppression(may_fail=True)):
+                    self.values(node)
+                return OPEN
+        if symbol == "and" or symbol == "or":
+            return self._logical(left, right, stops_at=symbol == "or")
+        first, second = self._visit(left), self._visit(right)
+        exact = numbers.exact_result(symbol, first.value, second.value, self._version)
+        if exact is not None:
+            return self._number(node, exact)
+        fact = self._combined((left, first), (right, second))
+        return fact._replace(type="string") if symbol == ".." else fact
+
+    def _number(self, node: Cursor, exact: int | float) -> Fact:
+        if not isinstance(exact, int):
+            return Fact.of(exact)
+        if exact != wrap(exact):
+            self.linter.report(numbers.overflow(node, exact))
+        return Fact.of(wrap(exact))
+
+    def _logical(self, left: Cursor, right: Cursor, *, stops_at: bool) -> Fact:
+        mentions = self.version_mentions
+        first = self.value(left)
+        suppression = Suppression(first.truth is stops_at, self.version_mentions > mentions)
+        since = len(self.linter.found)
+        second = self.value(right)
+        self.linter.suppress(since, suppression)
+        if first.truth is stops_at:
+            return first
+        if first.truth is not None and first.is_closed:
+            return second
+        return Fact(truth=stops_at) if second.truth is stops_at else OPEN
+
+    # Variables and fields
+
+    def _name(self, node: Cursor) -> Fact:
+        name = name_of(node.element)
+        fact = self.locals.get(name)
+        self.version_mentions += versions.tells_versions_apart(name)
+        if fact is None:
+            if "_ENV" in self.locals:
+                return OPEN
+            self._check_sample(node, (name,))
+            return self._global(node, (name,))
+        self.version_mentions += fact.is_versioned
+        return self._global(node, fact.path) if fact.path else fact
+
+    def _member(self, node: Cursor) -> Fact:
+        holder = node.child(0)
+        fact = self._visit(holder)
+        key = text_of(node.element.children[2])
+        self.version_mentions += versions.tells_versions_apart(key)
+        if key in calls.TAKE_PATTERNS and is_assigned(node):
+            self.linter.tested.append(f":{key}")
+        if fact.path and not fact.has_value:
+            self._check_sample(node, (*fact.path, key))
+            self._check_spelling(node, (*fact.path, key))
+            return self._field(node, fact.path, key)
+        if self._samples and is_assigned(node):
+            self.linter.tested.append(key)
+        return (
+            fact.fields.get(key, _NIL)
+            if fact.fields is not None
+            else self._combined((holder, fact))
+        )
+
+    def _index(self, node: Cursor) -> Fact:
+        holder, index = node.nodes
+        fact, key = self._visit(holder), self._visit(index)
+        if fact.path and type(key.value) in (bytes, int):
+            name = to_text(key.value) if type(key.value) is bytes else key.value
+            return self._field(node, fact.path, name)
+        if fact.fields is not None and type(key.value) is bytes:
+            return fact.fields.get(to_text(key.value), _NIL)
+        return self._combined((holder, fact), (index, key))
+
+    def _field(self, node: Cursor, path: JsonPath, key: str | int) -> Fact:
+        if path in (("_G",), ("_ENV",)):
+            return self._global(node, (key,))
+        return self._global(node, (*path, key)) if len(path) < _LONGEST_PATH else OPEN
+
+    def _global(self, node: Cursor, path: JsonPath) -> Fact:
+        name = dotted(path)
+        if name not in in_any_version():
+            if name == "lpeg":
+                self._note_pattern_library()
+            return Fact(path=path)
+        self.version_mentions += versions.tells_versions_apart(name)
+        if name in self._lacked:
+            return self._lacking(node, path)
+        builtin = self.linter.builtin(path)
+        if builtin and (is_number(builtin.value) or type(builtin.value) is bytes):
+            return Fact.of(builtin.value)
+        return Fact(path=path)
+
+    def _lacking(self, node: Cursor, path: JsonPath) -> Fact:
+        name = dotted(path)
+        use = versions.use_of(node, name)
+        if use is Use.ALIASES:
+            return Fact(path=path)
+        if use is Use.TESTS:
+            self.linter.tested.append(name)
+        elif self.linter.is_intact(path) and name not in self._host.functions:
+            missing = versions.missing_builtin(node, name, self._version, self._is_at_hand)
+            if self._is_declared:
+                self.linter.report(missing, unless=name)
+            elif self._is_run:  # it explains the failure, should the run come here
+                self.linter.report(replace(missing, severity=Severity.HINT), unless=name)
+        return OPEN
+
+    def _is_at_hand(self, builtin: str) -> bool:
+        path = tuple(builtin.split("."))
+        local = self.locals.get(path[0])
+        is_global = local.path == path[:1] if local else "_ENV" not in self.locals
+        return is_global and self.linter.builtin(path) is not None
+
+    def _check_spelling(self, node: Cursor, path: JsonPath) -> None:
+        name = dotted(path)
+        meant = spelling.meant_by(name, self._version)
+        if not meant or name in in_any_version() or name in self._host.functions:
+            return
+        if versions.use_of(node, meant) is Use.TESTS:
+            self.linter.tested.append(name)
+        elif self.linter.is_intact(path):
+            slip = spelling.misspelt_builtin(node.child(-1).span, name, meant, self._version)
+            self.linter.report(slip, unless=name)
+
+    def _check_sample(self, node: Cursor, path: JsonPath) -> None:
+        """`node` ends with the name that is the path's last key."""
+        if not self._samples:
+            return
+        name = str(path[-1])
+        constants, root = self.linter.constants, str(path[0])
+        is_provided = root in constants.library or root in self._host.functions
+        if is_assigned(node):
+            self.linter.tested.append(name)
+        elif not (is_provided or constants.effects.evident.may_change((root,))):
+            self.linter.budget.step(20)
+            self.linter.report(samples.misspelling(node.child(-1).span, path, self._samples), name)
+
+    # Calls
+
+    def _call(self, node: Cursor) -> Fact:
+        callee, listed = node.nodes
+        is_method = callee.kind == METHOD
+        head = callee.child(0) if is_method else callee
+        fact = self._visit(head)
+        path, name = fact.path, _last_name(callee)
+        arguments = [self._argument(each, name) for each in listed.nodes]
+        if is_method:
+            arguments.insert(0, Argument(head, fact))
+            path = ("string", name) if type(fact.value) is bytes or fact.is_pending else ()
+            if type(fact.value) is bytes:
+                self._check_spelling(callee, path)
+        builtin = self.linter.builtin(path) if path else None
+        is_pure = builtin is not None and builtin.purity in _FOLDED and name != "error"
+        if is_pure and all(argument.fact.is_closed for argument in arguments):
+            result = PENDING
+        else:
+            arguments = [Argument(each, self.linter.settled(each, was)) for each, was in arguments]
+            result = OPEN if is_method or arguments else self._combined((head, fact))
+        call, since = Call(node, arguments, is_method), len(self.linter.found)
+        if builtin and (not is_method or type(arguments[0].fact.value) is bytes):
+            misuse = calls.misuse_of_builtin(call, builtin.signature, self._version)
+            if not (misuse or result.is_pending):
+                misuse = calls.wrong_constant(call, builtin.signature, self._version)
+            self.linter.report(misuse)
+        elif is_method:
+            self._check_method(call, name)
+        elif (function := self._host.functions.get(dotted(path))) and self.linter.is_intact(path):
+            self.linter.report(calls.misuse_of_host_function(call, function.signature))
+        self._note_lookup(call, name)
+        if len(self.linter.found) > since:
+            return OPEN
+        is_string_method = is_method and (fact.type == "string" or name in calls.ONLY_OF_STRINGS)
+        full_name = f"string.{name}" if is_string_method else builtin and builtin.signature.name
+        return SOME_STRING if result is OPEN and full_name in calls.GIVE_STRINGS else result
+
+    def _argument(self, node: Cursor, callee: str) -> Argument:
+        if node.kind != FUNCTION:
+            return Argument(node, self._visit(node))
+        with self.linter.suppressing(Suppression(may_fail=bool(_EXPECTS_FAILURE.search(callee)))):
+            return Argument(node, self._visit(node))
+
+    def _check_method(self, call: Call, name: str) -> None:
+        """Many objects have a `find` or a `match`, so on an unknown one it is only a hint."""
+        receiver = call.arguments[0]
+        is_object = receiver.fact.type == "table" or _last_name(receiver.node) == "self"
+        if name not in calls.TAKE_PATTERNS or is_object:
+            return
+        malformed = calls.malformed_pattern(call, name, self._version)
+        is_string = receiver.fact.type == "string"
+        if malformed and not (is_string or name in calls.ONLY_OF_STRINGS):
+            malformed = replace(malformed, severity=Severity.HINT)
+        if self.linter.is_intact(("string", name)):
+            self.linter.report(malformed, "" if is_string else f":{name}")
+
+    def _note_lookup(self, call: Call, function: str) -> None:
+        """Calls that name a global or a module in a string."""
+        if function not in ("require", "rawget", "rawset", "pcall"):
+            return
+        for index in range(len(call.arguments)):
+            name = to_text(call.string_at(index) or b"")
+            self.version_mentions += versions.tells_versions_apart(name)
+            self.linter.tested += [name, ALL_BUILTINS] if _POLYFILLS.search(name) else [name]
+            if _PATTERN_LIBRARY.search(name):
+                self._note_pattern_library()
+
+    def _note_pattern_library(self) -> None:
+        self.linter.tested += [f":{name}" for name in calls.TAKE_PATTERNS]
+
+    # Constructors
+
+    def _table(self, node: Cursor) -> Fact:
+        fields = node.nodes
+        for duplicate in tables.duplicate_keys(fields, self._version):
+            self.linter.report(duplicate)
+        if node.element.width > SMALL_TABLE:
+            for field in fields:
+                self.large_table_field(field)
+            return OPEN
+        parts = [self.values(field) for field in fields]
+        if not all(fact.is_closed for facts in parts for fact in facts):
+            return OPEN
+        has_bad_key = any(facts[1:] and facts[0].spelling in ("None", "nan") for facts in parts)
+        return PENDING if has_bad_key else CLOSED
+
+    _RULES: ClassVar[dict[str, Callable[["ExpressionWalker", Cursor], Fact]]] = {
+        LITERAL: _literal,
+        PARENTHESIZED: _parenthesized,
+        UNARY: _unary,
+        BINARY: _binary,
+        NAME: _name,
+        MEMBER: _member,
+        INDEX: _index,
+        CALL: _call,
+        TABLE: _table,
+    }
+
+
+def _last_name(callee: Cursor) -> str:
+    """`b`, of `b`, `a.b` and `a:b`."""
+    return text_of(callee.element.children[-1]) if callee.kind in (NAME, MEMBER, METHOD) else ""

@@ -1,0 +1,104 @@
+"""What one walk over a file has found so far, and what it may ask about the file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Final, NamedTuple
+
+from exprlang.languages.lua.runtime.library import Builtin
+from exprlang.languages.lua.runtime.values import type_name
+from exprlang.languages.lua.runtime.vm.site import LuaError
+from exprlang.languages.lua.semantics.folding.constants import Constants
+from exprlang.languages.lua.semantics.lints.codes import FAILURE_CODES, MISSING_BUILTIN
+from exprlang.languages.lua.semantics.lints.facts import (
+    CLOSED,
+    OPEN,
+    Fact,
+    Finding,
+    dotted,
+    warning,
+)
+from exprlang.runtime.budget import Allowance, Budget
+from exprlang.runtime.host import JsonPath
+from exprlang.runtime.interruption import Failure, Limit, Unknown
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import ALWAYS_FAILS, Diagnostic
+
+_ONE_FOLD: Final = Allowance(0.05, 32 << 20)
+_LONGEST_KEPT_STRING: Final = 1 << 16
+
+
+class Suppression(NamedTuple):
+    """What the code around a place says about it."""
+
+    may_fail: bool = False  # it never runs, or it is meant to fail
+    is_guarded: bool = False  # it runs only in some versions of Lua
+
+    def cover(self, finding: Finding) -> bool:
+        code = finding.diagnostic.code
+        return (
+            code in FAILURE_CODES if self.may_fail else self.is_guarded and code == MISSING_BUILTIN
+        )
+
+
+class Linter:
+    def __init__(self, constants: Constants, budget: Budget) -> None:
+        self.constants = constants
+        self.budget = budget
+        self.found: list[Finding] = []
+        self.tested: list[str] = []  # see `Finding.unless`
+        self._intact: dict[JsonPath, bool] = {}
+
+    def report(self, diagnostic: Diagnostic | None, unless: str = "") -> None:
+        if diagnostic:
+            self.found.append(Finding(diagnostic, unless))
+
+    def suppress(self, since: int, suppression: Suppression) -> None:
+        """Drops what the excuses cover, of all but the first `since` findings."""
+        if len(self.found) > since and any(suppression):
+            self.found[since:] = [f for f in self.found[since:] if not suppression.cover(f)]
+
+    @contextmanager
+    def suppressing(self, suppression: Suppression) -> Iterator[None]:
+        since = len(self.found)
+        try:
+            yield
+        finally:
+            self.suppress(since, suppression)
+
+    def is_intact(self, path: JsonPath) -> bool:
+        """Whether a global, or its field, is what Lua or the host has put there."""
+        if path not in self._intact:
+            is_sample = path[0] in (self.constants.host.variables or ())
+            keys = tuple(map(str, path))
+            self._intact[path] = not is_sample and not self.constants.effects.evident.may_change(
+                keys
+            )
+        return self._intact[path]
+
+    def builtin(self, path: JsonPath) -> Builtin | None:
+        builtin = self.constants.library.get(dotted(path))
+        return builtin if builtin and self.is_intact(path) else None
+
+    def settled(self, node: Cursor, fact: Fact) -> Fact:
+        """Folds the node if that is still to do, and reports it if it fails."""
+        if not fact.is_pending:
+            return fact
+        budget = Budget(_ONE_FOLD)
+        budget.admit(node.element.width)
+        sandbox = Sandbox(self.constants.host, budget, is_folding=True)
+        self.budget.refuel()
+        try:
+            value, *_ = self.constants.fold(node, sandbox) or [None]
+        except Failure as failure:
+            if not (sandbox.caveats or (isinstance(failure, LuaError) and failure.is_deliberate)):
+                span = (
+                    failure.span if failure.span and node.span.covers(failure.span) else node.span
+                )
+                self.report(warning(span, f"This always fails: {failure.message}", ALWAYS_FAILS))
+            return OPEN
+        except (Unknown, Limit, RecursionError):
+            return OPEN
+        if sandbox.caveats or (type(value) is bytes and len(value) > _LONGEST_KEPT_STRING):
+            return OPEN
+        return CLOSED if type_name(value) in ("table", "function") else Fact.of(value)

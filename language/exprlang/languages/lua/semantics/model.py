@@ -1,0 +1,96 @@
+"""What can be said about a Lua file without running it."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
+from exprlang.languages.lua.runtime.library import in_any_version
+from exprlang.languages.lua.semantics.folding.computed import computed_constants
+from exprlang.languages.lua.semantics.folding.constants import Constants
+from exprlang.languages.lua.semantics.lints.statements import findings
+from exprlang.languages.lua.semantics.names.completion import candidates
+from exprlang.languages.lua.semantics.names.outline import outline
+from exprlang.languages.lua.semantics.names.symbols import Names
+from exprlang.languages.lua.syntax.free_names import declared_names
+from exprlang.languages.lua.syntax.kinds import BLOCK, FUNCTIONS, PARAMETERS, REPEAT
+from exprlang.languages.lua.syntax.version import Version
+from exprlang.runtime.budget import Budget
+from exprlang.runtime.host import Host
+from exprlang.runtime.observer import Raw
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.semantics.model import Semantics
+from exprlang.semantics.symbols import Candidates, Definition, Reference, Symbol, SymbolKind
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Diagnostic
+from exprlang.syntax.kinds import ENTRY, ERROR, NAME
+from exprlang.syntax.parse import Parse
+from exprlang.syntax.text import Span
+
+
+class LuaSemantics(Semantics):
+    def __init__(
+        self, parse: Parse, host: Host, version: Version, *, is_run: bool, is_declared: bool
+    ) -> None:
+        super().__init__(parse, host)
+        self.constants = Constants(parse, host, version)
+        self.is_run = is_run
+        self.is_declared = is_declared
+
+    @cached_property
+    def names(self) -> Names:
+        signatures = {name: builtin.signature for name, builtin in self.constants.library.items()}
+        return Names(self.parse, self.host, signatures, self.constants.is_constant)
+
+    def fold(self, expression: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
+        return self.constants.fold(expression, sandbox)
+
+    def run_fragment(self, fragment: Cursor, place: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
+        return self.constants.run_fragment(fragment, place, sandbox)
+
+    def findings(self, budget: Budget) -> Iterable[Diagnostic]:
+        return findings(self.constants, budget, is_run=self.is_run, is_declared=self.is_declared)
+
+    def computed_constants(self, span: Span) -> Iterable[Cursor]:
+        return computed_constants(self.constants, span)
+
+    def symbol_at(self, token: Cursor) -> Symbol | None:
+        return self.names.symbol_at(token)
+
+    def references(self, token: Cursor) -> Sequence[Reference]:
+        return self.names.references(token)
+
+    def outline(self) -> Sequence[Definition]:
+        return outline(self.parse.root)
+
+    def candidates(self, token: Cursor) -> Candidates:
+        return candidates(token, self.names, self.constants.version)
+
+    def why_fixed(self, token: Cursor) -> str | None:
+        global_path = self.constants.effects.global_path
+        for mention in self.names.holders(token):
+            if mention.kind == NAME:
+                is_global = global_path(mention) is not None
+            else:
+                is_global = mention.kind == ERROR or global_path(mention.child(0)) == ()
+            if not is_global:
+                line = self.constants.line_of(mention.start) + 1
+                return f"on line {line} it may be another table's field"
+        return None
+
+    def may_use_unseen(self, name: str, token: Cursor) -> bool:
+        symbol = self.symbol_at(token)
+        if symbol is None or symbol.kind is not SymbolKind.GLOBAL:
+            return False
+        is_provided = name == "arg" or (name in in_any_version() and not self.is_declared)
+        return is_provided or not self.constants.effects.globals.names.isdisjoint({name, ANY_KEY})
+
+    def is_in_function(self, place: Cursor) -> bool:
+        return any(node.kind in FUNCTIONS for node in (place.parent or place).ancestors())
+
+    def is_top_level(self, place: Cursor) -> bool:
+        for node in place.ancestors():
+            if node.kind in (BLOCK, PARAMETERS, REPEAT):
+                return False
+            if node.parent and node.parent.kind == ENTRY:
+                return not any(map(declared_names, node.parent.element.children[: node.index]))
+        return True

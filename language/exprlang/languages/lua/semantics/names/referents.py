@@ -1,0 +1,251 @@
+"""The variables and fields that a file's names refer to, as far as can be told without running it.
+
+This serves navigation and completion, where a likely answer is better than none. No value is ever
+computed from it.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Final, TypeAlias
+
+from exprlang.languages.lua.semantics.names import stores
+from exprlang.languages.lua.semantics.names.stores import LONGEST_PATH, Path, Store
+from exprlang.languages.lua.syntax import scopes
+from exprlang.languages.lua.syntax.free_names import name_of, plain_string, text_of
+from exprlang.languages.lua.syntax.kinds import BLOCK, METHOD, PARAMETERS, TABLE
+from exprlang.runtime.host import Host, Json, JsonPath
+from exprlang.runtime.signature import Signature
+from exprlang.semantics.symbols import Symbol, SymbolKind
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.kinds import BINARY, CALL, INDEX, LITERAL, MEMBER, NAME, PARENTHESIZED
+from exprlang.syntax.text import Span
+from exprlang.syntax.tree import Element
+
+_Sample: TypeAlias = "Json | Mapping[str, Json]"
+_ACCESSES: Final = frozenset({MEMBER, METHOD, INDEX})
+_CONSTRUCTORS: Final = frozenset({"new", "create"})
+_ENVIRONMENTS: Final = frozenset({("_G",), ("_ENV",)})
+_MOST_ALIASES = 5
+
+
+class Referent:
+    """One variable or field. All its mentions share this object."""
+
+    def __init__(
+        self, path: Path, kind: SymbolKind, stores: Sequence[Store], declaration: Span | None = None
+    ) -> None:
+        self.path = path
+        self.kind = kind
+        self.stores = stores  # to it and to its fields
+        own = [store for store in stores if len(store.path) == len(path)]
+        self.values = [store for store in own if store.value]
+        self.declaration = declaration or (own[0].span if own else None)
+        self.signature = next((store.signature for store in own if store.signature), None)
+        self.binding: Cursor | None = None  # for a local
+        self.is_global = False  # it is a global, or a field of one
+        self.host_path: JsonPath | None = None
+        self.sample: _Sample = None  # at `host_path`
+        self.owner: Referent | None = None  # for `self`, the table of its method
+        self.children: dict[str | int, Referent] = {}
+
+    @cached_property
+    def fields(self) -> dict[str, list[Store]]:
+        """The stores to each of its fields, those in its constructors included."""
+        fields: dict[str, list[Store]] = {}
+        for store in self.stores:
+            for each in _in_constructor(store) if len(store.path) == len(self.path) else (store,):
+                fields.setdefault(each.path[len(self.path)], []).append(each)
+        return fields
+
+
+class Referents:
+    def __init__(self, root: Cursor, host: Host, builtins: Mapping[str, Signature]) -> None:
+        self._root = root
+        self._host = host
+        self._builtins = builtins
+        self._locals: dict[int, Referent] = {}
+        self._origins: dict[Referent, Referent | None] = {}
+        self._following: list[Referent] = []
+        self._resolver = scopes.Resolver()
+
+    @cached_property
+    def globals(self) -> Referent:
+        """The table whose fields are the globals."""
+        found = stores.to_globals(self._root)
+        plain = [s._replace(path=s.path[1:]) if s.path[:1] in _ENVIRONMENTS else s for s in found]
+        table = Referent((), SymbolKind.BUILTIN, [store for store in plain if store.path])
+        table.is_global = True
+        table.host_path, table.sample = (), self._host.variables
+        return table
+
+    def named(self, name: str, place: Cursor) -> Referent:
+        declaration = self._resolver.resolve(name, place)
+        return self.local(declaration) if declaration else self.field(self.globals, name)
+
+    def local(self, declaration: Cursor) -> Referent:
+        """For what `scopes.resolve` gives."""
+        known = self._locals.get(declaration.start)
+        return known or self._locals.setdefault(declaration.start, self._new_local(declaration))
+
+    def of(self, expression: Cursor, depth: int = 0) -> Referent | None:
+        """For a name followed by any number of constant keys."""
+        kind = expression.kind
+        if kind == NAME:
+            return self.named(name_of(expression.element), expression)
+        if depth > LONGEST_PATH or (kind != PARENTHESIZED and kind not in _ACCESSES):
+            return None
+        if kind == PARENTHESIZED:
+            return self.of(expression.child(1), depth + 1)
+        key = _key_of(expression.element)
+        owner = self.of(expression.child(0), depth + 1) if key else None
+        return self.field(owner, key) if owner and key else None
+
+    def field(self, owner: Referent, key: str | int) -> Referent:
+        holder = next((each for each in self.lineage(owner) if self._has(each, key)), owner)
+        if holder.is_global and holder.path in _ENVIRONMENTS:
+            holder = self.globals
+        known = holder.children.get(key)
+        return known or holder.children.setdefault(key, self._new_field(holder, key))
+
+    def members(self, owner: Referent) -> Iterator[Symbol]:
+        """Its known fields: the file's own, the host's, the library's. A name may come twice."""
+        for each in self.lineage(owner):
+            yield from (self.symbol(self.field(each, key)) for key in each.fields)
+            if isinstance(each.sample, Mapping):  # these may be too many to make referents for
+                path = each.host_path or ()
+                yield from (Symbol(k, SymbolKind.HOST, host_path=(*path, k)) for k in each.sample)
+            for key in self._declared_keys.get(each.path, ()) if each.is_global else ():
+                yield self.symbol(self.field(each, key))
+
+    def lineage(self, referent: Referent) -> Iterator[Referent]:
+        """Itself, then what it is another name for, or an instance of."""
+        link: Referent | None = referent
+        for _ in range(_MOST_ALIASES):
+            if link is None:
+                break
+            yield link
+            link = self._origin(link)
+
+    def symbol(self, referent: Referent) -> Symbol:
+        signatures = (each.signature for each in self.lineage(referent) if each.signature)
+        functions = (each for each in signatures if each.parameters is not None)
+        signature = referent.signature or next(functions, None)
+        name, kind = referent.path[-1], referent.kind
+        return Symbol(name, kind, referent.declaration, signature, referent.host_path)
+
+    def _new_local(self, declaration: Cursor) -> Referent:
+        holder = declaration.parent
+        assert holder
+        if declaration.kind == PARAMETERS:
+            method = holder.child(1)
+            referent = Referent(("self",), SymbolKind.PARAMETER, (), method.child(1).span)
+            referent.owner = self.of(method.child(0))
+            return referent
+        if declaration.is_token:  # Lua 5.1's `arg`
+            return Referent(("arg",), SymbolKind.PARAMETER, (), declaration.span)
+        kind = SymbolKind.PARAMETER if holder.kind == PARAMETERS else SymbolKind.LOCAL
+        name = declaration.child(0)
+        if name.text == "_ENV":  # its name is what gives it its effect
+            kind = SymbolKind.BUILTIN
+        referent = Referent((name.text,), kind, stores.to_local(declaration), name.span)
+        referent.binding = declaration
+        return referent
+
+    def _new_field(self, owner: Referent, key: str | int) -> Referent:
+        path = (*owner.path, str(key))
+        kind = SymbolKind.FIELD if owner.path else SymbolKind.GLOBAL
+        field = Referent(path, kind, owner.fields.get(key, ()) if isinstance(key, str) else ())
+        field.is_global = owner.is_global
+        name = ".".join(path) if owner.is_global and not field.declaration else ""
+        if owner.host_path is not None and (found := _sampled(owner.sample, key)):
+            field.kind, field.host_path = SymbolKind.HOST, (*owner.host_path, found[0])
+            field.sample = found[1]
+        elif name in self._host.functions:
+            field.kind, field.signature = SymbolKind.HOST, self._host.functions[name].signature
+        elif name in self._builtins:
+            field.kind, field.signature = SymbolKind.BUILTIN, self._builtins[name]
+        elif name and path in self._declared_keys:
+            field.kind = SymbolKind.HOST
+        return field
+
+    def _has(self, owner: Referent, key: str | int) -> bool:
+        if key in owner.fields or _sampled(owner.sample, key):
+            return True
+        return owner.is_global and key in self._declared_keys.get(owner.path, ())
+
+    @cached_property
+    def _declared_keys(self) -> dict[Path, dict[str, None]]:
+        """For each table that holds the host's functions or built-ins, their keys."""
+        keys: dict[Path, dict[str, None]] = {}
+        for name in (*self._host.functions, *self._builtins):
+            path = tuple(name.split("."))
+            for depth, key in enumerate(path):
+                keys.setdefault(path[:depth], {})[key] = None
+        return keys
+
+    def _origin(self, referent: Referent) -> Referent | None:
+        if referent.is_global and referent.path in _ENVIRONMENTS:
+            return self.globals
+        if len(referent.values) != 1:
+            return referent.owner
+        # One may be made from another without end, or from itself.
+        if referent not in self._origins and len(self._following) < _MOST_ALIASES:
+            self._following.append(referent)
+            source = self._source_of(referent.values[0])
+            self._following.remove(referent)
+            self._origins[referent] = source if source and len(source.path) < LONGEST_PATH else None
+        return self._origins.get(referent)
+
+    def _source_of(self, store: Store) -> Referent | None:
+        assert store.value
+        source = _source_in(Cursor(store.value, store.start + store.distance))
+        if source is None:
+            return None
+        index = bisect_right(self._statements, source.start, key=lambda node: node.offset) - 1
+        name = self._statements[index].token_at(source.start)
+        return self.of(next(node for node in name.ancestors() if node.element is source.element))
+
+    @cached_property
+    def _statements(self) -> list[Cursor]:
+        return (self._root.find(BLOCK) or self._root).nodes
+
+
+def _key_of(access: Element) -> str | int | None:
+    key = access.children[2]
+    if access.kind != INDEX:
+        return text_of(key)
+    digits = name_of(key) if key.kind == LITERAL else ""
+    return int(digits) if digits.isdigit() and len(digits) < 10 else plain_string(key)
+
+
+def _sampled(sample: _Sample, key: str | int) -> tuple[str | int, Json] | None:
+    """The key as JSON has it, and its value."""
+    if isinstance(sample, list) and isinstance(key, int):
+        return (key - 1, sample[key - 1]) if 0 < key <= len(sample) else None
+    if isinstance(sample, Mapping) and isinstance(key, str) and key in sample:
+        return key, sample[key]
+    return None
+
+
+def _source_in(value: Cursor) -> Cursor | None:
+    """`T` in `T`, `T or …`, `T.new(…)` and `setmetatable(…, T)`."""
+    children = value.element.children
+    if value.kind == BINARY and children[1].kind == "or":
+        return _source_in(value.child(0))
+    if value.kind == CALL:
+        if children[0].kind in (MEMBER, METHOD) and _key_of(children[0]) in _CONSTRUCTORS:
+            return _source_in(value.child(0).child(0))
+        arguments = stores.metatable_arguments(value)
+        return _source_in(arguments[1]) if len(arguments) == 2 else None
+    return (
+        value if value.element.width and (value.kind == NAME or value.kind in _ACCESSES) else None
+    )
+
+
+def _in_constructor(store: Store) -> Iterator[Store]:
+    if store.value:
+        value = Cursor(store.value, store.start + store.distance)
+        table = next(iter(stores.metatable_arguments(value)), value)
+        for field in table.nodes if table.kind == TABLE else ():
+            yield from stores.made_by(field, store.path)

@@ -1,0 +1,72 @@
+"""Puts Lua's lexer, operators and parsers together, with the hints that recovery needs."""
+
+from dataclasses import replace
+from functools import cache, partial
+
+from exprlang.languages.lua.syntax import limits
+from exprlang.languages.lua.syntax.habits import HABITS
+from exprlang.languages.lua.syntax.lexer import lexicon
+from exprlang.languages.lua.syntax.operators import operator_table
+from exprlang.languages.lua.syntax.parser.expressions import EXPRESSION_STARTS, LITERALS
+from exprlang.languages.lua.syntax.parser.statements import BLOCK_ENDS, ProgramParser
+from exprlang.languages.lua.syntax.parser.worksheets import (
+    FragmentParser,
+    WorksheetParser,
+    ends_in_expression,
+)
+from exprlang.languages.lua.syntax.version import Version
+from exprlang.syntax.grammar import BRACKETS, Grammar, Omission
+from exprlang.syntax.kinds import END_OF_FILE, IDENTIFIER
+
+_VALUE_ENDS = LITERALS | {IDENTIFIER, ")", "]", "}", "...", "end"}
+_STATEMENT_ENDS = _VALUE_ENDS | {"then", "else", "do", "repeat", ";", "break", END_OF_FILE}
+_STATEMENT_STARTS = {IDENTIFIER, "(", *ProgramParser.RULES}
+_BEFORE_VALUE = {"=", ",", "(", "{", "return", "or", "and"}
+
+_OMISSIONS = (
+    Omission(",", _VALUE_ENDS, EXPRESSION_STARTS | {"["}),
+    Omission(")", _VALUE_ENDS | {"("}),
+    Omission("}", _VALUE_ENDS | {"{", ",", ";"}),
+    Omission("]", _VALUE_ENDS),
+    Omission("=", {IDENTIFIER, "]"}, EXPRESSION_STARTS),
+    Omission(".", {IDENTIFIER, ")", "]"}, {IDENTIFIER}),
+    Omission("(", {IDENTIFIER, "function", "if", "not", *_BEFORE_VALUE}, EXPRESSION_STARTS | {")"}),
+    Omission("{", {IDENTIFIER, *_BEFORE_VALUE}, EXPRESSION_STARTS | {"[", "}"}),
+    Omission("[", {IDENTIFIER, ")", "]", "{", ","}, EXPRESSION_STARTS),
+    Omission("end", _STATEMENT_ENDS | {"return"}, BLOCK_ENDS | {")", "}", ","}),
+    Omission("function", _STATEMENT_ENDS | _BEFORE_VALUE | {"local"}, {IDENTIFIER, "("}),
+    Omission("if", _STATEMENT_ENDS, EXPRESSION_STARTS),
+    Omission("elseif", _STATEMENT_ENDS, EXPRESSION_STARTS),
+    Omission("for", _STATEMENT_ENDS, {IDENTIFIER}),
+    Omission("while", _STATEMENT_ENDS, EXPRESSION_STARTS),
+    Omission("return", _STATEMENT_ENDS, EXPRESSION_STARTS),
+    Omission("then", _VALUE_ENDS, _STATEMENT_STARTS),
+    Omission("..", _VALUE_ENDS, EXPRESSION_STARTS),
+    Omission(IDENTIFIER, None, {".", ":", "[", "=", ",", "("}),
+)
+_PAIRS = {
+    **BRACKETS,
+    **dict.fromkeys(("function", "if", "do", "while", "for"), "end"),
+    "repeat": "until",
+}
+_DIVIDERS = {"then": {"if"}, "elseif": {"if"}, "else": {"if"}, "do": {"while", "for"}}
+
+
+@cache
+def grammar(version: Version, *, is_worksheet: bool) -> Grammar:
+    return Grammar(
+        lexicon(version, is_worksheet=is_worksheet),
+        operator_table(version),
+        partial(WorksheetParser if is_worksheet else ProgramParser, version),
+        _OMISSIONS,
+        _PAIRS,
+        _DIVIDERS,
+        can_be_continued=ends_in_expression if is_worksheet else None,
+        habits=HABITS,
+        check_limits=None if is_worksheet else partial(limits.check_program, version=version),
+    )
+
+
+@cache
+def fragment_grammar(version: Version) -> Grammar:
+    return replace(grammar(version, is_worksheet=True), parser=partial(FragmentParser, version))

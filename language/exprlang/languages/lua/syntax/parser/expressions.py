@@ -1,0 +1,280 @@
+"""The grammar of Lua's expressions."""
+
+import re
+from abc import abstractmethod
+
+from exprlang.languages.lua.syntax import legality
+from exprlang.languages.lua.syntax.kinds import (
+    BINDING,
+    DECLARES_ARG,
+    EXPRESSIONS,
+    FUNCTION,
+    HAS_BREAK,
+    HAS_GOTO,
+    HAS_LOCALS,
+    HAS_VARARG,
+    KEYED_FIELD,
+    METHOD,
+    NAMED_FIELD,
+    PARAMETERS,
+    POSITIONAL_FIELD,
+    TABLE,
+    VARARG,
+)
+from exprlang.languages.lua.syntax.version import LUA51, Version
+from exprlang.syntax import messages
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Diagnostic, Fix
+from exprlang.syntax.grammar import Grammar
+from exprlang.syntax.kinds import (
+    ARGUMENTS,
+    CALL,
+    ERROR,
+    IDENTIFIER,
+    INDEX,
+    LITERAL,
+    MEMBER,
+    NAME,
+    NUMBER,
+    PARENTHESIZED,
+    STRING,
+)
+from exprlang.syntax.parser import Parser
+from exprlang.syntax.text import Span
+from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node, Token
+
+LITERALS = frozenset({NUMBER, STRING, "nil", "true", "false"})
+EXPRESSION_STARTS = LITERALS | {IDENTIFIER, "(", "{", "...", "function", "not", "-", "#", "~"}
+_FIELD_STARTS = EXPRESSION_STARTS | {"["}
+_ARGUMENT_STARTS = frozenset({"(", "{", STRING})
+_SUFFIX_STARTS = _ARGUMENT_STARTS | {".", "[", ":"}
+_METHOD_CALL = re.compile(r"\w+\(")
+
+
+class ExpressionParser(Parser):
+    def __init__(self, version: Version, grammar: Grammar, text: str) -> None:
+        super().__init__(grammar, text)
+        self.version = version
+        self._field_head_end = -1  # of the first token of the latest positional field
+
+    @abstractmethod
+    def block(self) -> Node: ...
+
+    def operand(self) -> Node:
+        """operand: literal | '...' | table | 'function' body | suffixed"""
+        kind = self.token.kind
+        if kind == IDENTIFIER or kind == "(":
+            return self.suffixed()
+        if kind in LITERALS:
+            literal = Node(LITERAL, (self.bump(),))
+            is_receiver = self.token.kind == ":" and not self._at_chain_end()
+            return self._bare_receiver(literal) if is_receiver else literal
+        if kind == "{":
+            return self._table()
+        if kind == "function":
+            start = self.offset
+            keyword, end = self.open()
+            return self.function_body(FUNCTION, start, (keyword,), keyword, end)
+        if kind == "...":
+            vararg = Node(VARARG, (self.bump(),))
+            vararg.flags |= HAS_VARARG
+            return vararg
+        return self.missing_expression()
+
+    def expressions(self, first: Node | None = None) -> Node:
+        """expressions: expression {',' expression}"""
+        children: list[Element] = [first or self.expression()]
+        while self.token.kind == "," and not self.at_new_entry():
+            children += (self.bump(), self.expression())
+        return Node(EXPRESSIONS, tuple(children))
+
+    def suffixed(self) -> Node:
+        """suffixed: (Name | '(' expression ')') {suffix}"""
+        if self.token.kind == IDENTIFIER:
+            node = Node(NAME, (self.bump(),))
+        else:
+            opener, end = self.open()
+            node = Node(PARENTHESIZED, (opener, self.condition(), self.close(opener, end)))
+        return self._suffixes(node) if self.token.kind in _SUFFIX_STARTS else node
+
+    def condition(self) -> Node:
+        """An expression in a place where a following `=` can only mean `==`."""
+        node = self.expression()
+        while self.token.kind == "=":
+            fix = Fix.replace(self.span, "==")
+            self.error(Diagnostic(self.span, "`=` assigns; to compare, use `==`", fixes=(fix,)))
+            node = Node.broken(ERROR, (node, self.bump(), self.expression()))
+        return node
+
+    def name(self) -> Token:
+        token = self.token
+        if token.kind != IDENTIFIER and token.text.isalpha() and token.indent == MID_LINE:
+            # In `t.end = 1` the keyword is meant as a name. In `if t. then` it is not.
+            touches_dot = not token.lead and self.previous.kind in (".", ":")
+            if touches_dot or self.peek().kind in ("=", ",", ")"):
+                self.error(Diagnostic(self.span, f"`{token.text}` is a keyword, not a name"))
+                return Token(IDENTIFIER, self.bump().text, token.trivia, BROKEN, token.fault)
+        return self.expect(IDENTIFIER)
+
+    def function_body(
+        self, kind: str, start: int, head: tuple[Element, ...], keyword: Token, keyword_end: int
+    ) -> Node:
+        """body: parameters block 'end'"""
+        node = Node(
+            kind, (*head, self._parameters(), self.block(), self.close(keyword, keyword_end))
+        )
+        node.flags |= HAS_LOCALS
+        if node.flags & (HAS_BREAK | HAS_GOTO | HAS_VARARG):
+            for diagnostic in legality.check_function(Cursor(node, start), self.version):
+                self.violation(diagnostic)
+            node.flags &= ~(HAS_BREAK | HAS_GOTO | HAS_VARARG)
+        return node
+
+    def _parameters(self) -> Node:
+        """parameters: '(' [{Name ','} (Name | '...')] ')'"""
+        if self.token.kind != "(":
+            return Node(PARAMETERS, (self.expect("("), Token.missing(")")))
+        opener, end = self.open()
+        children: list[Element] = [opener]
+        while self.token.kind != ")" or children[-1].kind == ",":
+            if self.token.kind == "...":
+                children.append(self.bump())
+                break
+            children.append(Node(BINDING, (self.name(),)))
+            is_run_on = self.token.kind == IDENTIFIER and self.token.indent == MID_LINE
+            if self.token.kind != "," and not is_run_on:
+                break
+            children.append(self.expect(","))
+        node = Node(PARAMETERS, (*children, self.close(opener, end)))
+        node.flags |= DECLARES_ARG * (self.version == LUA51 and children[-1].kind == "...")
+        return node
+
+    def _suffixes(self, node: Node) -> Node:
+        """suffix: '.' Name | '[' expression ']' | [':' Name] arguments"""
+        while (kind := self.token.kind) in _SUFFIX_STARTS and not self._at_chain_end():
+            if kind == ".":
+                node = Node(MEMBER, (node, self.bump(), self._key()))
+            elif kind == "[":
+                opener, end = self.open()
+                node = Node(INDEX, (node, opener, self.expression(), self.close(opener, end)))
+            else:
+                if kind == ":":
+                    node = Node(METHOD, (node, self.bump(), self._key()))
+                node = Node(CALL, (node, self._arguments()))
+        return node
+
+    def _at_chain_end(self) -> bool:
+        """No entry starts with `:name` or `.name`, so such a line needs no indentation."""
+        if not self.at_new_entry():
+            return False
+        if self.token.kind not in (".", ":"):
+            return True
+        # Reuse allows for this look past the next token: it spares three tokens before an edit.
+        return self.peek().kind != IDENTIFIER or self.peek().indent != MID_LINE
+
+    def _key(self) -> Token:
+        """A half-typed `t.` must not take the next entry's first word."""
+        return self.missing(IDENTIFIER) if self.at_new_entry() else self.name()
+
+    def _bare_receiver(self, literal: Node) -> Node:
+        """`"x":upper()`, which Lua does not allow."""
+        span = self.previous_span
+        message = "To call a method on a literal, put the literal in parentheses"
+        self.error(Diagnostic(span, message, fixes=(Fix.parenthesize(span),)))
+        literal.flags |= BROKEN
+        return self._suffixes(literal)
+
+    def _arguments(self) -> Node:
+        """arguments: '(' [expressions] ')' | table | String"""
+        kind = None if self.at_new_entry() else self.token.kind
+        if kind == STRING:
+            return Node(ARGUMENTS, (Node(LITERAL, (self.bump(),)),))
+        if kind == "{":
+            return Node(ARGUMENTS, (self._table(),))
+        if kind != "(":
+            message = "A method call needs its arguments, `()`; to read a field, use `.`"
+            self.error(Diagnostic(self.previous_span, message))
+            return Node.broken(ARGUMENTS)
+        # Lua 5.1 looks past a field's first name for an `=`, and so misses a line break there.
+        starts_line = self.token.indent != MID_LINE and self.offset != self._field_head_end
+        if starts_line and self.version == LUA51:
+            message = "Lua 5.1 cannot tell if this `(` is a call: join the lines, or put `;` before"
+            self.violation(Diagnostic(self.span, message))
+        opener, end = self.open()
+        children: list[Element] = [opener]
+        while self.token.kind != ")" or children[-1].kind == ",":
+            first = self.token
+            if first.kind not in EXPRESSION_STARTS and len(children) == 1 and first.indent >= 0:
+                break
+            children.append(self._argument())
+            has_more = self.token.kind == "," or self._runs_on(first, EXPRESSION_STARTS)
+            if self.has_left_arguments(first) or not has_more:
+                break
+            children.append(self.expect(","))
+        return Node(ARGUMENTS, (*children, self.close(opener, end)))
+
+    def _argument(self) -> Node:
+        if self.token.kind != ")":
+            return self.expression()
+        comma = self.previous_span
+        fix = Fix.replace(comma, "", "Remove this `,`")
+        self.error(Diagnostic(comma, "Arguments cannot end with a `,`", fixes=(fix,)))
+        return Node.broken(ERROR)
+
+    def _runs_on(self, first: Token, starts: frozenset[str]) -> bool:
+        return self.token.kind in starts and self.lacks_comma(first)
+
+    def _table(self) -> Node:
+        """table: '{' {field} '}'"""
+        opener, end = self.open()
+        fields = self.items(TABLE, self._field, _lacks_separator)
+        return Node(TABLE, (opener, *fields, self.close(opener, end)))
+
+    def _field(self) -> Node | None:
+        """field: ['[' expression ']' '=' | Name '='] expression [',' | ';']"""
+        first = self.token
+        children: tuple[Element, ...]
+        if first.kind == IDENTIFIER and self.peek().kind == "=":
+            kind, children = NAMED_FIELD, (self.bump(), self.bump(), self.item_expression())
+        elif first.kind == "[":
+            opener, end = self.open()
+            key = (opener, self.item_expression(), self.close(opener, end))
+            kind, children = KEYED_FIELD, (*key, self.expect("="), self.item_expression())
+        elif first.kind in LITERALS and self._is_foreign_key():
+            kind, children = POSITIONAL_FIELD, (self._foreign_field(),)
+        elif first.kind in EXPRESSION_STARTS:
+            self._field_head_end = self.offset + first.width
+            kind, children = POSITIONAL_FIELD, (self.item_expression(),)
+        elif first.kind == ",":
+            self.error(messages.unexpected(first, self.span.start))
+            kind, children = POSITIONAL_FIELD, (Node.broken(ERROR),)
+        elif first.text.isalpha() and self.peek().kind == "=":
+            kind, children = POSITIONAL_FIELD, (self._foreign_field(),)
+        else:
+            return None
+        if self.token.kind in (",", ";"):
+            return Node(kind, (*children, self.bump()))
+        if self._runs_on(first, _FIELD_STARTS):
+            return Node(kind, (*children, self.expect(",")))
+        return Node(kind, children)
+
+    def _is_foreign_key(self) -> bool:
+        following = self.peek()
+        if following.kind != ":":
+            return following.kind == "="
+        after = self.offset + self.token.width + following.width
+        return not _METHOD_CALL.match(self.text, after)
+
+    def _foreign_field(self) -> Node:
+        """A key as JSON or Python would have it, or a keyword as a key."""
+        start = self.span.start
+        key, separator = self.bump(), self.bump()
+        span = Span(start, self.offset)
+        proper = f"[{key.text}] =" if key.kind in (STRING, NUMBER) else f'["{key.text}"] ='
+        fix = Fix.replace(span, proper)
+        self.error(Diagnostic(span, "A key that is not a name is written `[key] =`", fixes=(fix,)))
+        return Node.broken(ERROR, (key, separator, self.expression()))
+
+
+def _lacks_separator(field: Element) -> bool:
+    return field.children[-1].kind not in (",", ";")

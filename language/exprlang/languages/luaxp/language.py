@@ -1,0 +1,83 @@
+"""LuaXP as the editor features see it."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from exprlang.languages.language import Language
+from exprlang.languages.luaxp.runtime import display, operations
+from exprlang.languages.luaxp.runtime.interpreter import LuaXPInterpreter
+from exprlang.languages.luaxp.runtime.library import BUILTINS, CONSTANT_SIGNATURES
+from exprlang.languages.luaxp.runtime.values import Table
+from exprlang.languages.luaxp.semantics.lints.codes import CODES, FORETELLING
+from exprlang.languages.luaxp.semantics.model import LuaXPSemantics
+from exprlang.languages.luaxp.syntax import lexer
+from exprlang.languages.luaxp.syntax.ast import operator_of, prefix_of
+from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
+from exprlang.languages.luaxp.syntax.grammar import grammar
+from exprlang.languages.luaxp.syntax.kinds import EXPRESSION_KINDS
+from exprlang.languages.luaxp.syntax.literals import quote
+from exprlang.languages.luaxp.syntax.one_line import one_line
+from exprlang.runtime.host import Host
+from exprlang.runtime.interpreter import Interpreter
+from exprlang.runtime.observer import Raw
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.runtime.value import Container, Value
+from exprlang.semantics.model import Semantics
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import SYNTAX
+from exprlang.syntax.parse import Parse, parse
+
+if TYPE_CHECKING:
+    from exprlang.layout.formatter import Formatter
+
+
+class LuaXP(Language):
+    line_comment = "//"
+    highlighting = "luaxp"
+    expression_kinds = EXPRESSION_KINDS
+    codes = CODES
+    foretelling_codes = FORETELLING | {SYNTAX}  # that of code in a string
+
+    def __init__(self, dialect: str) -> None:
+        self._dialect = Dialect(dialect)
+        self.dialect = dialect
+        self.title = "LuaXP 1.0.4" if self._dialect is RUNTIME else "LuaXP's manual"
+        self.grammar = grammar(self._dialect)
+        self.is_run = True
+        functions = {name: builtin.signature for name, builtin in BUILTINS.items()}
+        self.builtins = functions | CONSTANT_SIGNATURES
+
+    def semantics(self, parse: Parse, host: Host) -> Semantics:
+        return LuaXPSemantics(self._dialect, parse, host)
+
+    def interpreter(self, sandbox: Sandbox) -> Interpreter:
+        return LuaXPInterpreter(self._dialect, sandbox)
+
+    def formatter(self) -> "type[Formatter]":
+        from exprlang.languages.luaxp.formatter import LuaXPFormatter
+
+        return LuaXPFormatter
+
+    def describe(self, raw: Raw, characters: int) -> Value | Container:
+        return display.describe(raw, characters, self._dialect)
+
+    def is_mutable(self, raw: Raw) -> bool:
+        return isinstance(raw, Table)
+
+    def is_name(self, text: str) -> bool:
+        return lexer.is_name(text)
+
+    def member_access(self, key: str) -> str | None:
+        access = f".{key}" if lexer.WORD.fullmatch(key) else f".[{quote(key)}]"
+        return None if parse(self.grammar, f"t{access}").errors else access
+
+    def quoted_name(self, name: str) -> str | None:
+        quoted = f"[{quote(name)}]"
+        return None if parse(self.grammar, quoted).errors else quoted
+
+    def coercions(self, node: Cursor, operands: Sequence[Raw]) -> Sequence[str]:
+        symbol = operator_of(node) or prefix_of(node) or ""
+        return list(operations.coercions(symbol, operands, self._dialect))
+
+    def one_line(self, entry: Cursor) -> str | None:
+        return one_line(entry)

@@ -1,0 +1,1 @@
+"""Runs LuaXP: its values, evaluator and library, and what running code may change."""

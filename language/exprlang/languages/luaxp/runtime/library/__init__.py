@@ -1,0 +1,22 @@
+"""LuaXP's built-ins. Each is declared once, for running, completion, hover and the docs."""
+
+from typing import Final
+
+from exprlang.languages.luaxp.runtime.library import arrays, control, dates, numbers, strings
+from exprlang.runtime.signature import Signature
+
+BUILTINS: Final = {
+    name: builtin
+    for module in (numbers, strings, arrays, control, dates)
+    for name, builtin in module.LIBRARY.items()
+}
+CONSTANT_SIGNATURES: Final = {
+    name: Signature.of(name, summary)
+    for name, summary in {
+        "true": "The boolean true, in any letter case.",
+        "false": "The boolean false, in any letter case.",
+        "null": "No value. Unlike Lua's `nil`, a table can hold it.",
+        "nil": "Another name for `null`.",
+        "pi": "The ratio of a circle's circumference to its diameter.",
+    }.items()
+}

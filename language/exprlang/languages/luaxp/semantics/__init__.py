@@ -1,0 +1,1 @@
+"""What reading LuaXP shows without running it: symbols, constants and mistakes."""

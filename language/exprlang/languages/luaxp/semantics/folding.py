@@ -1,0 +1,98 @@
+"""Evaluates code without running the file, from what is the same all through a run."""
+
+from collections.abc import Callable, Sequence
+
+from exprlang.languages.luaxp.runtime.evaluator import Evaluator
+from exprlang.languages.luaxp.runtime.values import ABSENT, Table, UnknownValue
+from exprlang.languages.luaxp.runtime.variables import Variables
+from exprlang.languages.luaxp.semantics.names import Names
+from exprlang.languages.luaxp.syntax.ast import arguments_of
+from exprlang.languages.luaxp.syntax.dialect import Dialect
+from exprlang.languages.luaxp.syntax.scopes import Loop, Role
+from exprlang.runtime.interruption import Failure, Unknown
+from exprlang.runtime.observer import Raw
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.text import Span, abbreviate
+
+
+class Folder:
+    """A name is constant if it is the host's and never set, or set once, by an earlier entry."""
+
+    def __init__(self, dialect: Dialect, names: Callable[[], Names], sandbox: Sandbox) -> None:
+        self._dialect = dialect
+        self._names = names  # it reads the whole file, so only when a name comes up
+        self._sandbox = sandbox
+        self._host = Variables(dialect, sandbox)
+        self._defined: dict[str, Raw] = {}
+
+    def evaluator(self) -> Evaluator:
+        variables = _Constants(self._dialect, self._sandbox, self._constant)
+        return Evaluator(self._dialect, self._sandbox, variables)
+
+    def value(self, expression: Cursor) -> Raw:
+        """ABSENT if it has none."""
+        try:
+            return ABSENT if expression.is_broken else self.evaluator().evaluate(expression)
+        except (Failure, Unknown):
+            return ABSENT
+
+    def run_fragment(self, fragment: Cursor, loop: Loop | None) -> Sequence[Raw]:
+        """In a loop over a constant array, as on its last turn."""
+        evaluator = self.evaluator()
+        self._enter(loop, evaluator)
+        return evaluator.run_fragment(fragment)
+
+    def _enter(self, loop: Loop | None, evaluator: Evaluator) -> None:
+        if loop is None:
+            return
+        self._enter(loop.outer, evaluator)
+        source, turn = arguments_of(loop.call)[0], None
+        try:
+            array = None if source.is_broken else evaluator.evaluate(source)
+            if isinstance(array, Table) and (elements := array.elements(self._sandbox)):
+                turn = (elements[-1], float(len(elements)))
+        except (Failure, Unknown):
+            turn = None
+        for index, name in enumerate(loop.names):
+            if name is not None:
+                is_steady = all(setter.role is Role.BIND for setter in self._names().setters[name])
+                value = turn[index] if turn and is_steady else _not_constant(name)
+                evaluator.variables.assign(name, value)
+
+    def _constant(self, name: str, span: Span) -> Raw:
+        if definition := self._names().definition(name, span.start):
+            if name not in self._defined:
+                self._sandbox.budget.admit(definition.element.width)
+                self._defined[name] = self.value(definition)
+            value = ABSENT if name in self._names().changed else self._defined[name]
+        else:
+            value = ABSENT if self._names().may_be_set(name) else self._host.read(name, span)
+        if value is ABSENT or (isinstance(value, Table) and self._names().changes_shared_tables):
+            return _not_constant(name, span)
+        return value
+
+
+def without_variables(dialect: Dialect, sandbox: Sandbox) -> Evaluator:
+    return Evaluator(dialect, sandbox, _Constants(dialect, sandbox, _not_constant))
+
+
+class _Constants(Variables):
+    def __init__(
+        self, dialect: Dialect, sandbox: Sandbox, constant: Callable[[str, Span], Raw]
+    ) -> None:
+        super().__init__(dialect, sandbox)
+        self._constant = constant
+
+    def read(self, name: str, span: Span) -> Raw:
+        if super().local(name) is ABSENT:
+            return self._constant(name, span)
+        return super().read(name, span)
+
+    def local(self, name: str) -> Raw:
+        value = super().local(name)
+        return _not_constant(name) if value is ABSENT else value
+
+
+def _not_constant(name: str, span: Span | None = None) -> UnknownValue:
+    return UnknownValue(f"`{abbreviate(name)}` is not constant", span)

@@ -1,0 +1,1 @@
+"""Mistakes in LuaXP that are no syntax errors."""

@@ -1,0 +1,1 @@
+"""What the languages share in reading code: scopes, symbols, call checks and precedence."""

@@ -1,0 +1,80 @@
+"""The semantic model: what editor features may ask about a file without running it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+
+from exprlang.runtime.budget import Budget
+from exprlang.runtime.host import Host
+from exprlang.runtime.observer import Raw
+from exprlang.runtime.sandbox import Sandbox
+from exprlang.semantics.symbols import Candidates, Definition, Reference, Symbol
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diagnostic import Diagnostic
+from exprlang.syntax.parse import Parse
+from exprlang.syntax.text import Span
+
+
+class Semantics(ABC):
+    """What can be said about one version of a file without running it.
+
+    One is made on each keystroke, so it works on demand. Every method copes with broken code.
+    Where one spends from a budget it may be interrupted by a call of any other.
+    """
+
+    def __init__(self, parse: Parse, host: Host) -> None:
+        self.parse = parse
+        self.host = host
+
+    @abstractmethod
+    def fold(self, expression: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
+        """The values that an unbroken expression has whenever it runs. Raises an Interruption."""
+
+    @abstractmethod
+    def run_fragment(self, fragment: Cursor, place: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
+        """Runs a separately parsed ROOT, knowing only what is constant at `place`."""
+
+    @abstractmethod
+    def findings(self, budget: Budget) -> Iterable[Diagnostic]:
+        """Traps, misused functions, and constant expressions that are sure to fail."""
+
+    @abstractmethod
+    def symbol_at(self, token: Cursor) -> Symbol | None:
+        """What an IDENTIFIER stands for."""
+
+    @abstractmethod
+    def references(self, token: Cursor) -> Sequence[Reference]:
+        """Every mention of what an IDENTIFIER stands for, its declaration included."""
+
+    @abstractmethod
+    def outline(self) -> Sequence[Definition]: ...
+
+    @abstractmethod
+    def candidates(self, token: Cursor) -> Candidates:
+        """What may stand in place of an IDENTIFIER that has been put in at the caret."""
+
+    @abstractmethod
+    def is_top_level(self, place: Cursor) -> bool:
+        """Whether names mean at `place` what they mean just before its entry."""
+
+    def is_in_function(self, place: Cursor) -> bool:
+        return False
+
+    def has_effects(self, expression: Cursor) -> bool:
+        """Whether its own text assigns or changes a variable. If not, `fold` drops no effect."""
+        return False
+
+    def why_fixed(self, token: Cursor) -> str | None:
+        """A clause, if `references` may not be just the mentions of an IDENTIFIER's variable."""
+        return None
+
+    def may_use_unseen(self, name: str, token: Cursor) -> bool:
+        """Whether the name may be in use, out of sight of `references`, in the token's scope."""
+        return False
+
+    def embedded(self, token: Cursor) -> Cursor | None:
+        """The ROOT of the code in a STRING, at its place in the file, if the string is code."""
+        return None
+
+    def computed_constants(self, span: Span) -> Iterable[Cursor]:
+        """In a file that is folded: the expressions in `span` whose value is worth showing."""
+        return ()

@@ -1,0 +1,55 @@
+"""What names stand for, in the terms that editor features use."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+from exprlang.runtime.host import JsonPath
+from exprlang.runtime.signature import Signature
+from exprlang.syntax.text import Span
+
+
+class SymbolKind(Enum):
+    LOCAL = "local"
+    CONSTANT = "constant"  # a variable that never gets a second value, and whose value is constant
+    PARAMETER = "parameter"
+    GLOBAL = "global"
+    FIELD = "field"
+    BUILTIN = "built-in"
+    HOST = "host"
+
+
+@dataclass(frozen=True, slots=True)
+class Symbol:
+    """What a name stands for. Two names with equal symbols are the same thing."""
+
+    name: str  # bare: `floor`
+    kind: SymbolKind
+    declaration: Span | None = None  # the name where this file declares or first assigns it
+    signature: Signature | None = None  # as it is called at this place
+    host_path: JsonPath | None = None  # where it is in the context
+
+
+class Reference(NamedTuple):
+    span: Span
+    is_write: bool
+
+
+class Definition(NamedTuple):
+    """A line of the file's outline."""
+
+    name: str
+    name_span: Span
+    span: Span
+    signature: Signature | None = None
+    children: tuple["Definition", ...] = ()
+
+
+class Candidates(NamedTuple):
+    """What may be written at a place."""
+
+    symbols: Iterable[Symbol] = ()  # the likeliest first; perhaps not read to the end
+    keywords: Sequence[str] = ()
+    # After a dot: the code before it. It is evaluated, and its fields are offered too.
+    receiver: Span | None = None
