@@ -1,9 +1,10 @@
 """The ways in which an evaluation ends without a value."""
 
+from dataclasses import dataclass
 from typing import ClassVar, Literal, Self
 
 from exprlang.syntax.diagnostic import Fix
-from exprlang.syntax.text import Span
+from exprlang.syntax.text import Span, abbreviate
 
 Status = Literal["ok", "error", "unknown", "limit"]
 
@@ -45,3 +46,31 @@ class Limit(Interruption):
 
 class Cancelled(Exception):
     """Nobody wants the result any more."""
+
+
+@dataclass(slots=True, eq=False)
+class UnknownValue:
+    """Stands for a value that cannot be known, so that the code around it can go on.
+
+    It is true, and equal only to itself.
+    """
+
+    reason: str  # as the message of an Unknown
+    span: Span | None = None
+
+    @classmethod
+    def of(cls, unknown: Unknown) -> Self:
+        return cls(unknown.message, unknown.span)
+
+    @classmethod
+    def changed(cls, name: str, cause: str) -> Self:
+        return cls(may_have_changed(f"`{abbreviate(name)}`", cause))
+
+    @property
+    def unknown(self) -> Unknown:
+        return Unknown(self.reason, self.span)
+
+
+def may_have_changed(subject: str, cause: str) -> str:
+    """Why a variable or a table is unknown once it has been invalidated."""
+    return f"{subject} may have been changed by {cause}"

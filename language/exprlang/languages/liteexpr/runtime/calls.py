@@ -8,14 +8,13 @@ from exprlang.languages.liteexpr.runtime.values import (
     Builtin,
     Code,
     Function,
-    UnknownValue,
     a_type,
     copy,
 )
 from exprlang.languages.liteexpr.runtime.variables import Scope
 from exprlang.languages.liteexpr.syntax.ast import name_of, path_of
 from exprlang.languages.liteexpr.syntax.kinds import PLACES
-from exprlang.runtime.interruption import Failure, Limit
+from exprlang.runtime.interruption import Failure, Limit, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.signature import Signature
 from exprlang.semantics.calls import wrong_count

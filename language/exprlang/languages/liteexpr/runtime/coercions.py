@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from exprlang.languages.liteexpr.runtime.text import number_text
-from exprlang.languages.liteexpr.runtime.values import NUMBERS, UnknownValue, type_of
+from exprlang.languages.liteexpr.runtime.values import NUMBERS, type_of
 from exprlang.languages.liteexpr.syntax.ast import operator_of
 from exprlang.languages.liteexpr.syntax.literals import MAX_INT, MIN_INT
+from exprlang.runtime.interruption import UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import BINARY

@@ -22,7 +22,6 @@ from exprlang.languages.liteexpr.runtime.values import (
     Array,
     Code,
     Object,
-    UnknownValue,
     charge,
     copy,
 )
@@ -43,7 +42,7 @@ from exprlang.languages.liteexpr.syntax.kinds import (
     PREFIX_UPDATE,
     SEQUENCE,
 )
-from exprlang.runtime.interruption import Failure, Unknown
+from exprlang.runtime.interruption import Failure, Unknown, UnknownValue
 from exprlang.runtime.observer import EnterHook, Observer, Pause, Raw, ValueHook
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import (

@@ -7,16 +7,17 @@ from exprlang.languages.liteexpr.runtime.effects import variable_in
 from exprlang.languages.liteexpr.runtime.evaluator import Evaluator
 from exprlang.languages.liteexpr.runtime.library import AUTOMATIC_VARIABLES, BUILTINS, host_function
 from exprlang.languages.liteexpr.runtime.machine import Machine
-from exprlang.languages.liteexpr.runtime.values import UnknownValue, load
+from exprlang.languages.liteexpr.runtime.values import load
 from exprlang.languages.liteexpr.runtime.variables import Scope, Variables
 from exprlang.languages.liteexpr.syntax.ast import name_of, operator_of
 from exprlang.languages.liteexpr.syntax.kinds import ASSIGNMENT
 from exprlang.languages.liteexpr.syntax.lexer import is_name
 from exprlang.runtime.interpreter import Interpreter
-from exprlang.runtime.interruption import Failure
+from exprlang.runtime.interruption import Failure, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
-from exprlang.semantics.calls import misspelt
+from exprlang.semantics.calls import as_failure, undefined_name
+from exprlang.semantics.suggestions import suggest
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Fix
 from exprlang.syntax.kinds import NAME
@@ -49,7 +50,8 @@ class HostVariables(Variables):
             raise Failure(f"{quoted} is null in the context, so it is not defined", span)
         own = chain.from_iterable(each.variables for each in scope.outwards())
         names = chain(BUILTINS, host.functions, own, filter(is_name, host.variables))
-        raise misspelt(f"{quoted} is not defined", name, span, names, self.sandbox.budget)
+        meant = suggest(name, span, names, self.sandbox.budget)
+        raise as_failure(undefined_name(name, span, meant))
 
 
 class LiteexprInterpreter(Interpreter):

@@ -14,11 +14,11 @@ from exprlang.languages.liteexpr.runtime.values import (
     Builtin,
     Function,
     Object,
-    UnknownValue,
     load,
 )
-from exprlang.languages.liteexpr.runtime.variables import Scope, Variables, changed
+from exprlang.languages.liteexpr.runtime.variables import Scope, Variables
 from exprlang.languages.liteexpr.syntax.ast import SCOPE_NAMES, Path
+from exprlang.runtime.interruption import UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.syntax.tree import Element
 
@@ -141,7 +141,7 @@ class Invalidator:
                 if type(value) is Scope:
                     kept[name] = value
                 elif type(first := self._variables.provided(name)) is Builtin:
-                    kept[name] = value if value is first else changed(name, culprit)
+                    kept[name] = value if value is first else UnknownValue.changed(name, culprit)
             reachable.variables = kept
 
     def invalidate(self, path: Path, scope: Scope, culprit: str) -> None:
@@ -152,7 +152,7 @@ class Invalidator:
                 break
             scope, path = named, path[1:]
         name = str(path[0])
-        unknown = changed(name, culprit)
+        unknown = UnknownValue.changed(name, culprit)
         if not path[1:]:
             if name not in scope.variables:
                 scope.unsure.add(name)

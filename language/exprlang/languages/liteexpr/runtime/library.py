@@ -15,7 +15,6 @@ from exprlang.languages.liteexpr.runtime.values import (
     Code,
     Function,
     Object,
-    UnknownValue,
     a_type,
     charge,
     copy,
@@ -26,7 +25,7 @@ from exprlang.languages.liteexpr.syntax.ast import embedded_in
 from exprlang.languages.liteexpr.syntax.grammar import GRAMMAR
 from exprlang.languages.liteexpr.syntax.literals import MAX_INT, MIN_INT
 from exprlang.runtime.host import HostFunction
-from exprlang.runtime.interruption import Limit, Unknown
+from exprlang.runtime.interruption import Limit, Unknown, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import SAMPLE, Caveat
 from exprlang.runtime.signature import Signature

@@ -17,7 +17,7 @@ from exprlang.runtime.budget import Budget
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.value import count
-from exprlang.semantics.calls import misspelt
+from exprlang.semantics.suggestions import suggest
 from exprlang.syntax.text import Span, abbreviate
 
 
@@ -32,8 +32,8 @@ class Place(NamedTuple):
 def read_key(holder: Raw, key: str, key_span: Span, budget: Budget) -> Raw:
     fields = _fields(holder, key)
     if key not in fields:
-        message = f"This object has no key `{abbreviate(key)}`"
-        raise misspelt(message, key, key_span, filter(is_name, fields), budget)
+        clause, fixes = suggest(key, key_span, filter(is_name, fields), budget)
+        raise Failure(f"This object has no key `{abbreviate(key)}`{clause}", key_span, fixes)
     return _loaded(fields, key, budget)
 
 

@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Final, TypeAlias
 
 from exprlang.languages.liteexpr.syntax.literals import wrap
 from exprlang.runtime.budget import Budget
-from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.interruption import UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.signature import Signature
-from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element
 
 if TYPE_CHECKING:
@@ -61,22 +60,6 @@ class Builtin:
     signature: Signature
     run: Callable[["Call", "Scope"], Raw]
     is_hosts: bool = False
-
-
-@dataclass(slots=True, eq=False)
-class UnknownValue:
-    """Stands for a value that cannot be known, so that the code around it can go on."""
-
-    reason: str
-    span: Span | None = None
-
-    @classmethod
-    def of(cls, unknown: Unknown) -> "UnknownValue":
-        return cls(unknown.message, unknown.span)
-
-    @property
-    def unknown(self) -> Unknown:
-        return Unknown(self.reason, self.span)
 
 
 NUMBERS: Final = (int, float)

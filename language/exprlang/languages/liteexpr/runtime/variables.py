@@ -4,10 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Final
 
-from exprlang.languages.liteexpr.runtime.values import Builtin, UnknownValue
+from exprlang.languages.liteexpr.runtime.values import Builtin
+from exprlang.runtime.interruption import UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
-from exprlang.syntax.text import Span, abbreviate
+from exprlang.syntax.text import Span
 
 WHOLE_SCOPE: Final = UnknownValue("a whole scope holds whatever the host has put in it")
 
@@ -68,9 +69,5 @@ class Variables(ABC):
             scope = scope.parent
         # Unknown code is taken to leave the built-ins alone, or little after it would be known.
         if why_unknown and not (type(value) is Builtin and value.signature.name == name):
-            return changed(name, why_unknown)
+            return UnknownValue.changed(name, why_unknown)
         return value
-
-
-def changed(name: str, culprit: str) -> UnknownValue:
-    return UnknownValue(f"`{abbreviate(name)}` may have been changed by {culprit}")

@@ -7,12 +7,12 @@ from exprlang.languages.liteexpr.runtime.effects import effects_of, variable_in
 from exprlang.languages.liteexpr.runtime.evaluator import Evaluator
 from exprlang.languages.liteexpr.runtime.library import BUILTINS
 from exprlang.languages.liteexpr.runtime.machine import Machine
-from exprlang.languages.liteexpr.runtime.values import UnknownValue, copy
+from exprlang.languages.liteexpr.runtime.values import copy
 from exprlang.languages.liteexpr.runtime.variables import Scope, Variables
 from exprlang.languages.liteexpr.syntax.ast import name_of, operator_of
 from exprlang.languages.liteexpr.syntax.kinds import ASSIGNMENT
 from exprlang.runtime.host import Host
-from exprlang.runtime.interruption import Failure, Unknown
+from exprlang.runtime.interruption import Failure, Unknown, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
 from exprlang.syntax.cursor import Cursor

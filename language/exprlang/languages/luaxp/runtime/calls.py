@@ -11,7 +11,6 @@ from exprlang.languages.luaxp.runtime.values import (
     ABSENT,
     SLOT_SIZE,
     Table,
-    UnknownValue,
     charged,
     first_unknown,
     from_json,
@@ -25,10 +24,10 @@ from exprlang.languages.luaxp.syntax.ast import (
     name_in,
 )
 from exprlang.languages.luaxp.syntax.embedded import embedded_in
-from exprlang.runtime.interruption import Failure, Unknown
+from exprlang.runtime.interruption import Failure, Unknown, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import SAMPLE
-from exprlang.semantics.calls import wrong_count
+from exprlang.semantics.calls import as_failure, unknown_function, wrong_count
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import NAME
 from exprlang.syntax.text import abbreviate
@@ -87,8 +86,9 @@ class _Call(NamedTuple):
         sandbox, name = self.evaluator.sandbox, abbreviate(self.name)
         function = sandbox.host.functions.get(self.name)
         if function is None and sandbox.host.variables is not None:
-            finding = self.evaluator.variables.misuse.unknown_function(self.node.child(0))
-            raise Failure(finding.message, finding.span, finding.fixes)
+            callee, speller = self.node.child(0), self.evaluator.variables.speller
+            meant = speller.suggest(self.name, callee.span, BUILTINS, sandbox.host.functions)
+            raise as_failure(unknown_function(callee, meant))
         if function is None:
             raise Unknown(f"`{name}` is not a built-in, so only the host could say")
         if function.returns is None:

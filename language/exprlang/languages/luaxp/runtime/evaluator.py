@@ -13,7 +13,6 @@ from exprlang.languages.luaxp.runtime.values import (
     ABSENT,
     SLOT_SIZE,
     Table,
-    UnknownValue,
     first_unknown,
 )
 from exprlang.languages.luaxp.runtime.variables import Variables
@@ -23,7 +22,7 @@ from exprlang.languages.luaxp.syntax.kinds import KEYED_FIELD, QUOTED_MEMBER, QU
 from exprlang.languages.luaxp.syntax.literals import CONSTANTS, is_constant, literal_value
 from exprlang.languages.luaxp.syntax.operators import AND, OR
 from exprlang.languages.luaxp.syntax.scopes import changes_variables, walk
-from exprlang.runtime.interruption import Failure, Unknown
+from exprlang.runtime.interruption import Failure, Unknown, UnknownValue
 from exprlang.runtime.observer import Pause, Raw
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor

@@ -7,31 +7,20 @@ equals 1.0, so test with `type(value) is float`.
 import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any, Final, NamedTuple
+from typing import Any, Final
 
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Json
-from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.interruption import Unknown, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
-from exprlang.syntax.text import Span
 
 ABSENT: Final[Any] = object()  # unlike null, which a table can hold
 SLOT_SIZE: Final = 100
 
 GAPS: Final = Caveat("Lua does not promise where an array with gaps ends")
 ORDER: Final = Caveat("LuaXP does not promise the order of a table's keys")
-
-
-class UnknownValue(NamedTuple):
-    """Stands for a value that cannot be known, so that the code beside it can still run.
-
-    Every operation on one gives one, so the whole entry ends unknown.
-    """
-
-    reason: str
-    span: Span | None = None
 
 
 def first_unknown(values: Iterable[Raw]) -> UnknownValue | None:

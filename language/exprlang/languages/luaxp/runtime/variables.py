@@ -2,20 +2,21 @@
 
 from itertools import chain
 
-from exprlang.languages.luaxp.runtime.misuse import Misuse
 from exprlang.languages.luaxp.runtime.values import (
     ABSENT,
     Table,
-    UnknownValue,
     charged,
     from_json,
     reachable,
 )
 from exprlang.languages.luaxp.syntax.dialect import Dialect
+from exprlang.languages.luaxp.syntax.lexer import is_name
 from exprlang.languages.luaxp.syntax.scopes import Role, mentions
-from exprlang.runtime.interruption import Failure
+from exprlang.runtime.interruption import UnknownValue, may_have_changed
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
+from exprlang.semantics.calls import as_failure, undefined_name
+from exprlang.semantics.suggestions import Speller
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span, abbreviate
 
@@ -24,7 +25,7 @@ class Variables:
     def __init__(self, dialect: Dialect, sandbox: Sandbox) -> None:
         self._dialect = dialect
         self._sandbox = sandbox
-        self.misuse = Misuse(sandbox.host)
+        self.speller = Speller(is_name)
         self._locals: dict[str, Raw] = {}
         self._converted: dict[str, Raw] = {}  # the host's
         self._caveats: dict[str, frozenset[Caveat]] = {}
@@ -50,7 +51,7 @@ class Variables:
             self._sandbox.note(*self._caveats[name])
         value = self._locals.get(name, ABSENT)
         if value is ABSENT and self._all_invalidated:
-            return _changed(name, self._all_invalidated)
+            return UnknownValue.changed(name, self._all_invalidated)
         return value
 
     def host_value(self, name: str) -> Raw:
@@ -71,8 +72,8 @@ class Variables:
             )
         if "undefinedvarnull" in host.options:
             return None
-        finding = self.misuse.undefined_name(name, span, self._locals)
-        raise Failure(finding.message, span, finding.fixes)
+        meant = self.speller.suggest(name, span, host.variables, self._locals)
+        raise as_failure(undefined_name(name, span, meant))
 
     # Caveats
 
@@ -120,17 +121,15 @@ class Variables:
             value = self._locals.get(name)
             # An unknown value that this code has assigned says better why it is unknown.
             if not (type(value) is UnknownValue and value.span and code.span.covers(value.span)):
-                self._locals[name] = _changed(name, reason)
+                self._locals[name] = UnknownValue.changed(name, reason)
 
     def _invalidate_contents(self, name: str, reason: str, *, may_be_any: bool) -> None:
         table = self.local(name) if self._all_invalidated else self._locals.get(name)
         if isinstance(table, Table):
-            table.why_unknown = _changed(name, reason).reason
+            table.why_unknown = UnknownValue.changed(name, reason).reason
         if may_be_any or type(table) is UnknownValue:
             for exposed in reachable(self._exposed, self._spoilt):
-                exposed.why_unknown = (
-                    exposed.why_unknown or f"the table may have been changed by {reason}"
-                )
+                exposed.why_unknown = exposed.why_unknown or may_have_changed("the table", reason)
             self._exposed.clear()
 
     def _expose(self, names: set[str | None]) -> None:
@@ -146,7 +145,3 @@ class Variables:
     def _host_table(self, name: str) -> Raw:
         sample = (self._sandbox.host.variables or {}).get(name)
         return self.host_value(name) if isinstance(sample, list | dict) else None
-
-
-def _changed(name: str, reason: str) -> UnknownValue:
-    return UnknownValue(f"`{abbreviate(name)}` may have been changed by {reason}")

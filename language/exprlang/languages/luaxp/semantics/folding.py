@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 
 from exprlang.languages.luaxp.runtime.evaluator import Evaluator
-from exprlang.languages.luaxp.runtime.values import ABSENT, Table, UnknownValue
+from exprlang.languages.luaxp.runtime.values import ABSENT, Table
 from exprlang.languages.luaxp.runtime.variables import Variables
 from exprlang.languages.luaxp.semantics.names import Names
 from exprlang.languages.luaxp.syntax.ast import arguments_of
 from exprlang.languages.luaxp.syntax.dialect import Dialect
 from exprlang.languages.luaxp.syntax.scopes import Loop, Role
-from exprlang.runtime.interruption import Failure, Unknown
+from exprlang.runtime.interruption import Failure, Unknown, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from exprlang.languages.luaxp.runtime.library import BUILTINS, CONSTANT_SIGNATURES
-from exprlang.languages.luaxp.runtime.misuse import signature_of
 from exprlang.languages.luaxp.semantics.folding import Folder
 from exprlang.languages.luaxp.semantics.lints.linter import Checker
 from exprlang.languages.luaxp.semantics.names import Names, assignment_of
@@ -110,7 +109,8 @@ class LuaXPSemantics(Semantics):
         return self._host_variable(name)
 
     def _function(self, name: str) -> Symbol | None:
-        signature = signature_of(name, self.host)
+        function = BUILTINS.get(name) or self.host.functions.get(name)
+        signature = function.signature if function else None
         kind = SymbolKind.BUILTIN if name in BUILTINS else SymbolKind.HOST
         return Symbol(name, kind, signature=signature) if signature else None
 

@@ -12,13 +12,8 @@ from exprlang.languages.liteexpr.semantics.lints.scoping import scope_traps
 from exprlang.languages.liteexpr.semantics.names import Names
 from exprlang.languages.liteexpr.syntax.ast import arguments_of, callee_of, embedded_in
 from exprlang.runtime.sandbox import Sandbox
-from exprlang.semantics.calls import (
-    ARGUMENT_COUNT,
-    UNKNOWN_FUNCTION,
-    no_such_function,
-    suggest,
-    wrong_count,
-)
+from exprlang.semantics.calls import ARGUMENT_COUNT, argument_count, unknown_function
+from exprlang.semantics.suggestions import suggest
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import ALWAYS_FAILS, Diagnostic, Severity
 from exprlang.syntax.kinds import CALL, LITERAL
@@ -69,8 +64,8 @@ def _misused_function(
     # The signature holds if nothing but its one definition could give the name a value.
     if constants.writes[variable.name] > (1 if symbol.declaration else 0):
         return None
-    if message := wrong_count(symbol.signature, len(arguments_of(call))):
-        return Diagnostic(call.span, message, ARGUMENT_COUNT, Severity.WARNING)
+    if found := argument_count(call, symbol.signature, len(arguments_of(call))):
+        return found
     return round_trap(call) if name == "ROUND" and constants.is_builtin(name) else None
 
 
@@ -78,8 +73,6 @@ def _unknown_function(callee: Cursor, assigned: Iterable[str], sandbox: Sandbox)
     """Without a context it may well be the host's, unless it looks like a slip."""
     host = sandbox.host
     known = chain(BUILTINS, host.functions, assigned)
-    suggestion, fixes = suggest(callee.text, callee.span, known, sandbox.budget)
-    is_slip = fixes or callee.text.isupper() or host.variables is not None
-    severity = Severity.WARNING if is_slip else Severity.HINT
-    message = no_such_function(callee.text, suggestion)
-    return Diagnostic(callee.span, message, UNKNOWN_FUNCTION, severity, fixes)
+    meant = suggest(callee.text, callee.span, known, sandbox.budget)
+    is_slip = meant.fixes or callee.text.isupper() or host.variables is not None
+    return unknown_function(callee, meant, Severity.WARNING if is_slip else Severity.HINT)

@@ -5,15 +5,22 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 
+from exprlang.languages.luaxp.runtime.library import BUILTINS
 from exprlang.languages.luaxp.runtime.library.dates import TIME_READERS
-from exprlang.languages.luaxp.runtime.misuse import Misuse
 from exprlang.languages.luaxp.semantics.folding import Folder, without_variables
 from exprlang.languages.luaxp.semantics.lints import codes, precedence, values
 from exprlang.languages.luaxp.semantics.names import Names
-from exprlang.languages.luaxp.syntax.ast import LOOPS, callee_of, operator_of, prefix_of
+from exprlang.languages.luaxp.syntax.ast import (
+    LOOPS,
+    arguments_of,
+    callee_of,
+    operator_of,
+    prefix_of,
+)
 from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
 from exprlang.languages.luaxp.syntax.embedded import embedded_in, spell_in
 from exprlang.languages.luaxp.syntax.kinds import QUOTED_MEMBER, QUOTED_NAME
+from exprlang.languages.luaxp.syntax.lexer import is_name
 from exprlang.languages.luaxp.syntax.literals import is_constant
 from exprlang.languages.luaxp.syntax.operators import AND, NOT_EQUAL, OR
 from exprlang.languages.luaxp.syntax.scopes import Role, walk
@@ -21,6 +28,8 @@ from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Failure, Unknown
 from exprlang.runtime.sandbox import Sandbox
+from exprlang.semantics import calls
+from exprlang.semantics.suggestions import Speller
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import ALWAYS_FAILS, SYNTAX, Diagnostic, Severity
 from exprlang.syntax.kinds import CALL, LITERAL, MEMBER, NAME, STRING
@@ -35,7 +44,7 @@ class Checker:
         self._host = host
         self._budget = budget
         folder = Folder(dialect, lambda: names, Sandbox(host, budget, is_folding=True))
-        self._misuse = Misuse(host)
+        self._speller = Speller(is_name)
         self._locals = [name for name in names.setters if name]
         self._traps = values.ValueTraps(folder)
         # What fails only with this sample of the host's values does not always fail.
@@ -62,12 +71,31 @@ class Checker:
 
     def _misuses(self, node: Cursor) -> Iterator[Diagnostic]:
         if node.kind == CALL:
-            yield from self._misuse.check_call(node)
+            yield from filter(None, [self._check_call(node)])
         elif node.kind in (NAME, QUOTED_NAME):
             yield from self._check_name(node)
         elif node.kind == MEMBER:
             sample = self._names.sample(self._names.host_path(node.child(0)))
-            yield from self._misuse.check_field(node.child(2), sample)
+            key = node.child(2)
+            if isinstance(sample, dict) and key.text not in sample:
+                meant = self._speller.suggest(key.text, key.span, sample)
+                if found := calls.misspelt_field(
+                    key.text, key.span, meant, "null", codes.UNKNOWN_FIELD, Severity.HINT
+                ):
+                    yield found
+
+    def _check_call(self, call: Cursor) -> Diagnostic | None:
+        callee, arguments = call.child(0), arguments_of(call)
+        function = BUILTINS.get(callee.text) or self._host.functions.get(callee.text)
+        if function is None:
+            meant = self._speller.suggest(callee.text, callee.span, BUILTINS, self._host.functions)
+            return calls.unknown_function(callee, meant)
+        signature, is_builtin = function.signature, callee.text in BUILTINS
+        if signature.parameters is None:
+            return None
+        severity = Severity.ERROR if is_builtin else Severity.WARNING
+        extras = calls.extra_arguments(signature, arguments, are_ignored=is_builtin)
+        return extras or calls.argument_count(call, signature, len(arguments), severity)
 
     def _traps_in(self, node: Cursor) -> Iterator[Diagnostic]:
         if node.kind == LITERAL:
@@ -109,7 +137,8 @@ class Checker:
         if name is None or span is None or is_constant(name) or self._names.may_be_set(name):
             return
         if variables.get(name) is None:
-            finding = self._misuse.undefined_name(name, span, self._locals)
+            meant = self._speller.suggest(name, span, variables, self._locals)
+            finding = calls.undefined_name(name, span, meant)
             if "undefinedvarnull" not in self._host.options:
                 yield finding
             elif finding.fixes:  # it is null, which may be meant
