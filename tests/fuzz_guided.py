@@ -25,8 +25,8 @@ with atheris.instrument_imports(include=["exprlang"]):
         for dialect in type.dialects.values()
     ]
     for _, each in LANGUAGES:  # these are imported on first use
-        invariants.check_formatting(Analysis(each, "x = 1"), 80)
-        invariants.check_features(Analysis(each, "x = 1"), 0)
+        invariants.check_formatting(Analysis.of(each, "x = 1"), 80)
+        invariants.check_features(Analysis.of(each, "x = 1"), 0)
 
 from tests.formatting.programs import program
 from tests.support import CONFORMANCE, CONTEXT
@@ -64,7 +64,7 @@ def main(name, part, *options):
             _, language = languages[data[0] % len(languages)]
             text = data[2:].decode("utf-8", "surrogateescape")
             host = Host(CONTEXT if data[1] % 2 else None)
-            CHECKS[part](Analysis(language, text, host), data[1])
+            CHECKS[part](Analysis.of(language, text, host), data[1])
 
     with tempfile.TemporaryDirectory() as corpus:
         for number, seed in enumerate(seeds(languages)):

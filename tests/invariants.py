@@ -27,7 +27,7 @@ from tests.counting import seen
 
 
 def afresh(analysis, text=None):
-    return Analysis(analysis.language, analysis.text if text is None else text, analysis.host)
+    return Analysis.of(analysis.language, analysis.text if text is None else text, analysis.host)
 
 
 def check_tree(parsed, text):
@@ -114,5 +114,5 @@ def check_features(analysis, offset):
 
 
 def _spins(analysis):
-    results = analysis.sheet.results() if analysis.language.is_run else ()
+    results = analysis.run.results() if analysis.language.is_run else ()
     return any(outcome.status == "limit" for _, outcome in results)

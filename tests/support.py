@@ -32,7 +32,7 @@ def snippet(marked, file=".lua", dialect=None, context=None, host=None):
         return len(unmarked(marked[: marked.index(mark)])) if mark in marked else None
 
     language = registry.by_suffix(file).language(dialect)
-    analysis = Analysis(language, unmarked(marked), host or Host(context))
+    analysis = Analysis.of(language, unmarked(marked), host or Host(context))
     caret = position("‸")
     ends = (position("«"), position("»")) if "«" in marked else (caret, caret)
     return Snippet(analysis, caret, None if ends[0] is None else Span(*ends))

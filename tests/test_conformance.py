@@ -12,7 +12,7 @@ from tests.support import CONFORMANCE, CONTEXT
 
 
 def result_of(language, source):
-    outcome = evaluate(Analysis(language, source, Host(CONTEXT), is_live=False))
+    outcome = evaluate(Analysis.of(language, source, Host(CONTEXT), is_live=False))
     if outcome.stop or not outcome.values:
         return outcome.status
     return outcome.values[0].type, outcome.values[0].data, outcome.output

@@ -60,7 +60,7 @@ def test_example(example, tmp_path):
         (tmp_path / name).write_text(content, encoding="utf-8")
     file_type = registry.by_id(example.language)
     settings = resolve(file_type, tmp_path / f"example{file_type.suffixes[0]}", example.text)
-    found = [*settings.problems, *diagnostics(settings.analysis(example.text, is_live=False))]
+    found = [*settings.problems, *diagnostics(settings.analysis(example.text))]
     assert {diagnostic.code for diagnostic in found} == {example.code} - {None}, found
 
 

@@ -45,5 +45,5 @@ def test_example_file(path, tmp_path):
     path = shutil.copytree(path.parent, tmp_path / "examples") / path.name
     text = path.read_text(encoding="utf-8")
     settings = resolve(by_suffix(path.suffix), path, text)
-    found = [*settings.problems, *diagnostics(settings.analysis(text, is_live=False))]
+    found = [*settings.problems, *diagnostics(settings.analysis(text))]
     assert [each.code for each in found] == ON_PURPOSE.get(path.name, [])

@@ -112,9 +112,9 @@ def test_every_feature_works_in_broken_code(file, chance):
 @given(SEEDS)
 def test_a_folded_value_is_the_one_that_the_run_gives(file, chance):
     analysis = generated(file, chance)
-    analysis.sheet.results()
+    analysis.run.results()
     for node in analysis.root.walk():
-        if node.kind in analysis.language.expression_kinds and analysis.sheet.trace(node):
+        if node.kind in analysis.language.expression_kinds and analysis.run.trace(node):
             folded, history = analysis.fold(node), history_of(analysis, node)
             if folded.status != "unknown":
                 assert all(values == folded.values for values in history.first), node.text

@@ -21,7 +21,7 @@ from exprlang.syntax.text import Span
 def main():
     for suffix, text in json.load(sys.stdin):
         language = registry.by_suffix(suffix).language()
-        analysis = Analysis(language, text)
+        analysis = Analysis.of(language, text)
         start = text.rfind("\\n") + 1 + len("return ") * (suffix == ".lua")
         outcome = evaluate(analysis, Span(start, len(text)), allowance=Allowance(60, 1 << 30))
         diagnostics(analysis), hover(analysis, len(text) - 2)

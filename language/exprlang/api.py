@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from exprlang.ide import evaluation
-from exprlang.ide.analysis import TOO_LARGE, Analysis
+from exprlang.ide.analysis import Analysis
 from exprlang.languages import registry
+from exprlang.project.queries import TOO_LARGE
 from exprlang.runtime.host import Host
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import apply_edits
@@ -141,4 +142,4 @@ def _analysis(
         variables = None if context is None else json.loads(json.dumps(dict(context)))
     except TypeError as error:
         raise ValueError(f"The context is not JSON data: {error}") from None
-    return Analysis(file_type.language(dialect), text, Host(variables), is_live=False)
+    return Analysis.of(file_type.language(dialect), text, Host(variables), is_live=False)

@@ -114,5 +114,5 @@ def test_expectations(file, marked, title, expected):
 def test_actions_do_not_wait_for_a_run_that_spins():
     analysis, _, span = snippet("x = a ‸!= b\nwhile true do end", ".luaexpr")
     [action] = code_actions(analysis, span)
-    analysis.cancel()
+    analysis.cancellation.cancel()
     assert (action.title, action.is_preferred) == ("Use `~=`", True)

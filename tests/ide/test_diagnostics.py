@@ -4,6 +4,7 @@ import pytest
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.diagnostics import MOST_DIAGNOSTICS, diagnostics, syntax_errors
+from exprlang.project.database import File, Project
 from exprlang.syntax.text import apply_edits
 from tests.support import mark, snippet, unmarked
 
@@ -88,7 +89,7 @@ def test_ignored_codes_are_left_out():
     language = snippet("", ".luaexpr").analysis.language
     text = "x.y\nnot 1 == 2"
     for ignored, kept in permutations(["runtime-error", "negated-operand"]):
-        found = diagnostics(Analysis(language, text, ignored=frozenset({ignored})))
+        found = diagnostics(Analysis(Project(), File(language, text, ignored=frozenset({ignored}))))
         assert [diagnostic.code for diagnostic in found] == [kept]
 
 

@@ -1,12 +1,10 @@
-from threading import Event
-
 import pytest
 
 import exprlang
-from exprlang.ide.analysis import MAX_DOCUMENT
 from exprlang.ide.evaluation import evaluate
+from exprlang.project.queries import MAX_DOCUMENT
 from exprlang.runtime.budget import Allowance
-from exprlang.runtime.interruption import Cancelled
+from exprlang.runtime.scheduling import Cancellation, Cancelled
 from exprlang.runtime.value import join_texts
 from tests.support import mark, snippet, unmarked
 
@@ -133,7 +131,7 @@ def test_a_document_that_is_too_large_is_refused():
 
 
 def test_it_can_be_stopped():
-    stop = Event()
-    stop.set()
+    stop = Cancellation()
+    stop.cancel()
     with pytest.raises(Cancelled):
-        evaluate(snippet("while true do end", ".luaexpr").analysis, stop=stop)
+        evaluate(snippet("while true do end", ".luaexpr").analysis, cancellation=stop)

@@ -11,7 +11,7 @@ from tests.support import CONTEXT, mark, snippet, unmarked
 def hovered(marked, file, **options):
     analysis, offset, _ = snippet(marked, file, **options)
     if analysis.language.is_run:
-        analysis.sheet.results()
+        analysis.run.results()
     return hover(analysis, offset)
 
 

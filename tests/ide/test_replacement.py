@@ -155,6 +155,6 @@ def test_refuses(file, marked, reason):
 )
 def test_the_action_needs_a_value_that_never_varied(marked, expected):
     analysis, _, span = snippet(marked, ".luaexpr")
-    analysis.sheet.results()
+    analysis.run.results()
     fix = replacement_fix(analysis, span)
     assert (fix and apply_edits(analysis.text, fix.edits)) == expected

@@ -27,7 +27,7 @@ def outcome_of(marked, **options):
 def check(marked, expected, **options):
     """`expected` is the value of the range or else of the last entry, or its status."""
     analysis, _, span = snippet(marked, ".le", **options)
-    outcome = evaluate(analysis, span) if span else analysis.sheet.results()[-1].outcome
+    outcome = evaluate(analysis, span) if span else analysis.run.results()[-1].outcome
     assert (outcome.status if outcome.stop else join_texts(outcome.values)) == expected
     return outcome
 
@@ -178,7 +178,7 @@ def test_the_hosts_values(text, expected):
     ],
 )
 def test_caveats_follow_values(text, has_caveat):
-    results = snippet(text, ".le", host=HOST).analysis.sheet.results()
+    results = snippet(text, ".le", host=HOST).analysis.run.results()
     assert bool(results[-1].outcome.caveats) == has_caveat
 
 

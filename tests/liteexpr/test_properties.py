@@ -18,8 +18,8 @@ LITEEXPR = registry.by_id("liteexpr").language()
 
 
 def outcomes(text, context=None):
-    analysis = Analysis(LITEEXPR, text, Host(context), is_live=False)
-    return [result.outcome for result in analysis.sheet.results()]
+    analysis = Analysis.of(LITEEXPR, text, Host(context), is_live=False)
+    return [result.outcome for result in analysis.run.results()]
 
 
 def edit_in(text, random, inserted):
@@ -46,7 +46,7 @@ def test_an_edited_parse_equals_a_fresh_one(text, insertions, random):
 @given(st.just("") | programs, debris, st.randoms(), st.sampled_from([None, {"h": 1}]))
 def test_every_feature_copes_with_any_text(text, inserted, random, context):
     text = edit_in(text, random, inserted).apply(text)
-    analysis, whole = Analysis(LITEEXPR, text, Host(context)), Span(0, len(text))
+    analysis, whole = Analysis.of(LITEEXPR, text, Host(context)), Span(0, len(text))
     assert all(whole.covers(diagnostic.span) for diagnostic in diagnostics(analysis))
     assert all(whole.covers(definition.span) for definition in analysis.semantics.outline())
     for token in analysis.root.tokens():
@@ -80,10 +80,10 @@ def test_a_value_shown_without_a_context_holds_for_every_context(text):
 @settings(max_examples=30)
 @given(programs)
 def test_a_folded_value_is_the_one_that_the_run_gives(text):
-    analysis = Analysis(LITEEXPR, text, Host({"h": 1}))
-    analysis.sheet.results()
+    analysis = Analysis.of(LITEEXPR, text, Host({"h": 1}))
+    analysis.run.results()
     for node in analysis.root.walk():
-        trace = analysis.sheet.trace(node)
+        trace = analysis.run.trace(node)
         if trace and type(trace.last) is int and not (folded := analysis.fold(node)).stop:
             assert {*trace.first, trace.last} == {folded.values[0].data}
             seen["folded_names"] += node.kind == NAME

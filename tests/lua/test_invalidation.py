@@ -11,7 +11,7 @@ COUNTER = "function counter() local n = 0 return function() n = n + 1 return n e
 def last_result(text, dialect=None):
     """The entries around it show that it is not simply everything that has no value."""
     analysis = snippet(f"tostring(6 * 7)\n{text}\n6 * 7", ".luaexpr", dialect).analysis
-    before, *earlier, last, after = (outcome for _, outcome in analysis.sheet.results())
+    before, *earlier, last, after = (outcome for _, outcome in analysis.run.results())
     assert (join_texts(before.values), join_texts(after.values)) == ('"42"', "42")
     assert any(outcome.stop for outcome in earlier)
     return last.status if last.stop else join_texts(last.values)

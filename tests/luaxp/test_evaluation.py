@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from exprlang.ide.diagnostics import diagnostics
 from exprlang.ide.evaluation import evaluate
-from exprlang.ide.sheet import interpreter_for, run
+from exprlang.ide.worksheet import interpreter_for, results_of
 from exprlang.languages.luaxp.runtime.values import GAPS, ORDER
 from exprlang.runtime.host import Host, HostFunction
 from exprlang.runtime.sandbox import CHANCE, CLOCK, SAMPLE, TIME_ZONE
@@ -27,7 +27,9 @@ WITH_CONTEXT = Host(CONTEXT | {"gaps": [1, None, 3], "nothing": None}, FUNCTIONS
 
 def last_outcome(source, host=WITH_CONTEXT, dialect=None):
     analysis = snippet(source, ".luaxp", dialect, host=host).analysis
-    *_, last = run(analysis, interpreter_for(analysis, analysis.budget()), analysis.root.nodes)
+    *_, last = results_of(
+        analysis.file, interpreter_for(analysis.file, analysis.budget()), analysis.root.nodes
+    )
     return last.outcome
 
 
@@ -281,7 +283,7 @@ def test_any_text_runs_and_leaves_the_context_alone(dialect, has_context, text):
 def test_a_value_shown_without_a_context_holds_with_one(text):
     def outcomes(context):
         analysis = snippet(text, ".luaxp", context=context).analysis
-        return [outcome for _, outcome in analysis.sheet.results()[len(PRELUDE) :]]
+        return [outcome for _, outcome in analysis.run.results()[len(PRELUDE) :]]
 
     for blind, informed in zip(outcomes(None), outcomes(CONTEXT), strict=True):
         assert blind.stop or blind.caveats or blind.values == informed.values

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.values import entry_of
+from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import IDENTIFIER, NUMBER, STRING
 from exprlang.syntax.text import Span, TextEdit

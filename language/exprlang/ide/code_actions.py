@@ -11,7 +11,7 @@ from exprlang.ide.diagnostics import IGNORE_COMMENT, diagnostics
 from exprlang.ide.inlay_hints import is_news
 from exprlang.ide.one_line import entries_at
 from exprlang.ide.replacement import replacement_fix
-from exprlang.ide.sheet import Result
+from exprlang.ide.worksheet import Result
 from exprlang.syntax.diagnostic import SYNTAX, Diagnostic, Fix
 from exprlang.syntax.parse import Parse
 from exprlang.syntax.text import Span, TextEdit, apply_edits, difference, moved
@@ -126,7 +126,7 @@ def _stating_values(analysis: Analysis, span: Span) -> Iterator[Fix]:
     entries = entries_at(analysis, span)
     if not entries:
         return
-    results = analysis.sheet.results_soon()
+    results = analysis.run.results_soon()
     selected = results[entries[0].index : entries[-1].index + 1]
     for fixes_for, title in (
         (_additions, "Add an expectation to"),

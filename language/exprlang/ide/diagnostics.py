@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Final
 
 from exprlang.ide import expectations
-from exprlang.ide.analysis import TOO_LARGE, Analysis
-from exprlang.ide.sheet import Result
+from exprlang.ide.analysis import Analysis
+from exprlang.ide.worksheet import Result
+from exprlang.project.queries import TOO_LARGE
 from exprlang.runtime.interpreter import BrokenCode
 from exprlang.runtime.interruption import Failure, Limit
 from exprlang.syntax import detached_signs
@@ -41,7 +42,7 @@ def diagnostics(analysis: Analysis, *, waits_for_run: bool = True) -> list[Diagn
     """The syntax errors and all the rest. Raises Cancelled."""
     results: Sequence[Result] = ()
     if analysis.language.is_run:
-        results = analysis.sheet.results() if waits_for_run else analysis.sheet.results_soon()
+        results = analysis.run.results() if waits_for_run else analysis.run.results_soon()
     findings = list(detached_signs.warnings(analysis.parse))
     budget = analysis.budget()
     budget.admit(len(analysis.text))
@@ -50,7 +51,7 @@ def diagnostics(analysis: Analysis, *, waits_for_run: bool = True) -> list[Diagn
     except Limit as limit:
         message = f"Not all of this file was checked. {limit.message}"
         findings.append(Diagnostic(Span(0, 0), message, LIMIT, Severity.HINT))
-    findings = [finding for finding in findings if finding.code not in analysis.ignored]
+    findings = [finding for finding in findings if finding.code not in analysis.file.ignored]
     found = _merged(analysis, findings, list(_interruptions(results)))
     found += expectations.findings(analysis, results)
     return _reported(analysis, [*analysis.parse.errors, *found])
@@ -97,7 +98,7 @@ def _reported(analysis: Analysis, found: Iterable[Diagnostic]) -> list[Diagnosti
     wanted = [
         diagnostic
         for diagnostic in found
-        if diagnostic.code not in analysis.ignored
+        if diagnostic.code not in analysis.file.ignored
         and not any((line_of(end), diagnostic.code) in silenced for end in diagnostic.span)
     ]
     # Where some must go, the gravest stay.

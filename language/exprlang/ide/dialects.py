@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate
-from exprlang.ide.values import entry_of
 from exprlang.languages import registry
 from exprlang.languages.language import Language
 from exprlang.runtime.budget import AT_A_GLANCE
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.value import join_texts
+from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
 
 # This is a footnote to a hover, so it must not keep the hover waiting.
@@ -33,11 +33,11 @@ def differences(
 
 def _outcome_in(language: Language, analysis: Analysis, expression: Cursor) -> Outcome | None:
     if language.dialects_share_trees:
-        return analysis.in_dialect(language).fold(expression)
+        return analysis.fold(expression, language)
     if expression.end > _LONGEST_TEXT:
         return None
     text = analysis.text[: (entry_of(expression) or analysis.root).end]
-    other = Analysis(language, text, analysis.host, is_live=False)
+    other = Analysis.of(language, text, analysis.host, is_live=False)
     return evaluate(other, expression.span, allowance=AT_A_GLANCE)
 
 

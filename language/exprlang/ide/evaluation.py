@@ -3,19 +3,21 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from threading import Event
 from typing import NamedTuple
 
-from exprlang.ide import sheet
-from exprlang.ide.analysis import TOO_LARGE, Analysis
+from exprlang.ide import worksheet
+from exprlang.ide.analysis import Analysis
 from exprlang.ide.recording import place_of
-from exprlang.ide.values import entry_of, history_of
+from exprlang.ide.values import history_of
+from exprlang.project.queries import TOO_LARGE
 from exprlang.runtime.budget import ON_REQUEST, Allowance, Budget
 from exprlang.runtime.interpreter import BrokenCode, Outcome, attempt
 from exprlang.runtime.interruption import Failure, Limit, Unknown
 from exprlang.runtime.observer import EnterHook, FragmentRunner, Observer, Pause, ValueHook
 from exprlang.runtime.sandbox import Sandbox
+from exprlang.runtime.scheduling import Cancellation
 from exprlang.runtime.value import FULL
+from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.kinds import CALL, IDENTIFIER, STRING
@@ -33,7 +35,7 @@ class Fragment(NamedTuple):
 def evaluate(
     analysis: Analysis,
     span: Span | None = None,
-    stop: Event | None = None,
+    cancellation: Cancellation | None = None,
     allowance: Allowance = ON_REQUEST,
 ) -> Outcome:
     """An empty span means the entry or expression there, and none the whole file."""
@@ -42,12 +44,14 @@ def evaluate(
     if span is None and analysis.language.is_run:
         entries = analysis.root.nodes
         if not entries and not analysis.parse.errors:
-            return Outcome(analysis.show(analysis.language.empty_file_values))
-        interpreter = sheet.interpreter_for(analysis, Budget(allowance, stop))
-        results = sheet.run(analysis, interpreter, entries, last_in_full=True)
+            return Outcome(analysis.language.show(analysis.language.empty_file_values))
+        interpreter = worksheet.interpreter_for(
+            analysis.file, analysis.request_budget(allowance, cancellation)
+        )
+        results = worksheet.results_of(analysis.file, interpreter, entries, last_in_full=True)
         return _combined(results, analysis.parse.errors)
     fragment = fragment_at(analysis, span or Span(0, len(analysis.text)))
-    return evaluate_fragment(analysis, fragment, Observer(), stop, allowance)
+    return evaluate_fragment(analysis, fragment, Observer(), cancellation, allowance)
 
 
 def fragment_at(analysis: Analysis, span: Span) -> Fragment:
@@ -63,11 +67,13 @@ def evaluate_fragment(
     analysis: Analysis,
     fragment: Fragment,
     observer: Observer,
-    stop: Event | None = None,
+    cancellation: Cancellation | None = None,
     allowance: Allowance = ON_REQUEST,
 ) -> Outcome:
     """Runs it with the variables as they stand at its place."""
-    request = _Request(analysis, fragment, observer, partial(Budget, allowance, stop))
+    request = _Request(
+        analysis, fragment, observer, partial(analysis.request_budget, allowance, cancellation)
+    )
     return _of_bare_name(analysis, fragment.span) or request.outcome()
 
 
@@ -127,7 +133,7 @@ def _span_at_caret(analysis: Analysis, offset: int) -> Span:
     return found.span if found else Span(offset, offset)
 
 
-def _combined(results: Iterable[sheet.Result], errors: Sequence[Diagnostic]) -> Outcome:
+def _combined(results: Iterable[worksheet.Result], errors: Sequence[Diagnostic]) -> Outcome:
     """The last entry's values, the first interruption, and all the output."""
     last, stop, output = Outcome(), None, []
     for _, last in results:
@@ -172,7 +178,7 @@ class _Request:
         self._fragment = fragment
         self._observer = observer
         self._budget = budget
-        self._show = partial(analysis.show, size=FULL)
+        self._show = partial(analysis.language.show, size=FULL)
         self._anchor = _anchor(analysis, fragment.root.start)
 
     def outcome(self) -> Outcome:
@@ -188,19 +194,21 @@ class _Request:
             return reached
         if entry and analysis.semantics.is_top_level(self._anchor):
             return self._at_top_level(entry, is_inside=True)
-        sandbox = Sandbox(analysis.host, self._budget(), self._observer, seed=sheet.SEED)
+        sandbox = Sandbox(analysis.host, self._budget(), self._observer, seed=worksheet.SEED)
         run = partial(analysis.semantics.run_fragment, place=self._anchor, sandbox=sandbox)
         return self._attempt(sandbox, run)
 
     def _at_top_level(self, entry: Cursor, *, is_inside: bool) -> Outcome:
         analysis = self._analysis
-        interpreter = sheet.interpreter_for(analysis, self._budget(), self._observer)
-        for _ in sheet.run(analysis, interpreter, analysis.root.nodes[: entry.index]):
+        interpreter = worksheet.interpreter_for(analysis.file, self._budget(), self._observer)
+        for _ in worksheet.results_of(
+            analysis.file, interpreter, analysis.root.nodes[: entry.index]
+        ):
             pass
         if is_inside:
             interpreter.invalidate(entry, "the entry around the selection")
         entries = self._fragment.root.nodes
-        results = sheet.run(analysis, interpreter, entries, last_in_full=True)
+        results = worksheet.results_of(analysis.file, interpreter, entries, last_in_full=True)
         return _combined(results, self._fragment.errors)
 
     def _at_last_visit(self, entry: Cursor) -> Outcome | None:
@@ -208,19 +216,19 @@ class _Request:
         analysis = self._analysis
         end = entry.index + 1 if analysis.semantics.is_top_level(self._anchor) else None
         counter = _Checkpoint(self._anchor, Observer())
-        counting = sheet.interpreter_for(analysis, self._budget(), counter)
+        counting = worksheet.interpreter_for(analysis.file, self._budget(), counter)
         results, visits = [], 0
-        for result in sheet.run(analysis, counting, analysis.root.nodes[:end]):
+        for result in worksheet.results_of(analysis.file, counting, analysis.root.nodes[:end]):
             results.append(result)
             visits += 0 if result.outcome.status == "limit" else counter.visits
             counter.visits = 0
         if not visits:
             return None
         checkpoint = _Checkpoint(self._anchor, self._observer)
-        stopping = sheet.interpreter_for(analysis, self._budget(), checkpoint)
+        stopping = worksheet.interpreter_for(analysis.file, self._budget(), checkpoint)
         checkpoint.actions[visits] = partial(self._run_and_stop, stopping.sandbox)
         try:
-            sheet.replay(analysis, stopping, results)
+            worksheet.replay(analysis.file, stopping, results)
         except _Reached as reached:
             return reached.outcome
         return None

@@ -7,7 +7,7 @@ from typing import Final, NamedTuple
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.markup import printable
-from exprlang.ide.sheet import Result
+from exprlang.ide.worksheet import Result
 from exprlang.runtime.budget import AT_A_GLANCE
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Unknown
@@ -43,7 +43,7 @@ def is_met(analysis: Analysis, expectation: Expectation, outcome: Outcome) -> bo
         return True
     if not outcome.values:
         return expectation.text.split() == outcome.output.split()
-    literal = Analysis(analysis.language, expectation.text, is_live=False)
+    literal = Analysis.of(analysis.language, expectation.text, is_live=False)
     spelt = evaluate(literal, allowance=AT_A_GLANCE)
     return not spelt.stop and _essence(spelt.values) == _essence(outcome.values)
 
@@ -60,10 +60,11 @@ def findings(analysis: Analysis, results: Sequence[Result]) -> Iterator[Diagnost
         expectation = expectation_of(analysis, entry)
         if expectation is None:
             continue
-        doubts = [caveat.text for caveat in sorted(outcome.caveats) if caveat.is_volatile]
-        doubts += [outcome.stop.message] if isinstance(outcome.stop, Unknown) else []
-        if doubts:
-            message = f"This cannot be checked: {doubts[-1]}"
+        analysis.cancellation.check()
+        reasons = [caveat.text for caveat in sorted(outcome.caveats) if caveat.is_volatile]
+        reasons += [outcome.stop.message] if isinstance(outcome.stop, Unknown) else []
+        if reasons:
+            message = f"This cannot be checked: {reasons[-1]}"
             yield Diagnostic(expectation.comment, message, UNCHECKED, Severity.HINT)
         elif not outcome.stop and not is_met(analysis, expectation, outcome):
             yield _mismatch(analysis, expectation, outcome)

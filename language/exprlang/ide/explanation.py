@@ -3,17 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
-from threading import Event
 from typing import NamedTuple
 
-from exprlang.ide.analysis import TOO_LARGE, Analysis
+from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate_fragment, fragment_at
 from exprlang.ide.markup import printable
 from exprlang.ide.targets import is_assigned
 from exprlang.ide.values import raws_of
+from exprlang.project.queries import TOO_LARGE
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure, Limit, Unknown
 from exprlang.runtime.observer import Observer, Raw, ValueHook
+from exprlang.runtime.scheduling import Cancellation
 from exprlang.runtime.value import CUT, Value, join_texts
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ARGUMENTS, BINARY, CALL, INDEX, LITERAL, MEMBER, PARENTHESIZED
@@ -44,7 +45,9 @@ class _Step(NamedTuple):
     notes: Sequence[str] = ()
 
 
-def explain(analysis: Analysis, span: Span | None, stop: Event | None = None) -> Explanation:
+def explain(
+    analysis: Analysis, span: Span | None, cancellation: Cancellation | None = None
+) -> Explanation:
     """An empty span means the entry or expression there, and none the file's last entry."""
     if analysis.is_too_large:
         return Explanation(TOO_LARGE, Outcome(stop=Limit(TOO_LARGE)))
@@ -53,7 +56,7 @@ def explain(analysis: Analysis, span: Span | None, stop: Event | None = None) ->
         span = entries[-1].span if entries else Span(0, 0)
     fragment = fragment_at(analysis, span)
     watcher = _Watcher(analysis, fragment.root)
-    outcome = evaluate_fragment(analysis, fragment, watcher, stop)
+    outcome = evaluate_fragment(analysis, fragment, watcher, cancellation)
     steps = list(_reductions(analysis, fragment.root, watcher))
     result = abbreviate(join_texts(outcome.values), _LINE_WIDTH)
     if watcher.is_full:
@@ -83,7 +86,7 @@ class _Watcher(Observer):
             return
         raws = raws_of(observed)
         try:
-            values = self._analysis.show(raws)
+            values = self._analysis.language.show(raws)
         except Unknown:
             values = None
         is_mutable = any(map(self._analysis.language.is_mutable, raws))

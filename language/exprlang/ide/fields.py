@@ -7,11 +7,12 @@ from typing import TypeAlias
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import Fragment, evaluate_fragment, fragment_at
-from exprlang.ide.values import entry_of, raws_of
+from exprlang.ide.values import raws_of
 from exprlang.runtime.budget import Allowance
 from exprlang.runtime.interruption import Interruption
 from exprlang.runtime.observer import Observer, Raw, ValueHook
 from exprlang.runtime.value import CUT, Container, DisplaySize, Value
+from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import IDENTIFIER
 from exprlang.syntax.text import Span
@@ -51,7 +52,7 @@ def _no_glimpse() -> None:
 
 def _glimpse(analysis: Analysis, raw: Raw) -> Value | None:
     try:
-        return analysis.show([raw], _GLIMPSE)[0]
+        return analysis.language.show([raw], _GLIMPSE)[0]
     except Interruption:
         return None
 

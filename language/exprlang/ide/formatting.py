@@ -3,10 +3,11 @@
 from dataclasses import replace
 from typing import Final
 
-from exprlang.ide.analysis import TOO_LARGE, Analysis
+from exprlang.ide.analysis import Analysis
 from exprlang.layout import Style
 from exprlang.layout.check import alteration
 from exprlang.layout.frozen import frozen_lines
+from exprlang.project.queries import TOO_LARGE
 from exprlang.syntax.text import Span, TextEdit
 
 TRIGGER_CHARACTERS: Final = ("\n", "}")
@@ -67,11 +68,12 @@ def _edits(analysis: Analysis, style: Style, selection: Span | None = None) -> l
         raise FormatRefused(TOO_LARGE)
     formatter = analysis.language.formatter()
     frozen = frozen_lines(parse, formatter.block_kind, selection)
-    return formatter(parse, frozen).edits(style, analysis.language.expectation_marker)
+    marker, poll = analysis.language.expectation_marker, analysis.project.scheduler.poll
+    return formatter(parse, frozen).edits(style, marker, poll)
 
 
 def _checked(analysis: Analysis, edits: list[TextEdit]) -> list[TextEdit]:
-    separators = analysis.language.formatter().separators
-    if edits and (what := alteration(analysis.parse, edits, separators)):
+    separators, poll = analysis.language.formatter().separators, analysis.project.scheduler.poll
+    if edits and (what := alteration(analysis.parse, edits, separators, poll)):
         raise FormatRefused(f"The file was left as it is: formatting would have changed {what}")
     return edits

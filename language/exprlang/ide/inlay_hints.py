@@ -7,7 +7,7 @@ from typing import NamedTuple
 from exprlang.ide import expectations
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.markup import Markup, printable
-from exprlang.ide.sheet import Result
+from exprlang.ide.worksheet import Result
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.value import join_texts
@@ -51,7 +51,7 @@ def is_news(result: Result) -> bool:
 
 
 def _of_entries(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
-    for result in analysis.sheet.results():
+    for result in analysis.run.results():
         entry, outcome = result
         if not span.touches(entry.end):
             continue

@@ -1,7 +1,8 @@
 """Entries as a host takes them: without comments and line breaks."""
 
-from exprlang.ide.analysis import TOO_LARGE, Analysis
+from exprlang.ide.analysis import Analysis
 from exprlang.ide.refusal import Refusal
+from exprlang.project.queries import TOO_LARGE
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ENTRY
 from exprlang.syntax.text import Span

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from itertools import islice, zip_longest
-from threading import Event
 
-from exprlang.ide.analysis import TOO_LARGE, Analysis
+from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import fragment_at
 from exprlang.ide.refusal import Refusal
 from exprlang.ide.steady_values import constant_values, observed_values
 from exprlang.ide.targets import is_assigned
 from exprlang.ide.values import history_of
-from exprlang.runtime.budget import AT_A_GLANCE, ON_REQUEST, Budget
+from exprlang.project.queries import TOO_LARGE
+from exprlang.runtime.budget import AT_A_GLANCE, ON_REQUEST
+from exprlang.runtime.scheduling import Cancellation
 from exprlang.runtime.value import Value
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Fix
@@ -24,7 +25,7 @@ _LONGEST_RUN = 20_000  # characters
 
 
 def replace_with_value(
-    analysis: Analysis, span: Span, stop: Event | None = None
+    analysis: Analysis, span: Span, cancellation: Cancellation | None = None
 ) -> TextEdit | Refusal:
     """An empty span means the largest expression there that has a value. Raises Cancelled."""
     if analysis.is_too_large:
@@ -34,15 +35,17 @@ def replace_with_value(
         return Refusal("Select one whole expression: this is not one as the code groups")
     outermost = reversed(nodes[-_MOST_CANDIDATES:])
     largest = next((node for node in outermost if not _obstacle(analysis, node)), nodes[0])
-    result = _obstacle(analysis, largest) or _replacement(analysis, largest, stop)
+    result = _obstacle(analysis, largest) or _replacement(analysis, largest, cancellation)
     fix = replacement_fix(analysis, span) if isinstance(result, Refusal) and nodes[1:] else None
     return fix.edits[0] if fix else result
 
 
-def _replacement(analysis: Analysis, node: Cursor, stop: Event | None) -> TextEdit | Refusal:
-    values = constant_values(analysis, node, Budget(ON_REQUEST, stop))
+def _replacement(
+    analysis: Analysis, node: Cursor, cancellation: Cancellation | None
+) -> TextEdit | Refusal:
+    values = constant_values(analysis, node, analysis.request_budget(ON_REQUEST, cancellation))
     if isinstance(values, Refusal) and analysis.language.is_run:
-        values = observed_values(analysis, node, Budget(ON_REQUEST, stop))
+        values = observed_values(analysis, node, analysis.request_budget(ON_REQUEST, cancellation))
     return values if isinstance(values, Refusal) else _edit_for(analysis, node, values)
 
 

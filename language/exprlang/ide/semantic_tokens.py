@@ -21,11 +21,10 @@ class SemanticToken(NamedTuple):
 
 def semantic_tokens(analysis: Analysis, span: Span | None = None) -> list[SemanticToken]:
     """Of the whole file or of a span, in source order. Raises Cancelled."""
-    budget = analysis.budget()
     found = []
     wanted = span or Span(0, len(analysis.text))
     for token in _names(analysis.semantics, analysis.root, wanted):
-        budget.check_stop()
+        analysis.cancellation.check()
         if symbol := analysis.semantics.symbol_at(token):
             has_parameters = symbol.signature and symbol.signature.parameters is not None
             is_function = bool(has_parameters) or _is_called(token)

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from exprlang.ide import sheet
+from exprlang.ide import worksheet
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import fragment_at
 from exprlang.ide.recording import place_of
 from exprlang.ide.refusal import Refusal
-from exprlang.ide.values import entry_of, raws_of
+from exprlang.ide.values import raws_of
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.interpreter import Outcome, attempt
 from exprlang.runtime.interruption import Interruption, Unknown
@@ -17,6 +17,7 @@ from exprlang.runtime.observer import EnterHook, Observer, Pause, Raw, ValueHook
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.value import FULL, Container, Value
 from exprlang.semantics.symbols import SymbolKind
+from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import IDENTIFIER
 
@@ -40,7 +41,7 @@ def constant_values(analysis: Analysis, node: Cursor, budget: Budget) -> Values 
 
     sandbox = Sandbox(analysis.host, budget, is_folding=True)
     budget.admit(node.element.width)
-    outcome = attempt(sandbox, node.span, fold, partial(analysis.show, size=FULL))
+    outcome = attempt(sandbox, node.span, fold, partial(analysis.language.show, size=FULL))
     if refusal := _why_unsure(outcome):
         return refusal
     if any(map(analysis.language.is_mutable, raws)) and not _is_only_shown(node):
@@ -58,9 +59,11 @@ def observed_values(analysis: Analysis, node: Cursor, budget: Budget) -> Values 
     if entry is None or analysis.semantics.is_in_function(node):
         return Refusal("This is not constant, so another call may give it another value")
     watch = _Watch(analysis, node)
-    interpreter = sheet.interpreter_for(analysis, budget, watch)
+    interpreter = worksheet.interpreter_for(analysis.file, budget, watch)
     try:
-        *_, (_, outcome) = sheet.run(analysis, interpreter, analysis.root.nodes[: entry.index + 1])
+        *_, (_, outcome) = worksheet.results_of(
+            analysis.file, interpreter, analysis.root.nodes[: entry.index + 1]
+        )
     except _Refused as refused:
         return refused.refusal
     return _why_unsure(outcome) or watch.result()
@@ -155,7 +158,7 @@ class _Watch(Observer):
 
     def _take(self, raws: Sequence[Raw], pause: Pause) -> None:
         analysis = self._analysis
-        values = analysis.show(raws, FULL)
+        values = analysis.language.show(raws, FULL)
         if self._values is not None and values != self._values:
             raise _Refused(_VARIES)
         self._values = values

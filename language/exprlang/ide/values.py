@@ -4,17 +4,18 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from exprlang.ide import sheet
+from exprlang.ide import worksheet
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.recording import FIRST_FEW, Trace, place_of
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.observer import MultipleValues, Observer, Raw, ValueHook
 from exprlang.runtime.value import Value
+from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import ENTRY, LITERAL
+from exprlang.syntax.kinds import LITERAL
 
-_PATIENCE_SECONDS = 0.02  # before a constant is shown without waiting for the run
+_FAR = 1_000  # characters still to run, beyond which a constant is shown without waiting
 
 
 class History(NamedTuple):
@@ -33,13 +34,10 @@ def history_of(analysis: Analysis, node: Cursor) -> History:
         return History(analysis.fold(node))
     # What is in a function may run again in any later entry.
     last = entry if analysis.semantics.is_top_level(node) else None
-    if (
-        not analysis.sheet.reaches(last, _PATIENCE_SECONDS)
-        and (early := analysis.fold(node)).values
-    ):
+    if analysis.run.distance_to(last) > _FAR and (early := analysis.fold(node)).values:
         return History(early)
-    results = analysis.sheet.results_soon(last)
-    trace = analysis.sheet.trace(node)
+    results = analysis.run.results_soon(last)
+    trace = analysis.run.trace(node)
     if trace is None:
         return History(_without_a_trace(analysis, node, entry, results))
     try:
@@ -52,17 +50,12 @@ def history_of(analysis: Analysis, node: Cursor) -> History:
     return history
 
 
-def entry_of(node: Cursor) -> Cursor | None:
-    entries = [ancestor for ancestor in node.ancestors() if ancestor.kind == ENTRY]
-    return entries[-1] if entries else None
-
-
 def raws_of(observed: Raw) -> Sequence[Raw]:
     return observed if type(observed) is MultipleValues else (observed,)
 
 
 def _without_a_trace(
-    analysis: Analysis, node: Cursor, entry: Cursor, results: Sequence[sheet.Result]
+    analysis: Analysis, node: Cursor, entry: Cursor, results: Sequence[worksheet.Result]
 ) -> Outcome:
     for _, outcome in results[entry.index :]:
         if outcome.stop and outcome.stop.span and node.span.covers(outcome.stop.span):
@@ -82,23 +75,27 @@ def _without_a_trace(
 
 
 def _shown(
-    analysis: Analysis, node: Cursor, trace: Trace, results: Sequence[sheet.Result]
+    analysis: Analysis, node: Cursor, trace: Trace, results: Sequence[worksheet.Result]
 ) -> History:
     count, observed = trace.count, [*trace.first, trace.last]
     if any(analysis.language.is_mutable(raw) for each in observed for raw in raws_of(each)):
         shown = _snapshots(analysis, node, count, results)
     else:
-        shown = [analysis.show(raws_of(each)) for each in observed]
+        shown = [analysis.language.show(raws_of(each)) for each in observed]
     return History(Outcome(shown[-1], caveats=trace.caveats), tuple(shown[:-1]), count)
 
 
 def _snapshots(
-    analysis: Analysis, node: Cursor, count: int, results: Sequence[sheet.Result]
+    analysis: Analysis, node: Cursor, count: int, results: Sequence[worksheet.Result]
 ) -> list[tuple[Value, ...]]:
     """Copying each table as the run goes would be too slow, so the sheet runs again for one."""
     camera = _Camera(analysis, node, count)
     with suppress(_Seen):
-        sheet.replay(analysis, sheet.interpreter_for(analysis, analysis.budget(), camera), results)
+        worksheet.replay(
+            analysis.file,
+            worksheet.interpreter_for(analysis.file, analysis.budget(), camera),
+            results,
+        )
         raise Unknown("the run that changes it did not finish")
     if camera.failure:
         raise camera.failure
@@ -122,7 +119,9 @@ class _Camera(Observer):
         self._remaining -= 1
         copies = (len(self.shots) < FIRST_FEW) + (not self._remaining)
         try:
-            self.shots += [self._analysis.show(raws_of(observed))] * copies if copies else []
+            self.shots += (
+                [self._analysis.language.show(raws_of(observed))] * copies if copies else []
+            )
         except Unknown as unknown:
             self.failure = unknown
         if self.failure or not self._remaining:

@@ -9,7 +9,7 @@ from exprlang.runtime.interpreter import Interpreter
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.signature import Signature
-from exprlang.runtime.value import Container, Value
+from exprlang.runtime.value import BRIEF, Container, DisplaySize, Value, show
 from exprlang.semantics.model import Semantics
 from exprlang.semantics.symbols import Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
@@ -56,6 +56,13 @@ class Language(ABC):
         prefix = f"{symbol.name}."
         has_members = (name.startswith(prefix) for name in self.builtins)
         return symbol.kind is SymbolKind.BUILTIN and any(has_members)
+
+    def show(self, raws: Sequence[Raw], size: DisplaySize = BRIEF) -> tuple[Value, ...]:
+        """Raises Unknown if a value has a part that is not known."""
+        count = max(len(raws), 1)
+        share = DisplaySize(size.items // count, size.characters // count)
+        shown = tuple(show(raw, self.describe, share) for raw in raws[: size.items])
+        return shown if len(raws) <= size.items else (*shown, Value.rest(len(raws) - size.items))
 
     @abstractmethod
     def semantics(self, parse: Parse, host: Host) -> Semantics: ...

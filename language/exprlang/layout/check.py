@@ -6,19 +6,22 @@ from itertools import accumulate
 from exprlang.layout.gap import Gaps
 from exprlang.syntax.kinds import ENTRY
 from exprlang.syntax.parse import Parse
+from exprlang.syntax.parser import Poll
 from exprlang.syntax.text import Span, TextEdit, apply_edits
 
 _NEW_ENTRY = ""  # no token or comment is empty
 
 
-def alteration(parse: Parse, edits: Sequence[TextEdit], separators: Collection[str]) -> str | None:
+def alteration(
+    parse: Parse, edits: Sequence[TextEdit], separators: Collection[str], poll: Poll
+) -> str | None:
     """What the edits, which are in order, would change besides white space; None if nothing."""
     # Lexing has no state, so the text outside the tokens around the edits reads as before.
     start = parse.root.token_at(max(0, edits[0].span.start - 1)).offset
     span = Span(start, parse.root.token_at(edits[-1].span.end).end)
     shifted = (TextEdit(edit.span.shifted(-start), edit.text) for edit in edits)
     whole = TextEdit(span, apply_edits(span.of(parse.text), shifted))
-    edited = parse.edited(whole)
+    edited = parse.edited(whole, poll)
     before = _contents(parse, span, separators)
     after = _contents(edited, Span(start, span.end + whole.growth), separators)
     if [*filter(None, before)] != [*filter(None, after)]:

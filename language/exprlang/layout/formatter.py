@@ -11,6 +11,7 @@ from exprlang.layout.style import Style
 from exprlang.syntax.detached_signs import detached_signs
 from exprlang.syntax.kinds import BINARY, LITERAL, NAME, STRING, UNARY
 from exprlang.syntax.parse import Parse
+from exprlang.syntax.parser import Poll
 from exprlang.syntax.text import Span, TextEdit
 from exprlang.syntax.tree import Element, Token
 
@@ -38,7 +39,8 @@ class Formatter:
         self.out = Builder(parse, frozen)
         self._infix = parse.grammar.operators.infix
 
-    def edits(self, style: Style, expectation_marker: str) -> list[TextEdit]:
+    def edits(self, style: Style, expectation_marker: str, poll: Poll) -> list[TextEdit]:
+        self._poll = poll
         *items, end_of_file = self.parse.tree.children
         assert isinstance(end_of_file, Token)
         self.top_level(items)
@@ -53,7 +55,10 @@ class Formatter:
     def add(self, element: Element) -> None:
         if isinstance(element, Token):
             self.out.token(element)
-        elif self.out.skips(element):
+            return
+        if element.height:  # a statement, a field or an entry
+            self._poll()
+        if self.out.skips(element):
             pass
         elif rule := self.RULES.get(element.kind):
             rule(self, element)

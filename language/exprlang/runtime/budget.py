@@ -2,14 +2,14 @@
 
 import math
 import time
-from threading import Event
 from typing import Final, NamedTuple
 
-from exprlang.runtime.interruption import Cancelled, Limit
+from exprlang.runtime.interruption import Limit
+from exprlang.runtime.scheduling import Cancellation
 
 
 class Allowance(NamedTuple):
-    seconds: float  # of this thread's processor time, so that a busy machine changes nothing
+    seconds: float  # of its own processor time, so that a busy machine changes nothing
     memory: int  # bytes allocated in all, whether or not they are freed again
     # Where somebody is waiting: how many times `seconds` it may last, however busy the machine is.
     patience: float = math.inf
@@ -32,26 +32,16 @@ class Budget:
     A hot loop may inline `step`: `budget.fuel -= 1`, then `refuel()` if it is below zero.
     """
 
-    __slots__ = (
-        "_allowance",
-        "_chances",
-        "_deadline",
-        "_memory",
-        "_start",
-        "_stop",
-        "fuel",
-        "steps",
-    )
-
-    def __init__(self, allowance: Allowance, stop: Event | None = None) -> None:
+    def __init__(self, allowance: Allowance, cancellation: Cancellation | None = None) -> None:
         self.fuel = _TANK
         self.steps = 0  # spent so far, to the nearest tank
         self._allowance = allowance
-        self._start = time.thread_time(), time.monotonic()
+        self._cancellation = cancellation or Cancellation()
+        self._clock = self._cancellation.scheduler.clock
+        self._start = self._clock(), time.monotonic()
         self._deadline = allowance.seconds
         self._memory = allowance.memory
         self._chances = _SECOND_CHANCES
-        self._stop = stop
 
     def step(self, count: int = 1) -> None:
         self.fuel -= count
@@ -59,15 +49,11 @@ class Budget:
             self.refuel()
 
     def refuel(self) -> None:
-        self.check_stop()
+        self._cancellation.check()
         if self._spent() > self._deadline:
             raise Limit(f"Stopped after running for {self._allowance.seconds:g} s")
         self.steps += _TANK - self.fuel
         self.fuel = _TANK
-
-    def check_stop(self) -> None:
-        if self._stop is not None and self._stop.is_set():
-            raise Cancelled
 
     def allocate(self, size: int) -> None:
         """Call it before making a value of `size` bytes."""
@@ -85,7 +71,7 @@ class Budget:
 
     def admit(self, characters: int) -> None:
         """Adds the time to read this much code, so that a long file is not taken for a loop."""
-        self.check_stop()
+        self._cancellation.check()
         # What reading did not take is not saved up for a later loop.
         saved = min(self._deadline, self._spent() + self._allowance.seconds)
         self._deadline = max(self._deadline, saved + characters * _SECONDS_A_CHARACTER)
@@ -99,5 +85,5 @@ class Budget:
             self._memory = max(self._memory, self._allowance.memory // 32)
 
     def _spent(self) -> float:
-        busy, waited = time.thread_time() - self._start[0], time.monotonic() - self._start[1]
+        busy, waited = self._clock() - self._start[0], time.monotonic() - self._start[1]
         return max(busy, waited / self._allowance.patience)

@@ -1,7 +1,7 @@
 """What a language that is run must provide, and the rule by which entries follow each other."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,6 +10,7 @@ from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
 from exprlang.runtime.value import Value
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.text import Span
 
 
@@ -34,8 +35,8 @@ class Interpreter(ABC):
         `reason` completes the clause "`x` may have been changed by …".
         """
 
-    def give_up(self, entry: Cursor, line_of: Callable[[int], int]) -> None:
-        self.invalidate(entry, f"line {line_of(entry.start) + 1}, which did not finish")
+    def give_up(self, entry: Cursor, lines: LineIndex) -> None:
+        self.invalidate(entry, f"line {lines.line_of(entry.start) + 1}, which did not finish")
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,23 +86,22 @@ def attempt(
     return Outcome(values, stop, sandbox.take_output(), sandbox.caveats)
 
 
-def run_entries(
+def run_entry(
     interpreter: Interpreter,
-    entries: Iterable[Cursor],
+    entry: Cursor,
     show: Callable[[Sequence[Raw]], tuple[Value, ...]],
-    line_of: Callable[[int], int],
-) -> Iterator[tuple[Cursor, Outcome]]:
+    lines: LineIndex,
+) -> Outcome:
     """An entry that does not finish stops no other, but what it might change becomes unknown."""
     sandbox = interpreter.sandbox
-    for entry in entries:
-        sandbox.caveats = frozenset()
-        sandbox.budget.admit(entry.element.width)
-        if entry.is_broken:
-            outcome = Outcome(stop=BrokenCode(entry.span))
-        else:
-            outcome = attempt(sandbox, entry.span, partial(interpreter.run, entry), show)
-        if outcome.stop:
-            if isinstance(outcome.stop, Limit):
-                sandbox.budget.renew()
-            interpreter.give_up(entry, line_of)
-        yield entry, outcome
+    sandbox.caveats = frozenset()
+    sandbox.budget.admit(entry.element.width)
+    if entry.is_broken:
+        outcome = Outcome(stop=BrokenCode(entry.span))
+    else:
+        outcome = attempt(sandbox, entry.span, partial(interpreter.run, entry), show)
+    if outcome.stop:
+        if isinstance(outcome.stop, Limit):
+            sandbox.budget.renew()
+        interpreter.give_up(entry, lines)
+    return outcome

@@ -44,10 +44,6 @@ class Limit(Interruption):
     status = "limit"
 
 
-class Cancelled(Exception):
-    """Nobody wants the result any more."""
-
-
 @dataclass(slots=True, eq=False)
 class UnknownValue:
     """Stands for a value that cannot be known, so that the code around it can go on.

@@ -2,19 +2,13 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.habits import Habit
-from exprlang.syntax.lexer import Lexicon
-from exprlang.syntax.operators import OperatorTable
+from exprlang.syntax.parser import Parser, Vocabulary
 from exprlang.syntax.tree import Element
-
-if TYPE_CHECKING:
-    from exprlang.syntax.parser import Parser
-
-BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
 class Omission(NamedTuple):
@@ -26,14 +20,10 @@ class Omission(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Grammar:
-    lexicon: Lexicon
-    operators: OperatorTable
-    parser: Callable[["Grammar", str], "Parser"]
+class Grammar(Vocabulary):
+    parser: Callable[["Grammar", str], Parser]
     # What to try inserting when one mistake has set off several errors.
     omissions: tuple[Omission, ...]
-    # Each opener with its closer.
-    pairs: Mapping[str, str] = field(default_factory=lambda: BRACKETS)
     # Tokens that divide an open block, like `else`, with the openers that they belong to.
     dividers: Mapping[str, Collection[str]] = field(default_factory=dict)
     # The token that ends a statement. A lost closer belongs before it, not at the end of the line.

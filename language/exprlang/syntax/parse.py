@@ -8,7 +8,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.habits import explained
-from exprlang.syntax.parser import Attempt, Hopeless
+from exprlang.syntax.parser import Attempt, Hopeless, Poll
 from exprlang.syntax.repair import Effort, repair
 from exprlang.syntax.report import diagnostics_of
 from exprlang.syntax.reuse import Reuse
@@ -34,15 +34,20 @@ class Parse:
     def root(self) -> Cursor:
         return Cursor(self.tree)
 
-    def edited(self, edit: TextEdit) -> "Parse":
+    def edited(self, edit: TextEdit, poll: Poll | None = None) -> "Parse":
         """Equal to a fresh parse of the edited text, but reads little more than the edit."""
-        return parse(self.grammar, edit.apply(self.text), Reuse(self.draft, edit.span, edit.growth))
+        reuse = Reuse(self.draft, edit.span, edit.growth)
+        return parse(self.grammar, edit.apply(self.text), reuse, poll)
 
 
-def parse(grammar: Grammar, text: str, reuse: Reuse | None = None) -> Parse:
+def parse(
+    grammar: Grammar, text: str, reuse: Reuse | None = None, poll: Poll | None = None
+) -> Parse:
     if sys.getrecursionlimit() < _RECURSION_LIMIT:
         sys.setrecursionlimit(_RECURSION_LIMIT)
-    draft = grammar.parser(grammar, text).attempt(reuse, {})
+    parser = grammar.parser(grammar, text)
+    parser.poll = poll
+    draft = parser.attempt(reuse, {})
     parsed = _explained(grammar, text, draft)
     if grammar.check_limits is None or _has_unbalanced_block(text, draft):
         return parsed

@@ -6,14 +6,15 @@ need only modest recovery, because `repair` takes over where one mistake sets of
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Final, NamedTuple
 
 from exprlang.syntax import messages
 from exprlang.syntax.diagnostic import Diagnostic
-from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.kinds import BINARY, END_OF_FILE, ERROR, IDENTIFIER, UNARY
-from exprlang.syntax.operators import Operator
+from exprlang.syntax.lexer import Lexicon
+from exprlang.syntax.operators import Operator, OperatorTable
 from exprlang.syntax.patch import patched
 from exprlang.syntax.reuse import Reuse
 from exprlang.syntax.text import Span
@@ -22,6 +23,21 @@ from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node, Token, last_to
 MAX_NESTING: Final = 200
 MAX_ERRORS: Final = 2_000
 _CHILDREN_A_CHARACTER = 2  # looking at this many for reuse costs as much as reading a character
+_CHARACTERS_A_POLL = 1_000
+
+BRACKETS: Final = {"(": ")", "[": "]", "{": "}"}
+
+Poll = Callable[[], None]  # lets other work in; see `runtime.scheduling`
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The part of a `Grammar` that rules work with."""
+
+    lexicon: Lexicon
+    operators: OperatorTable
+    # Each opening bracket or keyword, with its closer.
+    pairs: Mapping[str, str] = field(default_factory=lambda: BRACKETS, kw_only=True)
 
 
 class ParseError(NamedTuple):
@@ -48,7 +64,7 @@ class Hopeless(Exception):
 
 
 class Parser(ABC):
-    def __init__(self, grammar: Grammar, text: str) -> None:
+    def __init__(self, grammar: Vocabulary, text: str) -> None:
         self.grammar = grammar
         self.text = text
         self.offset = 0  # the end of the previous token, where the current one's trivia starts
@@ -61,7 +77,8 @@ class Parser(ABC):
         self._scan = partial(grammar.lexicon.scan, text)
         self._errors: list[ParseError] = []
         self._violations: list[Diagnostic] = []
-        self._complaints = 0
+        self.poll: Poll | None = None
+        self._complaints = self._polled_at = 0
         self._depth = self._deepest = self._reused = 0
 
     @abstractmethod
@@ -247,6 +264,9 @@ class Parser(ABC):
         return True
 
     def _new_item(self, item: Callable[[], Node | None], items: list[Element]) -> bool:
+        if self.poll and self.offset - self._polled_at > _CHARACTERS_A_POLL:
+            self._polled_at = self.offset
+            self.poll()
         start, complaints, enclosed = self.offset, self._complaints, self.enclosed
         depth, deepest = self._depth, self._deepest
         self._depth = depth + 1

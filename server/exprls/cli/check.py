@@ -46,7 +46,7 @@ def main(arguments: Namespace) -> Status:
 
 def _mark_errors(source: Source) -> list[Diagnostic]:
     """A file's text comes without its byte order mark, which not every runtime skips."""
-    mark = source.settings.analysis(BYTE_ORDER_MARK, is_live=False)
+    mark = source.settings.analysis(BYTE_ORDER_MARK)
     errors = syntax_errors(mark) if source.file.has_mark else []
     return [replace(error, span=Span(0, 0), fixes=()) for error in errors]
 

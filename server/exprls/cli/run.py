@@ -62,7 +62,7 @@ def _remarks(analysis: Analysis) -> Iterator[_Remark]:
         for expression, outcome in inlay_hints.constants(analysis, Span(0, len(analysis.text))):
             yield _Remark(expression.end, inlay_hints.value_label(outcome))
         return
-    for result in analysis.sheet.results():
+    for result in analysis.run.results():
         entry, outcome = result
         if isinstance(outcome.stop, Unknown):
             yield _Remark(entry.end, f"unknown: {outcome.stop.message}")

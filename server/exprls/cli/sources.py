@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from exprlang.ide.analysis import MAX_DOCUMENT, Analysis
+from exprlang.ide.analysis import Analysis
 from exprlang.languages import registry
 from exprlang.languages.registry import FileType
+from exprlang.project.queries import MAX_DOCUMENT
 from exprls import files, paths
 from exprls.cli import terminal, wildcards
 from exprls.cli.status import Misuse, Status
@@ -122,4 +123,4 @@ def _source(
     for problem in settings.problems if overrides.context else ():
         if problem.code == CONTEXT:
             raise BadContext(problem.message)
-    return Source(name, path, file, settings, settings.analysis(file.text, is_live=False))
+    return Source(name, path, file, settings, settings.analysis(file.text))

@@ -1,8 +1,7 @@
-"""JSON-RPC through pygls, with all the workarounds that it needs.
+"""JSON-RPC, with the workarounds that lsprotocol needs.
 
-pygls reads the messages, and only its public hooks are used. Messages are sent from here, since
-pygls has no public way to answer a request later. Its own documents and handler threads are not
-used: see `positions.py` and `workers.py`.
+Messages are sent from here, since pygls has no public way to answer a request later. Its own
+documents and handlers are not used: see `positions.py` and `scheduler.py`.
 """
 
 import json
@@ -12,26 +11,21 @@ import re
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import partial
 from itertools import count
-from threading import Event, Lock
 from typing import Any, BinaryIO, NamedTuple
 
 import cattrs
 from lsprotocol import converters
 from lsprotocol import types as lsp
-from pygls import io_
-from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
-from pygls.protocol import JsonRPCProtocol
-from pygls.server import JsonRPCServer
+from pygls.exceptions import JsonRpcInvalidParams
+
+from exprls.lsp.inbox import Inbox
 
 logger = logging.getLogger(__name__)
 
 MessageId = int | str
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
-# It need not start its line: after a length that made no sense, the body is still before it.
-_CONTENT_LENGTH = re.compile(rb"(?<![\w-])content-length:[ \t]*(\d{1,9})\s*$", re.IGNORECASE)
 
 
 def _converter() -> cattrs.Converter:
@@ -75,22 +69,16 @@ def structure(data: object, type: Any, subject: str) -> Any:
 
 
 class Connection:
-    """Any thread may send. Only `listen` receives."""
-
-    def __init__(self, output: BinaryIO) -> None:
+    def __init__(self, inbox: Inbox, output: BinaryIO) -> None:
+        self._inbox = inbox
         self._output = output
-        self._closed = Event()
-        self._sending = Lock()
         self._ids = count(1)
         self._awaited: dict[MessageId | None, Callable[[object], None]] = {}
 
-    def listen(self, input: BinaryIO, receive: Callable[[Message], None]) -> None:
-        """Until `close`, or the end of the input."""
-        protocol = _Protocol(partial(self._route, receive))
-        io_.run(self._closed, _Reader(input), protocol, logger, self._unreadable)
-
-    def close(self) -> None:
-        self._closed.set()
+    def receive(self, seconds: float, handle: Callable[[Message], None]) -> None:
+        """Hands on the requests and notifications that have come, waiting so long for one."""
+        for message in self._inbox.take(seconds):
+            self._route(handle, message)
 
     def notify(self, method: str, params: object) -> None:
         self._send(method=method, params=params)
@@ -115,14 +103,21 @@ class Connection:
         self._send(id=id, error={"code": code, "message": message})
 
     def _route(self, receive: Callable[[Message], None], message: object) -> None:
-        if not isinstance(message, dict) or not isinstance(message.get("id"), MessageId | None):
+        if isinstance(message, EOFError):
+            receive(Message(lsp.EXIT, None, None))
+        elif isinstance(message, json.JSONDecodeError):
+            self.refuse(None, lsp.ErrorCodes.ParseError, f"The message is not JSON: {message}")
+        elif not isinstance(message, dict) or not isinstance(message.get("id"), MessageId | None):
             self.refuse(None, lsp.ErrorCodes.InvalidRequest, "This is no JSON-RPC message")
         elif isinstance(message.get("method"), str):
             receive(Message(message["method"], message.get("params"), message.get("id")))
         elif "result" in message or "error" in message:
             # To us, a client that fails to answer and one that answers null are the same.
             if on_answer := self._awaited.pop(message.get("id"), None):
-                on_answer(message.get("result"))
+                try:
+                    on_answer(message.get("result"))
+                except Exception:
+                    logger.exception("Taking the client's answer failed")
         else:
             self.refuse(message.get("id"), lsp.ErrorCodes.InvalidRequest, "The method is missing")
 
@@ -135,14 +130,9 @@ class Connection:
             # Strict clients cannot read a lone surrogate, even escaped.
             body = _SURROGATE.sub("\ufffd", text).encode()
         # If the client is gone, the end of the input stops the server.
-        with self._sending, suppress(OSError):
-            if not self._closed.is_set():
-                self._output.write(b"Content-Length: %d\r\n\r\n%b" % (len(body), body))
-                self._output.flush()
-
-    def _unreadable(self, error: Exception, _: type[JsonRpcException]) -> None:
-        if isinstance(error, json.JSONDecodeError):
-            self.refuse(None, lsp.ErrorCodes.ParseError, f"The message is not JSON: {error}")
+        with suppress(OSError):
+            self._output.write(b"Content-Length: %d\r\n\r\n%b" % (len(body), body))
+            self._output.flush()
 
 
 def _unstructure(value: object) -> object:
@@ -150,38 +140,6 @@ def _unstructure(value: object) -> object:
     if data is value:
         raise TypeError(f"JSON has no {type(value).__name__}")
     return data
-
-
-class _Protocol(JsonRPCProtocol):
-    """Hands each message on as plain JSON."""
-
-    def __init__(self, receive: Callable[[object], None]) -> None:
-        super().__init__(JsonRPCServer(JsonRPCProtocol, lambda: _CONVERTER), _CONVERTER)
-        self._receive = receive
-
-    def structure_message(self, data: dict[str, Any]) -> Any:
-        # pygls never answers a request that it cannot structure, so that is left for later.
-        return data
-
-    def handle_message(self, message: Any) -> None:
-        # After `shutdown` pygls would be silent, and it ignores the cancelling of a running thread.
-        self._receive(message)
-
-
-class _Reader:
-    def __init__(self, input: BinaryIO) -> None:
-        self._input = input
-
-    def readline(self) -> bytes:
-        # Headers are as in HTTP, but pygls knows just one spelling, and would trust any number.
-        line = self._input.readline()
-        if length := _CONTENT_LENGTH.search(line):
-            return b"Content-Length: %b\r\n" % length[1]
-        return b"Ignored: header\r\n" if line.strip() else line
-
-    def read(self, n: int) -> Any:
-        # pygls would drop an edit with Latin-1 bytes in it, which Neovim can send.
-        return self._input.read(n).decode("utf-8", "surrogateescape")
 
 
 def claim_standard_output() -> BinaryIO:

@@ -1,25 +1,23 @@
-"""Runs requests on worker threads, and sees that each gets exactly one answer."""
+"""Runs requests as tasks, and sees that each gets exactly one answer."""
 
 import logging
+from dataclasses import replace
 from functools import partial
-from threading import Event
 from typing import Any
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams, JsonRpcMethodNotFound
 
-from exprlang.runtime.interruption import Cancelled
+from exprlang.runtime.scheduling import Cancellation, Cancelled
 from exprls.lsp.client import Client
 from exprls.lsp.connection import Connection, Message, MessageId, structured
-from exprls.lsp.documents import Snapshot
+from exprls.lsp.garbage import Collector
 from exprls.lsp.handlers import HANDLERS, commands
-from exprls.lsp.request import Handler, Lane, Request
-from exprls.lsp.workers import Collector, Pool
+from exprls.lsp.request import Handler, Request
+from exprls.lsp.scheduler import Priority, Scheduler, Steps, retrying
 from exprls.lsp.workspace import Workspace
 
 logger = logging.getLogger(__name__)
-
-_THREADS_A_LANE = 3
 
 
 def as_refusal(error: Exception) -> tuple[int, str]:
@@ -36,15 +34,20 @@ def as_refusal(error: Exception) -> tuple[int, str]:
 
 class Dispatcher:
     def __init__(
-        self, connection: Connection, client: Client, workspace: Workspace, collector: Collector
+        self,
+        connection: Connection,
+        client: Client,
+        workspace: Workspace,
+        scheduler: Scheduler,
+        collector: Collector,
     ) -> None:
         self._connection = connection
         self._client = client
         self._workspace = workspace
         self._collector = collector
-        self._pools = {lane: Pool(lane.value, _THREADS_A_LANE) for lane in Lane}
+        self._scheduler = scheduler
         # Whoever takes a request out of here answers it.
-        self._unanswered: dict[MessageId, Event] = {}
+        self._unanswered: dict[MessageId, Cancellation] = {}
 
     def start(self, id: MessageId, message: Message) -> None:
         """Raises JsonRpcException."""
@@ -61,42 +64,46 @@ class Dispatcher:
                 raise JsonRpcInvalidParams(f"{params.uri:.300} is not open in exprls")
         else:
             raise JsonRpcMethodNotFound(f"exprls does not offer {message.method:.100}")
-        stop = self._unanswered[id] = Event()
-        self._pools[handler.lane].submit(partial(self._run, id, handler, snapshot, params, stop))
+        cancellation = self._unanswered[id] = Cancellation(self._scheduler)
+        request = Request(snapshot, self._client, self._connection, cancellation)
+        self._scheduler.spawn(handler.priority, self._answer(id, handler, request, params))
 
     def cancel(self, id: MessageId) -> None:
-        if stop := self._unanswered.pop(id, None):
-            stop.set()
+        if cancellation := self._unanswered.pop(id, None):
+            cancellation.cancel()
             self._connection.refuse(id, lsp.LSPErrorCodes.RequestCancelled, "Cancelled")
 
     def cancel_all(self) -> None:
         for id in list(self._unanswered):
             self.cancel(id)
 
-    def _run(
-        self, id: MessageId, handler: Handler, snapshot: Snapshot, params: Any, stop: Event
-    ) -> None:
-        if stop.is_set():
-            return
+    def _answer(
+        self, id: MessageId, handler: Handler, request: Request, params: Any
+    ) -> Steps[None]:
         try:
-            answer = partial(
-                self._connection.reply, id, self._result(handler, snapshot, params, stop)
-            )
+            result = yield from self._result(handler, request, params)
+            answer = partial(self._connection.reply, id, result)
         except Exception as error:
             answer = partial(self._connection.refuse, id, *as_refusal(error))
         if self._unanswered.pop(id, None):
             answer()
-        if handler.lane is Lane.EVALUATION:
+        if handler.priority is Priority.EVALUATION:
             self._collector.tidy()
 
-    def _result(self, handler: Handler, snapshot: Snapshot, params: Any, stop: Event) -> object:
+    def _result(self, handler: Handler, request: Request, params: Any) -> Steps[object]:
         """New settings are no reason to fail: the request is still about the same text."""
-        snapshot = self._workspace.settled(snapshot)
-        try:
-            if handler.lane is Lane.SLOW and snapshot.superseded.is_set():
+        snapshot = yield from self._workspace.settled(request.snapshot)
+        request = replace(request, snapshot=snapshot)
+
+        def answer() -> object:
+            is_outdated = handler.priority is Priority.BACKGROUND and snapshot.is_superseded
+            if is_outdated or request.cancellation.is_cancelled:
                 raise Cancelled
-            return handler.answer(Request(snapshot, self._client, self._connection, stop), params)
+            return handler.answer(request, params)
+
+        try:
+            return (yield from retrying(answer))
         except Cancelled:
-            if stop.is_set() or self._workspace.settled(snapshot) is snapshot:
+            if (yield from self._workspace.settled(snapshot)) is snapshot:
                 raise
-        return self._result(handler, snapshot, params, stop)
+        return (yield from self._result(handler, request, params))

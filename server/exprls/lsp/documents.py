@@ -3,15 +3,15 @@
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from pathlib import Path
-from threading import Event
 
 from lsprotocol import types as lsp
 
 from exprlang.ide.analysis import Analysis
 from exprlang.languages.registry import FileType
+from exprlang.project.database import File
 from exprlang.syntax.diagnostic import Diagnostic, Related
 from exprlang.syntax.text import Span, TextEdit, apply_edits, difference
 from exprls.lsp.positions import Positions
@@ -33,36 +33,30 @@ class Snapshot:
         self.version = version
         self.analysis = analysis
         self.settings = settings
-        self.positions = positions_of(analysis, encoding)
-        self.superseded = Event()
+        self.positions = Positions(lambda: analysis.lines, encoding)
+        self.is_superseded = False
         self.diagnostics: Sequence[Diagnostic] | None = None  # all of them, once they are known
 
 
 @dataclass(eq=False)
 class Document:
-    """Its mutable parts belong to whoever holds the workspace's lock."""
-
     file_type: FileType
     path: Path | None
     snapshot: Snapshot
     editor_settings: Mapping[str, object] | None = None  # as pulled for this document
-    configured: Event = field(default_factory=Event)  # clear while they are being pulled
+    is_configured: bool = True  # not while they are being pulled
     # What the last complete check found besides syntax errors, moved along with the text.
     carried: Sequence[Diagnostic] = ()
 
-    def analysis_after(self, changes: Sequence[Change], encoding: str) -> Analysis:
-        analysis, remaining = self.snapshot.analysis, list(reversed(changes))
+    def file_after(self, changes: Sequence[Change], encoding: str) -> File:
+        file, remaining = self.snapshot.analysis.file, list(reversed(changes))
         while remaining:
-            edits = list(_independent_edits(analysis, remaining, encoding))[::-1]
+            edits = list(_independent_edits(file, remaining, encoding))[::-1]
             self.carried = _moved(self.carried, edits)
             if len(edits) > 1:
-                edits = [difference(analysis.text, apply_edits(analysis.text, edits))]
-            analysis = analysis.edited(edits[0])
-        return analysis
-
-
-def positions_of(analysis: Analysis, encoding: str) -> Positions:
-    return Positions(lambda: analysis.lines, encoding)
+                edits = [difference(file.text, apply_edits(file.text, edits))]
+            file = file.edited(edits[0])
+        return file
 
 
 def as_saved(text: str) -> str:
@@ -70,19 +64,17 @@ def as_saved(text: str) -> str:
     return text if text.isascii() else _HALF_CHARACTER.sub("\ufffd", text)
 
 
-def _independent_edits(
-    analysis: Analysis, remaining: list[Change], encoding: str
-) -> Iterator[TextEdit]:
+def _independent_edits(file: File, remaining: list[Change], encoding: str) -> Iterator[TextEdit]:
     """Pops changes while each lies before the last, as the thousands do that a formatter causes."""
-    positions = positions_of(analysis, encoding)
-    limit = len(analysis.text) + 1
+    positions = Positions(lambda: file.lines, encoding)
+    limit = len(file.text) + 1
     while remaining:
         change = remaining[-1]
         if isinstance(change, lsp.TextDocumentContentChangePartial):
             edit = TextEdit(positions.span(change.range), as_saved(change.text))
-        elif limit > len(analysis.text):
+        elif limit > len(file.text):
             remaining.pop()
-            yield difference(analysis.text, as_saved(change.text))
+            yield difference(file.text, as_saved(change.text))
             return
         else:
             return

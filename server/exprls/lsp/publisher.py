@@ -1,19 +1,19 @@
 """Publishes syntax errors at once, and the other diagnostics when ready, without flicker."""
 
 import logging
-from collections.abc import Sequence
-from functools import partial
-from threading import Event
+from collections.abc import Callable, Sequence
 
 from lsprotocol import types as lsp
 
 from exprlang.ide import diagnostics
-from exprlang.runtime.interruption import Cancelled
+from exprlang.ide.analysis import Analysis
+from exprlang.runtime.scheduling import Cancelled
 from exprlang.syntax.diagnostic import SYNTAX, Diagnostic
 from exprls.lsp.client import Client
 from exprls.lsp.connection import Connection
 from exprls.lsp.documents import Document, Snapshot
-from exprls.lsp.workers import Collector, Pool
+from exprls.lsp.garbage import Collector
+from exprls.lsp.scheduler import Priority, Scheduler, Steps, Wait, retrying
 from exprls.lsp.workspace import Workspace
 
 logger = logging.getLogger(__name__)
@@ -44,59 +44,61 @@ def as_lsp(diagnostic: Diagnostic, snapshot: Snapshot, client: Client) -> lsp.Di
 
 class Publisher:
     def __init__(
-        self, connection: Connection, client: Client, workspace: Workspace, collector: Collector
+        self,
+        connection: Connection,
+        client: Client,
+        workspace: Workspace,
+        scheduler: Scheduler,
+        collector: Collector,
     ) -> None:
         self._connection = connection
         self._client = client
         self._workspace = workspace
         self._collector = collector
-        self._parsing = Pool("parse", 2)
-        self._checking = Pool("check", 3)
+        self._scheduler = scheduler
 
     def schedule(self, document: Document, *, is_edit: bool) -> None:
-        self._parsing.submit(partial(self._start, _Round(document, is_edit)))
+        self._scheduler.spawn(Priority.INTERACTIVE, self._parse(_Round(document), is_edit))
 
     def clear(self, uri: str) -> None:
         params = lsp.PublishDiagnosticsParams(uri, [])
         self._connection.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, params)
 
-    def _start(self, round: "_Round") -> None:
+    def _parse(self, round: "_Round", is_edit: bool) -> Steps[None]:
         snapshot = round.snapshot
-        self._workspace.settled(snapshot)
-        if snapshot.superseded.is_set():
+        yield from self._workspace.settled(snapshot)
+        errors = yield from _unless_superseded(snapshot, diagnostics.syntax_errors)
+        if errors is None:
             return
-        errors = diagnostics.syntax_errors(snapshot.analysis)
-        size, patience = _ON_EDIT if round.is_edit else _ON_OPEN
-        if len(snapshot.analysis.text) <= size:
-            self._checking.submit(partial(self._complete, round, errors, 0))
-            round.is_over.wait(patience)
-            self._publish_early(round, errors)
-        else:
-            self._publish_early(round, errors)
-            pause = _PAUSE_SECONDS if round.is_edit else 0
-            self._checking.submit(partial(self._complete, round, errors, pause))
+        size, patience = _ON_EDIT if is_edit else _ON_OPEN
+        is_small = len(snapshot.analysis.text) <= size
+        pause = _PAUSE_SECONDS if is_edit and not is_small else 0
+        self._scheduler.spawn(Priority.BACKGROUND, self._check(round, errors, pause))
+        if is_small:
+            yield Wait(lambda: snapshot.diagnostics is not None, patience)
+        if snapshot.diagnostics is None:
+            is_capped = any(error.code != SYNTAX for error in errors)
+            self._publish(round, [*errors, *(() if is_capped else round.document.carried)])
 
-    def _publish_early(self, round: "_Round", errors: Sequence[Diagnostic]) -> None:
-        with self._workspace.lock:
-            if round.snapshot.diagnostics is None:
-                is_capped = any(error.code != SYNTAX for error in errors)
-                self._publish(round, [*errors, *(() if is_capped else round.document.carried)])
-
-    def _complete(self, round: "_Round", errors: Sequence[Diagnostic], pause: float) -> None:
+    def _check(self, round: "_Round", errors: list[Diagnostic], pause: float) -> Steps[None]:
         snapshot = round.snapshot
-        found = None if snapshot.superseded.wait(pause) else _all_diagnostics(snapshot, errors)
-        with self._workspace.lock:
-            if found is not None and not snapshot.superseded.is_set():
-                snapshot.diagnostics = found
-                round.document.carried = [d for d in found if d.code != SYNTAX]
-                self._publish(round, found)
-        round.is_over.set()
+        if pause:
+            yield Wait(lambda: snapshot.is_superseded, pause)
+        found: list[Diagnostic] | None = errors
+        try:
+            if not snapshot.analysis.is_too_large:
+                found = yield from _unless_superseded(snapshot, diagnostics.diagnostics)
+        except Exception:
+            logger.exception("Checking %s failed", snapshot.uri)
+        if found is not None and not snapshot.is_superseded:
+            snapshot.diagnostics = found
+            round.document.carried = [d for d in found if d.code != SYNTAX]
+            self._publish(round, found)
         self._collector.tidy()
 
     def _publish(self, round: "_Round", found: Sequence[Diagnostic]) -> None:
-        """Under the workspace's lock, so that it cannot overtake a later version's or a close."""
         snapshot = round.snapshot
-        if snapshot.superseded.is_set():
+        if snapshot.is_superseded:
             return
         ordered = sorted([*snapshot.settings.problems, *found], key=lambda d: d.span)
         converted = [as_lsp(diagnostic, snapshot, self._client) for diagnostic in ordered]
@@ -109,23 +111,20 @@ class Publisher:
 class _Round:
     """The checking of one snapshot."""
 
-    def __init__(self, document: Document, is_edit: bool) -> None:
+    def __init__(self, document: Document) -> None:
         self.document = document
         self.snapshot = document.snapshot
-        self.is_edit = is_edit
         self.published: list[lsp.Diagnostic] | None = None
-        self.is_over = Event()
 
 
-def _all_diagnostics(
-    snapshot: Snapshot, errors: Sequence[Diagnostic]
-) -> Sequence[Diagnostic] | None:
-    if snapshot.analysis.is_too_large:
-        return errors
+def _unless_superseded(
+    snapshot: Snapshot, check: Callable[[Analysis], list[Diagnostic]]
+) -> Steps[list[Diagnostic] | None]:
     try:
-        return diagnostics.diagnostics(snapshot.analysis)
+        return (
+            yield from retrying(
+                lambda: None if snapshot.is_superseded else check(snapshot.analysis)
+            )
+        )
     except Cancelled:
         return None
-    except Exception:
-        logger.exception("Checking %s failed", snapshot.uri)
-        return errors

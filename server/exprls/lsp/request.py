@@ -2,27 +2,19 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from enum import Enum
-from threading import Event
 from typing import Any, NamedTuple
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 
 from exprlang.ide.analysis import Analysis
+from exprlang.runtime.scheduling import Cancellation
 from exprlang.syntax.text import TextEdit
 from exprls.lsp.client import Client
 from exprls.lsp.connection import Connection
 from exprls.lsp.documents import Snapshot
 from exprls.lsp.positions import Positions
-
-
-class Lane(Enum):
-    """Each has its own threads, so that slow requests never hold up quick ones."""
-
-    QUICK = "quick"  # about one place, while the user waits
-    SLOW = "slow"  # about the whole document, perhaps waiting for its run
-    EVALUATION = "evaluation"  # runs code on the long budget
+from exprls.lsp.scheduler import Priority
 
 
 @dataclass(frozen=True)
@@ -30,7 +22,7 @@ class Request:
     snapshot: Snapshot
     client: Client
     connection: Connection
-    stop: Event  # set when the client cancels
+    cancellation: Cancellation  # by the client
 
     @property
     def analysis(self) -> Analysis:
@@ -51,7 +43,7 @@ class Request:
 
 class Handler(NamedTuple):
     answer: Callable[[Request, Any], object]
-    lane: Lane = Lane.QUICK
+    priority: Priority = Priority.INTERACTIVE
 
 
 def failure(message: str) -> JsonRpcException:

@@ -1,65 +1,60 @@
 """The server's life, from `initialize` to `exit`."""
 
 import logging
-import os
 import sys
-import time
-from threading import Thread
+from contextlib import suppress
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams, JsonRpcInvalidRequest
 
-from exprls.lsp import workers
 from exprls.lsp.capabilities import capabilities_for
 from exprls.lsp.connection import Connection, Message, MessageId, claim_standard_output
 from exprls.lsp.dispatcher import as_refusal
+from exprls.lsp.inbox import Inbox
+from exprls.lsp.scheduler import Priority, Scheduler, Steps, Wait
 from exprls.lsp.session import Session
 from exprls.lsp.watchdog import Watchdog
 
 logger = logging.getLogger(__name__)
 
-_POLL_SECONDS = 1.0
+_WATCH_SECONDS = 1.0
 
 
 def serve(client_process_id: int | None = None) -> int:
     """Serves one client over standard input and output. Gives the exit status."""
-    connection = Connection(claim_standard_output())
     logging.basicConfig(format="exprls: %(message)s")
-    workers.tune_interpreter()
+    connection = Connection(Inbox(sys.stdin.fileno()), claim_standard_output())
     server = _Server(connection, client_process_id)
-    Thread(target=server.poll, name="poll", daemon=True).start()
-    connection.listen(sys.stdin.buffer, server.receive)
-    connection.close()
-    return server.exit_status
+    with suppress(SystemExit):
+        server.scheduler.run()
+    return 0 if server.is_shut_down else 1
 
 
 class _Server:
     def __init__(self, connection: Connection, client_process_id: int | None) -> None:
         self.is_shut_down = False
+        self.scheduler = Scheduler(lambda seconds: connection.receive(seconds, self._receive))
         self._connection = connection
         self._session: Session | None = None
         self._watchdog = Watchdog()
         self._watchdog.watch(client_process_id)
+        self.scheduler.spawn(Priority.INTERACTIVE, self._watch())
 
-    @property
-    def exit_status(self) -> int:
-        return 0 if self.is_shut_down else 1
-
-    def poll(self) -> None:
+    def _watch(self) -> Steps[None]:
         while not self._watchdog.is_client_gone():
-            time.sleep(_POLL_SECONDS)
+            yield Wait(seconds=_WATCH_SECONDS)
             try:
                 if self._session:
-                    self._session.poll()
+                    self._session.notice_changed_files()
             except Exception:
                 logger.exception("Looking for changed files failed")
-        os._exit(self.exit_status)  # the main thread is waiting for input that will not come
+        raise SystemExit
 
-    def receive(self, message: Message) -> None:
+    def _receive(self, message: Message) -> None:
         try:
             if message.method == lsp.EXIT:
-                self._connection.close()
-            elif message.id is not None:
+                raise SystemExit  # it also unwinds the tasks that this message has interrupted
+            if message.id is not None:
                 self._request(message.id, message)
             elif self._session and not self.is_shut_down:
                 self._session.notify(message)
@@ -92,7 +87,7 @@ class _Server:
         if not isinstance(params, dict):
             raise JsonRpcInvalidParams("initialize takes an object")
         self._watchdog.watch(params.get("processId"))
-        self._session = Session(self._connection, params)
+        self._session = Session(self._connection, self.scheduler, params)
         return lsp.InitializeResult(
             capabilities_for(self._session.client), lsp.ServerInfo("exprls")
         )

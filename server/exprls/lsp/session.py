@@ -7,12 +7,14 @@ from typing import Any, cast
 
 from lsprotocol import types as lsp
 
+from exprlang.project.database import Project
 from exprls.lsp.client import Client, member
 from exprls.lsp.connection import Connection, Message, structured
 from exprls.lsp.dispatcher import Dispatcher
 from exprls.lsp.documents import Change, Document, Snapshot
+from exprls.lsp.garbage import Collector
 from exprls.lsp.publisher import Publisher
-from exprls.lsp.workers import Collector
+from exprls.lsp.scheduler import Scheduler
 from exprls.lsp.workspace import SECTION, Workspace
 from exprls.settings import editor, project
 
@@ -24,18 +26,20 @@ _REFRESHES = {
 
 
 class Session:
-    def __init__(self, connection: Connection, params: object) -> None:
+    def __init__(self, connection: Connection, scheduler: Scheduler, params: object) -> None:
         """`params` are those of `initialize`."""
         self.client = client = Client(params)
         self._connection = connection
         initial = _section(member(params, "initializationOptions"))
-        self._workspace = workspace = Workspace(connection, client, initial, self._changed)
+        self._workspace = workspace = Workspace(
+            connection, client, Project(scheduler), initial, self._changed
+        )
         collector = Collector()
-        self._publisher = Publisher(connection, client, workspace, collector)
-        self.dispatcher = Dispatcher(connection, client, workspace, collector)
+        self._publisher = Publisher(connection, client, workspace, scheduler, collector)
+        self.dispatcher = Dispatcher(connection, client, workspace, scheduler, collector)
         workspace.change_folders(_folders(params))
 
-    def poll(self) -> None:
+    def notice_changed_files(self) -> None:
         """Not every client watches files, and none watches those outside its workspace."""
         self._workspace.notice_changed_files()
 

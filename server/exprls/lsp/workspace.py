@@ -4,17 +4,18 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import chain, repeat
 from pathlib import Path
-from threading import RLock
 
 from lsprotocol import types as lsp
 
 from exprlang.ide.analysis import Analysis
 from exprlang.languages import registry
 from exprlang.languages.registry import FileType
+from exprlang.project.database import File, Project
 from exprls.lsp import uris
 from exprls.lsp.client import Client
 from exprls.lsp.connection import Connection
 from exprls.lsp.documents import Change, Document, Snapshot, as_saved
+from exprls.lsp.scheduler import Steps, Wait
 from exprls.settings import Settings, editor, resolve
 
 SECTION = "exprls"
@@ -28,11 +29,12 @@ class Workspace:
         self,
         connection: Connection,
         client: Client,
+        project: Project,
         initial_settings: Mapping[str, object] | None,
         on_change: Callable[[Document, Snapshot | None], None],
     ) -> None:
         """`on_change` gets a document that has a new snapshot, and the one before."""
-        self.lock = RLock()
+        self._project = project
         self._connection = connection
         self._client = client
         self._on_change = on_change
@@ -47,44 +49,41 @@ class Workspace:
         if file_type is None:
             return
         path, text = uris.path_of(item.uri), as_saved(item.text)
-        with self.lock:
-            settings = self._resolve(file_type, path, text, None)
-            analysis = settings.analysis(text)
-            snapshot = Snapshot(item.uri, item.version, analysis, settings, self._client.encoding)
-            document = self._documents[item.uri] = Document(file_type, path, snapshot)
-            document.configured.set()
-            self._pull_settings([document])
-            self._on_change(document, None)
+        settings = self._resolve(file_type, path, text, None)
+        analysis = self._put(File(settings.language, text, settings.host, settings.ignored))
+        snapshot = Snapshot(item.uri, item.version, analysis, settings, self._client.encoding)
+        document = self._documents[item.uri] = Document(file_type, path, snapshot)
+        self._pull_settings([document])
+        self._on_change(document, None)
 
     def edit(self, uri: str, version: int, changes: Sequence[Change]) -> None:
-        with self.lock:
-            if document := self._documents.get(uri):
-                analysis = document.analysis_after(changes, self._client.encoding)
-                self._advance(document, version, analysis)
+        if document := self._documents.get(uri):
+            self._advance(document, version, document.file_after(changes, self._client.encoding))
 
     def close(self, uri: str) -> bool:
         """Whether it was open."""
-        with self.lock:
-            document = self._documents.pop(uri, None)
-            if document:
-                document.snapshot.superseded.set()
-                document.snapshot.analysis.cancel()
-            return document is not None
+        document = self._documents.pop(uri, None)
+        if document:
+            document.snapshot.is_superseded = True
+            document.snapshot.analysis.cancellation.cancel()
+            self._project.remove(document.snapshot.analysis.file.id)
+        return document is not None
 
     def snapshot(self, uri: str) -> Snapshot | None:
         """With the files that it depends on as they are now, since not every client says."""
-        with self.lock:
-            document = self._documents.get(uri)
-            if document and document.snapshot.settings.is_stale():
-                self._refresh(document)
-            return document.snapshot if document else None
+        document = self._documents.get(uri)
+        if document and document.snapshot.settings.is_stale():
+            self._refresh(document)
+        return document.snapshot if document else None
 
-    def settled(self, snapshot: Snapshot) -> Snapshot:
-        """The same version under its latest settings. It may wait, so the loop must not call it."""
+    def settled(self, snapshot: Snapshot) -> Steps[Snapshot]:
+        """The same version under its latest settings, once the client has given them."""
         document = self._documents.get(snapshot.uri)
         if document is None:
             return snapshot
-        if not document.configured.wait(self._patience):
+        if not document.is_configured:
+            yield Wait(lambda: document.is_configured, self._patience)
+        if not document.is_configured:
             self._patience = 0  # until the client shows that it does answer
         latest = document.snapshot
         is_same = (
@@ -97,29 +96,26 @@ class Workspace:
             self.snapshot(uri)
 
     def change_folders(self, added: Iterable[str], removed: Iterable[str] = ()) -> None:
-        with self.lock:
-            gone = set(map(uris.path_of, removed))
-            self._folders = [folder for folder in self._folders if folder not in gone]
-            self._folders += filter(None, map(uris.path_of, added))
-            self.reconfigure()
+        gone = set(map(uris.path_of, removed))
+        self._folders = [folder for folder in self._folders if folder not in gone]
+        self._folders += filter(None, map(uris.path_of, added))
+        self.reconfigure()
 
     def change_settings(self, section: Mapping[str, object] | None) -> None:
         """None brings back the initial ones, which some clients follow with empty settings."""
-        with self.lock:
-            self._pushed_settings = self._initial_settings if section is None else section
-            self.reconfigure()
+        self._pushed_settings = self._initial_settings if section is None else section
+        self.reconfigure()
 
     def reconfigure(self) -> None:
-        with self.lock:
-            for document in self._documents.values():
-                self._refresh(document)
-            self._pull_settings(list(self._documents.values()))
+        for document in self._documents.values():
+            self._refresh(document)
+        self._pull_settings(list(self._documents.values()))
 
     def _pull_settings(self, documents: Sequence[Document]) -> None:
         if not (documents and self._client.can("workspace.configuration")):
             return
         for document in documents:
-            document.configured.clear()
+            document.is_configured = False
         items = [lsp.ConfigurationItem(document.snapshot.uri, SECTION) for document in documents]
         self._connection.send_request(
             lsp.WORKSPACE_CONFIGURATION,
@@ -129,29 +125,32 @@ class Workspace:
 
     def _take_settings(self, documents: Sequence[Document], answer: object) -> None:
         sections = chain(answer if isinstance(answer, list) else (), repeat(None))
-        with self.lock:
-            self._patience = _PROVEN_PATIENCE_SECONDS
-            for document, section in zip(documents, sections, strict=False):
-                document.editor_settings = section if isinstance(section, Mapping) else None
-                is_open = not document.snapshot.superseded.is_set()
-                if is_open:
-                    self._refresh(document)
-                document.configured.set()
+        self._patience = _PROVEN_PATIENCE_SECONDS
+        for document, section in zip(documents, sections, strict=False):
+            document.editor_settings = section if isinstance(section, Mapping) else None
+            if not document.snapshot.is_superseded:  # it is still open
+                self._refresh(document)
+            document.is_configured = True
 
     def _refresh(self, document: Document) -> None:
-        self._advance(document, document.snapshot.version, document.snapshot.analysis)
+        self._advance(document, document.snapshot.version, document.snapshot.analysis.file)
 
-    def _advance(self, document: Document, version: int, analysis: Analysis) -> None:
-        old, text = document.snapshot, analysis.text
-        settings = self._resolve(document.file_type, document.path, text, document.editor_settings)
-        if analysis is old.analysis and version == old.version and settings == old.settings:
+    def _put(self, file: File) -> Analysis:
+        self._project.put(file)
+        return Analysis(self._project, file)
+
+    def _advance(self, document: Document, version: int, file: File) -> None:
+        old, pulled = document.snapshot, document.editor_settings
+        settings = self._resolve(document.file_type, document.path, file.text, pulled)
+        if file is old.analysis.file and version == old.version and settings == old.settings:
             return
         if not settings.analyses_like(old.settings):
-            analysis = settings.analysis(text)
+            file = file.configured(settings.language, settings.host, settings.ignored)
+        analysis = old.analysis if file is old.analysis.file else self._put(file)
         document.snapshot = Snapshot(old.uri, version, analysis, settings, self._client.encoding)
-        old.superseded.set()
+        old.is_superseded = True
         if analysis is not old.analysis:
-            old.analysis.cancel()
+            old.analysis.cancellation.cancel()
         self._on_change(document, old)
 
     def _resolve(

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
-from threading import Lock
 from typing import Generic, TypeVar
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.markup import printable
 from exprlang.languages.language import Language
 from exprlang.languages.registry import FileType
+from exprlang.project.database import File, Project
 from exprlang.runtime.host import Host
 from exprlang.syntax.diagnostic import Diagnostic, Severity
 from exprls import files, paths
@@ -35,8 +35,10 @@ class Settings:
     files: Mapping[Path, files.Stamp]
     problems: tuple[Diagnostic, ...]  # in the document
 
-    def analysis(self, text: str, *, is_live: bool = True) -> Analysis:
-        return Analysis(self.language, text, self.host, self.ignored, is_live=is_live)
+    def analysis(self, text: str) -> Analysis:
+        """Of a text on its own, for the command line."""
+        file = File(self.language, text, self.host, self.ignored)
+        return Analysis(Project(), file, is_live=False)
 
     def analyses_like(self, other: "Settings") -> bool:
         """Whether an Analysis made under the one holds under the other."""
@@ -123,17 +125,15 @@ class _Cache(Generic[T]):
         self._load = load
         self._capacity = capacity
         self._entries: dict[Path, tuple[files.Stamp, T]] = {}
-        self._lock = Lock()
 
     def get(self, path: Path, stamp: files.Stamp) -> T:
-        with self._lock:
-            entry = self._entries.pop(path, None)
-            if entry is None or entry[0] != stamp:
-                entry = stamp, self._load(path)
-            self._entries[path] = entry
-            if len(self._entries) > self._capacity:
-                del self._entries[next(iter(self._entries))]
-            return entry[1]
+        entry = self._entries.pop(path, None)
+        if entry is None or entry[0] != stamp:
+            entry = stamp, self._load(path)
+        self._entries[path] = entry
+        if len(self._entries) > self._capacity:
+            del self._entries[next(iter(self._entries))]
+        return entry[1]
 
 
 _PROJECTS = _Cache(project.layer_of, 64)

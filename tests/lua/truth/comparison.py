@@ -43,7 +43,7 @@ class _Case:
             program(self._chance, self._version), self._version
         )
         language = registry.by_suffix(self._suffix).language(f"lua{self._version.number}")
-        self._analysis = Analysis(language, self._text)
+        self._analysis = Analysis.of(language, self._text)
 
     def __str__(self):
         return f"-- program {self._number}, {self._suffix}, {self._version.title}\n{self._text}"
@@ -54,7 +54,7 @@ class _Case:
         if analysis.parse.errors:
             yield f"syntax error: {analysis.parse.errors[0]}"
             return
-        results = analysis.sheet.results() if analysis.language.is_run else ()
+        results = analysis.run.results() if analysis.language.is_run else ()
         self._runs_whole = not any(outcome.stop or outcome.caveats for _, outcome in results)
         nodes = oracle.expressions(analysis.root)
         observed = oracle.observe(self._text, nodes, self._version)

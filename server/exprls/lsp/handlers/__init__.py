@@ -5,22 +5,25 @@ from typing import Final
 from lsprotocol import types as lsp
 
 from exprls.lsp.handlers import completion, editing, navigation, structure, values
-from exprls.lsp.request import Handler, Lane
+from exprls.lsp.request import Handler
+from exprls.lsp.scheduler import Priority
 
 HANDLERS: Final = {
     lsp.TEXT_DOCUMENT_HOVER: Handler(values.hover),
-    lsp.TEXT_DOCUMENT_INLAY_HINT: Handler(values.inlay_hints, Lane.SLOW),
+    lsp.TEXT_DOCUMENT_INLAY_HINT: Handler(values.inlay_hints, Priority.BACKGROUND),
     lsp.TEXT_DOCUMENT_COMPLETION: Handler(completion.completion),
     lsp.TEXT_DOCUMENT_SIGNATURE_HELP: Handler(completion.signature_help),
     lsp.TEXT_DOCUMENT_DEFINITION: Handler(navigation.definition),
     lsp.TEXT_DOCUMENT_REFERENCES: Handler(navigation.references),
-    lsp.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT: Handler(navigation.highlights, Lane.SLOW),
-    lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL: Handler(structure.symbols, Lane.SLOW),
-    lsp.TEXT_DOCUMENT_FOLDING_RANGE: Handler(structure.folding_ranges, Lane.SLOW),
+    lsp.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT: Handler(navigation.highlights, Priority.BACKGROUND),
+    lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL: Handler(structure.symbols, Priority.BACKGROUND),
+    lsp.TEXT_DOCUMENT_FOLDING_RANGE: Handler(structure.folding_ranges, Priority.BACKGROUND),
     lsp.TEXT_DOCUMENT_SELECTION_RANGE: Handler(structure.selection_ranges),
-    lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL: Handler(structure.semantic_tokens, Lane.SLOW),
-    lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_RANGE: Handler(structure.semantic_tokens, Lane.SLOW),
-    lsp.TEXT_DOCUMENT_CODE_ACTION: Handler(editing.code_actions, Lane.SLOW),
+    lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL: Handler(structure.semantic_tokens, Priority.BACKGROUND),
+    lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_RANGE: Handler(
+        structure.semantic_tokens, Priority.BACKGROUND
+    ),
+    lsp.TEXT_DOCUMENT_CODE_ACTION: Handler(editing.code_actions, Priority.BACKGROUND),
     lsp.TEXT_DOCUMENT_PREPARE_RENAME: Handler(editing.prepare_rename),
     lsp.TEXT_DOCUMENT_RENAME: Handler(editing.rename),
     lsp.TEXT_DOCUMENT_FORMATTING: Handler(editing.format_document),

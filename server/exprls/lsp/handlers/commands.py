@@ -10,7 +10,8 @@ from exprlang.ide.refusal import Refusal
 from exprlang.syntax.text import Span
 from exprls import results
 from exprls.lsp.connection import Message, structure, structured
-from exprls.lsp.request import Handler, Lane, Request
+from exprls.lsp.request import Handler, Request
+from exprls.lsp.scheduler import Priority
 
 
 class Target(NamedTuple):
@@ -48,18 +49,20 @@ def _selection_or_all(request: Request, target: Target) -> Span:
 
 
 def _evaluate(request: Request, target: Target) -> object:
-    outcome = evaluation.evaluate(request.analysis, _selection(request, target), request.stop)
+    outcome = evaluation.evaluate(
+        request.analysis, _selection(request, target), request.cancellation
+    )
     return results.as_json(outcome, request.positions.range)
 
 
 def _explain(request: Request, target: Target) -> object:
-    found = explanation.explain(request.analysis, _selection(request, target), request.stop)
+    found = explanation.explain(request.analysis, _selection(request, target), request.cancellation)
     return {"text": found.text}
 
 
 def _replace_with_value(request: Request, target: Target) -> object:
     span = _selection_or_all(request, target)
-    edit = replacement.replace_with_value(request.analysis, span, request.stop)
+    edit = replacement.replace_with_value(request.analysis, span, request.cancellation)
     if isinstance(edit, Refusal):
         return {"message": edit.message}
     return {"edit": request.positions.edit(edit)}
@@ -71,10 +74,10 @@ def _one_line(request: Request, target: Target) -> object:
 
 
 COMMANDS: Final = {
-    "exprls.evaluate": Handler(_evaluate, Lane.EVALUATION),
-    "exprls.explain": Handler(_explain, Lane.EVALUATION),
+    "exprls.evaluate": Handler(_evaluate, Priority.EVALUATION),
+    "exprls.explain": Handler(_explain, Priority.EVALUATION),
 }
 _REQUESTS = {
-    "exprls/replaceWithValue": Handler(_replace_with_value, Lane.EVALUATION),
+    "exprls/replaceWithValue": Handler(_replace_with_value, Priority.EVALUATION),
     "exprls/oneLine": Handler(_one_line),
 }

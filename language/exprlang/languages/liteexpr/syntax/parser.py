@@ -20,7 +20,7 @@ from exprlang.languages.liteexpr.syntax.lexer import is_name
 from exprlang.languages.liteexpr.syntax.operators import ASSIGNMENTS, OPERATORS, UPDATES
 from exprlang.syntax import messages
 from exprlang.syntax.diagnostic import Diagnostic, Fix
-from exprlang.syntax.grammar import BRACKETS, Grammar
+from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.kinds import (
     ARGUMENTS,
     CALL,
@@ -40,7 +40,7 @@ from exprlang.syntax.kinds import (
 )
 from exprlang.syntax.lines import indent_width
 from exprlang.syntax.operators import Operator
-from exprlang.syntax.parser import Parser
+from exprlang.syntax.parser import BRACKETS, Parser
 from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node, Token
 
 EXPRESSION_STARTS = frozenset({IDENTIFIER, NUMBER, STRING, "(", "[", "{", *OPERATORS.prefix})

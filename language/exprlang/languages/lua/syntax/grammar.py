@@ -15,8 +15,9 @@ from exprlang.languages.lua.syntax.parser.worksheets import (
     ends_in_expression,
 )
 from exprlang.languages.lua.syntax.version import Version
-from exprlang.syntax.grammar import BRACKETS, Grammar, Omission
+from exprlang.syntax.grammar import Grammar, Omission
 from exprlang.syntax.kinds import END_OF_FILE, IDENTIFIER
+from exprlang.syntax.parser import BRACKETS
 
 _VALUE_ENDS = LITERALS | {IDENTIFIER, ")", "]", "}", "...", "end"}
 _STATEMENT_ENDS = _VALUE_ENDS | {"then", "else", "do", "repeat", ";", "break", END_OF_FILE}
@@ -59,8 +60,8 @@ def grammar(version: Version, *, is_worksheet: bool) -> Grammar:
         operator_table(version),
         partial(WorksheetParser if is_worksheet else ProgramParser, version),
         _OMISSIONS,
-        _PAIRS,
-        _DIVIDERS,
+        pairs=_PAIRS,
+        dividers=_DIVIDERS,
         can_be_continued=ends_in_expression if is_worksheet else None,
         habits=HABITS,
         check_limits=None if is_worksheet else partial(limits.check_program, version=version),

@@ -1,0 +1,1 @@
+"""The files of a project as inputs, and the facts that are derived from them."""

@@ -1,0 +1,53 @@
+"""How long work shares one thread: it polls as it goes, and may be advanced in steps."""
+
+import time
+from collections.abc import Callable
+from typing import Protocol
+
+
+class Cancelled(Exception):
+    """Nobody wants the result any more."""
+
+
+class Work(Protocol):
+    """What a caller advances a step at a time, such as a worksheet's run."""
+
+    is_finished: bool
+
+    def step(self) -> None: ...
+
+
+class Scheduler:
+    """This one has a single caller, and nothing else to do. A server brings its own."""
+
+    def poll(self) -> None:
+        """Long work calls it often. More urgent work may run before it returns."""
+
+    def clock(self) -> float:
+        """In seconds of processor time. It stands still while the caller is interrupted."""
+        return time.thread_time()
+
+    def wait_until(self, is_ready: Callable[[], bool], work: Work | None = None) -> None:
+        """Has `work` advanced until then. Without `work`, it is what a poll has interrupted.
+
+        A scheduler may raise instead, and start the caller afresh when it is ready.
+        """
+        while work and not is_ready():
+            work.step()
+
+
+class Cancellation:
+    """Tells one piece of work when to give up."""
+
+    def __init__(self, scheduler: Scheduler | None = None) -> None:
+        self.scheduler = scheduler or Scheduler()
+        self.is_cancelled = False
+
+    def cancel(self) -> None:
+        self.is_cancelled = True
+
+    def check(self) -> None:
+        """Lets other work in, which is how a cancellation arrives. Raises Cancelled."""
+        self.scheduler.poll()
+        if self.is_cancelled:
+            raise Cancelled
