@@ -5,6 +5,7 @@ import json
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.code_actions import code_actions
 from exprlang.ide.completion import complete
+from exprlang.ide.definition import definition
 from exprlang.ide.diagnostics import diagnostics
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.explanation import explain
@@ -12,8 +13,8 @@ from exprlang.ide.folding_ranges import folding_ranges
 from exprlang.ide.formatting import format_document
 from exprlang.ide.hover import hover
 from exprlang.ide.inlay_hints import inlay_hints
-from exprlang.ide.navigation import definition, references
 from exprlang.ide.outline import outline
+from exprlang.ide.references import references
 from exprlang.ide.rename import rename
 from exprlang.ide.selection_ranges import selection_ranges
 from exprlang.ide.semantic_tokens import semantic_tokens

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exprlang.ide.diagnostics import diagnostics
+from exprlang.ide.history import history_of
 from exprlang.ide.hover import hover
-from exprlang.ide.values import history_of
 from exprlang.languages import registry
 from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.text import Span, TextEdit

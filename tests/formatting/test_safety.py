@@ -2,10 +2,10 @@
 
 import pytest
 
-from exprlang.ide.analysis import MAX_DOCUMENT
 from exprlang.ide.formatting import FormatRefused, format_document
 from exprlang.layout import Style
 from exprlang.layout.formatter import Formatter
+from exprlang.project.queries import MAX_DOCUMENT
 from exprlang.syntax.text import Span, TextEdit
 from tests.formatting.check import formatted
 from tests.support import snippet

@@ -1,6 +1,7 @@
 import pytest
 
-from exprlang.ide.navigation import definition, highlights, references
+from exprlang.ide.definition import definition
+from exprlang.ide.references import highlights, references
 from tests.support import CONTEXT, mark, snippet
 
 

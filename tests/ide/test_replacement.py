@@ -1,7 +1,7 @@
 import pytest
 
 from exprlang.ide.refusal import Refusal
-from exprlang.ide.replacement import replace_with_value, replacement_fix
+from exprlang.ide.replace_with_value import replace_with_value, replacement_fix
 from exprlang.syntax.text import apply_edits
 from tests.support import snippet
 

@@ -2,7 +2,7 @@ import pytest
 
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.explanation import explain
-from exprlang.ide.values import history_of
+from exprlang.ide.history import history_of
 from exprlang.runtime.budget import Allowance
 from exprlang.runtime.host import Host, HostFunction
 from exprlang.runtime.signature import Signature

@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 
 from exprlang.ide.evaluation import evaluate
-from exprlang.ide.values import history_of
+from exprlang.ide.history import history_of
 from exprlang.runtime.value import join_texts
 from tests.support import CONTEXT, snippet
 

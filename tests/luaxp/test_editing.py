@@ -3,11 +3,12 @@
 import pytest
 
 from exprlang.ide.completion import complete
+from exprlang.ide.definition import definition
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.explanation import explain
 from exprlang.ide.hover import hover
-from exprlang.ide.navigation import definition, highlights
 from exprlang.ide.one_line import one_line
+from exprlang.ide.references import highlights
 from exprlang.ide.refusal import Refusal
 from exprlang.syntax.text import Span
 from tests.support import CONTEXT, mark, snippet, unmarked

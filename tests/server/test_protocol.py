@@ -19,14 +19,26 @@ HANDLERS["textDocument/documentSymbol"] = Handler(lambda *_: [float("inf")])
 HANDLERS["textDocument/documentLink"] = Handler(lambda *_: print("noise", flush=True) or [b""])
 sys.exit(serve())
 """
+# As on Pyodide.
+WITHOUT_THREADS = """
+import threading
+def refuse(*_):
+    raise RuntimeError("can't start new thread")
+threading.Thread.start = refuse
+"""
 ENDLESS = "1 + 1\nwhile true do end"
 START = {"line": 0, "character": 0}
 
 
+@pytest.fixture(scope="module", params=["", WITHOUT_THREADS], ids=["threads", "no threads"])
+def command(request):
+    return [sys.executable, "-c", request.param + FAULTY]
+
+
 @pytest.fixture(scope="module")
-def wire():
+def wire(command):
     """It claims to answer `workspace/configuration`, and never does."""
-    with Wire([sys.executable, "-c", FAULTY]) as wire:
+    with Wire(command) as wire:
         wire.call(
             "initialize", {"capabilities": {"workspace": {"configuration": True}, "general": []}}
         )
@@ -137,6 +149,29 @@ def test_a_long_evaluation_holds_up_nothing_and_can_be_cancelled(wire):
     assert wire.data(document) == 2
 
 
+def test_a_hover_is_answered_while_its_worksheet_spins(wire):
+    document = wire.open("x = 6 * 7\nwhile true do x = x end\nx + 1")
+    whole = {"start": START, "end": {"line": 3, "character": 0}}
+    hints = wire.send("textDocument/inlayHint", {"textDocument": document, "range": whole})
+    position = {"line": 2, "character": 2}
+    hover = wire.call("textDocument/hover", {"textDocument": document, "position": position})
+    assert "still running" in hover["contents"]["value"]
+    assert hints not in wire.answers
+    assert [hint["label"] for hint in wire.answer(hints)] == ["= 42"]
+
+
+@pytest.mark.parametrize("feature", ["selectionRange", "formatting"])
+def test_a_long_document_holds_up_no_other(wire, feature):
+    short, long = wire.open("1 + 1"), wire.open("x = {1, 2}\n" * 5_000, "lua")
+    options = {"tabSize": 4, "insertSpaces": True}
+    params = {"textDocument": long, "positions": [START], "options": options}
+    slow = wire.send(f"textDocument/{feature}", params)
+    assert wire.call("textDocument/hover", {"textDocument": short, "position": START})
+    assert slow not in wire.answers
+    assert isinstance(wire.answer(slow), list)
+    wire.notify("textDocument/didClose", {"textDocument": long})
+
+
 def test_an_edit_ends_a_request_that_waits_but_not_an_evaluation(wire):
     document = wire.open(ENDLESS)
     whole = {"start": START, "end": {"line": 2, "character": 0}}
@@ -148,8 +183,8 @@ def test_an_edit_ends_a_request_that_waits_but_not_an_evaluation(wire):
     assert wire.answer(evaluation)["values"][0]["data"] == 50_000
 
 
-def test_life_from_initialize_to_exit():
-    with Wire() as wire:
+def test_life_from_initialize_to_exit(command):
+    with Wire(command) as wire:
         assert wire.call("shutdown") == -32002
         assert wire.call("initialize", {"capabilities": {}})["serverInfo"] == {"name": "exprls"}
         assert wire.call("initialize", {"capabilities": {}}) == -32600
@@ -161,9 +196,9 @@ def test_life_from_initialize_to_exit():
 
 
 @pytest.mark.parametrize("ending", ["exit", "end of input", "end of the client"])
-def test_an_end_without_shutdown_is_status_1(ending):
+def test_an_end_without_shutdown_is_status_1(command, ending):
     waiting = [sys.executable, "-c", "import sys; sys.stdin.read()"]
-    with subprocess.Popen(waiting, stdin=subprocess.PIPE) as client, Wire() as wire:
+    with subprocess.Popen(waiting, stdin=subprocess.PIPE) as client, Wire(command) as wire:
         wire.call("initialize", {"processId": client.pid, "capabilities": {}})
         if ending == "exit":
             wire.notify("exit")

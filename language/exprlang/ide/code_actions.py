@@ -10,7 +10,7 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.diagnostics import IGNORE_COMMENT, diagnostics
 from exprlang.ide.inlay_hints import is_news
 from exprlang.ide.one_line import entries_at
-from exprlang.ide.replacement import replacement_fix
+from exprlang.ide.replace_with_value import replacement_fix
 from exprlang.ide.worksheet import Result
 from exprlang.syntax.diagnostic import SYNTAX, Diagnostic, Fix
 from exprlang.syntax.parse import Parse

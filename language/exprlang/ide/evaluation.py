@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from exprlang.ide import worksheet
 from exprlang.ide.analysis import Analysis
+from exprlang.ide.history import history_of
 from exprlang.ide.recording import place_of
-from exprlang.ide.values import history_of
 from exprlang.project.queries import TOO_LARGE
 from exprlang.runtime.budget import ON_REQUEST, Allowance, Budget
 from exprlang.runtime.interpreter import BrokenCode, Outcome, attempt
@@ -17,6 +17,7 @@ from exprlang.runtime.observer import EnterHook, FragmentRunner, Observer, Pause
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.scheduling import Cancellation
 from exprlang.runtime.value import FULL
+from exprlang.syntax import ast
 from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
@@ -102,9 +103,9 @@ def _with_receiver(analysis: Analysis, span: Span) -> Span:
     name = _token_at(analysis, span.start)
     access, selected = name.parent, span.of(analysis.text)
     starts_there = span.start + len(selected) - len(selected.lstrip()) == name.start
-    if not (access and name.index and starts_there and name.kind == IDENTIFIER):
+    if not (access and starts_there and name.kind == IDENTIFIER and ast.is_key(name)):
         return span
-    if access.element.children[name.index - 1].kind not in (".", ":") or access.child(0).is_token:
+    if ast.opener_of(access.element):  # it has no receiver
         return span
     is_method = access.kind not in analysis.language.expression_kinds
     whole = access.parent if is_method and access.parent and access.parent.kind == CALL else access

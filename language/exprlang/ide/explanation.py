@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate_fragment, fragment_at
+from exprlang.ide.history import raws_of
 from exprlang.ide.markup import printable
-from exprlang.ide.targets import is_assigned
-from exprlang.ide.values import raws_of
 from exprlang.project.queries import TOO_LARGE
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure, Limit, Unknown
 from exprlang.runtime.observer import Observer, Raw, ValueHook
 from exprlang.runtime.scheduling import Cancellation
 from exprlang.runtime.value import CUT, Value, join_texts
+from exprlang.syntax import ast
+from exprlang.syntax.ast import is_assigned
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import ARGUMENTS, BINARY, CALL, INDEX, LITERAL, MEMBER, PARENTHESIZED
+from exprlang.syntax.kinds import ARGUMENTS, BINARY, CALL, LITERAL, PARENTHESIZED
 from exprlang.syntax.text import Span, TextEdit, abbreviate, apply_edits
 
 _MOST_EVENTS = 600
@@ -110,14 +111,14 @@ class _Watcher(Observer):
 
 
 def _reductions(analysis: Analysis, root: Cursor, watcher: _Watcher) -> Iterator[_Step]:
-    whole = Span(root.start, root.child(-1).offset) if root.nodes else Span(0, 0)
+    whole = Span(root.start, ast.Root(root).end_of_file.offset) if root.nodes else Span(0, 0)
     source = _without_comments(root, whole)
     edits: list[TextEdit] = []
     line = _rendered(source, whole, edits)
     yield _Step(line)
     for event in watcher.events:
         is_repeated = watcher.visits[event.node.span] > 1
-        is_fixed = is_repeated or is_assigned(analysis.language, event.node)
+        is_fixed = is_repeated or is_assigned(event.node, analysis.language.expression_kinds)
         edit = None if is_fixed else _reduction(analysis, event)
         if edit is None or any(earlier.span.covers(edit.span) for earlier in edits):
             continue
@@ -131,10 +132,10 @@ def _reduction(analysis: Analysis, event: _Event) -> TextEdit | None:
     node, values, parent = event.node, event.values, event.node.parent
     if not values or node.kind in (LITERAL, PARENTHESIZED, *analysis.language.binding_kinds):
         return None
-    if parent and any(child.kind in ("++", "--") for child in parent.element.children[:2]):
+    if parent and (parent.find("++") or parent.find("--")):
         return None
     text = join_texts(values)
-    is_receiver = parent is not None and parent.kind in (MEMBER, INDEX, CALL) and not node.index
+    is_receiver = ast.Access.receiver.owner(node) or ast.Call.callee.owner(node)
     if any(value.literal is None for value in values) or text == node.text:
         return None
     if event.is_mutable and (is_receiver or len(text) > _VALUE_WIDTH):
@@ -144,11 +145,13 @@ def _reduction(analysis: Analysis, event: _Event) -> TextEdit | None:
     holder = node.parent.kind if node.parent else None
     if holder in analysis.language.operator_kinds:
         text = f"({values[0].text})" if text.startswith("-") else values[0].text
-    elif (
-        node.kind == PARENTHESIZED and not node.index and node.parent and node.end < node.parent.end
-    ):
+    elif node.kind == PARENTHESIZED and node.parent and _is_prefix(node, node.parent):
         text = f"({text})"
     return TextEdit(node.span, abbreviate(text, _VALUE_WIDTH))
+
+
+def _is_prefix(node: Cursor, whole: Cursor) -> bool:
+    return node.start == whole.start and node.end < whole.end
 
 
 def _without_comments(root: Cursor, whole: Span) -> str:

@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exprlang.ide import dialects, grouping
+from exprlang.ide import dialect_differences, grouping
 from exprlang.ide.analysis import Analysis
+from exprlang.ide.history import History, history_of
 from exprlang.ide.markup import RULE, Markup
-from exprlang.ide.values import History, history_of
+from exprlang.ide.tokens import token_under
 from exprlang.runtime.interruption import Failure, Interruption, Limit
 from exprlang.runtime.value import CUT, Value, join_texts
 from exprlang.semantics.symbols import Symbol, SymbolKind
+from exprlang.syntax import ast
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import CALL, IDENTIFIER, LITERAL, STRING, UNARY
+from exprlang.syntax.kinds import CALL, IDENTIFIER, LITERAL, UNARY
 from exprlang.syntax.text import Span, abbreviate, apply_edits
 
 _SOURCE_WIDTH = 72
@@ -38,31 +40,12 @@ def hover(analysis: Analysis, offset: int) -> Hover | None:
     return Hover(subject.span, Markup.paragraphs(*parts))
 
 
-def token_under(analysis: Analysis, offset: int) -> Cursor | None:
-    """The token at an offset or ending there, inside a string too if the string is code."""
-    token = _touching(analysis.root, offset)
-    while token and token.kind == STRING and (code := analysis.semantics.embedded(token)):
-        inner = _touching(code, offset) if code.span.touches(offset) else None
-        if inner is None:
-            break
-        token = inner
-    return token
-
-
-def _touching(root: Cursor, offset: int) -> Cursor | None:
-    for at in (offset, offset - 1):
-        token = root.token_at(max(at, root.offset))
-        if token.start <= at < token.end:
-            return token
-    return None
-
-
 def _subject(analysis: Analysis, token: Cursor) -> Cursor | None:
     """On a function's name, the call."""
     language, holder = analysis.language, token.parent
     if token.kind == IDENTIFIER and holder:
-        if holder.parent and holder.parent.kind == CALL and holder.index == 0:
-            return holder.parent
+        if call := ast.Call.callee.owner(holder):
+            return call.syntax
         if holder.kind in language.binding_kinds:
             return holder
     for node in token.ancestors():
@@ -95,7 +78,7 @@ def _about_value(analysis: Analysis, subject: Cursor, history: History) -> Itera
     if history.runs > 1:
         yield _about_repeats(history)
     yield from map(Markup.message, outcome.notes if outcome.values else ())
-    for titles, other in dialects.differences(analysis, subject, outcome):
+    for titles, other in dialect_differences.differences(analysis, subject, outcome):
         result = Markup.inline_code(abbreviate(join_texts(other.values), _SOURCE_WIDTH))
         yield Markup.line(f"In {titles}: ", _why_none(other.stop) if other.stop else result)
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.navigation import highlights, identifier_at
+from exprlang.ide.references import highlights
 from exprlang.ide.refusal import Refusal
 from exprlang.ide.semantic_tokens import semantic_tokens
+from exprlang.ide.tokens import identifier_at
 from exprlang.semantics.symbols import Symbol, SymbolKind
 from exprlang.syntax.text import Span, TextEdit, abbreviate, apply_edits, difference, moved
 
@@ -70,7 +71,7 @@ def _why_taken(analysis: Analysis, name: str) -> str | None:
 def _why_unsafe(
     analysis: Analysis, renamed: Analysis, edits: Sequence[TextEdit], start: int
 ) -> str | None:
-    """Sees whether the new name is mentioned just where the old one was."""
+    """Sees whether the new name occurs just where the old one was."""
     expected, growth = [], 0
     for edit in edits:
         expected.append(Span(edit.span.start + growth, edit.span.end + growth + edit.growth))

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.hover import token_under
-from exprlang.ide.navigation import identifier_at
+from exprlang.ide.tokens import identifier_at, token_under
+from exprlang.syntax import ast
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import ARGUMENTS, CALL, IDENTIFIER, STRING
+from exprlang.syntax.kinds import ARGUMENTS, IDENTIFIER, STRING
 from exprlang.syntax.text import Span
 
 # The protocol nests each step in the next, and a long chain has thousands.
@@ -42,12 +42,11 @@ def _candidates(analysis: Analysis, offset: int) -> Iterator[Span]:
 
 
 def _steps_of(analysis: Analysis, cursor: Cursor) -> Iterator[Span]:
-    is_callee = cursor.parent and cursor.parent.kind == CALL and not cursor.index
     if cursor.kind == ARGUMENTS:
         if arguments := cursor.nodes:
             yield Span(arguments[0].start, arguments[-1].end)
     elif cursor.is_token:
         if cursor.kind == IDENTIFIER:
             yield cursor.span
-    elif cursor.kind in analysis.language.expression_kinds or not is_callee:
+    elif cursor.kind in analysis.language.expression_kinds or not ast.Call.callee.owner(cursor):
         yield cursor.span

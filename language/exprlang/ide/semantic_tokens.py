@@ -6,8 +6,9 @@ from typing import NamedTuple
 from exprlang.ide.analysis import Analysis
 from exprlang.semantics.model import Semantics
 from exprlang.semantics.symbols import SymbolKind
+from exprlang.syntax import ast
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import CALL, IDENTIFIER, STRING
+from exprlang.syntax.kinds import IDENTIFIER, STRING
 from exprlang.syntax.search import tokens_in
 from exprlang.syntax.text import Span
 
@@ -44,5 +45,4 @@ def _names(semantics: Semantics, root: Cursor, span: Span) -> Iterator[Cursor]:
 
 
 def _is_called(token: Cursor) -> bool:
-    holder = token.parent
-    return bool(holder and not holder.index and holder.parent and holder.parent.kind == CALL)
+    return bool(token.parent and ast.Call.callee.owner(token.parent))

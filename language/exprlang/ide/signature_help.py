@@ -7,6 +7,7 @@ from exprlang.ide.hover import summary_of
 from exprlang.ide.markup import Markup, printable
 from exprlang.runtime.signature import Signature
 from exprlang.semantics.symbols import Symbol
+from exprlang.syntax import ast
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ARGUMENTS, IDENTIFIER, STRING
 from exprlang.syntax.text import Span
@@ -52,15 +53,14 @@ def _arguments_around(analysis: Analysis, root: Cursor, offset: int) -> Cursor |
 def _is_open_at(arguments: Cursor, offset: int) -> bool:
     if not arguments.element.children or offset <= arguments.start:
         return False
-    closer = arguments.child(-1)
+    closer = ast.ArgumentList(arguments).closer
     return offset < closer.end or not closer.element.width
 
 
 def _is_body(analysis: Analysis, node: Cursor, offset: int) -> bool:
     """Whether it is a block around the caret, such as a function that is an argument."""
-    children = node.element.children
-    is_block = bool(children) and children[0].kind.isalpha()
-    return is_block and children[0].kind in analysis.language.grammar.pairs and offset < node.end
+    opener = ast.opener_of(node.element)
+    return opener.isalpha() and opener in analysis.language.grammar.pairs and offset < node.end
 
 
 def _callee(analysis: Analysis, arguments: Cursor) -> Symbol | None:

@@ -27,8 +27,7 @@ class _Survey:
         self._block_kind = block_kind
         pairs = parse.grammar.pairs
         self._block_tokens = {*pairs, *pairs.values(), *parse.grammar.dividers} - {*"()[]"}
-        first = parse.root.child(0)
-        self._program = first if first.kind == block_kind else None
+        self._program = parse.root.find(block_kind) if block_kind else None
 
     def reported(self) -> Iterator[Span]:
         """Some errors, like a `break` outside a loop, do not mark their statement in the tree."""

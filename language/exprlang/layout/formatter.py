@@ -8,6 +8,7 @@ from exprlang.layout.builder import Builder, first_token
 from exprlang.layout.document import Shape, When
 from exprlang.layout.printer import print_edits
 from exprlang.layout.style import Style
+from exprlang.syntax import ast
 from exprlang.syntax.detached_signs import detached_signs
 from exprlang.syntax.kinds import BINARY, LITERAL, NAME, STRING, UNARY
 from exprlang.syntax.parse import Parse
@@ -41,9 +42,9 @@ class Formatter:
 
     def edits(self, style: Style, expectation_marker: str, poll: Poll) -> list[TextEdit]:
         self._poll = poll
-        *items, end_of_file = self.parse.tree.children
+        end_of_file = ast.Root.end_of_file.of(self.parse.tree)
         assert isinstance(end_of_file, Token)
-        self.top_level(items)
+        self.top_level([item for item in self.parse.tree.children if item is not end_of_file])
         document = self.out.finish(end_of_file)
         return print_edits(document, self.parse.text, style, expectation_marker)
 
@@ -91,8 +92,7 @@ class Formatter:
 
     def unary(self, node: Element) -> None:
         """`- -x` keeps its space even where `--` means nothing."""
-        operator, operand = node.children
-        symbol = operator.kind
+        symbol, operand = ast.operator_of(node), ast.Unary.operand.of(node)
         is_doubled = symbol in "+-" and first_token(operand).text.startswith(symbol)
         is_apart = is_doubled or symbol.isalpha() or node in self._detached
         (self.spaced if is_apart else self.tight)(node.children)
@@ -125,7 +125,7 @@ class Formatter:
         self.out.open(Shape.HUGGING)
         self.add(opener)
         self.out.line(flat)
-        if self.is_chain(inner) and inner.children[1].kind in self.logical_operators:
+        if self.is_chain(inner) and ast.Binary.operator.of(inner).kind in self.logical_operators:
             self._operations(self._flattened(inner), depth=1)
         else:
             self.unhung(inner)
@@ -134,7 +134,7 @@ class Formatter:
         self.out.close()
 
     def parenthesized(self, node: Element) -> None:
-        opener, inner, closer = node.children
+        opener, (inner,), closer = ast.delimited(node)
         if self.is_chain(inner) or self.has_comment_line(inner, closer):
             self.enclosed(opener, inner, closer)
         else:
@@ -145,13 +145,16 @@ class Formatter:
 
     def _flattened(self, node: Element) -> list[Element]:
         """Operands and operators in turn."""
-        precedence = self._infix[node.children[1].kind].left
+        precedence = self._infix[ast.Binary.operator.of(node).kind].left
         parts = []
         pending = [node]
         while pending:
             part = pending.pop()
-            if self.is_chain(part) and self._infix[part.children[1].kind].left == precedence:
-                pending += part.children[::-1]
+            if (
+                self.is_chain(part)
+                and self._infix[ast.Binary.operator.of(part).kind].left == precedence
+            ):
+                pending += reversed(part.children)
             else:
                 parts.append(part)
         return parts
@@ -220,7 +223,7 @@ class Formatter:
 
     def arguments(self, node: Element) -> None:
         """`(a, b)`: on one line, or hugging a function or a table, or one on each line."""
-        opener, *inner, closer = node.children
+        opener, inner, closer = ast.delimited(node)
         items, out = self.items_of(inner), self.out
         if not items:
             self.empty(opener, closer)
@@ -276,11 +279,11 @@ class Formatter:
 
 
 def _is_string(element: Element) -> bool:
-    return element.kind == LITERAL and element.children[0].kind == STRING
+    return element.kind == LITERAL and ast.Literal.token.of(element).kind == STRING
 
 
 def _is_short_literal(item: Item) -> bool:
     first = item.parts[0]
-    value = first.children[-1] if first.kind == UNARY else first
+    value = ast.Unary.operand.of(first) if first.kind == UNARY else first
     is_short = value.width - value.lead <= _SHORT_LITERAL
     return len(item.parts) == 1 and value.kind == LITERAL and is_short

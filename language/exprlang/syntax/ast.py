@@ -19,6 +19,8 @@ from exprlang.syntax.tree import Element, Token
 _V = TypeVar("_V", bound="View")
 _W = TypeVar("_W", bound="View")
 
+_COMPARISONS = frozenset({"==", "~=", "!=", "<=", ">="})
+
 
 class Child(property, Generic[_V]):
     """The child at a fixed position. A negative one counts from the end."""
@@ -87,6 +89,10 @@ class View:
         return cls(node) if node is not None and node.kind in cls.kinds else None
 
 
+class Root(View, kinds={k.ROOT}):
+    end_of_file = child(-1)
+
+
 class Entry(View, kinds={k.ENTRY}):
     """One top-level part of a worksheet. In an expression language it opens with an expression."""
 
@@ -131,6 +137,10 @@ class Member(Access, kinds={k.MEMBER}):
 
 
 class Index(Access, kinds={k.INDEX}):
+    closer = child(-1)
+
+
+class ArgumentList(View, kinds={k.ARGUMENTS}):
     closer = child(-1)
 
 
@@ -185,6 +195,43 @@ def unparenthesized(node: Cursor) -> Cursor:
     while node.kind == k.PARENTHESIZED:
         node = node.child(1)
     return node
+
+
+def delimited(node: Element) -> tuple[Element, Sequence[Element], Element]:
+    """The opener, the contents and the closer of a node in brackets."""
+    return node.children[0], node.children[1:-1], node.children[-1]
+
+
+def opener_of(node: Element) -> str:
+    """The kind of the keyword or bracket that a node opens with; otherwise empty."""
+    return node.children[0].kind if node.children and type(node.children[0]) is Token else ""
+
+
+def is_key(token: Cursor) -> bool:
+    """Whether it follows a `.` or `:` in its node, which may be one that recovery skipped."""
+    siblings = token.parent.element.children if token.parent else ()
+    return token.index > 0 and siblings[token.index - 1].kind in (".", ":")
+
+
+def subscripted_by(key: Cursor) -> Cursor | None:
+    """The `a` of `a[key]`, or of LuaXP's `a.[key]`."""
+    access = key.parent
+    if access is None or opener_of(access.element):
+        return None
+    ending = [each.kind for each in access.element.children[-3:]]
+    return access.child(0) if ending == ["[", key.kind, "]"] else None
+
+
+def is_assigned(place: Cursor, expression_kinds: Collection[str]) -> bool:
+    """Whether it, or a field of it, stands before an assigning operator or beside `++` or `--`."""
+    while access := Access.receiver.owner(place):
+        place = access.syntax
+    if place.parent and place.parent.kind not in expression_kinds:
+        place = place.parent  # a list of targets
+    if place.parent is None:
+        return False
+    following = place.parent.child(place.index + 1).kind  # after the last comes the first: `++x`
+    return following in ("++", "--") or (following[-1] == "=" and following not in _COMPARISONS)
 
 
 def entry_of(node: Cursor) -> Cursor | None:

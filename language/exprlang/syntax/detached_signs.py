@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Final
 
+from exprlang.syntax import ast
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity
 from exprlang.syntax.kinds import UNARY
@@ -25,16 +26,14 @@ def detached_signs(parse: Parse) -> Iterator[Cursor]:
         offset += above.width
         is_signed = parse.text.startswith(("-", "+"), offset + entry.lead)
         if is_signed and not entry.flags & BROKEN and can_be_continued(above):
-            signed = Cursor(entry, offset)
-            while signed.kind != UNARY:
-                signed = signed.child(0)
-            if signed.element.children[1].lead:
+            signed = next(node for node in Cursor(entry, offset).walk() if node.kind == UNARY)
+            if ast.Unary.operand.of(signed.element).lead:
                 yield signed
 
 
 def warnings(parse: Parse) -> Iterator[Diagnostic]:
     for signed in detached_signs(parse):
-        verb, to = _VERBS[signed.element.children[0].kind]
+        verb, to = _VERBS[ast.operator_of(signed.element)]
         indent = TextEdit.insert(line_start(parse.text, signed.start), "    ")
         fix = Fix(f"Indent it, to {verb} {to} the entry above (changes the meaning)", (indent,))
         message = f"This line is an entry of its own, so it {verb}s nothing {to} the one above"

@@ -8,7 +8,7 @@ import logging
 import math
 import time
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple, TypeVar
 
@@ -59,8 +59,8 @@ def retrying(call: Callable[[], T]) -> Steps[T]:
 class _Task:
     priority: Priority
     steps: Iterator[Wait | None]
+    since: float  # when it last ran or gave way
     wait: Wait | None = None
-    since: float = field(default_factory=time.monotonic)  # when it last ran or gave way
     processor_time: float = 0
 
     @property
@@ -79,7 +79,7 @@ class Scheduler(scheduling.Scheduler):
         self._charged_until = time.thread_time()
 
     def spawn(self, priority: Priority, steps: Iterator[Wait | None]) -> None:
-        self._queue.append(_Task(priority, steps))
+        self._queue.append(_Task(priority, steps, time.monotonic()))
 
     def run(self) -> None:
         """Until `receive` or a task raises SystemExit."""

@@ -6,10 +6,10 @@ from collections import Counter
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.diagnostics import diagnostics
 from exprlang.ide.evaluation import evaluate
+from exprlang.ide.history import history_of
 from exprlang.ide.refusal import Refusal
 from exprlang.ide.rename import rename
-from exprlang.ide.replacement import replace_with_value
-from exprlang.ide.values import history_of
+from exprlang.ide.replace_with_value import replace_with_value
 from exprlang.languages import registry
 from exprlang.languages.lua.syntax.kinds import EXPRESSIONS
 from exprlang.languages.lua.syntax.version import Version

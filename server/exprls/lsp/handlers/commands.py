@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcInvalidParams
 
-from exprlang.ide import evaluation, explanation, one_line, replacement
+from exprlang.ide import evaluation, explanation, one_line, replace_with_value
 from exprlang.ide.refusal import Refusal
 from exprlang.syntax.text import Span
 from exprls import results
@@ -62,7 +62,7 @@ def _explain(request: Request, target: Target) -> object:
 
 def _replace_with_value(request: Request, target: Target) -> object:
     span = _selection_or_all(request, target)
-    edit = replacement.replace_with_value(request.analysis, span, request.cancellation)
+    edit = replace_with_value.replace_with_value(request.analysis, span, request.cancellation)
     if isinstance(edit, Refusal):
         return {"message": edit.message}
     return {"edit": request.positions.edit(edit)}

@@ -2,7 +2,8 @@
 
 from lsprotocol import types as lsp
 
-from exprlang.ide import navigation
+from exprlang.ide import definition as ide_definition
+from exprlang.ide import references as ide_references
 from exprlang.runtime.host import JsonPath
 from exprlang.syntax.lines import LineIndex
 from exprls.lsp.positions import Positions
@@ -13,7 +14,7 @@ _MOST_REFERENCES = 20_000
 
 
 def definition(request: Request, params: lsp.DefinitionParams) -> list[lsp.Location] | None:
-    target = navigation.definition(request.analysis, request.positions.offset(params.position))
+    target = ide_definition.definition(request.analysis, request.positions.offset(params.position))
     if target and target.span:
         return [lsp.Location(request.snapshot.uri, request.positions.range(target.span))]
     return _in_context(request, target.host_path) if target and target.host_path else None
@@ -32,7 +33,7 @@ def _in_context(request: Request, field: JsonPath) -> list[lsp.Location] | None:
 def references(request: Request, params: lsp.ReferenceParams) -> list[lsp.Location]:
     positions, with_declaration = request.positions, params.context.include_declaration
     offset = positions.offset(params.position)
-    spans = navigation.references(request.analysis, offset, with_declaration=with_declaration)
+    spans = ide_references.references(request.analysis, offset, with_declaration=with_declaration)
     return [
         lsp.Location(request.snapshot.uri, positions.range(s)) for s in spans[:_MOST_REFERENCES]
     ]
@@ -41,7 +42,7 @@ def references(request: Request, params: lsp.ReferenceParams) -> list[lsp.Locati
 def highlights(
     request: Request, params: lsp.DocumentHighlightParams
 ) -> list[lsp.DocumentHighlight]:
-    found = navigation.highlights(request.analysis, request.positions.offset(params.position))
+    found = ide_references.highlights(request.analysis, request.positions.offset(params.position))
     kinds = lsp.DocumentHighlightKind
     return [
         lsp.DocumentHighlight(

@@ -5,14 +5,14 @@ from itertools import islice, zip_longest
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import fragment_at
+from exprlang.ide.history import history_of
 from exprlang.ide.refusal import Refusal
-from exprlang.ide.steady_values import constant_values, observed_values
-from exprlang.ide.targets import is_assigned
-from exprlang.ide.values import history_of
+from exprlang.ide.replace_with_value.values import constant_values, observed_values
 from exprlang.project.queries import TOO_LARGE
 from exprlang.runtime.budget import AT_A_GLANCE, ON_REQUEST
 from exprlang.runtime.scheduling import Cancellation
 from exprlang.runtime.value import Value
+from exprlang.syntax.ast import is_assigned
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Fix
 from exprlang.syntax.kinds import CALL, LITERAL
@@ -98,7 +98,7 @@ def _obstacle(analysis: Analysis, node: Cursor) -> Refusal | None:
     """What rules a replacement out, whatever the value is."""
     if node.is_broken:
         return Refusal("This has a syntax error")
-    if is_assigned(analysis.language, node):
+    if is_assigned(node, analysis.language.expression_kinds):
         return Refusal("This is assigned to here, so a value cannot stand in its place")
     if analysis.semantics.has_effects(node):
         return Refusal("This assigns to a variable, which its value would not do")

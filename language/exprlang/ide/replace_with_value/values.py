@@ -7,9 +7,9 @@ from functools import partial
 from exprlang.ide import worksheet
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import fragment_at
+from exprlang.ide.history import raws_of
 from exprlang.ide.recording import place_of
 from exprlang.ide.refusal import Refusal
-from exprlang.ide.values import raws_of
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.interpreter import Outcome, attempt
 from exprlang.runtime.interruption import Interruption, Unknown

@@ -8,15 +8,16 @@ from itertools import chain, islice
 from typing import Any, Final, NamedTuple, TypeVar
 
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.caret import Caret, caret_at
-from exprlang.ide.fields import Glimpse, fields_of
+from exprlang.ide.completion.caret import Caret, caret_at
+from exprlang.ide.completion.fields import Glimpse, fields_of
 from exprlang.ide.hover import summary_of
 from exprlang.ide.markup import Markup, printable
 from exprlang.runtime.host import Host
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import Value, count
 from exprlang.semantics.symbols import Symbol, SymbolKind
-from exprlang.syntax.kinds import LITERAL, STRING
+from exprlang.syntax import ast
+from exprlang.syntax.kinds import STRING
 from exprlang.syntax.lines import after_blanks
 from exprlang.syntax.text import Span, abbreviate
 
@@ -166,16 +167,16 @@ def _escaped(text: str) -> str:
 def _keys_in_string(analysis: Analysis, caret: Caret, offset: int) -> Completions:
     """In `t["`, the keys of `t`. Any other string is the user's own business."""
     token = caret.token
-    index = token.parent.parent if token.parent else None
-    kinds = [child.kind for child in index.element.children[-3:]] if index else []
-    if not index or kinds != ["[", LITERAL, "]"] or index.child(0).is_token:
+    literal = ast.Literal.cast(token.parent)
+    receiver = ast.subscripted_by(literal.syntax) if literal else None
+    if receiver is None:
         return Completions()
     typed = analysis.text[token.start + 1 : offset]
     if token.text[0] not in "\"'" or not _needs_no_escape(typed):
         return Completions()
     rest = _REST_OF_KEY.match(analysis.text, offset)
     span = Span(token.start + 1, rest.end() if rest else offset)
-    found = fields_of(caret.analysis, index.child(0).span)
+    found = fields_of(caret.analysis, receiver.span)
     fields, is_cut = _narrowed((each for each in found if _needs_no_escape(each[0])), typed)
     items = (
         Completion(key, CompletionKind.FIELD, span, key, detail=_brief(glimpse()))

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
+from exprlang.syntax import ast
 from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import IDENTIFIER, NUMBER, STRING
@@ -24,8 +25,7 @@ class Caret(NamedTuple):
     @property
     def is_key(self) -> bool:
         """Whether it follows the `.` or `:` of an access."""
-        holder, index = self.token.parent, self.token.index
-        return bool(holder and index and holder.element.children[index - 1].kind in (".", ":"))
+        return ast.is_key(self.token)
 
 
 def caret_at(analysis: Analysis, offset: int) -> Caret | None:
