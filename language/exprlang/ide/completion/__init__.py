@@ -130,9 +130,7 @@ def _sample(host: Host, symbol: Symbol) -> str:
     """What the context has for a symbol."""
     if not symbol.host_path:
         return ""
-    sample: Any = host.variables
-    for key in symbol.host_path:
-        sample = sample[key]
+    sample = host.sample(symbol.host_path)
     if isinstance(sample, dict | list):
         return count(len(sample), "field" if isinstance(sample, dict) else "item")
     start = sample[:_LABEL_WIDTH] if isinstance(sample, str) else sample
