@@ -11,7 +11,7 @@ if command -v code >/dev/null; then
     exec code examples
 fi
 
-find examples -type f | grep -E '\.(lua|luaexpr|luaxp|le|liteexpr)$' | sort | while read -r file; do
+find examples -type f ! -name '*.json' ! -name '*.toml' | sort | while read -r file; do
     printf '\n==> %s\n' "$file"
     # Status 1 means findings, and some examples are there to show them.
     "$exprls" run "$file" </dev/null || [ $? -eq 1 ]

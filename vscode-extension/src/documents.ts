@@ -1,13 +1,13 @@
 // Which documents the server looks after.
 
 import * as vscode from "vscode";
+import { contributes } from "../package.json";
 
 const SCHEMES = ["file", "untitled"];
-const EXPRESSION_LANGUAGES = ["luaexpr", "luaxp", "liteexpr"];
 
 export function servedLanguages(): string[] {
   const lua = vscode.workspace.getConfiguration("exprls").get<boolean>("enableForLuaFiles");
-  return lua ? ["lua", ...EXPRESSION_LANGUAGES] : EXPRESSION_LANGUAGES;
+  return contributes.languages.map(({ id }) => id).filter((id) => id !== "lua" || lua);
 }
 
 export function documentSelector(): { scheme: string; language: string }[] {

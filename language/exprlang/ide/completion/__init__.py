@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from enum import Enum
 from itertools import chain, islice
-from typing import Any, Final, NamedTuple, TypeVar
+from typing import Final, NamedTuple, TypeVar
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.completion.caret import Caret, caret_at
