@@ -237,3 +237,9 @@ def test_asking_changes_no_later_answer(text, questions):
             ):
                 shown = join_texts(outcome.values) + " (noted)" * bool(outcome.caveats)
                 assert shown == questions[question], order
+
+
+def test_the_order_in_which_uses_are_followed_does_not_matter():
+    """Uses are in a set, so other names give another order."""
+    code = "local x = 1 load(a{0})() _, d{0} = pcall(require, 'debug') d{0}.setlocal(1, 1, 2)"
+    assert {value_of(f"{code.format(n)} return «x»") for n in range(50)} == {"unknown"}

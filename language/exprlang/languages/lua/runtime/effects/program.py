@@ -156,9 +156,12 @@ class GlobalEffects:
             self._store(GLOBALS, name)
         # Trust in a callee holds only until some use turns out to change it.
         callees: dict[Use, str | None] = dict.fromkeys(uses, "")
-        while stale := [use for use, callee in callees.items() if self._callee(use) != callee]:
-            for use in stale:
-                callee = callees[use] = self._callee(use)
+        # A whole round is judged before any of it is followed, so that order cannot matter.
+        while stale := {
+            use: now for use, was in callees.items() if (now := self._callee(use)) != was
+        }:
+            for use, callee in stale.items():
+                callees[use] = callee
                 self._follow(_primitive(use, callee, equality))
                 if callee is None:
                     del callees[use]
