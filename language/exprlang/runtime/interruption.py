@@ -62,6 +62,10 @@ class UnknownValue:
     def changed(cls, name: str, cause: str) -> Self:
         return cls(may_have_changed(f"`{abbreviate(name)}`", cause))
 
+    @classmethod
+    def without_context(cls, name: str, span: Span) -> Self:
+        return cls(f"`{abbreviate(name)}` is the host's, and there is no context", span)
+
     @property
     def unknown(self) -> Unknown:
         return Unknown(self.reason, self.span)

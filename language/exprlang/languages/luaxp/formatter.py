@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
-from exprlang.languages.luaxp.syntax.kinds import TABLE
+from exprlang.languages.luaxp.syntax import ast
+from exprlang.languages.luaxp.syntax import kinds as k
 from exprlang.languages.luaxp.syntax.operators import AND, OR
 from exprlang.layout.formatter import Formatter
-from exprlang.syntax.kinds import ARGUMENTS, BINARY, PARENTHESIZED, UNARY
 from exprlang.syntax.tree import Element
 
 
@@ -14,14 +14,14 @@ class LuaXPFormatter(Formatter):
     logical_operators = frozenset({*AND, *OR, "??"})
 
     def is_chain(self, element: Element) -> bool:
-        return element.kind == BINARY and element.children[1].kind not in ("=", ".")
+        return element.kind == k.BINARY and ast.operator_of(element) not in ("=", ".")
 
     def _binary(self, node: Element) -> None:
         if self.is_chain(node):
             self.chain(node)
-        elif node.children[1].kind == "=":
-            self.spaced(node.children[:2])
-            self.value(node.children[2])
+        elif ast.operator_of(node) == "=":
+            self.spaced((ast.Binary.left.of(node), ast.Binary.operator.of(node)))
+            self.value(ast.Binary.right.of(node))
         else:
             self.tight(node.children)
 
@@ -30,7 +30,7 @@ class LuaXPFormatter(Formatter):
 
         It allows it after a trailing comma. None is added: in a call, a comma splits the argument.
         """
-        opener, *fields, closer = node.children
+        opener, fields, closer = ast.delimited(node)
         if not fields:
             self.empty(opener, closer)
             return
@@ -46,9 +46,9 @@ class LuaXPFormatter(Formatter):
         self.out.close()
 
     RULES: ClassVar[Mapping[str, Callable[[Any, Element], None]]] = {
-        ARGUMENTS: Formatter.arguments,
-        BINARY: _binary,
-        PARENTHESIZED: Formatter.parenthesized,
-        TABLE: _table,
-        UNARY: Formatter.unary,
+        k.ARGUMENTS: Formatter.arguments,
+        k.BINARY: _binary,
+        k.PARENTHESIZED: Formatter.parenthesized,
+        k.TABLE: _table,
+        k.UNARY: Formatter.unary,
     }

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from exprlang.languages.language import Language
-from exprlang.languages.luaxp.runtime import display, operations
+from exprlang.languages.luaxp.runtime import display
+from exprlang.languages.luaxp.runtime.coercions import coercions
 from exprlang.languages.luaxp.runtime.interpreter import LuaXPInterpreter
-from exprlang.languages.luaxp.runtime.library import BUILTINS, CONSTANT_SIGNATURES
+from exprlang.languages.luaxp.runtime.library import CONSTANT_SIGNATURES, SIGNATURES
 from exprlang.languages.luaxp.runtime.values import Table
 from exprlang.languages.luaxp.semantics.lints.codes import CODES, FORETELLING
 from exprlang.languages.luaxp.semantics.model import LuaXPSemantics
-from exprlang.languages.luaxp.syntax import lexer
-from exprlang.languages.luaxp.syntax.ast import operator_of, prefix_of
+from exprlang.languages.luaxp.semantics.names import LuaXPNames
+from exprlang.languages.luaxp.syntax import ast, lexer
 from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
 from exprlang.languages.luaxp.syntax.grammar import grammar
 from exprlang.languages.luaxp.syntax.kinds import EXPRESSION_KINDS
@@ -44,11 +45,10 @@ class LuaXP(Language):
         self.title = "LuaXP 1.0.4" if self._dialect is RUNTIME else "LuaXP's manual"
         self.grammar = grammar(self._dialect)
         self.is_run = True
-        functions = {name: builtin.signature for name, builtin in BUILTINS.items()}
-        self.builtins = functions | CONSTANT_SIGNATURES
+        self.builtins = SIGNATURES | CONSTANT_SIGNATURES
 
     def semantics(self, parse: Parse, host: Host) -> Semantics:
-        return LuaXPSemantics(self._dialect, parse, host)
+        return LuaXPSemantics(parse, LuaXPNames(parse.root, self._dialect, host))
 
     def interpreter(self, sandbox: Sandbox) -> Interpreter:
         return LuaXPInterpreter(self._dialect, sandbox)
@@ -76,8 +76,7 @@ class LuaXP(Language):
         return None if parse(self.grammar, quoted).errors else quoted
 
     def coercions(self, node: Cursor, operands: Sequence[Raw]) -> Sequence[str]:
-        symbol = operator_of(node) or prefix_of(node) or ""
-        return list(operations.coercions(symbol, operands, self._dialect))
+        return list(coercions(ast.operator_of(node.element), operands, self._dialect))
 
     def one_line(self, entry: Cursor) -> str | None:
         return one_line(entry)

@@ -3,7 +3,7 @@
 from exprlang.languages.lua.runtime.values import NAN_SIGN
 from exprlang.languages.lua.syntax.numbers import format_number, parse_number
 from exprlang.languages.lua.syntax.version import LUA51
-from exprlang.languages.luaxp.runtime.display import mention
+from exprlang.languages.luaxp.runtime.display import phrase
 from exprlang.languages.luaxp.runtime.values import Table
 from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
 from exprlang.runtime.interruption import Failure, Unknown
@@ -29,7 +29,7 @@ def numeric(value: Raw) -> float | None:
 def to_number(value: Raw) -> float:
     number = float(value) if type(value) is bool else numeric(value)
     if number is None:
-        raise Failure(f"Cannot use {mention(value)} as a number")
+        raise Failure(f"Cannot use {phrase(value)} as a number")
     return number
 
 

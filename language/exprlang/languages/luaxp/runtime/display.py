@@ -33,7 +33,7 @@ def describe(value: Raw, characters: int, dialect: Dialect) -> Value | Container
     return Container("table", "{}", size, value.is_list, _items(value), details)
 
 
-def mention(value: Raw) -> str:
+def phrase(value: Raw) -> str:
     """A value in a sentence: `the string "abc"`, `a table`."""
     if value is None:
         return "null"

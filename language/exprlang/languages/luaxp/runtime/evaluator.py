@@ -1,66 +1,77 @@
-"""Turns expressions into closures. It serves runs, folding and selections alike."""
+"""Turns each node into a closure, once. Runs, folding and selections all use it.
+
+Every operation on an `UnknownValue` gives one, so the code beside it can still run.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
-from typing import TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
-from exprlang.languages.luaxp.runtime import calls
-from exprlang.languages.luaxp.runtime.conversions import to_boolean, to_string
-from exprlang.languages.luaxp.runtime.display import mention
+from exprlang.languages.luaxp.runtime.conversions import lua_tostring, to_boolean, to_string
+from exprlang.languages.luaxp.runtime.display import phrase
+from exprlang.languages.luaxp.runtime.effects import may_have_effects
+from exprlang.languages.luaxp.runtime.invalidation import Invalidator
 from exprlang.languages.luaxp.runtime.library import BUILTINS
+from exprlang.languages.luaxp.runtime.library.builtin import Arguments, Function
 from exprlang.languages.luaxp.runtime.operations import Operations
-from exprlang.languages.luaxp.runtime.values import (
-    ABSENT,
-    SLOT_SIZE,
-    Table,
-    first_unknown,
-)
+from exprlang.languages.luaxp.runtime.values import ABSENT, SLOT_SIZE, Table, charged, from_json
 from exprlang.languages.luaxp.runtime.variables import Variables
-from exprlang.languages.luaxp.syntax.ast import callee_of, name_in, quoted
-from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
-from exprlang.languages.luaxp.syntax.kinds import KEYED_FIELD, QUOTED_MEMBER, QUOTED_NAME, TABLE
+from exprlang.languages.luaxp.syntax import ast
+from exprlang.languages.luaxp.syntax import kinds as k
+from exprlang.languages.luaxp.syntax.dialect import RUNTIME
+from exprlang.languages.luaxp.syntax.embedded import embedded_in
 from exprlang.languages.luaxp.syntax.literals import CONSTANTS, is_constant, literal_value
 from exprlang.languages.luaxp.syntax.operators import AND, OR
-from exprlang.languages.luaxp.syntax.scopes import changes_variables, walk
 from exprlang.runtime.interruption import Failure, Unknown, UnknownValue
 from exprlang.runtime.observer import Pause, Raw
-from exprlang.runtime.sandbox import Sandbox
+from exprlang.runtime.sandbox import SAMPLE
+from exprlang.semantics.calls import as_failure, unknown_function, wrong_count
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import BINARY, CALL, INDEX, LITERAL, MEMBER, NAME, PARENTHESIZED, UNARY
 from exprlang.syntax.text import Span, abbreviate
 
 Code: TypeAlias = Callable[[], Raw]
 
+_CHARACTERS_A_STEP = 8
+_SHORT_CIRCUITS = frozenset({*AND, *OR, "??"})
+
+
+class _Call(NamedTuple):
+    node: Cursor
+    name: str
+    arguments: Sequence[Cursor]
+
 
 class Evaluator:
-    def __init__(self, dialect: Dialect, sandbox: Sandbox, variables: Variables) -> None:
-        self.dialect = dialect
-        self.sandbox = sandbox
+    def __init__(self, variables: Variables) -> None:
         self.variables = variables
-        # The branches that were passed over because it is unknown whether they run.
-        self.undecided: list[Cursor] = []
-        self._operations = Operations(dialect, sandbox)
+        self.invalidator = Invalidator(variables)
+        self.skipped: list[Cursor] = []  # the branches of which it is unknown whether they run
+        self._dialect = variables.dialect
+        self._sandbox = variables.sandbox
+        self._operations = Operations(self._dialect, self._sandbox)
 
     def evaluate(self, expression: Cursor) -> Raw:
         """The value of an unbroken expression. Raises an Interruption."""
-        value = self.compile(expression)()
+        value = self._compile(expression)()
         if type(value) is UnknownValue:
-            raise Unknown(value.reason, value.span)
+            raise value.unknown
         self.variables.note_caveats_in(value)
         return value
 
     def run_fragment(self, root: Cursor) -> Sequence[Raw]:
-        return [self.evaluate(entry.child(0)) for entry in root.nodes][-1:]
+        return [self.evaluate(ast.Entry(entry).expression) for entry in root.nodes][-1:]
 
-    def compile(self, node: Cursor) -> Code:
-        self.sandbox.budget.step()
-        return self.observed(node, _RULES[node.kind](self, node))
+    def _compile(self, node: Cursor) -> Code:
+        self._sandbox.budget.step()
+        return self._with_hooks(node, self._RULES[node.kind](self, node))
 
-    def observed(self, node: Cursor, code: Code) -> Code:
-        observer = self.sandbox.observer
+    def _with_hooks(self, node: Cursor, code: Code) -> Code:
+        observer = self._sandbox.observer
         on_value, on_enter = observer.on_value(node), observer.on_enter(node)
-
-        pause = on_enter and Pause(self.run_fragment, cache(partial(self._may_have_effects, node)))
+        if not (on_value or on_enter):
+            return code
+        has_effects = partial(may_have_effects, node, self._dialect)
+        pause = on_enter and Pause(self.run_fragment, cache(has_effects))
 
         def run() -> Raw:
             if on_enter and pause:
@@ -70,72 +81,91 @@ class Evaluator:
                 on_value(value)
             return value
 
-        return run if on_value or on_enter else code
+        return run
 
-    def _may_have_effects(self, node: Cursor) -> bool:
-        callees = (callee_of(part) for part, _ in walk(node, self.dialect))
-        calls_host = any(callee and callee not in BUILTINS for callee in callees)
-        return calls_host or changes_variables(node, self.dialect)
-
-    def pass_over(self, branches: Sequence[Cursor], cause: UnknownValue) -> UnknownValue:
+    def _skip(self, branches: Sequence[Cursor], cause: UnknownValue) -> UnknownValue:
         for branch in branches:
-            self.variables.invalidate(branch, "a branch that may or may not run")
-        self.undecided += branches
+            self.invalidator.invalidate(branch, "a branch that may or may not run")
+        self.skipped += branches
         return cause
 
-    def abandon(self, node: Cursor, cause: UnknownValue) -> UnknownValue:
+    def _invalidate(self, node: Cursor, cause: UnknownValue) -> UnknownValue:
         """For a change to variables that cannot be made because of what is unknown."""
-        self.variables.invalidate(node, f"{quoted(node, 'code')}, whose result is unknown")
+        self.invalidator.invalidate(node, f"{ast.quoted(node, 'code')}, whose result is unknown")
         return cause
+
+    # Operands
 
     def _literal(self, node: Cursor) -> Code:
-        value = literal_value(node.child(0), self.dialect)
+        value = literal_value(node.element, self._dialect)
         return lambda: value
 
     def _name(self, node: Cursor) -> Code:
-        read, name, span = self.variables.read, name_in(node.element), node.span
+        read, name, span = self.variables.read, ast.name_of(node.element), node.span
         return lambda: read(name, span)
 
     def _quoted_name(self, node: Cursor) -> Code:
         def read(spelling: Raw) -> Raw:
-            name = to_string(spelling, self.sandbox).decode("utf-8", "surrogateescape")
+            name = to_string(spelling, self._sandbox).decode("utf-8", "surrogateescape")
             if is_constant(name):
                 return CONSTANTS[name.lower()]
             return self.variables.read(name, node.span)
 
-        return _applied(read, self.compile(node.child(1)), node.span)
+        return _applied(read, self._compile(ast.QuotedName(node).key), node.span)
 
     def _parenthesized(self, node: Cursor) -> Code:
-        return self.compile(node.child(1))
+        return self._compile(ast.Parenthesized(node).inner)
 
-    def _unary(self, node: Cursor) -> Code:
-        symbol, operand = node.children
-        return _applied(self._operations.unary(symbol.kind), self.compile(operand), node.span)
-
-    def _binary(self, node: Cursor) -> Code:
-        left, symbol, right = node.children
-        if symbol.kind == "=":
-            return self._assignment(node, left, right)
-        if symbol.kind in (*AND, *OR, "??"):
-            return self._short_circuit(left, symbol.kind, right)
-        operation, span = self._operations.binary(symbol.kind), node.span
-        left_code, right_code = self.compile(left), self.compile(right)
+    def _table(self, node: Cursor) -> Code:
+        keys: list[float | bytes] = []
+        codes = []
+        position = 1.0
+        for field in ast.Table(node).fields:
+            key = literal_value(named.element, self._dialect) if (named := field.key) else position
+            position = key + 1 if type(key) is float else position
+            keys.append(key)
+            codes.append(self._compile(field.value))
 
         def run() -> Raw:
-            right_value = right_code()  # the runtime works from the right
-            return _apply(operation, left_code(), right_value, span)
+            self._sandbox.budget.allocate(SLOT_SIZE * (len(keys) + 1))
+            values = [code() for code in codes]
+            table = Table()
+            for key, value in zip(keys, values, strict=True):
+                table.set(key, value)
+            return _first_unknown(values) or table
+
+        return run
+
+    # Operators
+
+    def _unary(self, node: Cursor) -> Code:
+        operation = self._operations.unary(ast.prefix_of(node))
+        return _applied(operation, self._compile(ast.Unary(node).operand), node.span)
+
+    def _binary(self, node: Cursor) -> Code:
+        binary, symbol = ast.Binary(node), ast.infix_of(node)
+        if symbol == "=":
+            return self._assignment(node, binary.left, binary.right)
+        if symbol in _SHORT_CIRCUITS:
+            return self._short_circuit(binary.left, symbol, binary.right)
+        operation, span = self._operations.binary(symbol), node.span
+        left, right = self._compile(binary.left), self._compile(binary.right)
+
+        def run() -> Raw:
+            right_value = right()  # the runtime works from the right
+            return _apply(operation, left(), right_value, span)
 
         return run
 
     def _short_circuit(self, left: Cursor, symbol: str, right: Cursor) -> Code:
-        left_code, right_code = self.compile(left), self.compile(right)
-        dialect, stops_at = self.dialect, symbol in OR
+        left_code, right_code = self._compile(left), self._compile(right)
+        dialect, stops_at = self._dialect, symbol in OR
         gives_boolean = dialect is not RUNTIME and symbol != "??"
 
         def run() -> Raw:
             value = left_code()
             if type(value) is UnknownValue:
-                return self.pass_over([right], value)
+                return self._skip([right], value)
             if value is None if symbol == "??" else to_boolean(value, dialect) != stops_at:
                 value = right_code()
             if gives_boolean and type(value) is not UnknownValue:
@@ -145,51 +175,30 @@ class Evaluator:
         return run
 
     def _member(self, node: Cursor) -> Code:
-        base, _, name = node.children
-        code, key, span = self.compile(base), name.text.encode(), node.span
-        return lambda: _apply(self._operations.field, code(), key, span)
+        member, span = ast.Member(node), node.span
+        base, key = self._compile(member.receiver), member.key.text.encode()
+        return lambda: _apply(self._operations.field, base(), key, span)
 
-    def _quoted_member(self, node: Cursor) -> Code:
-        base, key, span = self.compile(node.child(0)), self.compile(node.child(3)), node.span
-        return lambda: _apply(self._operations.field, base(), key(), span)
+    def _subscript(self, node: Cursor) -> Code:
+        subscript, span = ast.Subscript(node), node.span
+        holder = subscript.receiver
+        index = partial(self._operations.subscript, is_after_dot=holder.kind == k.MEMBER)
+        read = index if node.kind == k.INDEX else self._operations.field
+        base, key = self._compile(holder), self._compile(subscript.key)
+        return lambda: _apply(read, base(), key(), span)
 
-    def _index(self, node: Cursor) -> Code:
-        holder = node.child(0)
-        subscript = partial(self._operations.subscript, is_after_dot=holder.kind == MEMBER)
-        base, key, span = self.compile(holder), self.compile(node.child(2)), node.span
-        return lambda: _apply(subscript, base(), key(), span)
-
-    def _table(self, node: Cursor) -> Code:
-        keys: list[float | bytes] = []
-        codes = []
-        position = 1.0
-        for field in node.nodes:
-            *named, value = field.nodes
-            is_keyed = field.kind == KEYED_FIELD
-            key = literal_value(named[0].child(0), self.dialect) if is_keyed else position
-            position = key + 1 if type(key) is float else position
-            keys.append(key)
-            codes.append(self.compile(value))
-
-        def run() -> Raw:
-            self.sandbox.budget.allocate(SLOT_SIZE * (len(keys) + 1))
-            values = [code() for code in codes]
-            table = Table()
-            for key, value in zip(keys, values, strict=True):
-                table.set(key, value)
-            return first_unknown(values) or table
-
-        return run
+    # Assignments
 
     def _assignment(self, node: Cursor, target: Cursor, source: Cursor) -> Code:
-        value_code, on_value = self.compile(source), self.sandbox.observer.on_value(target)
-        if target.kind == NAME:
+        value_code, on_value = self._compile(source), self._sandbox.observer.on_value(target)
+        if target.kind == k.NAME:
             store = partial(self._store_name, node, target.text)
-        elif target.kind == INDEX and target.child(0).kind == NAME:
-            holder, _, key, _ = target.children
-            store = partial(self._store_element, node, holder, key, self.compile(key))
+        elif (index := ast.Index.cast(target)) and index.receiver.kind == k.NAME:
+            key = index.key
+            store = partial(self._store_element, node, index.receiver, key, self._compile(key))
         else:
-            store = partial(_refuse_target, target)
+            failure = Failure("Only `name` or `name[i]` can be assigned to", target.span)
+            store = partial(_raise, failure)
 
         def run() -> Raw:
             value = store(value_code())
@@ -201,60 +210,202 @@ class Evaluator:
 
     def _store_name(self, node: Cursor, name: str, value: Raw) -> Raw:
         if type(value) is UnknownValue:
-            self.abandon(node, value)
+            self._invalidate(node, value)
         self.variables.assign(name, value)
         return value
 
     def _store_element(
         self, node: Cursor, holder: Cursor, key: Cursor, key_code: Code, value: Raw
     ) -> Raw:
-        table, index = self.local_table(holder), key_code()
+        table, index = self._local_table(holder), key_code()
         if table is ABSENT:
             message = f"`{abbreviate(holder.text)}` is not a local, so it cannot be changed"
             raise Failure(message, holder.span)
-        if unknown := first_unknown((value, table, index)):
-            return self.abandon(node, unknown)
+        if unknown := _first_unknown((value, table, index)):
+            return self._invalidate(node, unknown)
         if table is None:
             raise Failure("Cannot set an element of null", holder.span)
         if type(index) is not float or not index >= 1:
-            message = f"Only a subscript from 1 up can be set, not {mention(index)}"
-            raise Failure(message, key.span)
-        if on_value := self.sandbox.observer.on_value(holder):
+            raise Failure(f"Only a subscript from 1 up can be set, not {phrase(index)}", key.span)
+        if on_value := self._sandbox.observer.on_value(holder):
             on_value(table)
-        self.sandbox.budget.allocate(SLOT_SIZE)
+        self._sandbox.budget.allocate(SLOT_SIZE)
         table.set(index, value)
         self.variables.mark(table)
         return value
 
-    def local_table(self, name: Cursor) -> Raw:
-        """What a NAME that is about to be changed holds: a Table, an Opaque, null or ABSENT."""
+    def _local_table(self, name: Cursor) -> Raw:
+        """What a NAME that is about to be changed holds: a Table, UnknownValue, null or ABSENT."""
         value = self.variables.local(name.text)
         if value is ABSENT or value is None or type(value) is UnknownValue:
             return value
         if not isinstance(value, Table):
-            raise Failure(f"`{abbreviate(name.text)}` is {mention(value)}, not a table", name.span)
+            raise Failure(f"`{abbreviate(name.text)}` is {phrase(value)}, not a table", name.span)
         if value.why_unknown:
             return UnknownValue(value.why_unknown, name.span)
-        return value.open(self.sandbox)
+        return value.open(self._sandbox)
+
+    # Calls
+
+    def _call(self, node: Cursor) -> Code:
+        call = _Call(node, ast.callee_of(node.element), ast.Call(node).arguments)
+        builtin, given = BUILTINS.get(call.name), len(call.arguments)
+        if builtin and given < len(builtin.signature.required):
+            return partial(_raise, Failure(wrong_count(builtin.signature, given) or "", node.span))
+        if call.name == "if":
+            return self._if(call)
+        if call.name in ast.LOOPS:
+            return self._loop(call)
+        function = (builtin and builtin.run) or partial(self._host_result, node)
+        if call.name in ast.ARRAY_CHANGERS:
+            return self._array_change(call, function)
+        codes = [self._compile(argument) for argument in call.arguments]
+        return lambda: self._invoke(call, function, [code() for code in codes])
+
+    def _invoke(self, call: _Call, function: Function, values: list[Raw]) -> Raw:
+        if argument := _first_unknown(values):
+            return argument
+        try:
+            result = function(Arguments(call.name, values, call.arguments, self._sandbox))
+        except Failure as failure:
+            failure.at(call.node.span)
+            raise
+        except Unknown as unknown:
+            return UnknownValue(unknown.message, call.node.span)
+        if type(result) is float:
+            return result + 0.0  # -0 becomes 0
+        return charged(result, self._sandbox.budget)
+
+    def _host_result(self, call: Cursor, arguments: Arguments) -> Raw:
+        host, name = self._sandbox.host, arguments.function
+        function = host.functions.get(name)
+        if function is None and host.variables is not None:
+            callee = ast.Call(call).callee
+            meant = self.variables.speller.suggest(name, callee.span, BUILTINS, host.functions)
+            raise as_failure(unknown_function(callee, meant))
+        if function is None:
+            raise Unknown(f"`{abbreviate(name)}` is not a built-in, so only the host could say")
+        if function.returns is None:
+            raise Unknown(f"`{abbreviate(name)}` is the host's, and has no sample result")
+        self._sandbox.note(SAMPLE)
+        return from_json(function.returns, self._sandbox.budget)
+
+    def _if(self, call: _Call) -> Code:
+        condition, *branches = [self._compile(argument) for argument in call.arguments[:3]]
+
+        def run() -> Raw:
+            value = condition()
+            if type(value) is UnknownValue:
+                return self._skip(call.arguments[1:3], value)
+            chosen = 0 if to_boolean(value, self._dialect) else 1
+            return branches[chosen]() if chosen < len(branches) else None
+
+        return run
+
+    def _array_change(self, call: _Call, function: Function) -> Code:
+        """`push` and its kin take a local by name."""
+        target, *others = call.arguments
+        if target.kind != k.NAME:
+            return partial(_raise, Failure(f"`{call.name}` needs a local's name here", target.span))
+        codes = [self._compile(argument) for argument in others]
+
+        def fetch() -> Raw:
+            table = self._local_table(target)
+            return Table() if table is ABSENT or table is None else table
+
+        target_code = self._with_hooks(target, fetch)
+
+        def run() -> Raw:
+            values = [code() for code in codes]
+            table = target_code()
+            result = self._invoke(call, function, [table, *values])
+            if type(result) is UnknownValue:
+                return self._invalidate(call.node, result)
+            if result is table:
+                self.variables.assign(target.text, table)
+            self.variables.mark(table)
+            return result
+
+        return run
+
+    def _loop(self, call: _Call) -> Code:
+        arguments = call.arguments
+        array = self._compile(arguments[0])
+        name = self._compile(arguments[2]) if len(arguments) > 2 else ast.ELEMENT.encode
+        expression, body = self._loop_body(arguments)
+        repeat = partial(self._repeat, body, call.node.element.width // _CHARACTERS_A_STEP)
+
+        def run() -> Raw:
+            values = [array(), None, name()]
+            result = self._invoke(call, repeat, values)
+            if type(result) is not UnknownValue:
+                return result
+            self.skipped += expression if _first_unknown(values) else []
+            return self._invalidate(call.node, result)
+
+        return run
+
+    def _loop_body(self, arguments: Sequence[Cursor]) -> tuple[list[Cursor], Code]:
+        if len(arguments) < 2:
+            return [], partial(self.variables.local, ast.POSITION)
+        body = arguments[1]
+        embedded = embedded_in(body, self._dialect)
+        if embedded is None:
+            return [body], self._compile(body)
+        if embedded.errors:
+            return [], partial(_raise, as_failure(embedded.errors[0]))
+        literal, code = self._compile(body), self._compile(embedded.expression)
+
+        def run() -> Raw:
+            literal()  # so that an observer sees it used
+            return code()
+
+        return [embedded.expression], run
+
+    def _repeat(self, body: Code, steps: int, arguments: Arguments) -> Raw:
+        sandbox, variables, is_map = self._sandbox, self.variables, arguments.function == "map"
+        spelling = arguments.values[2]
+        if type(spelling) is not bytes:
+            raise Unknown(f"`{arguments.function}` is not defined for a name that is no string")
+        name = spelling.decode("utf-8", "surrogateescape")
+        results = Table()
+        elements = [] if arguments.values[0] is None else arguments.array(0)
+        for position, element in enumerate(elements, start=1):
+            sandbox.budget.step(steps)
+            sandbox.budget.allocate(SLOT_SIZE)
+            variables.assign(name, element)
+            if is_map:
+                variables.assign(ast.POSITION, float(position))
+            value = body()
+            if type(value) is UnknownValue:
+                return value
+            if value is not None and is_map:
+                results.set(lua_tostring(element, sandbox), value)
+            elif value is not None:
+                results.array.append(value)
+        return results
+
+    _RULES: ClassVar[dict[str, Callable[["Evaluator", Cursor], Code]]] = {
+        k.LITERAL: _literal,
+        k.NAME: _name,
+        k.QUOTED_NAME: _quoted_name,
+        k.PARENTHESIZED: _parenthesized,
+        k.TABLE: _table,
+        k.UNARY: _unary,
+        k.BINARY: _binary,
+        k.MEMBER: _member,
+        k.QUOTED_MEMBER: _subscript,
+        k.INDEX: _subscript,
+        k.CALL: _call,
+    }
 
 
-_RULES: dict[str, Callable[[Evaluator, Cursor], Code]] = {
-    LITERAL: Evaluator._literal,
-    NAME: Evaluator._name,
-    QUOTED_NAME: Evaluator._quoted_name,
-    PARENTHESIZED: Evaluator._parenthesized,
-    UNARY: Evaluator._unary,
-    BINARY: Evaluator._binary,
-    MEMBER: Evaluator._member,
-    QUOTED_MEMBER: Evaluator._quoted_member,
-    INDEX: Evaluator._index,
-    TABLE: Evaluator._table,
-    CALL: calls.compile_call,
-}
+def _raise(failure: Failure, *_: Raw) -> Raw:
+    raise failure
 
 
-def _refuse_target(target: Cursor, _: Raw) -> Raw:
-    raise Failure("Only `name` or `name[i]` can be assigned to", target.span)
+def _first_unknown(values: Sequence[Raw]) -> UnknownValue | None:
+    return next((value for value in values if type(value) is UnknownValue), None)
 
 
 def _applied(operation: Callable[[Raw], Raw], operand: Code, span: Span) -> Code:

@@ -2,17 +2,15 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from functools import partial
 
 from exprlang.languages.lua.runtime.vm.arithmetic import divide, floor, floored_modulo, power
-from exprlang.languages.lua.syntax.numbers import format_number
-from exprlang.languages.lua.syntax.version import LUA51
 from exprlang.languages.luaxp.runtime.conversions import numeric, to_boolean, to_number, to_string
-from exprlang.languages.luaxp.runtime.display import mention
-from exprlang.languages.luaxp.runtime.values import ABSENT, Table, charged, type_name
+from exprlang.languages.luaxp.runtime.display import phrase
+from exprlang.languages.luaxp.runtime.values import ABSENT, Table, charged
 from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
-from exprlang.languages.luaxp.syntax.operators import AND, NOT_EQUAL, OR
+from exprlang.languages.luaxp.syntax.operators import NOT_EQUAL
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
@@ -25,7 +23,7 @@ def _factor(bits: float) -> float:
     return power(2.0, bits)
 
 
-_ARITHMETIC: dict[str, Callable[[float, float], float]] = {
+ARITHMETIC: dict[str, Callable[[float, float], float]] = {
     "-": operator.sub,
     "*": operator.mul,
     "/": divide,
@@ -33,7 +31,7 @@ _ARITHMETIC: dict[str, Callable[[float, float], float]] = {
     "<<": lambda number, bits: number * _factor(bits),
     ">>": lambda number, bits: floor(divide(number, _factor(bits))),
 }
-_BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
+BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 _ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 COMPARISONS = frozenset({*_ORDER, "==", *NOT_EQUAL})
 
@@ -55,10 +53,10 @@ class Operations:
 
     def binary(self, symbol: str) -> Callable[[Raw, Raw], Raw]:
         """Of an operator that always evaluates both sides."""
-        if symbol in _ARITHMETIC:
-            return partial(_calculate, _ARITHMETIC[symbol])
-        if symbol in _BITWISE:
-            return partial(self._bitwise, _BITWISE[symbol])
+        if symbol in ARITHMETIC:
+            return partial(_calculate, ARITHMETIC[symbol])
+        if symbol in BITWISE:
+            return partial(self._bitwise, BITWISE[symbol])
         if symbol in _ORDER:
             return partial(_compare, _ORDER[symbol])
         if symbol in NOT_EQUAL:
@@ -71,11 +69,11 @@ class Operations:
             return None if value is ABSENT else charged(value, self._sandbox.budget)
         if table is None and "nullderefnull" in self._options:
             return None
-        raise Failure(f"Cannot read a field of {mention(table)}")
+        raise Failure(f"Cannot read a field of {phrase(table)}")
 
     def subscript(self, table: Raw, key: Raw, *, is_after_dot: bool) -> Raw:
         if not isinstance(table, Table):
-            raise Failure(f"Cannot subscript {mention(table)}")
+            raise Failure(f"Cannot subscript {phrase(table)}")
         value = table.open(self._sandbox).get(key)
         if value is not ABSENT:
             return charged(value, self._sandbox.budget)
@@ -83,7 +81,7 @@ class Operations:
             return None
         detail = "; arrays start at 1" if key == 0 else ""
         size = count(table.size, "entry", "entries")
-        raise Failure(f"Nothing is at {mention(key)} in this table of {size}{detail}")
+        raise Failure(f"Nothing is at {phrase(key)} in this table of {size}{detail}")
 
     def _not(self, value: Raw) -> Raw:
         return float(~_bits(value)) if type(value) is float else not self._truth(value)
@@ -96,7 +94,7 @@ class Operations:
     def _add(self, left: Raw, right: Raw) -> Raw:
         if type(left) is float and type(right) is float:
             return left + right
-        if _adds(left, right, self._dialect):
+        if adds(left, right, self._dialect):
             return _calculate(operator.add, left, right)
         return self._join(left, right)
 
@@ -106,7 +104,7 @@ class Operations:
         return bytes(left + right)
 
     def _equal(self, left: Raw, right: Raw) -> bool:
-        common = _compared_as(left, right)
+        common = compared_as(left, right)
         if common == "boolean":
             return self._truth(left) == self._truth(right)
         if common == "number":
@@ -116,7 +114,7 @@ class Operations:
         return left is right
 
     def _not_equal(self, left: Raw, right: Raw) -> bool:
-        is_inverted = self._dialect is RUNTIME and _compared_as(left, right) == "boolean"
+        is_inverted = self._dialect is RUNTIME and compared_as(left, right) == "boolean"
         return self._equal(left, right) == is_inverted
 
     def _bitwise(self, how: Callable[[int, int], int], left: Raw, right: Raw) -> Raw:
@@ -134,7 +132,7 @@ def _calculate(how: Callable[[float, float], float], left: Raw, right: Raw) -> f
 
 def _compare(how: Callable[[Raw, Raw], Raw], left: Raw, right: Raw) -> Raw:
     if type(left) is not type(right) or type(left) not in (float, bytes):
-        raise Failure(f"Cannot compare {mention(left)} with {mention(right)}")
+        raise Failure(f"Cannot compare {phrase(left)} with {phrase(right)}")
     return how(left, right)
 
 
@@ -143,13 +141,13 @@ def _bits(number: float) -> int:
     return (round(number) + 2**31) % 2**32 - 2**31 if math.isfinite(number) else 0
 
 
-def _adds(left: Raw, right: Raw, dialect: Dialect) -> bool:
+def adds(left: Raw, right: Raw, dialect: Dialect) -> bool:
     if dialect is not RUNTIME:
         return not (type(left) is bytes and type(right) is bytes)
     return all(type(value) is bool or numeric(value) is not None for value in (left, right))
 
 
-def _compared_as(left: Raw, right: Raw) -> str | None:
+def compared_as(left: Raw, right: Raw) -> str | None:
     if left is None or right is None:
         return None
     types = (type(left), type(right))
@@ -157,36 +155,3 @@ def _compared_as(left: Raw, right: Raw) -> str | None:
         return "boolean"
     is_numeric = float in types and numeric(left) is not None and numeric(right) is not None
     return "number" if is_numeric else "string"
-
-
-def coercions(symbol: str, operands: Sequence[Raw], dialect: Dialect) -> Iterator[str]:
-    """A clause for each operand that the operator converts."""
-    wanted = _wanted_type(symbol, operands, dialect)
-    if dialect is RUNTIME and symbol in AND + OR:
-        operands = operands[:1]
-    for value in operands:
-        if wanted is None or type_name(value) == wanted:
-            continue
-        if wanted == "boolean":
-            yield f"{mention(value)} counts as {str(to_boolean(value, dialect)).lower()}"
-        elif wanted == "number" and (type(value) is bool or numeric(value) is not None):
-            yield f"{mention(value)} becomes {mention(to_number(value))}"
-        elif wanted == "string" and not isinstance(value, Table):
-            text = format_number(value, LUA51) if type(value) is float else str(value).lower()
-            yield f"{mention(value)} becomes {mention(b'' if value is None else text.encode())}"
-
-
-def _wanted_type(symbol: str, operands: Sequence[Raw], dialect: Dialect) -> str | None:
-    if symbol in _BITWISE or symbol == "!":
-        return None if all(type(value) is float for value in operands) else "boolean"
-    if symbol in AND + OR:
-        return "boolean"
-    if symbol in _ARITHMETIC:
-        return "number"
-    if len(operands) != 2:
-        return None
-    if symbol == "+":
-        return "number" if _adds(operands[0], operands[1], dialect) else "string"
-    if symbol == "==" or symbol in NOT_EQUAL:
-        return _compared_as(*operands)
-    return "string" if symbol == ".." else None

@@ -12,7 +12,7 @@ from typing import Any, Final
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Json
-from exprlang.runtime.interruption import Unknown, UnknownValue
+from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
 
@@ -21,10 +21,6 @@ SLOT_SIZE: Final = 100
 
 GAPS: Final = Caveat("Lua does not promise where an array with gaps ends")
 ORDER: Final = Caveat("LuaXP does not promise the order of a table's keys")
-
-
-def first_unknown(values: Iterable[Raw]) -> UnknownValue | None:
-    return next((value for value in values if type(value) is UnknownValue), None)
 
 
 class Table:

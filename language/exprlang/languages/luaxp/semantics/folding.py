@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 from exprlang.languages.luaxp.runtime.evaluator import Evaluator
 from exprlang.languages.luaxp.runtime.values import ABSENT, Table
 from exprlang.languages.luaxp.runtime.variables import Variables
-from exprlang.languages.luaxp.semantics.names import Names
-from exprlang.languages.luaxp.syntax.ast import arguments_of
+from exprlang.languages.luaxp.semantics.names import LuaXPNames
+from exprlang.languages.luaxp.syntax.ast import Loop
 from exprlang.languages.luaxp.syntax.dialect import Dialect
-from exprlang.languages.luaxp.syntax.scopes import Loop, Role
+from exprlang.languages.luaxp.syntax.scopes import Loops
 from exprlang.runtime.interruption import Failure, Unknown, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
+from exprlang.semantics.variables import Access
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span, abbreviate
 
@@ -19,16 +20,14 @@ from exprlang.syntax.text import Span, abbreviate
 class Folder:
     """A name is constant if it is the host's and never set, or set once, by an earlier entry."""
 
-    def __init__(self, dialect: Dialect, names: Callable[[], Names], sandbox: Sandbox) -> None:
-        self._dialect = dialect
-        self._names = names  # it reads the whole file, so only when a name comes up
+    def __init__(self, names: LuaXPNames, sandbox: Sandbox) -> None:
+        self._names = names
         self._sandbox = sandbox
-        self._host = Variables(dialect, sandbox)
+        self._host = Variables(names.dialect, sandbox)
         self._defined: dict[str, Raw] = {}
 
     def evaluator(self) -> Evaluator:
-        variables = _Constants(self._dialect, self._sandbox, self._constant)
-        return Evaluator(self._dialect, self._sandbox, variables)
+        return Evaluator(_Constants(self._names.dialect, self._sandbox, self._constant))
 
     def value(self, expression: Cursor) -> Raw:
         """ABSENT if it has none."""
@@ -37,17 +36,15 @@ class Folder:
         except (Failure, Unknown):
             return ABSENT
 
-    def run_fragment(self, fragment: Cursor, loop: Loop | None) -> Sequence[Raw]:
+    def run_fragment(self, fragment: Cursor, loops: Loops) -> Sequence[Raw]:
         """In a loop over a constant array, as on its last turn."""
         evaluator = self.evaluator()
-        self._enter(loop, evaluator)
+        for loop in reversed(loops):
+            self._enter(loop, evaluator)
         return evaluator.run_fragment(fragment)
 
-    def _enter(self, loop: Loop | None, evaluator: Evaluator) -> None:
-        if loop is None:
-            return
-        self._enter(loop.outer, evaluator)
-        source, turn = arguments_of(loop.call)[0], None
+    def _enter(self, loop: Loop, evaluator: Evaluator) -> None:
+        source, turn = loop.arguments[0], None
         try:
             array = None if source.is_broken else evaluator.evaluate(source)
             if isinstance(array, Table) and (elements := array.elements(self._sandbox)):
@@ -56,25 +53,25 @@ class Folder:
             turn = None
         for index, name in enumerate(loop.names):
             if name is not None:
-                is_steady = all(setter.role is Role.BIND for setter in self._names().setters[name])
-                value = turn[index] if turn and is_steady else _not_constant(name)
+                is_only_bound = all(it.access is Access.BIND for it in self._names.writes(name))
+                value = turn[index] if turn and is_only_bound else _not_constant(name)
                 evaluator.variables.assign(name, value)
 
     def _constant(self, name: str, span: Span) -> Raw:
-        if definition := self._names().definition(name, span.start):
+        if definition := self._names.only_value(name, span.start):
             if name not in self._defined:
                 self._sandbox.budget.admit(definition.element.width)
                 self._defined[name] = self.value(definition)
-            value = ABSENT if name in self._names().changed else self._defined[name]
+            value = ABSENT if name in self._names.mutated else self._defined[name]
         else:
-            value = ABSENT if self._names().may_be_set(name) else self._host.read(name, span)
-        if value is ABSENT or (isinstance(value, Table) and self._names().changes_shared_tables):
+            value = ABSENT if self._names.may_be_set(name) else self._host.read(name, span)
+        if value is ABSENT or (isinstance(value, Table) and self._names.mutates_shared_tables):
             return _not_constant(name, span)
         return value
 
 
 def without_variables(dialect: Dialect, sandbox: Sandbox) -> Evaluator:
-    return Evaluator(dialect, sandbox, _Constants(dialect, sandbox, _not_constant))
+    return Evaluator(_Constants(dialect, sandbox, _not_constant))
 
 
 class _Constants(Variables):

@@ -1,155 +1,192 @@
-"""What the variables of one file are, as far as reading it tells."""
+"""What each name stands for: a local, a function, a constant, or a part of the context."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
-from exprlang.languages.luaxp.syntax.ast import (
-    arguments_of,
-    callee_of,
-    operator_of,
-    string_of,
-    without_parentheses,
-)
+from exprlang.languages.luaxp.runtime.library import CONSTANT_SIGNATURES, SIGNATURES
+from exprlang.languages.luaxp.syntax import ast
+from exprlang.languages.luaxp.syntax import kinds as k
 from exprlang.languages.luaxp.syntax.dialect import Dialect
-from exprlang.languages.luaxp.syntax.kinds import QUOTED_MEMBER, QUOTED_NAME, TABLE
-from exprlang.languages.luaxp.syntax.scopes import Mention, Role, mentions
-from exprlang.runtime.host import Host, Json, JsonPath
+from exprlang.languages.luaxp.syntax.lexer import is_name
+from exprlang.languages.luaxp.syntax.scopes import loops_around, occurrences, walk
+from exprlang.runtime.host import Host, JsonPath
+from exprlang.semantics.environment import Environment
+from exprlang.semantics.names import Names
+from exprlang.semantics.symbols import Candidates, Definition, Reference, Symbol, SymbolKind
+from exprlang.semantics.variables import Access, Bindings, Occurrence, Variable
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import ENTRY, INDEX, MEMBER, NAME
 from exprlang.syntax.text import Span
 
-_SETTING = (Role.ASSIGN, Role.BIND, Role.GROW)
 _LONGEST_SUBSCRIPT = 9
+_CONSTANTS = {
+    name: Symbol(name, SymbolKind.BUILTIN, signature=signature)
+    for name, signature in CONSTANT_SIGNATURES.items()
+}
 
 
-class Names:
-    """LuaXP has one scope: a local lasts from where it is first set to the end of the file."""
+class LuaXPNames(Names):
+    """Until a local is set, its name means the host's value. Functions have names of their own."""
 
     def __init__(self, root: Cursor, dialect: Dialect, host: Host) -> None:
-        self._host = host
-        self._by_start: dict[int, Mention] = {}
+        super().__init__(root, Environment(host, SIGNATURES))
+        self.dialect = dialect
         self._paths: dict[Span, JsonPath | None] = {}
-        by_name: dict[str | None, list[Mention]] = defaultdict(list)
-        setters: dict[str | None, list[Mention]] = defaultdict(list)
-        for mention in mentions(root, dialect):
-            by_name[mention.name].append(mention)
-            if mention.node.kind in (NAME, QUOTED_NAME):
-                self._by_start[mention.node.start] = mention
-            if mention.role in _SETTING:
-                setters[mention.name].append(mention)
-        self.mentions = dict(by_name)
-        self.setters = dict(setters)  # under None, those of a computed name
-        self._set_from = {name: _takes_effect(found[0]) for name, found in setters.items()}
-        self.changed = {
-            name
-            for name, found in by_name.items()
-            if any(mention.role in (Role.CHANGE, Role.GROW) for mention in found)
+
+    @cached_property
+    def bindings(self) -> Bindings:
+        return Bindings(occurrences(self.root, self.dialect))
+
+    # Symbols
+
+    def function(self, name: str) -> Symbol | None:
+        return self.environment.builtin(name) or self.environment.host_function(name)
+
+    def symbol_at(self, token: Cursor) -> Symbol | None:
+        node = token.parent or token
+        if node.kind == k.LITERAL:
+            return _CONSTANTS.get(token.text.lower())
+        if node.kind == k.MEMBER:
+            path = self.host_path(node)
+            return Symbol(token.text, SymbolKind.HOST if path else SymbolKind.FIELD, host_path=path)
+        if node.parent and node.parent.kind == k.CALL:
+            return self.function(token.text)
+        return super().symbol_at(token)
+
+    def symbol_of(self, variable: Variable) -> Symbol:
+        name, writes = variable.name, variable.writes
+        if variable.frame is None:
+            return self.environment.sample((name,)) or Symbol(name, SymbolKind.HOST)
+        if not writes:
+            return Symbol(name, SymbolKind.LOCAL)
+        kind = SymbolKind.PARAMETER if writes[0].access is Access.BIND else SymbolKind.LOCAL
+        value = None if name in self.mutated else self.only_value(name, self.root.end)
+        is_constant = value and all(part.kind != k.NAME for part in value.walk())
+        return Symbol(name, SymbolKind.CONSTANT if is_constant else kind, writes[0].span)
+
+    def other_references(self, token: Cursor) -> Iterator[Reference]:
+        node, symbol = token.parent, self.symbol_at(token)
+        if node is None or symbol is None:
+            return
+        alike = (other for other, _ in walk(self.root, self.dialect) if other.kind == node.kind)
+        for other in alike:
+            name = ast.Word(other).token
+            is_same = name.text.lower() == token.text.lower() and self.symbol_at(name) == symbol
+            if is_same and (symbol.kind is not SymbolKind.FIELD or _is_same_code(node, other)):
+                yield Reference(name.span, False)
+
+    def definition_of(self, variable: Variable) -> Definition | None:
+        return None if variable.writes[0].access is Access.BIND else super().definition_of(variable)
+
+    def candidates(self, token: Cursor) -> Candidates:
+        if (member := ast.Member.cast(token.parent)) is None:
+            return Candidates(self._in_scope(token))
+        base = member.receiver
+        while base.kind == k.UNARY or base.kind in ast.Postfix.kinds:  # `#a.` is meant as `#(a.`
+            base = ast.Unary(base).operand if base.kind == k.UNARY else ast.Postfix(base).receiver
+        return Candidates(receiver=Span(base.start, member.receiver.end))
+
+    def _in_scope(self, token: Cursor) -> Iterator[Symbol]:
+        """The loop's element comes first, and then the newest local."""
+        loops, environment = loops_around(token), self.environment
+        bound = [name for loop in loops for name in loop.names]
+        visible = {
+            it.name: it
+            for it in reversed(list(self.visible(token, self.bindings.top)))
+            if is_name(it.name)
+            if it.name in bound or any(write.access is not Access.BIND for write in it.writes)
         }
-        # Whether a table may be changed through a name other than the one that it was made for.
-        self.changes_shared_tables = not all(
-            _makes_table(setter) for name in self.changed for setter in self.setters.get(name, ())
+        yield from map(
+            self.symbol_of, sorted(visible.values(), key=lambda it: [it.name] != bound[:1])
         )
+        yield from (symbol for symbol in environment.members() if symbol.name not in visible)
+        yield from filter(None, map(self.function, {**environment.host.functions, **SIGNATURES}))
+        yield from _CONSTANTS.values()
 
-    def at(self, name: Cursor) -> Mention | None:
-        return self._by_start.get(name.start)
+    # What a variable may hold
 
-    def is_local(self, mention: Mention) -> bool:
-        return mention.role is not Role.READ or self.is_set_by(mention.name, mention.node.start)
-
-    def is_set_by(self, name: str | None, offset: int) -> bool:
-        return name in self._set_from and self._set_from[name] <= offset
+    def writes(self, name: str) -> Sequence[Occurrence]:
+        variable = self.bindings.top.variables.get(name)
+        return variable.writes if variable else ()
 
     def may_be_set(self, name: str) -> bool:
-        return name in self.setters or None in self.setters
+        return bool(self.writes(name)) or self._sets_any_name
 
-    def definition(self, name: str, offset: int) -> Cursor | None:
+    @cached_property
+    def _sets_any_name(self) -> bool:
+        return any(occurrence.may_assign for occurrence in self.bindings.computed)
+
+    @cached_property
+    def mutated(self) -> set[str]:
+        return {
+            name
+            for name, variable in self.bindings.top.variables.items()
+            if any(it.access in (Access.MUTATE, Access.EXTEND) for it in variable.occurrences)
+        }
+
+    @cached_property
+    def mutates_shared_tables(self) -> bool:
+        """Whether a table may be changed through a name other than the one that it was made for."""
+        return not all(_makes_table(write) for name in self.mutated for write in self.writes(name))
+
+    def only_value(self, name: str, offset: int) -> Cursor | None:
         """The expression whose value the name has at `offset`, if it never gets another."""
-        setters = self.setters.get(name, ())
-        assignment = assignment_of(setters[0]) if len(setters) == 1 else None
-        if assignment is None or None in self.setters or assignment.end > offset:
-            return None
-        entry = assignment.parent
-        is_entry = entry and entry.kind == ENTRY and entry.parent and not entry.parent.parent
-        return assignment.child(2) if entry and is_entry and not entry.is_broken else None
+        writes = self.writes(name)
+        value = writes[0].value if len(writes) == 1 and not self._sets_any_name else None
+        entry = value.parent.parent if value and value.parent and value.end <= offset else None
+        is_entry = entry and entry.kind == k.ENTRY and entry.parent and not entry.parent.parent
+        return value if entry and is_entry and not entry.is_broken else None
 
     def host_path(self, node: Cursor) -> JsonPath | None:
         """Where in the context a value comes from. For any element of an array, the first."""
-        node = without_parentheses(node)
+        node = ast.unparenthesized(node)
         if node.span not in self._paths:
             self._paths[node.span] = self._find_path(node)
         return self._paths[node.span]
 
-    def sample(self, path: JsonPath | None) -> Json:
-        if not path or self._host.variables is None:
-            return None
-        value = self._host.variables.get(str(path[0]))
-        for key in path[1:]:
-            value = _inside(value, key)
-        return value
-
     def _find_path(self, node: Cursor) -> JsonPath | None:
-        if node.kind in (NAME, QUOTED_NAME):
-            mention = self.at(node)
-            return self._path_of_variable(mention) if mention else None
-        if node.kind == MEMBER:
-            return self._step(node.child(0), node.child(2).text)
-        if node.kind in (INDEX, QUOTED_MEMBER):
-            key = node.child(-2)
+        if node.kind in (k.NAME, k.QUOTED_NAME):
+            return self._path_of_variable(ast.name_span(node))
+        if member := ast.Member.cast(node):
+            return self._step(member.receiver, member.key.text)
+        if subscript := ast.Subscript.cast(node):
+            key = subscript.key
             text = key.text if key.end - key.start <= _LONGEST_SUBSCRIPT else ""
             index = int(text) - 1 if text.isascii() and text.isdigit() else 0
-            return self._step(node.child(0), string_of(key) or index)
-        callee = callee_of(node)
-        if callee in ("first", "last", "select") and (arguments := arguments_of(node)):
-            array = self.sample(self.host_path(arguments[0]))
+            return self._step(subscript.receiver, ast.string_of(key) or index)
+        callee = ast.callee_of(node.element)
+        if callee in ("first", "last", "select") and (arguments := ast.Call(node).arguments):
+            array = self.environment.host.sample(self.host_path(arguments[0]) or ())
             index = len(array) - 1 if callee == "last" and isinstance(array, list) else 0
             return self._step(arguments[0], index)
         return None
 
-    def _path_of_variable(self, mention: Mention) -> JsonPath | None:
-        name, _, node, innermost = mention
-        if name is None:
+    def _path_of_variable(self, span: Span | None) -> JsonPath | None:
+        occurrence, variable = (
+            self.bindings.occurrence_at.get(span),
+            self.bindings.variable_at.get(span),
+        )
+        if occurrence is None or variable is None:
             return None
-        if innermost and (loop := innermost.binding(name)):
-            return self._step(arguments_of(loop.call)[0], 0) if name == loop.names[0] else None
-        if not self.is_local(mention):
-            return (name,) if name in (self._host.variables or ()) else None
-        definition = self.definition(name, node.start)
-        return self.host_path(definition) if definition else None
+        if loop := ast.Loop.cast(occurrence.loop):
+            return self._step(loop.arguments[0], 0) if variable.name == loop.names[0] else None
+        if variable.frame is None:
+            return self.symbol_of(variable).host_path
+        value = self.only_value(variable.name, occurrence.node.start)
+        return self.host_path(value) if value else None
 
     def _step(self, base: Cursor, key: str | int) -> JsonPath | None:
-        path = self.host_path(base)
-        holder = self.sample(path)
-        is_there = (isinstance(holder, dict) and key in holder) or _inside(holder, key) is not None
-        return (*path, key) if path and is_there else None
-
-    def same_variable(self, mention: Mention) -> Sequence[Mention]:
-        """Until a local is set, its name means the host's value."""
-        is_local = self.is_local(mention)
-        return [other for other in self.mentions[mention.name] if self.is_local(other) == is_local]
+        """A field that is null is there, but an element that is null is not."""
+        host, path = self.environment.host, (*(self.host_path(base) or ()), key)
+        is_there = host.has(path) if isinstance(key, str) else host.sample(path) is not None
+        return path if path[1:] and is_there else None
 
 
-def assignment_of(mention: Mention) -> Cursor | None:
-    node = mention.node
-    return node.parent if not node.index and operator_of(node.parent) == "=" else None
+def _makes_table(write: Occurrence) -> bool:
+    if write.value is None:
+        return write.access is Access.EXTEND
+    value = ast.unparenthesized(write.value).element
+    return value.kind == k.TABLE or ast.callee_of(value) in ("list", "split", "slice", "iterate")
 
 
-def _takes_effect(setter: Mention) -> int:
-    if setter.loop and setter.role is Role.BIND:
-        return setter.loop.call.child(1).child(1).end  # that of the array
-    return (assignment_of(setter) or setter.node).end
-
-
-def _makes_table(setter: Mention) -> bool:
-    assignment = assignment_of(setter)
-    if assignment is None:
-        return setter.role is Role.GROW
-    value = without_parentheses(assignment.child(2))
-    return value.kind == TABLE or callee_of(value) in ("list", "split", "slice", "iterate")
-
-
-def _inside(value: Json, key: str | int) -> Json:
-    if isinstance(value, dict) and isinstance(key, str):
-        return value.get(key)
-    if isinstance(value, list) and isinstance(key, int) and 0 <= key < len(value):
-        return value[key]
-    return None
+def _is_same_code(node: Cursor, other: Cursor) -> bool:
+    return node.end - node.start == other.end - other.start and node.text == other.text

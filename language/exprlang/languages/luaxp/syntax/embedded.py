@@ -4,13 +4,13 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from exprlang.languages.luaxp.syntax.ast import LOOPS, SECOND_ARGUMENT, callee_of
+from exprlang.languages.luaxp.syntax import ast
 from exprlang.languages.luaxp.syntax.dialect import Dialect
 from exprlang.languages.luaxp.syntax.grammar import grammar
 from exprlang.languages.luaxp.syntax.literals import ESCAPE, unescape
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Related
-from exprlang.syntax.kinds import ARGUMENTS, LITERAL, STRING
+from exprlang.syntax.kinds import LITERAL, STRING
 from exprlang.syntax.parse import parse
 from exprlang.syntax.text import Span, TextEdit
 from exprlang.syntax.tree import BROKEN, Element, Node, Token
@@ -22,17 +22,14 @@ class Embedded(NamedTuple):
 
     @property
     def expression(self) -> Cursor:
-        return self.root.child(0).child(0)
+        return ast.Entry(ast.Fragment(self.root).first_entry).expression
 
 
 def embedded_in(literal: Cursor, dialect: Dialect) -> Embedded | None:
-    arguments = literal.parent
-    if literal.kind != LITERAL or literal.index != SECOND_ARGUMENT or literal.is_broken:
+    if literal.kind != LITERAL or ast.callee_around(literal, 1) not in ast.LOOPS:
         return None
-    if not (arguments and arguments.kind == ARGUMENTS and arguments.parent):
-        return None
-    token = literal.child(0)
-    if token.kind != STRING or callee_of(arguments.parent) not in LOOPS:
+    token = ast.Literal(literal).token
+    if token.kind != STRING or literal.is_broken:
         return None
     tree, errors = _parse(token.text, dialect)
     start = token.start + 1

@@ -1,21 +1,12 @@
 """Forms that read well, and that the runtime's scanner refuses or gets wrong."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
-from exprlang.languages.luaxp.syntax.kinds import (
-    FRAGILE_ESCAPE,
-    KEYED_FIELD,
-    QUOTED_MEMBER,
-    TABLE,
-    TABLE_COMMA,
-    UNPAIRED_BRACKETS,
-    UNPAIRED_PARENTHESES,
-)
+from exprlang.languages.luaxp.syntax import ast
+from exprlang.languages.luaxp.syntax import kinds as k
 from exprlang.languages.luaxp.syntax.literals import quote, unescape
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix
-from exprlang.syntax.kinds import BINARY, INDEX, LITERAL, MEMBER, STRING
 from exprlang.syntax.text import Span, TextEdit
 from exprlang.syntax.tree import Element, Token
 
@@ -24,23 +15,23 @@ _WAY_AROUND = "assign the string to a variable first"
 
 def check_brackets(node: Cursor, hazards: int) -> Iterator[Diagnostic]:
     """What is inside the brackets of `node`, and has one of the flags that they are upset by."""
-    for found in node.walk(hazards & ~TABLE_COMMA) if hazards & ~TABLE_COMMA else ():
-        if found.kind == STRING:
+    for found in node.walk(hazards & ~k.TABLE_COMMA) if hazards & ~k.TABLE_COMMA else ():
+        if found.kind == k.STRING:
             yield _mishandled_string(found, found.element.flags & hazards)
-    pending = [node] if hazards & TABLE_COMMA else []
+    pending = [node] if hazards & k.TABLE_COMMA else []
     while pending:
         found = pending.pop()
-        if found.kind == TABLE:
+        if found.kind == k.TABLE:
             message = "LuaXP splits arguments at this table's commas; put it in parentheses"
             yield Diagnostic(found.span, message, fixes=_parenthesize(found))
         else:
-            pending += found.flagged(TABLE_COMMA)
+            pending += found.flagged(k.TABLE_COMMA)
 
 
 def _mishandled_string(string: Cursor, hazard: int) -> Diagnostic:
-    if hazard != FRAGILE_ESCAPE:
+    if hazard != k.FRAGILE_ESCAPE:
         what, around = (
-            ("brackets", "[ ]") if hazard == UNPAIRED_BRACKETS else ("parentheses", "( )")
+            ("brackets", "[ ]") if hazard == k.UNPAIRED_BRACKETS else ("parentheses", "( )")
         )
         message = f"LuaXP counts this string's unpaired {what} as part of the `{around}` around it"
         return Diagnostic(string.span, f"{message}; {_WAY_AROUND}")
@@ -52,24 +43,19 @@ def _mishandled_string(string: Cursor, hazard: int) -> Diagnostic:
     return Diagnostic(string.span, f"{message}; use the other quotes", fixes=(fix,))
 
 
-def check_table(table: Cursor) -> Iterator[Diagnostic]:
-    gaps: list[Cursor] = []
-    for field, following in pairwise(table.children[1:]):
-        parts = field.children
-        value = parts[2 if field.kind == KEYED_FIELD else 0]
+def check_table(table: ast.Table) -> Iterator[Diagnostic]:
+    for value in (field.value for field in table.fields):
         if not _is_operand(value.element):
             message = "A table's value can be only one operand; put this in parentheses"
             yield Diagnostic(value.span, message, fixes=_parenthesize(value))
-        delimiters = parts[1::2] if parts[-1].is_token else [*parts[1::2], following]
-        gaps += [delimiter for delimiter in delimiters if delimiter.element.lead]
-    if gaps:
+    if gaps := table.spaced_delimiters:
         yield _stray_space(gaps)
 
 
 def _is_operand(value: Element) -> bool:
-    if value.kind == INDEX:
-        value = value.children[0]
-    return value.kind not in (BINARY, MEMBER, QUOTED_MEMBER)
+    if value.kind == k.INDEX:
+        value = ast.Index.receiver.of(value)
+    return value.kind not in (k.BINARY, k.MEMBER, k.QUOTED_MEMBER)
 
 
 def _stray_space(delimiters: list[Cursor]) -> Diagnostic:
@@ -89,19 +75,18 @@ def _stray_space(delimiters: list[Cursor]) -> Diagnostic:
 
 
 def _parenthesize(node: Cursor) -> tuple[Fix, ...]:
-    return () if node.element.flags & UNPAIRED_PARENTHESES else (Fix.parenthesize(node.span),)
+    return () if node.element.flags & k.UNPAIRED_PARENTHESES else (Fix.parenthesize(node.span),)
 
 
-def misplaced_subscript(index: Cursor) -> Diagnostic:
+def misplaced_subscript(index: ast.Index) -> Diagnostic:
     """`a[1][2]`, `f()[1]` or `["x"][1]`."""
-    base, opener, key, _ = index.children
-    span = Span(opener.start, index.end)
+    base, key, span = index.receiver, index.key, Span(index.opener.start, index.syntax.end)
     message = "Only a bare name takes a subscript, and only one"
-    if key.kind == LITERAL and key.child(0).kind == STRING:
-        fix = Fix("Insert `.`", (TextEdit.insert(opener.start, "."),))
+    if key.kind == k.LITERAL and ast.Literal(key).token.kind == k.STRING:
+        fix = Fix("Insert `.`", (TextEdit.insert(span.start, "."),))
         return Diagnostic(span, f"{message}; put a `.` before it", fixes=(fix,))
     fixes: tuple[Fix, ...] = ()
     if key.text == "1" and not base.element.flags:
-        edits = (TextEdit.insert(base.start, "first("), TextEdit(Span(base.end, index.end), ")"))
+        edits = (TextEdit.insert(base.start, "first("), TextEdit(Span(base.end, span.end), ")"))
         fixes = (Fix("Use `first`", edits),)
     return Diagnostic(span, f"{message}; assign what is before it to a variable", fixes=fixes)

@@ -3,15 +3,10 @@
 import re
 from functools import partial
 
+from exprlang.languages.luaxp.syntax import kinds as k
 from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
-from exprlang.languages.luaxp.syntax.kinds import (
-    FRAGILE_ESCAPE,
-    UNPAIRED_BRACKETS,
-    UNPAIRED_PARENTHESES,
-)
 from exprlang.languages.luaxp.syntax.literals import ESCAPE, NUMERAL, is_constant
 from exprlang.syntax.diagnostic import Diagnostic, Fix
-from exprlang.syntax.kinds import IDENTIFIER, NUMBER, STRAY, STRING
 from exprlang.syntax.lexer import Lexeme, Lexicon
 from exprlang.syntax.text import Span, TextEdit, abbreviate
 
@@ -22,8 +17,8 @@ _FOREIGN = {"===": "==", "!==": "!=", "=>": ">=", "=<": "<="}
 # Each with the operator that it is parsed as, so that one error results.
 _LACKING = {
     "**": ("*", "LuaXP has no `**`; use `pow(base, exponent)`"),
-    "?": (STRAY, "LuaXP has no `? :`; use `if(condition, a, b)`"),
-    "~": (STRAY, "LuaXP has no `~`; `!` flips bits, and `^` is exclusive or"),
+    "?": (k.STRAY, "LuaXP has no `? :`; use `if(condition, a, b)`"),
+    "~": (k.STRAY, "LuaXP has no `~`; `!` flips bits, and `^` is exclusive or"),
     **{f"{o}=": ("=", f"LuaXP has no `{o}=`; write `x = x {o} …`") for o in "+-*/%"},
 }
 # The second dot of `1..2` is an operator. Letters that run on are judged as part of the numeral.
@@ -55,20 +50,20 @@ def lexicon(dialect: Dialect, *, is_embedded: bool) -> Lexicon:
 def _classify(dialect: Dialect, text: str) -> Lexeme:
     first, whole = text[0], Span(0, len(text))
     if first.isalpha() or first == "_":
-        return Lexeme(text if text in KEYWORDS else IDENTIFIER)
+        return Lexeme(text if text in KEYWORDS else k.IDENTIFIER)
     if first in "\"'":
-        return Lexeme(STRING, _string_fault(text), _hazards(text) if dialect is RUNTIME else 0)
+        return Lexeme(k.STRING, _string_fault(text), _hazards(text) if dialect is RUNTIME else 0)
     if text[:2].lstrip(".")[:1].isdigit():
-        return Lexeme(NUMBER, _numeral_fault(text))
+        return Lexeme(k.NUMBER, _numeral_fault(text))
     if meant := _FOREIGN.get(text):
         return Lexeme.misspelt(text, meant, f"LuaXP has no `{text}`; use `{meant}`")
     if text in _LACKING:
         kind, message = _LACKING[text]
         return Lexeme(kind, Diagnostic(whole, message))
     if text == "//":
-        return Lexeme(STRAY, Diagnostic(whole, "Code in a string cannot have comments"))
+        return Lexeme(k.STRAY, Diagnostic(whole, "Code in a string cannot have comments"))
     if text.startswith("/*"):
-        return Lexeme(STRAY, Diagnostic(Span(0, 2), "There are no `/* */` comments; use `//`"))
+        return Lexeme(k.STRAY, Diagnostic(Span(0, 2), "There are no `/* */` comments; use `//`"))
     return Lexeme(text)
 
 
@@ -98,9 +93,9 @@ def _string_fault(text: str) -> Diagnostic | None:
 def _hazards(string: str) -> int:
     is_fragile = any(escaped in ("\\", string[0]) for escaped in ESCAPE.findall(string))
     return (
-        (FRAGILE_ESCAPE if is_fragile else 0)
-        | (0 if _pair_up(string, "(", ")") else UNPAIRED_PARENTHESES)
-        | (0 if _pair_up(string, "[", "]") else UNPAIRED_BRACKETS)
+        (k.FRAGILE_ESCAPE if is_fragile else 0)
+        | (0 if _pair_up(string, "(", ")") else k.UNPAIRED_PARENTHESES)
+        | (0 if _pair_up(string, "[", "]") else k.UNPAIRED_BRACKETS)
     )
 
 

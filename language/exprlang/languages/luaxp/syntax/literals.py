@@ -8,8 +8,9 @@ from exprlang.languages.lua.runtime.vm.arithmetic import power
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.languages.luaxp.syntax.dialect import MANUAL, Dialect
 from exprlang.runtime.observer import Raw
-from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.ast import Literal, name_of
 from exprlang.syntax.kinds import NUMBER, STRING
+from exprlang.syntax.tree import Element
 
 CONSTANTS: Final = {"true": True, "false": False, "null": None, "nil": None, "pi": math.pi}
 
@@ -54,10 +55,11 @@ def unescape(literal: str) -> str:
     return ESCAPE.sub(lambda escape: _CONTROLS.get(escape[1], escape[1]), literal[1:-1])
 
 
-def literal_value(token: Cursor, dialect: Dialect) -> Raw:
-    if token.kind == NUMBER:
-        return number_value(token.text, dialect)
-    return to_bytes(unescape(token.text)) if token.kind == STRING else CONSTANTS[token.text.lower()]
+def literal_value(literal: Element, dialect: Dialect) -> Raw:
+    kind, text = Literal.token.of(literal).kind, name_of(literal)
+    if kind == NUMBER:
+        return number_value(text, dialect)
+    return to_bytes(unescape(text)) if kind == STRING else CONSTANTS[text.lower()]
 
 
 def quote(text: str) -> str:

@@ -2,48 +2,21 @@
 
 from collections.abc import Iterable
 
-from exprlang.languages.luaxp.syntax import legality
+from exprlang.languages.luaxp.syntax import ast, legality
+from exprlang.languages.luaxp.syntax import kinds as k
 from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
-from exprlang.languages.luaxp.syntax.kinds import (
-    FRAGILE_ESCAPE,
-    KEYED_FIELD,
-    POSITIONAL_FIELD,
-    QUOTED_MEMBER,
-    QUOTED_NAME,
-    TABLE,
-    TABLE_COMMA,
-    UNPAIRED_BRACKETS,
-    UNPAIRED_PARENTHESES,
-)
 from exprlang.languages.luaxp.syntax.lexer import KEYWORDS
 from exprlang.languages.luaxp.syntax.literals import is_constant
 from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix
 from exprlang.syntax.grammar import Grammar
-from exprlang.syntax.kinds import (
-    ARGUMENTS,
-    BINARY,
-    CALL,
-    END_OF_FILE,
-    ENTRY,
-    ERROR,
-    IDENTIFIER,
-    INDEX,
-    LITERAL,
-    MEMBER,
-    NAME,
-    NUMBER,
-    PARENTHESIZED,
-    ROOT,
-    STRING,
-)
 from exprlang.syntax.operators import Operator
 from exprlang.syntax.parser import Parser
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node, Token
 
-EXPRESSION_STARTS = frozenset({NUMBER, STRING, IDENTIFIER, "(", "[", "{", "-", "+", "!", "#"})
+EXPRESSION_STARTS = frozenset({k.NUMBER, k.STRING, k.IDENTIFIER, "(", "[", "{", "-", "+", "!", "#"})
 _CLOSERS = frozenset({")", "]", "}"})
 
 
@@ -54,32 +27,32 @@ class WorksheetParser(Parser):
 
     def root(self) -> Node:
         """worksheet: {entry}"""
-        return Node(ROOT, (*self.items(ROOT, self._entry), self.bump()))
+        return Node(k.ROOT, (*self.items(k.ROOT, self._entry), self.bump()))
 
     def _entry(self) -> Node | None:
         """entry: expression, up to the next unindented line"""
-        if self.token.kind == END_OF_FILE:
+        if self.token.kind == k.END_OF_FILE:
             return None
         is_expression = self.token.kind in EXPRESSION_STARTS
         parts: list[Element] = [
             self.item_expression() if is_expression else self._run_on(is_first=True)
         ]
-        while self.token.kind != END_OF_FILE and not self.at_new_entry():
+        while self.token.kind != k.END_OF_FILE and not self.at_new_entry():
             parts.append(self._run_on(is_first=is_expression and len(parts) == 1))
-        return Node(ENTRY, (_joined(parts),))
+        return Node(k.ENTRY, (_joined(parts),))
 
     def operand(self) -> Node:
         """operand: literal | named | subscript | '(' expression ')' | table"""
         kind, start = self.token.kind, self.offset
-        if kind == IDENTIFIER:
+        if kind == k.IDENTIFIER:
             node = self._named()
-        elif kind in (NUMBER, STRING):
-            node = Node(LITERAL, (self.bump(),))
+        elif kind in (k.NUMBER, k.STRING):
+            node = Node(k.LITERAL, (self.bump(),))
         elif kind == "(":
-            node = self._checked(Node(PARENTHESIZED, self._enclosed()), UNPAIRED_PARENTHESES)
-            node.flags &= ~TABLE_COMMA
+            node = self._checked(Node(k.PARENTHESIZED, self._enclosed()), k.UNPAIRED_PARENTHESES)
+            node.flags &= ~k.TABLE_COMMA
         elif kind == "[":
-            node = Node(QUOTED_NAME, self._subscript())
+            node = Node(k.QUOTED_NAME, self._subscript())
         elif kind == "{":
             node = self._table()
         else:
@@ -95,18 +68,18 @@ class WorksheetParser(Parser):
             return super().infix(left, operator)
         start, dot = self.offset - left.width, self.bump()
         if self._is_left_hanging():
-            return Node(MEMBER, (left, dot, self.missing(IDENTIFIER)))
+            return Node(k.MEMBER, (left, dot, self.missing(k.IDENTIFIER)))
         if self.token.kind == "[":
             return self._refuse_subscripts(
-                Node(QUOTED_MEMBER, (left, dot, *self._subscript())), start
+                Node(k.QUOTED_MEMBER, (left, dot, *self._subscript())), start
             )
-        node = Node(MEMBER, (left, dot, self._field_name()))
+        node = Node(k.MEMBER, (left, dot, self._field_name()))
         if self._at("["):
-            node = Node(INDEX, (node, *self._subscript()))
+            node = Node(k.INDEX, (node, *self._subscript()))
         elif self._at("("):
             message = "LuaXP's functions are not fields: call one by its bare name"
             self.error(Diagnostic(self.previous_span, message))
-            node = Node.broken(ERROR, (node, self._arguments()))
+            node = Node.broken(k.ERROR, (node, self._arguments()))
         return self._refuse_subscripts(node, start)
 
     def _assignment(self, left: Node, operator: Operator) -> Node:
@@ -114,7 +87,7 @@ class WorksheetParser(Parser):
         sign = self.bump()
         is_hanging = self.at_assigning_entry()
         value = self.missing_expression() if is_hanging else self.expression(operator.right)
-        return Node(BINARY, (left, sign, value))
+        return Node(k.BINARY, (left, sign, value))
 
     def _is_left_hanging(self) -> bool:
         """Whether the line after a trailing `.` is plainly another entry, and not its field."""
@@ -124,8 +97,8 @@ class WorksheetParser(Parser):
 
     def _field_name(self) -> Token:
         if self.token.kind in KEYWORDS and self.token.text in KEYWORDS and not self.token.lead:
-            return Token(IDENTIFIER, self.bump().text)
-        return self.expect(IDENTIFIER)
+            return Token(k.IDENTIFIER, self.bump().text)
+        return self.expect(k.IDENTIFIER)
 
     def _at(self, kind: str) -> bool:
         return self.token.kind == kind and not self.at_new_entry()
@@ -134,21 +107,21 @@ class WorksheetParser(Parser):
         """named: Name [subscript | arguments]"""
         name = self.bump()
         if self._at("("):
-            return Node(CALL, (Node(NAME, (name,)), self._arguments()))
-        node = Node(LITERAL if is_constant(name.text) else NAME, (name,))
-        return Node(INDEX, (node, *self._subscript())) if self._at("[") else node
+            return Node(k.CALL, (Node(k.NAME, (name,)), self._arguments()))
+        node = Node(k.LITERAL if is_constant(name.text) else k.NAME, (name,))
+        return Node(k.INDEX, (node, *self._subscript())) if self._at("[") else node
 
     def _subscript(self) -> tuple[Token, Node, Token]:
         """subscript: '[' expression ']'"""
         opener, key, closer = self._enclosed()
-        return opener, self._checked(key, UNPAIRED_BRACKETS, closer.width), closer
+        return opener, self._checked(key, k.UNPAIRED_BRACKETS, closer.width), closer
 
     def _refuse_subscripts(self, node: Node, start: int) -> Node:
         is_first = True
         while self._at("["):
-            node = Node(INDEX, (node, *self._subscript()))
+            node = Node(k.INDEX, (node, *self._subscript()))
             if is_first:
-                self.error(legality.misplaced_subscript(Cursor(node, start)))
+                self.error(legality.misplaced_subscript(ast.Index(Cursor(node, start))))
             node.flags |= BROKEN
             is_first = False
         return node
@@ -169,8 +142,8 @@ class WorksheetParser(Parser):
             if self.has_left_arguments(first) or not self._has_more(first):
                 break
             children.append(self.expect(","))
-        node = Node(ARGUMENTS, (*children, self.close(opener, end)))
-        return self._checked(node, FRAGILE_ESCAPE | TABLE_COMMA)
+        node = Node(k.ARGUMENTS, (*children, self.close(opener, end)))
+        return self._checked(node, k.FRAGILE_ESCAPE | k.TABLE_COMMA)
 
     def _argument(self) -> Node:
         if self.token.kind != ")":
@@ -178,7 +151,7 @@ class WorksheetParser(Parser):
         comma = self.previous_span
         fix = Fix.replace(comma, "", "Remove this `,`")
         self.error(Diagnostic(comma, "Arguments cannot end with a `,`", fixes=(fix,)))
-        return Node.broken(ERROR)
+        return Node.broken(k.ERROR)
 
     def _list_item(self, node: Node) -> Node:
         lacks_comma = self.token.kind in EXPRESSION_STARTS and not self._foreign_word()
@@ -192,12 +165,12 @@ class WorksheetParser(Parser):
         """table: '{' {field} '}'"""
         start = self.offset
         opener, end = self.open()
-        fields = self.items(TABLE, self._field, lambda field: field.children[-1].kind != ",")
-        table = Node(TABLE, (opener, *fields, self.close(opener, end)))
+        fields = self.items(k.TABLE, self._field, lambda field: field.children[-1].kind != ",")
+        table = Node(k.TABLE, (opener, *fields, self.close(opener, end)))
         if self._dialect is RUNTIME and not table.flags & BROKEN:
-            self._refuse(table, legality.check_table(Cursor(table, start)))
+            self._refuse(table, legality.check_table(ast.Table(Cursor(table, start))))
             if fields and fields[0].children[-1].kind == ",":
-                table.flags |= TABLE_COMMA
+                table.flags |= k.TABLE_COMMA
         return table
 
     def _field(self) -> Node | None:
@@ -205,26 +178,29 @@ class WorksheetParser(Parser):
         first = self.token
         if first.kind not in EXPRESSION_STARTS and first.kind != ",":
             return None
-        is_keyed = first.kind in (STRING, NUMBER, IDENTIFIER) and self.peek().kind in (":", "=")
+        is_keyed = first.kind in (k.STRING, k.NUMBER, k.IDENTIFIER) and self.peek().kind in (
+            ":",
+            "=",
+        )
         children: list[Element] = [self._key(), self.bump()] if is_keyed else []
         children.append(self._list_item(self.item_expression()))
         if self._has_more(first):
             children.append(self.expect(","))
-        return Node(KEYED_FIELD if is_keyed else POSITIONAL_FIELD, tuple(children))
+        return Node(k.KEYED_FIELD if is_keyed else k.POSITIONAL_FIELD, tuple(children))
 
     def _key(self) -> Node:
-        if self.token.kind != IDENTIFIER:
-            return Node(LITERAL, (self.bump(),))
+        if self.token.kind != k.IDENTIFIER:
+            return Node(k.LITERAL, (self.bump(),))
         fix = Fix.replace(self.span, f'"{self.token.text}"')
         self.error(Diagnostic(self.span, "A table's key is a string or a number", fixes=(fix,)))
-        return Node.broken(ERROR, (self.bump(),))
+        return Node.broken(k.ERROR, (self.bump(),))
 
     # Recovery
 
     def _whole(self, expression: Node, stops: tuple[str, ...]) -> Node:
         """Adds what runs on after an expression in brackets, up to a closer or the line's end."""
         parts: list[Element] = [expression]
-        while (token := self.token).indent == MID_LINE and token.kind != END_OF_FILE:
+        while (token := self.token).indent == MID_LINE and token.kind != k.END_OF_FILE:
             if token.kind in _CLOSERS or token.kind in stops:
                 break
             parts.append(self._run_on(is_first=len(parts) == 1))
@@ -281,14 +257,14 @@ class EmbeddedParser(WorksheetParser):
     def root(self) -> Node:
         """embedded: expression"""
         self.enclosed = 1
-        entries = self.items(ROOT, self._entry)
+        entries = self.items(k.ROOT, self._entry)
         if not entries:
             self.error(Diagnostic(self.span, "This string is code, so it needs an expression"))
-            entries.append(Node(ENTRY, (Node.broken(ERROR),)))
-        return Node(ROOT, (*entries, self.bump()))
+            entries.append(Node(k.ENTRY, (Node.broken(k.ERROR),)))
+        return Node(k.ROOT, (*entries, self.bump()))
 
 
 def _joined(parts: list[Element]) -> Node:
     first = parts[0]
     is_one = len(parts) == 1
-    return first if is_one and isinstance(first, Node) else Node.broken(ERROR, tuple(parts))
+    return first if is_one and isinstance(first, Node) else Node.broken(k.ERROR, tuple(parts))

@@ -10,6 +10,7 @@ BUILTINS: Final = {
     for module in (numbers, strings, arrays, control, dates)
     for name, builtin in module.LIBRARY.items()
 }
+SIGNATURES: Final = {name: builtin.signature for name, builtin in BUILTINS.items()}
 CONSTANT_SIGNATURES: Final = {
     name: Signature.of(name, summary)
     for name, summary in {

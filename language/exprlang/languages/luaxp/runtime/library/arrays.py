@@ -100,9 +100,9 @@ def _slice(arguments: Arguments) -> Table:
     array, start = arguments.array(0), arguments.number(1)
     length = arguments.number(2, len(array) + 1.0)
     if start == 0:
-        raise arguments.refuse(1, "a position from 1 up or from -1 down")
+        raise arguments.bad_argument(1, "a position from 1 up or from -1 down")
     if length <= 0:
-        raise arguments.refuse(2, "a count above 0")
+        raise arguments.bad_argument(2, "a count above 0")
     if start < -len(array) < 0 or not (start.is_integer() and length.is_integer()):
         raise Unknown("`slice` is not defined for fractions, or a start before the first element")
     first = int(start) - 1 if start > 0 else len(array) + int(start)

@@ -32,5 +32,5 @@ LIBRARY.add("void(...)", "Evaluates its arguments, and gives null.", lambda _: N
 def _choose(arguments: Arguments) -> Raw:
     index, default, *choices = arguments.values
     if type(index) is not float or not index.is_integer():
-        raise arguments.refuse(0, "a whole number")
+        raise arguments.bad_argument(0, "a whole number")
     return choices[int(index) - 1] if 1 <= index <= len(choices) else default

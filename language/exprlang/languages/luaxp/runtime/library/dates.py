@@ -5,8 +5,7 @@ import math
 import time
 from collections.abc import Sequence
 
-from exprlang.languages.luaxp.runtime.library.builtin import Arguments, Library
-from exprlang.languages.luaxp.runtime.library.from_lua import call_lua
+from exprlang.languages.luaxp.runtime.library.builtin import Arguments, Library, call_lua
 from exprlang.languages.luaxp.runtime.library.time_strings import read_time
 from exprlang.languages.luaxp.runtime.values import Table
 from exprlang.runtime.interruption import Unknown
@@ -15,7 +14,7 @@ from exprlang.runtime.sandbox import TIME_ZONE, Sandbox
 
 LIBRARY = Library()
 
-TIME_READERS = {"time": (0,), "dateadd": (0,), "datediff": (0, 1)}  # with the arguments they read
+TIME_READERS = {"time": 1, "dateadd": 1, "datediff": 2}  # with how many times they start with
 _OUT_OF_RANGE = "this date is out of range, and what that gives depends on the system"
 
 
@@ -51,7 +50,7 @@ def _time_of(arguments: Arguments, index: int) -> float:
         return value
     read = read_time(value.decode("latin-1")) if type(value) is bytes else None
     if read is None:
-        raise arguments.refuse(index, 'a time such as "2024-03-09 18:30"')
+        raise arguments.bad_argument(index, 'a time such as "2024-03-09 18:30"')
     return _seconds_at(read[:6], arguments.sandbox, read.zone) + read.shift
 
 

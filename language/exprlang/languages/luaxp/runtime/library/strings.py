@@ -5,9 +5,8 @@ from functools import partial
 
 from exprlang.languages.lua.syntax.version import LUA51
 from exprlang.languages.luaxp.runtime.conversions import lua_tostring, numeric
-from exprlang.languages.luaxp.runtime.display import mention
-from exprlang.languages.luaxp.runtime.library.builtin import Arguments, Library
-from exprlang.languages.luaxp.runtime.library.from_lua import call_lua
+from exprlang.languages.luaxp.runtime.display import phrase
+from exprlang.languages.luaxp.runtime.library.builtin import Arguments, Library, call_lua
 from exprlang.languages.luaxp.runtime.values import Table
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.observer import Raw
@@ -111,7 +110,7 @@ def _join(arguments: Arguments) -> bytes:
     for position, element in enumerate(array, start=1):
         sandbox.budget.step()
         if type(element) not in (bytes, float):
-            message = f"`join` takes strings and numbers; element {position} is {mention(element)}"
+            message = f"`join` takes strings and numbers; element {position} is {phrase(element)}"
             raise Failure(message, arguments.nodes[0].span)
         pieces.append(lua_tostring(element, sandbox))
     sandbox.budget.allocate(sum(map(len, pieces)) + len(separator) * len(pieces))
@@ -138,5 +137,5 @@ def _tonumber(arguments: Arguments) -> Raw:
     else:
         number = numeric(value)
     if number is None:
-        raise arguments.refuse(0, "something that spells a number")
+        raise arguments.bad_argument(0, "something that spells a number")
     return number

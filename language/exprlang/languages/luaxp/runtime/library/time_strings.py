@@ -13,7 +13,7 @@ _MONTH_NUMBERS = {
 }
 _MONTH = "|".join(_MONTH_NUMBERS)
 _WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}"
-_SHAPE = r"""
+_TEMPLATE = r"""
     (?: (?P<first>{part}|{month}) (?P<joint>[/-]) (?P<second>{part}|{month})
         (?: {joint} (?P<third>{part}) )? (?!\d)
       | (?P<packed>\d{{8}})
@@ -29,8 +29,8 @@ _SHAPE = r"""
 
 
 def _pattern(**pieces: str) -> re.Pattern[str]:
-    shape = _SHAPE.format(month=_MONTH, weekday=_WEEKDAY, **pieces)
-    return re.compile(shape, re.VERBOSE | re.IGNORECASE | re.ASCII)
+    pattern = _TEMPLATE.format(month=_MONTH, weekday=_WEEKDAY, **pieces)
+    return re.compile(pattern, re.VERBOSE | re.IGNORECASE | re.ASCII)
 
 
 _TIME_STRING = _pattern(

@@ -1,101 +1,97 @@
 """Code that the runtime groups in another way than it seems to."""
 
-from collections.abc import Iterator
+from typing import Final
 
 from exprlang.languages.luaxp.semantics.lints import codes
-from exprlang.languages.luaxp.syntax.ast import operator_of, prefix_of, quoted
-from exprlang.languages.luaxp.syntax.kinds import QUOTED_MEMBER
+from exprlang.languages.luaxp.syntax import ast
+from exprlang.languages.luaxp.syntax import kinds as k
+from exprlang.languages.luaxp.syntax.dialect import RUNTIME
+from exprlang.languages.luaxp.syntax.operators import operator_table
+from exprlang.semantics.precedence import Trap, Traps, whole_chain
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity
-from exprlang.syntax.kinds import BINARY, INDEX, MEMBER, UNARY
+from exprlang.syntax.diagnostic import Diagnostic, Fix, warning
 from exprlang.syntax.text import Span, TextEdit
 
 _JOIN_AND_SHIFT = ("..", "<<", ">>")
 
 
-def dot_after_number(node: Cursor) -> Iterator[Diagnostic]:
+def dot_after_number(binary: ast.Binary) -> Diagnostic:
     """`1..2`, whose first dot belongs to the number."""
-    dot = node.child(1)
+    span = Span(binary.operator.start - 1, binary.operator.end)
     message = "The first dot belongs to the number, so this fails; put a space before `..`"
-    edits = (TextEdit(Span(dot.start - 1, dot.end), " .. "),)
-    fix = Fix("Put spaces around `..`", edits)
-    span = Span(dot.start - 1, dot.end)
-    yield Diagnostic(span, message, codes.DOT_AFTER_NUMBER, Severity.WARNING, (fix,))
+    fix = Fix.replace(span, " .. ", "Put spaces around `..`")
+    return warning(span, message, codes.DOT_AFTER_NUMBER, fix)
 
 
-def after_assignment(node: Cursor) -> Iterator[Diagnostic]:
+def _after_assignment(outer: Cursor, assignment: Cursor) -> Diagnostic | None:
     """`x = a or b`, and `a = b = 3`."""
-    if node.parent is None or _is_after_assignment(node):
-        return
-    whole = node
-    while whole.parent and whole.parent.kind == BINARY and not whole.index:
-        whole = whole.parent
-    if whole is node or whole.is_broken:
-        return
-    value, following = node.child(2), node.parent.child(1)
+    if _follows_assignment(assignment) or (whole := whole_chain(outer)).is_broken:
+        return None
+    value, following = ast.Binary(assignment).right, ast.Binary(outer).operator
     if following.kind == "=":
-        code = quoted(node, "an assignment")
+        code = ast.quoted(assignment, "an assignment")
         message = f"`=` groups to the left, so this assigns to {code}, and fails"
-        fixes = (_nest_assignments(node, whole),)
-        yield Diagnostic(whole.span, message, codes.CHAINED_ASSIGNMENT, Severity.WARNING, fixes)
-    elif operator_of(node.parent.child(2)) != "=":  # `x = 1 and y = 2` does what it says
-        code = quoted(value, "the first part")
-        message = f"This stores only {code}: `=` is applied before `{following.text}`"
-        fixes = (Fix.parenthesize(Span(value.start, whole.end), "Assign the whole expression"),)
-        yield Diagnostic(whole.span, message, codes.ASSIGNMENT_BINDS_FIRST, Severity.WARNING, fixes)
+        return warning(whole.span, message, codes.CHAINED_ASSIGNMENT, _nested(assignment, whole))
+    if ast.infix_of(ast.Binary(outer).right) == "=":  # `x = 1 and y = 2` does what it says
+        return None
+    code = ast.quoted(value, "the first part")
+    message = f"This stores only {code}: `=` is applied before `{following.text}`"
+    fix = Fix.parenthesize(Span(value.start, whole.end), "Assign the whole expression")
+    return warning(whole.span, message, codes.ASSIGNMENT_BINDS_FIRST, fix)
 
 
-def _is_after_assignment(node: Cursor) -> bool:
+def _follows_assignment(node: Cursor) -> bool:
     """Whether its chain has an earlier `=`, whose report covers it."""
-    left = node.element.children[0]
-    while left.kind == BINARY and left.children[1].kind != "=":
-        left = left.children[0]
-    return left.kind == BINARY
+    left = ast.Binary.left.of(node.element)
+    while left.kind == k.BINARY and ast.operator_of(left) != "=":
+        left = ast.Binary.left.of(left)
+    return left.kind == k.BINARY
 
 
-def _nest_assignments(node: Cursor, whole: Cursor) -> Fix:
+def _nested(node: Cursor, whole: Cursor) -> Fix:
     edits = []
     while node is not whole and node.parent:
-        if operator_of(node) == "=":
-            edits.append(TextEdit.insert(node.child(2).start, "("))
+        if ast.infix_of(node) == "=":
+            edits.append(TextEdit.insert(ast.Binary(node).right.start, "("))
         node = node.parent
     return Fix("Assign from the right", (*edits, TextEdit.insert(whole.end, ")" * len(edits))))
 
 
-def after_comparison(node: Cursor) -> Iterator[Diagnostic]:
+def _after_comparison(outer: Cursor, comparison: Cursor) -> Diagnostic | None:
     """`a < b .. c`"""
-    whole = node
-    while whole.parent and operator_of(whole.parent) in _JOIN_AND_SHIFT and not whole.index:
-        whole = whole.parent
-    if whole is not node and node.parent and not whole.is_broken:
-        symbol = operator_of(node.parent)
-        code = quoted(node, "the operands")
-        message = f"This compares {code} first, and applies `{symbol}` to the boolean"
-        fix = Fix.parenthesize(Span(node.child(2).start, whole.end), "Compare last")
-        yield Diagnostic(
-            whole.span, message, codes.COMPARISON_BINDS_FIRST, Severity.WARNING, (fix,)
-        )
+    whole, code = whole_chain(outer, _JOIN_AND_SHIFT), ast.quoted(comparison, "the operands")
+    message = f"This compares {code} first, and applies `{ast.infix_of(outer)}` to the boolean"
+    fix = Fix.parenthesize(Span(ast.Binary(comparison).right.start, whole.end), "Compare last")
+    code = codes.COMPARISON_BINDS_FIRST
+    return None if whole.is_broken else warning(whole.span, message, code, fix)
 
 
 def is_before_dot(unary: Cursor) -> bool:
-    while unary.parent and unary.parent.kind == UNARY:
+    while unary.parent and unary.parent.kind == k.UNARY:
         unary = unary.parent
-    return bool(unary.parent and unary.parent.kind in (MEMBER, QUOTED_MEMBER) and not unary.index)
+    return bool(ast.Postfix.receiver.owner(unary))
 
 
-def unary_before_dot(member: Cursor) -> Iterator[Diagnostic]:
+def _unary_before_dot(member: Cursor, unary: Cursor) -> Diagnostic | None:
     """`-a.b`"""
-    unary = operand = member.child(0)
-    symbols = ""
-    while symbol := prefix_of(operand):
-        operand, symbols = operand.child(1), symbols + symbol
+    operand, whole, symbols = unary, member, ""
+    while symbol := ast.prefix_of(operand):
+        operand, symbols = ast.Unary(operand).operand, symbols + symbol
     if not symbols.strip("+"):
-        return
-    whole = member
-    while whole.parent and whole.parent.kind in (MEMBER, QUOTED_MEMBER, INDEX) and not whole.index:
-        whole = whole.parent
-    code = quoted(unary, "its result")
+        return None
+    while outer := ast.Postfix.receiver.owner(whole):
+        whole = outer.syntax
+    code = ast.quoted(unary, "its result")
     message = f"`{symbols[0]}` is applied before `.`, so this reads a field of {code}, and fails"
     fix = Fix.parenthesize(Span(operand.start, whole.end), f"Apply `{symbols[0]}` to the field")
-    span = Span(member.start, member.child(1).end)
-    yield Diagnostic(span, message, codes.UNARY_BINDS_FIRST, Severity.WARNING, (fix,))
+    span = Span(member.start, ast.Postfix(member).opener.end)
+    return warning(span, message, codes.UNARY_BINDS_FIRST, fix)
+
+
+# The manual's dialect never groups in these ways.
+TRAPS: Final = Traps(
+    Trap(operator_table(RUNTIME).infix, {"="}, _after_assignment),
+    Trap(_JOIN_AND_SHIFT, {"<", ">"}, _after_comparison),
+    Trap({k.MEMBER, k.QUOTED_MEMBER}, {k.UNARY}, _unary_before_dot),
+    symbol_of=lambda node: ast.operator_of(node) if node.kind == k.BINARY else node.kind,
+)

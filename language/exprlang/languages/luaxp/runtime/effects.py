@@ -1,0 +1,27 @@
+"""What a piece of code might change and call, judged from its text."""
+
+from exprlang.languages.luaxp.runtime.library import BUILTINS
+from exprlang.languages.luaxp.syntax.ast import callee_of
+from exprlang.languages.luaxp.syntax.dialect import Dialect
+from exprlang.languages.luaxp.syntax.scopes import occurrences, walk
+from exprlang.semantics.variables import Access
+from exprlang.syntax.cursor import Cursor
+
+
+def may_have_effects(node: Cursor, dialect: Dialect) -> bool:
+    callees = (callee_of(part.element) for part, _ in walk(node, dialect))
+    calls_host = any(callee and callee not in BUILTINS for callee in callees)
+    return calls_host or changes_variables(node, dialect)
+
+
+def changes_variables(node: Cursor, dialect: Dialect) -> bool:
+    """A loop's variable outlives the loop, but that matters only if it is read outside one."""
+    writes = [it for it in occurrences(node, dialect) if it.access is not Access.READ]
+    if any(write.access is not Access.BIND or write.name is None for write in writes):
+        return True
+    bound = {write.name for write in writes}
+    *_, root = node.ancestors()
+    reads = (it for it in occurrences(root, dialect) if it.access is Access.READ)
+    return bool(bound) and any(
+        it.name is None or (it.name in bound and not it.loop) for it in reads
+    )

@@ -1,0 +1,79 @@
+"""What the names stand for in a language whose variables are declared by assignment."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import chain
+
+from exprlang.semantics.environment import Environment
+from exprlang.semantics.symbols import Candidates, Definition, Reference, Symbol, SymbolKind
+from exprlang.semantics.variables import Access, Bindings, Frame, Variable, plain_occurrences
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.text import Span
+
+
+class Names:
+    """Those of one file. A language with more than `plain_occurrences` overrides `bindings`."""
+
+    def __init__(self, root: Cursor, environment: Environment) -> None:
+        self.root = root
+        self.environment = environment
+        self._symbols: dict[Variable, Symbol] = {}
+
+    @cached_property
+    def bindings(self) -> Bindings:
+        return Bindings(plain_occurrences(self.root))
+
+    def symbol_at(self, token: Cursor) -> Symbol | None:
+        variable = self.bindings.variable_at.get(token.span)
+        if variable is None:
+            return self.other_symbol(token)
+        return self._symbols.get(variable) or self._symbols.setdefault(
+            variable, self.symbol_of(variable)
+        )
+
+    def symbol_of(self, variable: Variable) -> Symbol:
+        name = variable.name
+        if variable.writes:
+            return Symbol(name, SymbolKind.GLOBAL, variable.writes[0].span)
+        return self.environment.lookup(name) or Symbol(name, SymbolKind.HOST)
+
+    def other_symbol(self, token: Cursor) -> Symbol | None:
+        """For an IDENTIFIER that is no variable, such as a key."""
+        return None
+
+    def references(self, token: Cursor) -> list[Reference]:
+        if variable := self.bindings.variable_at.get(token.span):
+            spelt = variable.occurrences
+            return sorted(
+                Reference(it.span, it.access is not Access.READ) for it in spelt if it.span
+            )
+        return sorted(self.other_references(token))
+
+    def other_references(self, token: Cursor) -> Iterator[Reference]:
+        yield from ()
+
+    def outline(self, frame: Frame | None = None) -> list[Definition]:
+        variables = (frame or self.bindings.top).variables.values()
+        definitions = (self.definition_of(variable) for variable in variables if variable.writes)
+        return sorted(filter(None, definitions), key=lambda definition: definition.span)
+
+    def definition_of(self, variable: Variable) -> Definition | None:
+        first = variable.writes[0]
+        span = Span(first.node.start, (first.value or first.node).end)
+        return Definition(variable.name, first.span, span) if first.span else None
+
+    def candidates(self, token: Cursor) -> Candidates:
+        own = map(self.symbol_of, self.visible(token, self.frame_at(token)))
+        return Candidates(chain(own, self.environment.symbols()))
+
+    def frame_at(self, name: Cursor) -> Frame:
+        occurrence = self.bindings.occurrence_at.get(name.span)
+        return (occurrence and occurrence.frame) or self.bindings.top
+
+    def visible(self, caret: Cursor, frame: Frame) -> Iterator[Variable]:
+        """Those that something other than the word being typed assigns, the innermost first."""
+        start, span = caret.start, caret.span
+        for outer in frame.outwards():
+            for variable in filter(None, (outer.lookup(name, start) for name in outer)):
+                if any(write.span != span for write in variable.writes[:2]):
+                    yield variable
