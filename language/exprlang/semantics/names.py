@@ -25,11 +25,12 @@ class Names:
 
     def symbol_at(self, token: Cursor) -> Symbol | None:
         variable = self.bindings.variable_at.get(token.span)
-        if variable is None:
-            return self.other_symbol(token)
-        return self._symbols.get(variable) or self._symbols.setdefault(
-            variable, self.symbol_of(variable)
-        )
+        return self.cached_symbol(variable) if variable else self.other_symbol(token)
+
+    def cached_symbol(self, variable: Variable) -> Symbol:
+        if variable not in self._symbols:
+            self._symbols[variable] = self.symbol_of(variable)
+        return self._symbols[variable]
 
     def symbol_of(self, variable: Variable) -> Symbol:
         name = variable.name

@@ -3,17 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
-from exprlang.languages.liteexpr.syntax.kinds import (
-    ARRAY,
-    ASSIGNMENT,
-    CONDITIONAL,
-    OBJECT,
-    SEQUENCE,
-)
+from exprlang.languages.liteexpr.syntax import ast
+from exprlang.languages.liteexpr.syntax import kinds as k
 from exprlang.layout.document import When
 from exprlang.layout.formatter import Formatter, Item
-from exprlang.syntax.kinds import BINARY, CALL, INDEX, PARENTHESIZED, UNARY
-from exprlang.syntax.tree import Element, Token
+from exprlang.syntax.tree import Element
 
 # The functions that control the flow, each with how many arguments come before its body.
 _HEADS = {"FOR": 3, "FOREACH": 2, "FUNCTION": 1, "IF": 1, "WHILE": 1}
@@ -23,23 +17,25 @@ class LiteexprFormatter(Formatter):
     logical_operators = frozenset({"&&", "||"})
 
     def _assignment(self, node: Element) -> None:
-        self.spaced(node.children[:2])
-        self.value(node.children[2])
+        self.spaced((ast.Assignment.left.of(node), ast.Assignment.operator.of(node)))
+        self.value(ast.Assignment.right.of(node))
 
     def _conditional(self, node: Element) -> None:
         """A ladder of conditions has a rung on each line."""
-        is_ladder = node.children[-1].kind == CONDITIONAL
+        parts = ast.Conditional
+        is_ladder = parts.otherwise.of(node).kind == k.CONDITIONAL
         self.out.open()
-        while node.kind == CONDITIONAL:
-            condition, question, chosen, colon, node = node.children
+        while node.kind == k.CONDITIONAL:
+            chosen, otherwise = parts.chosen.of(node), parts.otherwise.of(node)
             if is_ladder:
                 self.out.open()
-            self.add(condition)
-            self.leading_operator(question, chosen)
+            self.add(parts.condition.of(node))
+            self.leading_operator(parts.question.of(node), chosen)
             self.add(chosen)
             if is_ladder:
                 self.out.close()
-            self.leading_operator(colon, node)
+            self.leading_operator(parts.colon.of(node), otherwise)
+            node = otherwise
         self.add(node)
         self.out.close()
 
@@ -55,27 +51,28 @@ class LiteexprFormatter(Formatter):
             self.add(step)
 
     def _bracketed(self, node: Element) -> None:
-        *before, opener, inner, closer = node.children
-        self.tight(before)
-        if inner.kind == SEQUENCE or self.has_comment_line(inner, closer):
+        opener, inner, closer = ast.bracketed(node)
+        if node.kind == k.INDEX:
+            self.add(ast.Index.receiver.of(node))
+        if inner.kind == k.SEQUENCE or self.has_comment_line(inner, closer):
             self.enclosed(opener, inner, closer)
-        elif before:
+        elif node.kind == k.INDEX:
             self.tight((opener, inner, closer))
         else:
             self.parenthesized(node)
 
     def _collection(self, node: Element) -> None:
-        opener, *members, closer = node.children
-        self.collection(opener, self.fields(members), closer, " " if node.kind == OBJECT else "")
+        opener, members, closer = ast.delimited(node)
+        self.collection(opener, self.fields(members), closer, " " if node.kind == k.OBJECT else "")
 
     # Flow control
 
     def _call(self, node: Element) -> None:
-        callee, arguments = node.children
-        opener, *inner, closer = arguments.children
-        items, name = self.items_of(inner), callee.children[0]
-        head = _HEADS.get(name.text, len(items)) if isinstance(name, Token) else len(items)
-        self.add(callee)
+        arguments = ast.Call.argument_list.of(node)
+        opener, inner, closer = ast.delimited(arguments)
+        items = self.items_of(inner)
+        head = _HEADS.get(ast.callee_of(node), len(items))
+        self.add(ast.Call.callee.of(node))
         if len(items) <= head or self.has_comment_line(inner[0]):
             self.arguments(arguments)
             return
@@ -104,7 +101,7 @@ class LiteexprFormatter(Formatter):
         for item in items:
             self.out.line(" ", when)
             (body,) = item.parts
-            if body.kind == SEQUENCE:
+            if body.kind == k.SEQUENCE:
                 self._steps(body, When.ALWAYS, depth=1)
             else:
                 self.add(body)
@@ -125,14 +122,14 @@ class LiteexprFormatter(Formatter):
         self._bodies(items[-1:] if len(items) % 2 else (), When.KEPT)
 
     RULES: ClassVar[Mapping[str, Callable[[Any, Element], None]]] = {
-        ARRAY: _collection,
-        ASSIGNMENT: _assignment,
-        BINARY: Formatter.chain,
-        CALL: _call,
-        CONDITIONAL: _conditional,
-        INDEX: _bracketed,
-        OBJECT: _collection,
-        PARENTHESIZED: _bracketed,
-        SEQUENCE: _sequence,
-        UNARY: Formatter.unary,
+        k.ARRAY: _collection,
+        k.ASSIGNMENT: _assignment,
+        k.BINARY: Formatter.chain,
+        k.CALL: _call,
+        k.CONDITIONAL: _conditional,
+        k.INDEX: _bracketed,
+        k.OBJECT: _collection,
+        k.PARENTHESIZED: _bracketed,
+        k.SEQUENCE: _sequence,
+        k.UNARY: Formatter.unary,
     }

@@ -7,10 +7,11 @@ from exprlang.languages.language import Language
 from exprlang.languages.liteexpr.runtime.coercions import coercions
 from exprlang.languages.liteexpr.runtime.display import describe
 from exprlang.languages.liteexpr.runtime.interpreter import LiteexprInterpreter
-from exprlang.languages.liteexpr.runtime.library import AUTOMATIC_VARIABLES, BUILTINS
+from exprlang.languages.liteexpr.runtime.library import SIGNATURES
 from exprlang.languages.liteexpr.runtime.values import CONTAINERS
 from exprlang.languages.liteexpr.semantics.lints.codes import CODES, FORETELLING
 from exprlang.languages.liteexpr.semantics.model import LiteexprSemantics
+from exprlang.languages.liteexpr.semantics.names import LiteexprNames
 from exprlang.languages.liteexpr.syntax.grammar import GRAMMAR
 from exprlang.languages.liteexpr.syntax.kinds import CONDITIONAL, EXPRESSION_KINDS, WRITES
 from exprlang.languages.liteexpr.syntax.lexer import is_name
@@ -41,10 +42,10 @@ class Liteexpr(Language):
         self.title = "liteexpr"
         self.grammar = GRAMMAR
         self.is_run = True
-        self.builtins = {name: it.signature for name, it in BUILTINS.items()} | AUTOMATIC_VARIABLES
+        self.builtins = SIGNATURES
 
     def semantics(self, parse: Parse, host: Host) -> Semantics:
-        return LiteexprSemantics(parse, host)
+        return LiteexprSemantics(parse, LiteexprNames(parse.root, host))
 
     def interpreter(self, sandbox: Sandbox) -> Interpreter:
         return LiteexprInterpreter(sandbox)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from exprlang.languages.liteexpr.runtime.text import number_text
+from exprlang.languages.liteexpr.runtime.conversions import number_text
 from exprlang.languages.liteexpr.runtime.values import NUMBERS, type_of
 from exprlang.languages.liteexpr.syntax.ast import operator_of
 from exprlang.languages.liteexpr.syntax.literals import MAX_INT, MIN_INT

@@ -2,9 +2,15 @@
 
 import math
 
-from exprlang.languages.liteexpr.runtime.text import FUNCTION_TEXT, number_text
-from exprlang.languages.liteexpr.runtime.values import Array, Object, known, load
-from exprlang.languages.liteexpr.runtime.variables import WHOLE_SCOPE, Scope
+from exprlang.languages.liteexpr.runtime.conversions import FUNCTION_TEXT, number_text
+from exprlang.languages.liteexpr.runtime.values import (
+    WHOLE_SCOPE,
+    Array,
+    Object,
+    Scope,
+    known,
+    load,
+)
 from exprlang.languages.liteexpr.syntax.lexer import is_name
 from exprlang.languages.liteexpr.syntax.literals import UNSIGNED_MASK, double_literal, quote
 from exprlang.runtime.observer import Raw

@@ -7,10 +7,9 @@ from exprlang.languages.liteexpr.runtime.effects import variable_in
 from exprlang.languages.liteexpr.runtime.evaluator import Evaluator
 from exprlang.languages.liteexpr.runtime.library import AUTOMATIC_VARIABLES, BUILTINS, host_function
 from exprlang.languages.liteexpr.runtime.machine import Machine
-from exprlang.languages.liteexpr.runtime.values import load
-from exprlang.languages.liteexpr.runtime.variables import Scope, Variables
-from exprlang.languages.liteexpr.syntax.ast import name_of, operator_of
-from exprlang.languages.liteexpr.syntax.kinds import ASSIGNMENT
+from exprlang.languages.liteexpr.runtime.values import Scope, load
+from exprlang.languages.liteexpr.runtime.variables import Variables
+from exprlang.languages.liteexpr.syntax import ast
 from exprlang.languages.liteexpr.syntax.lexer import is_name
 from exprlang.runtime.interpreter import Interpreter
 from exprlang.runtime.interruption import Failure, UnknownValue
@@ -20,12 +19,11 @@ from exprlang.semantics.calls import as_failure, undefined_name
 from exprlang.semantics.suggestions import suggest
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Fix
-from exprlang.syntax.kinds import NAME
 from exprlang.syntax.text import Span, abbreviate
 from exprlang.syntax.tree import Element
 
 _TRUTH_WORDS = {"true": "1", "false": "0"}
-# After this much, it is cheaper to forget everything than to go on working out what to keep.
+# After this much, it is cheaper to invalidate everything than to go on working out what to keep.
 _MOST_INVALIDATION_WORK = 300_000
 
 
@@ -42,7 +40,7 @@ class HostVariables(Variables):
         if name in AUTOMATIC_VARIABLES:
             raise Failure(f"{quoted} exists only inside a function", span)
         if host.variables is None:
-            return UnknownValue(f"{quoted} is the host's, and there is no context", span)
+            return UnknownValue.without_context(name, span)
         if number := _TRUTH_WORDS.get(name.lower()):
             fixes = (Fix.replace(span, number),)
             raise Failure(f"{quoted} is not defined; liteexpr has {number} for it", span, fixes)
@@ -66,9 +64,9 @@ class LiteexprInterpreter(Interpreter):
         self._caveats_on_all: frozenset[Caveat] = frozenset()
 
     def run(self, entry: Cursor) -> Sequence[Raw]:
-        expression = entry.child(0)
+        expression = ast.Item(entry).expression
         self.sandbox.note(*self._caveats_on_all)
-        self._invalidator.meet(entry.element)
+        self._invalidator.register(entry.element)
         self._invalidator.missed_output = None
         value = self._evaluator.compile(expression)(self._variables.globals)
         self._finished = entry
@@ -76,17 +74,17 @@ class LiteexprInterpreter(Interpreter):
             self._pass_on_caveats(entry.element)
         elif self._variables.caveats:
             self._drop_caveats(expression.element)
-        return [self._machine.vouched_for(value)]
+        return [self._machine.checked(value)]
 
     def invalidate(self, entry: Cursor, reason: str) -> None:
-        # One that ran to its end has forgotten as it went, and only lacks a value.
+        # One that ran to its end has invalidated as it went, and only lacks a value.
         if entry is self._finished:
             return
         invalidator, before = self._invalidator, self._invalidator.work
         if self._invalidation_work > _MOST_INVALIDATION_WORK:
             invalidator.invalidate_everything(self._variables.globals, reason)
             return
-        invalidator.meet(entry.element)
+        invalidator.register(entry.element)
         invalidator.skip([entry.element], self._variables.globals, reason)
         self._invalidation_work += invalidator.work - before
 
@@ -105,7 +103,5 @@ class LiteexprInterpreter(Interpreter):
 
     def _drop_caveats(self, expression: Element) -> None:
         """A wholly new value has none. But they go by name, which a closure's local may share."""
-        if expression.kind == ASSIGNMENT and operator_of(expression) == "=":
-            target = expression.children[0]
-            if target.kind == NAME and not self._invalidator.has_closures:
-                self._variables.caveats.pop(name_of(target), None)
+        if not self._invalidator.has_closures:
+            self._variables.caveats.pop(ast.assigned_name(expression), None)

@@ -9,14 +9,8 @@ from exprlang.languages.liteexpr.runtime.effects import (
     effects_of,
     variable_in,
 )
-from exprlang.languages.liteexpr.runtime.values import (
-    Array,
-    Builtin,
-    Function,
-    Object,
-    load,
-)
-from exprlang.languages.liteexpr.runtime.variables import Scope, Variables
+from exprlang.languages.liteexpr.runtime.values import Array, Builtin, Function, Object, Scope, load
+from exprlang.languages.liteexpr.runtime.variables import Variables
 from exprlang.languages.liteexpr.syntax.ast import SCOPE_NAMES, Path
 from exprlang.runtime.interruption import UnknownValue
 from exprlang.runtime.observer import Raw
@@ -26,20 +20,18 @@ _ANYTHING = UnknownValue("it may be anything")
 
 
 class Invalidator:
-    """A `culprit` completes the clause "`x` may have been changed by …"."""
+    """A `reason` completes the clause "`x` may have been changed by …"."""
 
     def __init__(self, variables: Variables) -> None:
         self.work = 0  # in steps
-        self.missed_output: UnknownValue | None = (
-            None  # set where something might have been printed
-        )
+        self.missed_output: UnknownValue | None = None  # if something might have been printed
         self.effects_of = cache(effects_of)
         self._variables = variables
         self._closed_over = {variables.globals}  # the scopes that a function can reach
         self._unread: list[Element] = []
         self._in_functions = Effects()
 
-    def meet(self, code: Element) -> None:
+    def register(self, code: Element) -> None:
         """From now on, an unknown function may be one that this code makes."""
         self._unread.append(code)
 
@@ -51,7 +43,7 @@ class Invalidator:
         return len(self._closed_over) > 1
 
     def in_functions(self) -> Effects:
-        """All that the functions met so far might do outside their own scope."""
+        """All that the functions registered so far might do outside their own scope."""
         total = self._in_functions
         pending = [self.effects_of(code) for code in self._unread]
         self._unread.clear()
@@ -67,7 +59,7 @@ class Invalidator:
                 pending.append(inner)
         return total
 
-    def skip(self, parts: Iterable[Element], scope: Scope, culprit: str) -> None:
+    def skip(self, parts: Iterable[Element], scope: Scope, reason: str) -> None:
         """The parts may have run in `scope`, in any order and any number of times."""
         own = [self.effects_of(part) for part in parts]
         if any(effects.bodies for effects in own):
@@ -76,14 +68,14 @@ class Invalidator:
         for effects, where in self._reach(own, scope):
             reached.append((effects, where))
             for path in effects.written:
-                self.invalidate(path, where, culprit)
+                self.invalidate(path, where, reason)
         # Only now is it settled which of the callees are still known.
         if any(self._runs_unseen_code(*each) for each in reached):
-            self.invalidate_everything(scope, culprit)
+            self.invalidate_everything(scope, reason)
         elif any(self._calls_unknown_function(*each) for each in reached):
-            self.call_unknown(scope, culprit)
+            self.call_unknown(scope, reason)
         if any(("PRINT",) in effects.called for effects, _ in reached):
-            self._miss_output(culprit)
+            self._miss_output(reason)
 
     def may_have_effects(self, code: Element, scope: Scope) -> bool:
         """Whether running it now may do more than give a value."""
@@ -116,35 +108,35 @@ class Invalidator:
                     inner = self._variables.enter(callee.scope, _ANYTHING)
                     reached.append((self.effects_of(callee.source, is_body=True), inner))
 
-    def call_unknown(self, scope: Scope, culprit: str) -> None:
-        """Any function met so far may have been called."""
+    def call_unknown(self, scope: Scope, reason: str) -> None:
+        """Any function registered so far may have been called."""
         effects = self.in_functions()
         if effects.runs_unseen_code or effects.renames_builtins:
-            self.invalidate_everything(scope, culprit)
+            self.invalidate_everything(scope, reason)
             return
         self.work += len(self._closed_over) * (1 + len(effects.written))
         for reachable in self._closed_over:
             for path in effects.written:
-                self.invalidate(path, reachable, culprit)
+                self.invalidate(path, reachable, reason)
         if ("PRINT",) in effects.called:
-            self._miss_output(culprit)
+            self._miss_output(reason)
 
-    def invalidate_everything(self, scope: Scope, culprit: str) -> None:
+    def invalidate_everything(self, scope: Scope, reason: str) -> None:
         self._in_functions.runs_unseen_code = True
-        self._miss_output(culprit)
+        self._miss_output(reason)
         self.close_over(scope)
         for reachable in self._closed_over:
             self.work += 1 + len(reachable.variables)
-            reachable.why_unknown = culprit
+            reachable.why_unknown = reason
             kept: dict[str, Raw] = {}
             for name, value in reachable.variables.items():
                 if type(value) is Scope:
                     kept[name] = value
                 elif type(first := self._variables.provided(name)) is Builtin:
-                    kept[name] = value if value is first else UnknownValue.changed(name, culprit)
+                    kept[name] = value if value is first else UnknownValue.changed(name, reason)
             reachable.variables = kept
 
-    def invalidate(self, path: Path, scope: Scope, culprit: str) -> None:
+    def invalidate(self, path: Path, scope: Scope, reason: str) -> None:
         """The place at `path` may have been assigned."""
         while path[0] in SCOPE_NAMES and path[1:] and isinstance(path[1], str):
             named = self._variables.find(str(path[0]), scope)
@@ -152,23 +144,25 @@ class Invalidator:
                 break
             scope, path = named, path[1:]
         name = str(path[0])
-        unknown = UnknownValue.changed(name, culprit)
+        unknown = UnknownValue.changed(name, reason)
         if not path[1:]:
             if name not in scope.variables:
-                scope.unsure.add(name)
+                scope.maybe_absent.add(name)
             scope.variables[name] = unknown
             return
         self._variables.find(name, self._variables.globals)  # fetches the host's
         for holder in scope.outwards():
             if name in holder.variables:
-                holder.variables[name] = _blurred(holder.variables[name], path[1:], unknown)
-                if name not in holder.unsure:
+                holder.variables[name] = _with_unknown_part(
+                    holder.variables[name], path[1:], unknown
+                )
+                if name not in holder.maybe_absent:
                     return
         if self._variables.sandbox.host.variables is None:
             self._variables.globals.variables[name] = unknown
 
-    def _miss_output(self, culprit: str) -> None:
-        self.missed_output = UnknownValue(f"something may have been printed by {culprit}")
+    def _miss_output(self, reason: str) -> None:
+        self.missed_output = UnknownValue(f"something may have been printed by {reason}")
 
     def _runs_unseen_code(self, effects: Effects, scope: Scope) -> bool:
         for path in effects.called:
@@ -211,7 +205,7 @@ def _holder_of(value: Raw, key: str | int | None) -> Raw:
     return None
 
 
-def _blurred(value: Raw, keys: Sequence[str | int | None], unknown: UnknownValue) -> Raw:
+def _with_unknown_part(value: Raw, keys: Sequence[str | int | None], unknown: UnknownValue) -> Raw:
     """`value` with the smallest part unknown that holds all of what `keys` lead to."""
     top = holder = [value]
     slot: Raw = 0

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Final, TypeAlias
 
-from exprlang.languages.liteexpr.runtime.calls import Call
-from exprlang.languages.liteexpr.runtime.text import as_text, joined
+from exprlang.languages.liteexpr.runtime.conversions import as_text, joined
+from exprlang.languages.liteexpr.runtime.evaluator import Call
 from exprlang.languages.liteexpr.runtime.values import (
     CONTAINERS,
     NUMBERS,
@@ -15,13 +15,13 @@ from exprlang.languages.liteexpr.runtime.values import (
     Code,
     Function,
     Object,
+    Scope,
     a_type,
     charge,
     copy,
     load,
 )
-from exprlang.languages.liteexpr.runtime.variables import Scope
-from exprlang.languages.liteexpr.syntax.ast import embedded_in
+from exprlang.languages.liteexpr.syntax.embedded import embedded_in
 from exprlang.languages.liteexpr.syntax.grammar import GRAMMAR
 from exprlang.languages.liteexpr.syntax.literals import MAX_INT, MIN_INT
 from exprlang.runtime.host import HostFunction
@@ -34,7 +34,7 @@ from exprlang.syntax.text import abbreviate
 
 Implementation: TypeAlias = Callable[[Call, Scope], Raw]
 
-BUILTINS: Final[dict[str, Builtin]] = {}
+BUILTINS: Final[dict[str, Builtin[Call]]] = {}
 AUTOMATIC_VARIABLES: Final = {
     name: Signature(name, None, f"In a function: {summary}")
     for name, summary in {
@@ -57,9 +57,9 @@ def _builtin(declaration: str, summary: str) -> Callable[[Implementation], Imple
     return register
 
 
-def host_function(function: HostFunction) -> Builtin:
+def host_function(function: HostFunction) -> Builtin[Call]:
     def run(call: Call, scope: Scope) -> Raw:
-        call.hand_to_host(scope)
+        call.pass_to_host(scope)
         if function.returns is None:
             reason = f"`{abbreviate(function.signature.name)}` is the host's, and has no sample"
             return UnknownValue(reason, call.evaluator.span(call.node))
@@ -91,7 +91,7 @@ def _numeric(name: str, call: Call, scope: Scope, compute: Callable[[float], Raw
     if type(value) is UnknownValue:
         return value
     if type(value) not in NUMBERS:
-        raise call.refusal(0, f"`{name}` needs a number, not {a_type(value)}")
+        raise call.bad_argument(0, f"`{name}` needs a number, not {a_type(value)}")
     return compute(value)
 
 
@@ -137,7 +137,9 @@ def _len(call: Call, scope: Scope) -> Raw:
     if type(value) is UnknownValue:
         return value
     if type(value) is not str and type(value) not in CONTAINERS:
-        raise call.refusal(0, f"`LEN` needs a string, an array or an object, not {a_type(value)}")
+        raise call.bad_argument(
+            0, f"`LEN` needs a string, an array or an object, not {a_type(value)}"
+        )
     return len(value)
 
 
@@ -168,7 +170,9 @@ def _if(call: Call, scope: Scope) -> Raw:
     for position in range(0, len(arguments) - 1, 2):
         condition = arguments[position](scope)
         if type(condition) is UnknownValue:
-            call.machine.skip(call.nodes[position + 1 :], scope, call.nodes[position])
+            call.machine.skip(
+                call.argument_nodes[position + 1 :], scope, call.argument_nodes[position]
+            )
             return condition
         if condition:
             return arguments[position + 1](scope)
@@ -183,27 +187,26 @@ def _if(call: Call, scope: Scope) -> Raw:
 def _for(call: Call, scope: Scope) -> Raw:
     start, test, step, body = call.arguments
     start(scope)
-    value = 0
-    while type(goes_on := test(scope)) is not UnknownValue:
-        if not goes_on:
-            return value
-        call.budget.step(call.steps)
-        value = body(scope)
-        step(scope)
-    call.machine.skip(call.nodes[1:], scope, call.nodes[1])
-    return goes_on
+    return _loop(call, scope, test, body, step)
 
 
 @_builtin("WHILE(test, body)", "Evaluates `body` while `test` is true. Gives its last value, or 0.")
 def _while(call: Call, scope: Scope) -> Raw:
     test, body = call.arguments
+    return _loop(call, scope, test, body)
+
+
+def _loop(call: Call, scope: Scope, test: Code, body: Code, step: Code | None = None) -> Raw:
     value = 0
     while type(goes_on := test(scope)) is not UnknownValue:
         if not goes_on:
             return value
         call.budget.step(call.steps)
         value = body(scope)
-    call.machine.skip(call.nodes, scope, call.nodes[0])
+        if step:
+            step(scope)
+    repeated = call.argument_nodes[call.arguments.index(test) :]
+    call.machine.skip(repeated, scope, repeated[0])
     return goes_on
 
 
@@ -217,37 +220,39 @@ def _foreach(call: Call, scope: Scope) -> Raw:
     holder, key = locate(scope)
     collection, body = call.arguments[1](scope), call.arguments[2]
     if type(collection) not in (UnknownValue, *CONTAINERS):
-        raise call.refusal(1, f"`FOREACH` needs an array or an object, not {a_type(collection)}")
+        raise call.bad_argument(
+            1, f"`FOREACH` needs an array or an object, not {a_type(collection)}"
+        )
     value = 0
     try:
         for item in _items_of(collection, call):
             call.budget.step(call.steps)
             write(holder, key, copy(item, call.budget), scope)
             value = body(scope)
-    except _Unsteady as unsteady:
-        call.machine.skip([call.node], scope, call.nodes[1])
-        return unsteady.args[0]
+    except _UnknownItems as stop:
+        call.machine.skip([call.node], scope, call.argument_nodes[1])
+        return stop.args[0]
     return value
 
 
-class _Unsteady(Exception):
-    """It is not known what a loop goes over. The argument is the Opaque that says why."""
+class _UnknownItems(Exception):
+    """It is not known what a loop goes over. The argument is the UnknownValue that says why."""
 
 
 def _items_of(collection: Array | Object | UnknownValue, call: Call) -> Iterator[Raw]:
     """Whether a runtime sees changes made on the way is not settled, so those end the loop."""
     if isinstance(collection, UnknownValue):
-        raise _Unsteady(collection)
+        raise _UnknownItems(collection)
     charge(len(collection), call.budget)
     live: Raw = collection.items if isinstance(collection, Array) else collection.fields
     before = live.copy()
     changing = UnknownValue("the loop changes what it goes over", call.evaluator.span(call.node))
     for key in range(len(before)) if isinstance(collection, Array) else before:
         if live[key] is not before[key] and type(before[key]) not in (list, dict):
-            raise _Unsteady(changing)
+            raise _UnknownItems(changing)
         yield load(live[key]) if type(key) is int else Array([key, load(live[key])])
     if len(live) != len(before):
-        raise _Unsteady(changing)
+        raise _UnknownItems(changing)
 
 
 @_builtin(
@@ -261,36 +266,41 @@ def _function(call: Call, scope: Scope) -> Raw:
     if type(text) is UnknownValue:
         return text
     if type(text) is not str:
-        raise call.refusal(0, f"A signature must be a string, not {a_type(text)}")
+        raise call.bad_argument(0, f"A signature must be a string, not {a_type(text)}")
     call.budget.allocate(_CLOSURE_BYTES * (1 + len(text)))
     if (signature := signature_for(text)) is None:
-        raise call.refusal(0, "A signature can hold only `?` and `*`")
-    return Function(signature, call.arguments[1], call.nodes[1].element, scope, call.steps)
+        raise call.bad_argument(0, "A signature can hold only `?` and `*`")
+    return Function(signature, call.arguments[1], call.argument_nodes[1].element, scope, call.steps)
 
 
 @_builtin("EVAL(code)", "Runs a string as code, with the variables of the place of the call.")
 def _eval(call: Call, scope: Scope) -> Raw:
-    source, machine, argument = call.arguments[0](scope), call.machine, call.nodes[0]
+    source, machine, argument = call.arguments[0](scope), call.machine, call.argument_nodes[0]
     if type(source) is UnknownValue:
-        with machine.invalidating(argument) as culprit:
-            machine.invalidator.invalidate_everything(scope, culprit)
+        with machine.invalidating(argument) as reason:
+            machine.invalidator.invalidate_everything(scope, reason)
         return source
     if type(source) is not str:
-        raise call.refusal(0, f"`EVAL` needs a string, not {a_type(source)}")
+        raise call.bad_argument(0, f"`EVAL` needs a string, not {a_type(source)}")
     if len(source) > _LONGEST_CODE:
         raise Limit(f"Stopped before evaluating more than {_LONGEST_CODE:,} characters of code")
     call.budget.step(1 + len(source))
     if call.evaluated is None or call.evaluated[0] != source:
         call.evaluated = source, _compiled(call, source)
-    return machine.descend(call.evaluated[1], scope)
+    return machine.run_nested(call.evaluated[1], scope)
 
 
 def _compiled(call: Call, source: str) -> Code:
-    argument, evaluator = call.nodes[0], call.evaluator
+    argument, evaluator = call.argument_nodes[0], call.evaluator
     call.budget.allocate(_CLOSURE_BYTES * len(source))
     embedded = embedded_in(argument)
     root, code = embedded or ((parsed := parse(GRAMMAR, source)).root, parsed)
     if code.errors:
-        raise call.refusal(0, f"`EVAL` was given a syntax error: {code.errors[0].message}")
-    call.machine.invalidator.meet(code.tree)
-    return (evaluator if embedded else evaluator.elsewhere(evaluator.span(argument))).compile(root)
+        raise call.bad_argument(0, f"`EVAL` was given a syntax error: {code.errors[0].message}")
+    call.machine.invalidator.register(code.tree)
+    return (
+        evaluator if embedded else evaluator.for_generated_code(evaluator.span(argument))
+    ).compile(root)
+
+
+SIGNATURES: Final = {name: it.signature for name, it in BUILTINS.items()} | AUTOMATIC_VARIABLES

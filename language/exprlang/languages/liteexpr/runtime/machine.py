@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from exprlang.languages.liteexpr.runtime.invalidation import Invalidator
-from exprlang.languages.liteexpr.runtime.values import Code, known
-from exprlang.languages.liteexpr.runtime.variables import Scope, Variables
+from exprlang.languages.liteexpr.runtime.values import Code, Scope, known
+from exprlang.languages.liteexpr.runtime.variables import Variables
 from exprlang.languages.liteexpr.syntax.ast import Path
 from exprlang.runtime.interruption import Limit
 from exprlang.runtime.observer import Raw
@@ -24,17 +24,17 @@ class Machine:
         self.invalidator = Invalidator(variables)
         self._depth = 0
 
-    def whole(self, code: Code, scope: Scope) -> Raw:
+    def run(self, code: Code, scope: Scope) -> Raw:
         """Runs an entry or a selection. Its result counts only if its output is known too."""
         self.invalidator.missed_output = None
-        return self.vouched_for(code(scope))
+        return self.checked(code(scope))
 
-    def vouched_for(self, value: Raw) -> Raw:
+    def checked(self, value: Raw) -> Raw:
         known(value)
         known(self.invalidator.missed_output)
         return value
 
-    def descend(self, code: Code, scope: Scope) -> Raw:
+    def run_nested(self, code: Code, scope: Scope) -> Raw:
         """Runs the body of a function, or what `EVAL` was given."""
         if self._depth >= _DEEPEST_CALL:
             raise Limit(f"Stopped at a depth of {_DEEPEST_CALL:,} calls")
@@ -46,15 +46,15 @@ class Machine:
 
     def skip(self, parts: Sequence[Cursor], scope: Scope, cause: Cursor) -> None:
         """Passes over code whose running depends on the unknown value of `cause`."""
-        with self.invalidating(cause) as culprit:
-            self.invalidator.skip([part.element for part in parts], scope, culprit)
+        with self.invalidating(cause) as reason:
+            self.invalidator.skip([part.element for part in parts], scope, reason)
 
     def invalidate(self, path: Path, scope: Scope, cause: Cursor) -> None:
         self.invalidator.invalidate(path, scope, f"assigning to {_quoted(cause.element)}")
 
     @contextmanager
     def invalidating(self, cause: Cursor) -> Iterator[str]:
-        """Gives the words to blame `cause` with, and pays for the forgetter's work."""
+        """Gives the words to blame `cause` with, and pays for the invalidator's work."""
         before = self.invalidator.work
         yield f"code that depends on {_quoted(cause.element)}"
         self.sandbox.budget.step(self.invalidator.work - before)

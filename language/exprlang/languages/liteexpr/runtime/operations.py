@@ -1,12 +1,13 @@
-"""What the operators compute. Each raises a Failure without a place, or Unknown."""
+"""What the operators compute, keys and indexes included. Each raises a Failure or Unknown."""
 
 import math
 import operator
 from collections.abc import Callable
 from typing import Final, TypeAlias
 
-from exprlang.languages.liteexpr.runtime.text import as_text, joined
+from exprlang.languages.liteexpr.runtime.conversions import as_text, joined
 from exprlang.languages.liteexpr.runtime.values import (
+    CONTAINERS,
     NUMBERS,
     Array,
     Object,
@@ -15,10 +16,14 @@ from exprlang.languages.liteexpr.runtime.values import (
     known,
     load,
 )
+from exprlang.languages.liteexpr.syntax.lexer import is_name
 from exprlang.languages.liteexpr.syntax.literals import MAX_INT, MIN_INT, UNSIGNED_MASK, wrap
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.observer import Raw
+from exprlang.runtime.value import count
+from exprlang.semantics.suggestions import suggest
+from exprlang.syntax.text import Span, abbreviate
 
 Operation: TypeAlias = Callable[[Raw, Raw, Budget], Raw]
 
@@ -105,10 +110,10 @@ def _power(base: float, exponent: float) -> float:
         return -math.inf if base < 0 and exponent % 2 == 1 else math.inf
 
 
-def _count(count: int) -> int:
-    if count < 0:
-        raise Failure(f"A shift needs a count of 0 or more, not {count}")
-    return min(count, _BITS)
+def _shift(by: int) -> int:
+    if by < 0:
+        raise Failure(f"A shift needs a count of 0 or more, not {by}")
+    return min(by, _BITS)
 
 
 def are_equal(left: Raw, right: Raw, budget: Budget) -> bool:
@@ -150,6 +155,57 @@ def _on_int(symbol: str, compute: Callable[[int], int]) -> Callable[[Raw], int]:
     return apply
 
 
+def read_key(holder: Raw, key: str, key_span: Span, budget: Budget) -> Raw:
+    fields = _fields(holder, key)
+    if key not in fields:
+        clause, fixes = suggest(key, key_span, filter(is_name, fields), budget)
+        raise Failure(f"This object has no key `{abbreviate(key)}`{clause}", key_span, fixes)
+    return _loaded(fields, key, budget)
+
+
+def write_key(holder: Raw, key: str, value: Raw) -> None:
+    _fields(holder, key)[key] = value
+
+
+def read_element(holder: Raw, index: Raw, budget: Budget) -> Raw:
+    items = _items(holder, index)
+    if not 0 <= index < len(items):
+        raise Failure(f"Index {index} is outside this array of {count(len(items), 'element')}")
+    return _loaded(items, index, budget)
+
+
+def write_element(holder: Raw, index: Raw, value: Raw) -> None:
+    items = _items(holder, index)
+    if not 0 <= index <= len(items):
+        size = count(len(items), "element")
+        raise Failure(f"Index {index} is neither in this array of {size} nor just past its end")
+    items[index : index + 1] = (value,)
+
+
+def _fields(holder: Raw, key: str) -> dict[str, Raw]:
+    if type(holder) is not Object:
+        raise Failure(f"`.{abbreviate(key)}` needs an object, not {a_type(holder)}")
+    return holder.fields
+
+
+def _items(holder: Raw, index: Raw) -> list[Raw]:
+    if type(holder) is not Array:
+        advice = "; a key is written `.key`" if type(holder) is Object else ""
+        raise Failure(f"Only an array can be indexed, not {a_type(holder)}{advice}")
+    if type(known(index)) is not int:
+        raise Failure(f"An index must be an int, not {a_type(index)}")
+    return holder.items
+
+
+def _loaded(holder: Raw, key: Raw, budget: Budget) -> Raw:
+    """What comes from the host's JSON is kept once converted, because it may be changed next."""
+    value = load(holder[key])
+    if type(value) in CONTAINERS and value is not holder[key]:
+        budget.step(len(value) // 32)
+        holder[key] = value
+    return value
+
+
 INFIX: Final[dict[str, Operation]] = {
     "+": _add,
     "-": _arithmetic("-", operator.sub, operator.sub),
@@ -160,9 +216,9 @@ INFIX: Final[dict[str, Operation]] = {
     "&": _integral("&", operator.and_),
     "^": _integral("^", operator.xor),
     "|": _integral("|", operator.or_),
-    "<<": _integral("<<", lambda bits, count: wrap(bits << _count(count))),
-    ">>": _integral(">>", lambda bits, count: bits >> _count(count)),
-    ">>>": _integral(">>>", lambda bits, count: wrap((bits & UNSIGNED_MASK) >> _count(count))),
+    "<<": _integral("<<", lambda bits, by: wrap(bits << _shift(by))),
+    ">>": _integral(">>", lambda bits, by: bits >> _shift(by)),
+    ">>>": _integral(">>>", lambda bits, by: wrap((bits & UNSIGNED_MASK) >> _shift(by))),
     "<": _ordering("<", operator.lt),
     "<=": _ordering("<=", operator.le),
     ">": _ordering(">", operator.gt),

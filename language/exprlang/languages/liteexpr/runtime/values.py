@@ -4,9 +4,9 @@ An array or an object may hold parts of the host's JSON as they are. Those never
 shares them, and `load` converts one level of them when it is read.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Final, TypeAlias
+from typing import Final, Generic, TypeAlias, TypeVar
 
 from exprlang.languages.liteexpr.syntax.literals import wrap
 from exprlang.runtime.budget import Budget
@@ -15,11 +15,8 @@ from exprlang.runtime.observer import Raw
 from exprlang.runtime.signature import Signature
 from exprlang.syntax.tree import Element
 
-if TYPE_CHECKING:
-    from exprlang.languages.liteexpr.runtime.calls import Call
-    from exprlang.languages.liteexpr.runtime.variables import Scope
-
 Code: TypeAlias = Callable[["Scope"], Raw]
+C = TypeVar("C")  # a call, as the evaluator compiles it
 
 _SLOT_BYTES = 12
 _CONTAINER_BYTES = 150
@@ -42,6 +39,24 @@ class Object:
         return len(self.fields)
 
 
+class Scope:
+    """The variables of the file or of one call. It is the value of `GLOBAL` and `UPSCOPE`."""
+
+    __slots__ = ("maybe_absent", "parent", "variables", "why_unknown")
+
+    def __init__(self, parent: "Scope | None" = None) -> None:
+        self.parent = parent
+        self.variables: dict[str, Raw] = {}
+        self.maybe_absent: set[str] = set()  # unknown variables that may not exist here at all
+        self.why_unknown: str | None = None  # what may have set any variable that is not here
+
+    def outwards(self) -> Iterator["Scope"]:
+        scope: Scope | None = self
+        while scope is not None:
+            yield scope
+            scope = scope.parent
+
+
 @dataclass(slots=True, eq=False)
 class Function:
     """What `FUNCTION` makes."""
@@ -49,21 +64,22 @@ class Function:
     signature: Signature
     body: Code
     source: Element
-    scope: "Scope"
+    scope: Scope
     steps: int  # that a call costs
 
 
 @dataclass(slots=True, eq=False)
-class Builtin:
+class Builtin(Generic[C]):
     """One of the language's functions or the host's. It evaluates its arguments itself."""
 
     signature: Signature
-    run: Callable[["Call", "Scope"], Raw]
+    run: Callable[[C, Scope], Raw]
     is_hosts: bool = False
 
 
 NUMBERS: Final = (int, float)
 CONTAINERS: Final = (Array, Object)
+WHOLE_SCOPE: Final = UnknownValue("a whole scope holds whatever the host has put in it")
 _TYPE_NAMES = {int: "int", float: "double", str: "string", Array: "array", Object: "object"}
 _NULL = UnknownValue("the context has a null in an array, and liteexpr has no such value")
 

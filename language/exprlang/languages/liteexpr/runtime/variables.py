@@ -1,32 +1,12 @@
-"""Scopes, and how a name is looked up in them and then in what the host provides."""
+"""How a name is looked up in scopes, and then in what the host provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import Final
 
-from exprlang.languages.liteexpr.runtime.values import Builtin
+from exprlang.languages.liteexpr.runtime.values import Builtin, Scope
 from exprlang.runtime.interruption import UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
 from exprlang.syntax.text import Span
-
-WHOLE_SCOPE: Final = UnknownValue("a whole scope holds whatever the host has put in it")
-
-
-class Scope:
-    __slots__ = ("parent", "unsure", "variables", "why_unknown")
-
-    def __init__(self, parent: "Scope | None" = None) -> None:
-        self.parent = parent
-        self.variables: dict[str, Raw] = {}
-        self.unsure: set[str] = set()  # unknown variables that may not exist here at all
-        self.why_unknown: str | None = None  # what may have set any variable that is not here
-
-    def outwards(self) -> Iterator["Scope"]:
-        scope: Scope | None = self
-        while scope is not None:
-            yield scope
-            scope = scope.parent
 
 
 class Variables(ABC):

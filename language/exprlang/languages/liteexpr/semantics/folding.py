@@ -7,16 +7,14 @@ from exprlang.languages.liteexpr.runtime.effects import effects_of, variable_in
 from exprlang.languages.liteexpr.runtime.evaluator import Evaluator
 from exprlang.languages.liteexpr.runtime.library import BUILTINS
 from exprlang.languages.liteexpr.runtime.machine import Machine
-from exprlang.languages.liteexpr.runtime.values import copy
-from exprlang.languages.liteexpr.runtime.variables import Scope, Variables
-from exprlang.languages.liteexpr.syntax.ast import name_of, operator_of
-from exprlang.languages.liteexpr.syntax.kinds import ASSIGNMENT
+from exprlang.languages.liteexpr.runtime.values import Scope, copy
+from exprlang.languages.liteexpr.runtime.variables import Variables
+from exprlang.languages.liteexpr.syntax import ast
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Failure, Unknown, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import NAME
 from exprlang.syntax.text import Span, abbreviate
 
 # Loops are left out, so that folding is always quick.
@@ -38,31 +36,33 @@ class Constants:
             self.writes.update(map(variable_in, effects.written))
             self.has_unseen_code |= effects.runs_unseen_code or effects.renames_builtins
             pending += effects.bodies
-        self._entries = {name: entry for entry in entries if (name := _name_set_by(entry))}
+        sound = (ast.Item(entry).expression for entry in entries if not entry.is_broken)
+        self._assignments = {ast.assigned_name(it.element): ast.Assignment(it) for it in sound}
 
     def is_builtin(self, name: str) -> bool:
         is_hosts = name in self._host.functions or name in (self._host.variables or ())
         return name in BUILTINS and name not in self.writes and not is_hosts
 
     def evaluate(
-        self, code: Cursor, sandbox: Sandbox, position: int = 0, *, is_in_function: bool = False
+        self, code: Cursor, sandbox: Sandbox, offset: int = 0, *, is_in_function: bool = False
     ) -> Raw:
-        """With the constants of the entries before `position`. Raises an Interruption."""
-        variables = _ConstantVariables(sandbox, self, position)
+        """With the constants of the entries before `offset`. Raises an Interruption."""
+        variables = _ConstantVariables(sandbox, self, offset)
         machine = Machine(variables)
-        machine.invalidator.meet(code.element)
+        machine.invalidator.register(code.element)
         scope = Scope(variables.globals) if is_in_function else variables.globals
-        return machine.whole(Evaluator(machine).compile(code), scope)
+        return machine.run(Evaluator(machine).compile(code), scope)
 
-    def value_of(self, name: str, position: int, sandbox: Sandbox) -> Raw:
+    def value_of(self, name: str, offset: int, sandbox: Sandbox) -> Raw:
         """None if it is not constant there."""
-        entry = self._entries.get(name)
-        if not entry or entry.index >= position or self.writes[name] > 1 or self.has_unseen_code:
+        assignment = self._assignments.get(name)
+        start = assignment.syntax.offset if assignment else offset
+        if not assignment or start >= offset or self.writes[name] > 1 or self.has_unseen_code:
             return None
         if name not in self._values:
             own = Sandbox(sandbox.host, sandbox.budget, is_folding=True)
             try:
-                value = self.evaluate(entry.child(0).child(2), own, entry.index)
+                value = self.evaluate(assignment.right, own, start)
             except (Failure, Unknown):
                 value = None
             self._values[name] = value, own.caveats
@@ -72,21 +72,15 @@ class Constants:
 
 
 class _ConstantVariables(Variables):
-    def __init__(self, sandbox: Sandbox, constants: Constants, position: int) -> None:
+    def __init__(self, sandbox: Sandbox, constants: Constants, offset: int) -> None:
         super().__init__(sandbox)
         self._constants = constants
-        self._position = position
+        self._offset = offset
 
     def provided(self, name: str) -> Raw:
         if not self._constants.is_builtin(name):
-            return self._constants.value_of(name, self._position, self.sandbox)
+            return self._constants.value_of(name, self._offset, self.sandbox)
         return BUILTINS[name] if name in FOLDED_BUILTINS or not self.sandbox.is_folding else None
 
     def undefined(self, name: str, scope: Scope, span: Span) -> UnknownValue:
         raise Unknown(f"`{abbreviate(name)}` is not constant", span)
-
-
-def _name_set_by(entry: Cursor) -> str:
-    node = entry.element.children[0]
-    is_plain = node.kind == ASSIGNMENT and operator_of(node) == "=" and not entry.is_broken
-    return name_of(node.children[0]) if is_plain and node.children[0].kind == NAME else ""

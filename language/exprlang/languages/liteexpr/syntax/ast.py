@@ -1,74 +1,154 @@
-"""Reads the parts of nodes. It copes with broken ones."""
+"""Typed views of liteexpr's nodes.
+
+A *place* is a NAME, or a MEMBER or INDEX of a place; what a CALL calls is one too. ARGUMENTS may
+end with a comma. Where a `;` occurs between brackets, or between `?` and `:`, the expression there
+is a SEQUENCE.
+"""
 
 from typing import Final, TypeAlias
 
-from exprlang.languages.liteexpr.syntax.grammar import GRAMMAR
-from exprlang.languages.liteexpr.syntax.kinds import PREFIX_UPDATE, SEQUENCE
+from exprlang.languages.liteexpr.syntax import kinds as k
 from exprlang.languages.liteexpr.syntax.literals import value_of
+from exprlang.syntax.ast import Access as Access
+from exprlang.syntax.ast import Binary as Binary
+from exprlang.syntax.ast import Call as Call
+from exprlang.syntax.ast import Index as Index
+from exprlang.syntax.ast import Parenthesized as Parenthesized
+from exprlang.syntax.ast import Unary as Unary
+from exprlang.syntax.ast import View, child, text_of
+from exprlang.syntax.ast import callee_of as callee_of
+from exprlang.syntax.ast import delimited as delimited
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import CALL, INDEX, LITERAL, MEMBER, NAME, PARENTHESIZED, UNARY
-from exprlang.syntax.parse import Parse, parse
 from exprlang.syntax.tree import BROKEN, Element, Token
 
 # A variable, then each key and index as far as they are written out. None is one that is computed.
 Path: TypeAlias = tuple[str | int | None, ...]
 
 SCOPE_NAMES: Final = ("GLOBAL", "UPSCOPE")
-AUTOMATIC_NAMES: Final = ("ARG", *SCOPE_NAMES)
 
 
-def name_of(node: Element) -> str:
-    """A NAME's name or a MEMBER's key; otherwise nothing."""
-    token = node.children[-1] if node.kind in (NAME, MEMBER) else None
-    return token.text if isinstance(token, Token) else ""
+class Named(View, kinds={k.NAME, k.MEMBER}):
+    identifier = child(-1)
 
 
-def callee_of(node: Element) -> str:
-    """The bare name that a CALL calls; otherwise nothing."""
-    return name_of(node.children[0]) if node.kind == CALL and node.children[0].kind == NAME else ""
+class Assignment(Binary, kinds={k.ASSIGNMENT}):
+    """`place operator expression`, for `=`, `+=` and the like."""
 
 
-def arguments_of(call: Cursor) -> list[Cursor]:
-    return call.child(1).nodes
+class Update(View, kinds={k.PREFIX_UPDATE, k.POSTFIX_UPDATE}):
+    """`(++ | --) place` or `place (++ | --)`"""
+
+    @property
+    def target(self) -> Cursor:
+        return self.syntax.child(1 if self.syntax.kind == k.PREFIX_UPDATE else 0)
+
+
+class Conditional(View, kinds={k.CONDITIONAL}):
+    """`condition ? chosen : otherwise`"""
+
+    condition = child(0)
+    question = child(1)
+    chosen = child(2)
+    colon = child(3)
+    otherwise = child(-1)
+
+
+class Item(View, kinds={k.ENTRY, k.STEP, k.ELEMENT}):
+    """`expression {;}` in a ROOT or a SEQUENCE, and `expression [,]` in an ARRAY."""
+
+    expression = child(0)
+
+
+class Pair(View, kinds={k.PAIR}):
+    """`key : value [,]`, where the key is an IDENTIFIER."""
+
+    key = child(0)
+    value = child(2)
+
+
+class Items(View, kinds={k.ROOT, k.SEQUENCE, k.ARRAY}):
+    """`entry...`, `step...` or `[ element... ]`. Each step but the last has a `;`."""
+
+    @property
+    def expressions(self) -> list[Cursor]:
+        return [Item(item).expression for item in self.syntax.nodes]
+
+
+class Object(View, kinds={k.OBJECT}):
+    """`{ pair... }`"""
+
+    @property
+    def pairs(self) -> list[Pair]:
+        return [Pair(node) for node in self.syntax.nodes if node.kind == k.PAIR]
+
+
+def identifier_of(node: Element) -> str:
+    """A NAME's name or a MEMBER's key; otherwise empty."""
+    token = node.children[-1] if node.kind in (k.NAME, k.MEMBER) else None
+    return token.text if type(token) is Token else ""
+
+
+def key_of(node: Cursor) -> Cursor:
+    """The IDENTIFIER of a PAIR or a MEMBER."""
+    return node.child(0 if node.kind == k.PAIR else -1)
 
 
 def operator_of(node: Element) -> str:
-    return node.children[0 if node.kind in (UNARY, PREFIX_UPDATE) else 1].kind
+    """The symbol of an operation, an assignment or an update; otherwise empty."""
+    if node.kind in (k.BINARY, k.ASSIGNMENT, k.POSTFIX_UPDATE):
+        return node.children[1].kind
+    return node.children[0].kind if node.kind in (k.UNARY, k.PREFIX_UPDATE) else ""
+
+
+def target_of(write: Element) -> Element:
+    """The place that an assignment or an update changes."""
+    return write.children[write.kind == k.PREFIX_UPDATE]
+
+
+def assigned_name(node: Element) -> str:
+    """The `x` of `x = …`; otherwise empty."""
+    is_plain = operator_of(node) == "=" and node.children[0].kind == k.NAME
+    return identifier_of(node.children[0]) if is_plain else ""
+
+
+def assigned_value(place: Cursor) -> Cursor | None:
+    """The right side, if the place is the left side of `=`."""
+    assignment = Assignment.left.owner(place)
+    return (
+        assignment.right if assignment and operator_of(assignment.syntax.element) == "=" else None
+    )
+
+
+def call_around(node: Cursor, name: str) -> Call | None:
+    """The call of a function whose first argument the node is."""
+    holder = node.parent
+    call = holder.parent if node.index == 1 and holder and holder.kind == k.ARGUMENTS else None
+    return Call(call) if call and callee_of(call.element) == name else None
+
+
+def bracketed(node: Element) -> tuple[Element, ...]:
+    """The opener, the expression and the closer of a PARENTHESIZED or an INDEX."""
+    return node.children[-3:]
 
 
 def constant_of(node: Element) -> int | float | str | None:
     """The value of a LITERAL."""
-    token = node.children[0] if node.kind == LITERAL and not node.flags & BROKEN else None
-    return value_of(token.text) if isinstance(token, Token) else None
+    is_sound = node.kind == k.LITERAL and not node.flags & BROKEN
+    return value_of(text_of(node.children[0])) if is_sound else None
 
 
 def path_of(place: Element) -> Path:
     """Empty if it is no place."""
     path: list[str | int | None] = []
-    while place.kind in (MEMBER, INDEX):
+    while place.kind in (k.MEMBER, k.INDEX):
         index = constant_of(place.children[2])
-        path.append(name_of(place) or (index if type(index) is int else None))
+        path.append(identifier_of(place) or (index if type(index) is int else None))
         place = place.children[0]
-    return (name_of(place), *reversed(path)) if place.kind == NAME else ()
+    return (identifier_of(place), *reversed(path)) if place.kind == k.NAME else ()
 
 
 def steps_of(node: Element) -> list[Element]:
     """The expressions that run one after another when this one does."""
-    while node.kind == PARENTHESIZED:
+    while node.kind == k.PARENTHESIZED:
         node = node.children[1]
-    return [step.children[0] for step in node.children] if node.kind == SEQUENCE else [node]
-
-
-def code_in(argument: Element) -> Parse | None:
-    """What `EVAL` would run, if its argument is written out."""
-    source = constant_of(argument)
-    return parse(GRAMMAR, source) if isinstance(source, str) else None
-
-
-def embedded_in(literal: Cursor) -> tuple[Cursor, Parse] | None:
-    """The ROOT of the code in a string given to `EVAL`, unless escapes shift its columns."""
-    call = literal.parent.parent if literal.parent and literal.index == 1 else None
-    if not call or callee_of(call.element) != "EVAL" or literal.kind != LITERAL:
-        return None
-    code = None if "\\" in literal.text else code_in(literal.element)
-    return (Cursor(code.tree, literal.start + 1, literal), code) if code else None
+    return [step.children[0] for step in node.children] if node.kind == k.SEQUENCE else [node]

@@ -2,49 +2,19 @@
 
 from collections.abc import Callable
 
-from exprlang.languages.liteexpr.syntax.kinds import (
-    ARRAY,
-    ASSIGNMENT,
-    CONDITIONAL,
-    ELEMENT,
-    OBJECT,
-    PAIR,
-    PLACES,
-    POSTFIX_UPDATE,
-    PREFIX_UPDATE,
-    SEQUENCE,
-    STEP,
-    WRITES,
-)
+from exprlang.languages.liteexpr.syntax import kinds as k
 from exprlang.languages.liteexpr.syntax.lexer import is_name
 from exprlang.languages.liteexpr.syntax.operators import ASSIGNMENTS, OPERATORS, UPDATES
 from exprlang.syntax import messages
 from exprlang.syntax.diagnostic import Diagnostic, Fix
 from exprlang.syntax.grammar import Grammar
-from exprlang.syntax.kinds import (
-    ARGUMENTS,
-    CALL,
-    END_OF_FILE,
-    ENTRY,
-    ERROR,
-    IDENTIFIER,
-    INDEX,
-    LITERAL,
-    MEMBER,
-    NAME,
-    NUMBER,
-    PARENTHESIZED,
-    ROOT,
-    STRAY,
-    STRING,
-)
 from exprlang.syntax.lines import indent_width
 from exprlang.syntax.operators import Operator
 from exprlang.syntax.parser import BRACKETS, Parser
 from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node, Token
 
-EXPRESSION_STARTS = frozenset({IDENTIFIER, NUMBER, STRING, "(", "[", "{", *OPERATORS.prefix})
-_PART_STARTS = EXPRESSION_STARTS | {STRAY}
+EXPRESSION_STARTS = frozenset({k.IDENTIFIER, k.NUMBER, k.STRING, "(", "[", "{", *OPERATORS.prefix})
+_PART_STARTS = EXPRESSION_STARTS | {k.STRAY}
 _SUFFIX_VERBS = {
     ".": "given a `.`",
     "[": "indexed",
@@ -66,12 +36,12 @@ class LiteexprParser(Parser):
 
     def root(self) -> Node:
         """file: {entry}"""
-        return Node(ROOT, (*self.items(ROOT, self._entry), self.bump()))
+        return Node(k.ROOT, (*self.items(k.ROOT, self._entry), self.bump()))
 
     def operand(self) -> Node:
         """operand: place [arguments | update | assign expression] | update place | primary"""
         kind = self.token.kind
-        if kind == IDENTIFIER:
+        if kind == k.IDENTIFIER:
             node = self._place()
             if self.token.kind in ASSIGNMENTS:
                 return self._assignment(node)
@@ -83,7 +53,7 @@ class LiteexprParser(Parser):
             node = self._primary()
         while self.token.kind in _SUFFIX_VERBS and not self.token.lead and node.width:
             message = f"{_ONLY_A_PLACE} {_SUFFIX_VERBS[self.token.kind]}"
-            if node.kind not in PLACES:
+            if node.kind not in k.PLACES:
                 self.error(Diagnostic(self.span, message))
             node = self._suffix(node)
             node.flags |= BROKEN
@@ -97,16 +67,16 @@ class LiteexprParser(Parser):
             return super().infix(left, operator)
         fixes = (Fix.replace(self.span, "==", "Compare with `==`"),) if kind == "=" else ()
         self.error(Diagnostic(self.span, f"{_ONLY_A_PLACE} assigned", fixes=fixes))
-        return Node.broken(ERROR, self._assignment(left).children)
+        return Node.broken(k.ERROR, self._assignment(left).children)
 
     # Sequences
 
     def _entry(self) -> Node | None:
         """entry: expression {';'}"""
-        if self.token.kind == END_OF_FILE:
+        if self.token.kind == k.END_OF_FILE:
             return None
         if self.token.kind not in EXPRESSION_STARTS:
-            return Node(ENTRY, (self.skip(until={";"}), *self._semicolons()))
+            return Node(k.ENTRY, (self.skip(until={";"}), *self._semicolons()))
         expression = self.item_expression(_ABOVE_SEMICOLON)
         parts = [expression]
         while self.token.kind in EXPRESSION_STARTS and self.token.indent == MID_LINE:
@@ -114,13 +84,13 @@ class LiteexprParser(Parser):
             fixes = messages.missing_after(";", self.previous, self.offset).fixes
             self.error(Diagnostic(self.span, message, fixes=fixes))
             parts.append(self.item_expression(_ABOVE_SEMICOLON))
-        if self.token.kind not in EXPRESSION_STARTS and self.token.kind not in (";", END_OF_FILE):
+        if self.token.kind not in EXPRESSION_STARTS and self.token.kind not in (";", k.END_OF_FILE):
             parts.append(self.skip(until={";"}))
         if parts[1:]:
-            return Node(ENTRY, (Node.broken(ERROR, tuple(parts)), *self._semicolons()))
+            return Node(k.ENTRY, (Node.broken(k.ERROR, tuple(parts)), *self._semicolons()))
         if self.token.kind in EXPRESSION_STARTS:
-            return Node(ENTRY, (expression, self.expect(";")))
-        return Node(ENTRY, (expression, *self._semicolons()))
+            return Node(k.ENTRY, (expression, self.expect(";")))
+        return Node(k.ENTRY, (expression, *self._semicolons()))
 
     def _sequence(self, read: Callable[[int], Node] | None = None) -> Node:
         """sequence: expression [';' {';'} {step}]"""
@@ -130,8 +100,8 @@ class LiteexprParser(Parser):
         """The rest of a sequence, after an expression that began with `first`."""
         if self.token.kind != ";" and not self._lacks_semicolon(first, expression):
             return expression
-        opening = Node(STEP, (expression, self.expect(";"), *self._semicolons()))
-        return Node(SEQUENCE, (opening, *self.items(SEQUENCE, self._step, _lacks(";"))))
+        opening = Node(k.STEP, (expression, self.expect(";"), *self._semicolons()))
+        return Node(k.SEQUENCE, (opening, *self.items(k.SEQUENCE, self._step, _lacks(";"))))
 
     def _step(self) -> Node | None:
         """step: expression {';'}"""
@@ -140,8 +110,8 @@ class LiteexprParser(Parser):
             return None
         expression = self.item_expression(_ABOVE_SEMICOLON)
         if self.token.kind in EXPRESSION_STARTS and MID_LINE < first.indent <= self.token.indent:
-            return Node(STEP, (expression, self.expect(";")))
-        return Node(STEP, (expression, *self._semicolons()))
+            return Node(k.STEP, (expression, self.expect(";")))
+        return Node(k.STEP, (expression, *self._semicolons()))
 
     def _semicolons(self) -> list[Token]:
         semicolons = []
@@ -154,7 +124,7 @@ class LiteexprParser(Parser):
         return (
             self.token.kind in EXPRESSION_STARTS
             and MID_LINE < first.indent == self.token.indent
-            and (expression.kind in WRITES or expression.kind == CALL)
+            and (expression.kind in k.WRITES or expression.kind == k.CALL)
         )
 
     # Operators
@@ -162,7 +132,7 @@ class LiteexprParser(Parser):
     def _assignment(self, place: Node) -> Node:
         operator = self.bump()
         value = self.expression(OPERATORS.infix[operator.kind].right)
-        return Node(ASSIGNMENT, (place, operator, value))
+        return Node(k.ASSIGNMENT, (place, operator, value))
 
     def _conditional(self, condition: Node, operator: Operator) -> Node:
         """conditional: expression {'?' sequence ':' expression}, in a loop: it is not nesting"""
@@ -176,10 +146,10 @@ class LiteexprParser(Parser):
                 message = "Expected `:` and a value for when the condition before `?` is false"
                 self.error(Diagnostic(self.previous_span, message))
                 heads.append((condition, question, middle, Token.missing(":")))
-                condition = Node.broken(ERROR)
+                condition = Node.broken(k.ERROR)
         node = condition
         for head in reversed(heads):
-            node = Node(CONDITIONAL, (*head, node))
+            node = Node(k.CONDITIONAL, (*head, node))
         return node
 
     def _middle(self) -> Node:
@@ -209,10 +179,10 @@ class LiteexprParser(Parser):
 
     def _prefix_update(self) -> Node:
         span, operator = self.span, self.bump()
-        if self.token.kind == IDENTIFIER:
-            return Node(PREFIX_UPDATE, (operator, self._place()))
+        if self.token.kind == k.IDENTIFIER:
+            return Node(k.PREFIX_UPDATE, (operator, self._place()))
         self.error(Diagnostic(span, f"{_ONLY_A_PLACE} {_SUFFIX_VERBS[operator.kind]}"))
-        return Node.broken(ERROR, (operator, self.expression(OPERATORS.prefix["++"].right)))
+        return Node.broken(k.ERROR, (operator, self.expression(OPERATORS.prefix["++"].right)))
 
     def _word_operator(self, left: Node) -> Node:
         if self.token.indent != MID_LINE:
@@ -220,13 +190,13 @@ class LiteexprParser(Parser):
         word, symbol = self.token.text, _WORD_OPERATORS[self.token.text]
         fix = Fix.replace(self.span, symbol)
         self.error(Diagnostic(self.span, f"liteexpr has no `{word}`; use `{symbol}`", fixes=(fix,)))
-        return Node.broken(ERROR, (left, self.bump(), self.expression(_ABOVE_SEMICOLON)))
+        return Node.broken(k.ERROR, (left, self.bump(), self.expression(_ABOVE_SEMICOLON)))
 
     # Operands
 
     def _place(self) -> Node:
         """place: Name {'.' Name | '[' sequence ']'}"""
-        node = Node(NAME, (self.bump(),))
+        node = Node(k.NAME, (self.bump(),))
         while self.token.kind in (".", "["):
             node = self._suffix(node)
         return node
@@ -234,29 +204,31 @@ class LiteexprParser(Parser):
     def _suffix(self, node: Node) -> Node:
         kind = self.token.kind
         if kind == ".":
-            return Node(MEMBER, (node, self.bump(), self.expect(IDENTIFIER)))
+            return Node(k.MEMBER, (node, self.bump(), self.expect(k.IDENTIFIER)))
         if kind == "(":
-            return Node(CALL, (node, self._arguments()))
+            return Node(k.CALL, (node, self._arguments()))
         if kind == "[":
             opener, end = self.open()
-            return Node(INDEX, (node, opener, self._sequence(), self.close(opener, end)))
-        return Node(POSTFIX_UPDATE, (node, self.bump()))
+            return Node(k.INDEX, (node, opener, self._sequence(), self.close(opener, end)))
+        return Node(k.POSTFIX_UPDATE, (node, self.bump()))
 
     def _primary(self) -> Node:
         """primary: Number | String | '(' sequence ')' | '[' {element} ']' | '{' {pair} '}'"""
         kind = self.token.kind
-        if kind in (NUMBER, STRING):
-            return Node(LITERAL, (self.bump(),))
-        if kind == STRAY:
+        if kind in (k.NUMBER, k.STRING):
+            return Node(k.LITERAL, (self.bump(),))
+        if kind == k.STRAY:
             stray = self.bump()
             has_more = self.token.kind in _PART_STARTS
-            return Node(ERROR, (stray, self.expression(_ABOVE_SEMICOLON)) if has_more else (stray,))
+            return Node(
+                k.ERROR, (stray, self.expression(_ABOVE_SEMICOLON)) if has_more else (stray,)
+            )
         if kind not in self.grammar.pairs:
             return self.missing_expression()
         opener, end = self.open()
         if kind == "(":
-            return Node(PARENTHESIZED, (opener, self._sequence(), self.close(opener, end)))
-        list_kind, item = (ARRAY, self._element) if kind == "[" else (OBJECT, self._pair)
+            return Node(k.PARENTHESIZED, (opener, self._sequence(), self.close(opener, end)))
+        list_kind, item = (k.ARRAY, self._element) if kind == "[" else (k.OBJECT, self._pair)
         items = self.items(list_kind, item, _lacks(","))
         return Node(list_kind, (opener, *items, self.close(opener, end)))
 
@@ -264,12 +236,12 @@ class LiteexprParser(Parser):
         """arguments: '(' [sequence {',' sequence} [',']] ')'"""
         opener, end = self.open()
         children: list[Element] = [opener]
-        while self.token.kind not in (")", ";", END_OF_FILE):
+        while self.token.kind not in (")", ";", k.END_OF_FILE):
             children.append(self._sequence())
             if self.token.kind != "," and not self._runs_on(end):
                 break
             children.append(self.expect(","))
-        return Node(ARGUMENTS, (*children, self.close(opener, end)))
+        return Node(k.ARGUMENTS, (*children, self.close(opener, end)))
 
     def _runs_on(self, opener_end: int) -> bool:
         """Whether the layout says that another argument follows."""
@@ -283,22 +255,22 @@ class LiteexprParser(Parser):
         first = self.token
         if first.kind not in _PART_STARTS and first.kind != ",":
             return None
-        return Node(ELEMENT, (self._sequence(self.item_expression), *self._comma(first)))
+        return Node(k.ELEMENT, (self._sequence(self.item_expression), *self._comma(first)))
 
     def _pair(self) -> Node | None:
         """pair: Name ':' sequence [',']"""
         first = self.token
-        if first.kind not in (IDENTIFIER, STRING, NUMBER, ":", ","):
+        if first.kind not in (k.IDENTIFIER, k.STRING, k.NUMBER, ":", ","):
             return None
         if first.kind == ",":
             self.error(messages.unexpected(first, self.span.start))
-            return Node.broken(ERROR, (self.bump(),))
+            return Node.broken(k.ERROR, (self.bump(),))
         head = (self._key(), self._colon())
-        return Node(PAIR, (*head, self._sequence(self.item_expression), *self._comma(first)))
+        return Node(k.PAIR, (*head, self._sequence(self.item_expression), *self._comma(first)))
 
     def _key(self) -> Token:
-        if self.token.kind in (IDENTIFIER, ":"):
-            return self.expect(IDENTIFIER)
+        if self.token.kind in (k.IDENTIFIER, ":"):
+            return self.expect(k.IDENTIFIER)
         bare = self.token.text[1:-1]
         fixes = (Fix.replace(self.span, bare),) if is_name(bare) else ()
         self.error(Diagnostic(self.span, "A key must be a name, without quotes", fixes=fixes))

@@ -3,17 +3,26 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from exprlang.languages.liteexpr.semantics.folding import FOLDED_BUILTINS, Constants
-from exprlang.languages.liteexpr.syntax.ast import arguments_of, callee_of, name_of, operator_of
-from exprlang.languages.liteexpr.syntax.kinds import CONDITIONAL, EXPRESSION_KINDS, WRITES
+from exprlang.languages.liteexpr.syntax import ast
+from exprlang.languages.liteexpr.syntax import kinds as k
+from exprlang.languages.liteexpr.syntax.embedded import embedded_in
 from exprlang.languages.liteexpr.syntax.scopes import Site
 from exprlang.runtime.interruption import Failure, Unknown
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import ALWAYS_FAILS, Diagnostic, Severity
-from exprlang.syntax.kinds import BINARY, LITERAL, NAME
+from exprlang.syntax.diagnostic import ALWAYS_FAILS, Diagnostic, warning
 from exprlang.syntax.text import Span
 
 _LONGEST_CONDITION = 40  # characters; a longer one does not plainly rule anything out
+
+
+def broken_code(literal: Cursor, constants: Constants) -> Diagnostic | None:
+    embedded = embedded_in(literal)
+    if not (embedded and embedded[1].errors and constants.is_builtin("EVAL")):
+        return None
+    root, error = embedded[0], embedded[1].errors[0]
+    message = f"`EVAL` fails if it runs. {error.message}"
+    return warning(error.span.shifted(root.offset), message, ALWAYS_FAILS)
 
 
 def sure_failures(
@@ -23,24 +32,21 @@ def sure_failures(
     varying = _varying(sites, constants, reported)
     passed: set[Cursor | None] = set()
     unreachable: set[Span] = set()
-    for node, frame, is_sure in sites:
+    for node, frame, is_unconditional in sites:
         sandbox.budget.step()
         if node.parent in passed or node.span in unreachable:
             passed.add(node)
-        elif node in varying or node.kind not in EXPRESSION_KINDS:
+        elif node in varying or node.kind not in k.EXPRESSION_KINDS:
             unreachable.update(part.span for part in _never_run(node, constants, sandbox))
         else:
             passed.add(node)
-            if node.kind == LITERAL or (is_sure and frame.parent is None):
+            if node.kind == k.LITERAL or (is_unconditional and frame.parent is None):
                 continue
             try:
                 constants.evaluate(node, sandbox)
             except Failure as failure:
-                span, message = (
-                    failure.span or node.span,
-                    f"This fails if it runs. {failure.message}",
-                )
-                yield Diagnostic(span, message, ALWAYS_FAILS, Severity.WARNING)
+                message = f"This fails if it runs. {failure.message}"
+                yield warning(failure.span or node.span, message, ALWAYS_FAILS)
             except Unknown:
                 continue
 
@@ -50,9 +56,9 @@ def _varying(
 ) -> set[Cursor | None]:
     varying: set[Cursor | None] = set()
     for node, _, _ in reversed(sites):
-        name = name_of(node.element) if node.kind == NAME else None
+        name = ast.identifier_of(node.element) if node.kind == k.NAME else None
         is_variable = name and not (name in FOLDED_BUILTINS and constants.is_builtin(name))
-        is_unfit = node.is_broken or node.kind in WRITES or node.span in reported
+        is_unfit = node.is_broken or node.kind in k.WRITES or node.span in reported
         if is_variable or is_unfit or node in varying:
             varying.update((node, node.parent))
     return varying
@@ -60,17 +66,16 @@ def _varying(
 
 def _never_run(node: Cursor, constants: Constants, sandbox: Sandbox) -> list[Cursor]:
     """The parts that a constant condition rules out."""
-    if node.kind == BINARY and (symbol := operator_of(node.element)) in ("&&", "||"):
-        left, right = node.nodes
+    if (symbol := ast.operator_of(node.element)) in ("&&", "||"):
+        left, right = ast.Binary(node).left, ast.Binary(node).right
         # In a chain, the operand just before decides too.
-        last = (
-            left.child(2) if left.kind == BINARY and operator_of(left.element) == symbol else left
-        )
+        last = ast.Binary(left).right if ast.operator_of(left.element) == symbol else left
         return [right] if _truth(last, constants, sandbox) is (symbol == "||") else []
-    if node.kind == CONDITIONAL:
-        parts = node.nodes
-    elif callee_of(node.element) in ("IF", "WHILE"):
-        parts = arguments_of(node)
+    if node.kind == k.CONDITIONAL:
+        conditional = ast.Conditional(node)
+        parts = [conditional.condition, conditional.chosen, conditional.otherwise]
+    elif ast.callee_of(node.element) in ("IF", "WHILE"):
+        parts = ast.Call(node).arguments
     else:
         return []
     never: list[Cursor] = []

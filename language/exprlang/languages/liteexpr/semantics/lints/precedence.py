@@ -1,92 +1,85 @@
 """Operators that group otherwise than people expect."""
 
+from typing import Final
+
 from exprlang.languages.liteexpr.semantics.lints import codes
-from exprlang.languages.liteexpr.syntax.ast import constant_of, operator_of
-from exprlang.languages.liteexpr.syntax.kinds import ASSIGNMENT, CONDITIONAL
+from exprlang.languages.liteexpr.syntax import ast
+from exprlang.languages.liteexpr.syntax.kinds import CONDITIONAL, PARENTHESIZED
+from exprlang.languages.liteexpr.syntax.operators import ASSIGNMENTS
+from exprlang.semantics.precedence import LEFT, RIGHT, Trap, Traps, edge_operand
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity
-from exprlang.syntax.kinds import BINARY, PARENTHESIZED, UNARY
+from exprlang.syntax.diagnostic import Diagnostic, Fix, hint, warning
 from exprlang.syntax.text import Span, abbreviate
 from exprlang.syntax.tree import Element
 
 _BITWISE = ("&", "^", "|")
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+_KEEP = "Keep the meaning, and show it"
 
 
-def grouping_trap(node: Cursor) -> Diagnostic | None:
-    if node.kind == CONDITIONAL:
-        return _assigned_condition(node)
-    if _is_operation(node.element, ("**",)):
-        return _negated_base(node)
-    return _bitwise_comparison(node) if _is_operation(node.element, _BITWISE) else None
-
-
-def _negated_base(power: Cursor) -> Diagnostic | None:
-    base, exponent = power.nodes
-    if base.kind != UNARY or operator_of(base.element) != "-":
-        return None
-    magnitude, times = base.child(1), constant_of(exponent.element)
+def _negated_base(power: Cursor, base: Cursor) -> Diagnostic:
+    magnitude, times = ast.Unary(base).operand, ast.constant_of(ast.Binary(power).right.element)
     # An odd power comes to the same, and `-1 ** n` is the usual way to alternate a sign.
-    is_harmless = constant_of(magnitude.element) == 1 or (type(times) is int and times % 2 == 1)
-    fixes = (
-        Fix.parenthesize(Span(magnitude.start, power.end), "Negate the power"),
-        Fix.parenthesize(base.span, "Keep the meaning, and show it"),
-    )
+    is_harmless = ast.constant_of(magnitude.element) == 1 or (type(times) is int and times % 2 == 1)
+    fix = Fix.parenthesize(Span(magnitude.start, power.end), "Negate the power")
     message = f"`-` binds tighter than `**`, so this is a power of `({abbreviate(base.text)})`"
-    severity = Severity.HINT if is_harmless else Severity.WARNING
-    return Diagnostic(power.span, message, codes.UNARY_BINDS_FIRST, severity, fixes)
-
-
-def _assigned_condition(conditional: Cursor) -> Diagnostic | None:
-    assignment = conditional.child(0)
-    if assignment.kind != ASSIGNMENT:
-        return None
-    while assignment.child(2).kind == ASSIGNMENT:
-        assignment = assignment.child(2)
-    target, operator, condition = assignment.children
-    fix = Fix.parenthesize(Span(condition.start, conditional.end), "Assign the chosen value")
-    message = (
-        f"`{operator.text}` binds tighter than `? :`, so `{abbreviate(target.text)}` gets the "
-        f"condition, `{abbreviate(condition.text)}`, and not the chosen value"
+    report = hint if is_harmless else warning
+    return report(
+        power.span, message, codes.UNARY_BINDS_FIRST, fix, Fix.parenthesize(base.span, _KEEP)
     )
-    code = codes.ASSIGNMENT_BINDS_FIRST
-    return Diagnostic(conditional.span, message, code, Severity.WARNING, (fix,))
 
 
-def _bitwise_comparison(operation: Cursor) -> Diagnostic | None:
+def _assigned_condition(conditional: Cursor, condition: Cursor) -> Diagnostic:
+    last = ast.Assignment(condition)
+    while inner := ast.Assignment.cast(last.right):
+        last = inner
+    fix = Fix.parenthesize(Span(last.right.start, conditional.end), "Assign the chosen value")
+    message = (
+        f"`{last.operator.text}` binds tighter than `? :`, so `{abbreviate(last.left.text)}` gets "
+        f"the condition, `{abbreviate(last.right.text)}`, and not the chosen value"
+    )
+    return warning(conditional.span, message, codes.ASSIGNMENT_BINDS_FIRST, fix)
+
+
+def _bitwise_comparison(operation: Cursor, comparison: Cursor) -> Diagnostic | None:
     """`a == 1 | b == 2` does what it seems to. `flags & 4 == 4` does not."""
-    left, operator, right = operation.children
-    if _is_operation(right.element, _COMPARISONS) and not _is_truth(left.element):
-        comparison, meant = right, Span(left.start, _operand(right, 0).end)
-    elif _is_operation(left.element, _COMPARISONS) and not _is_truth(right.element):
-        comparison, meant = left, Span(_operand(left, 2).start, right.end)
+    bitwise, symbol = ast.Binary(operation), ast.operator_of(operation.element)
+    if ast.Binary.right.owner(comparison):
+        other, meant = (
+            bitwise.left,
+            Span(operation.start, edge_operand(comparison, LEFT, _COMPARISONS).end),
+        )
     else:
+        other, meant = (
+            bitwise.right,
+            Span(edge_operand(comparison, RIGHT, _COMPARISONS).start, operation.end),
+        )
+    if _is_truth(other.element):
         return None
     message = (
-        f"`{operator_of(comparison.element)}` binds tighter than `{operator.text}`, so "
-        f"`{operator.text}` gets the 1 or 0 of `{abbreviate(comparison.text)}`"
+        f"`{ast.operator_of(comparison.element)}` binds tighter than `{symbol}`, so "
+        f"`{symbol}` gets the 1 or 0 of `{abbreviate(comparison.text)}`"
     )
     fixes = (
-        Fix.parenthesize(meant, f"Apply `{operator.text}` first"),
-        Fix.parenthesize(comparison.span, "Keep the meaning, and show it"),
+        Fix.parenthesize(meant, f"Apply `{symbol}` first"),
+        Fix.parenthesize(comparison.span, _KEEP),
     )
-    code = codes.COMPARISON_BINDS_FIRST
-    return Diagnostic(operation.span, message, code, Severity.WARNING, fixes)
-
-
-def _operand(comparison: Cursor, side: int) -> Cursor:
-    while _is_operation(comparison.element, _COMPARISONS):
-        comparison = comparison.child(side)
-    return comparison
+    return warning(operation.span, message, codes.COMPARISON_BINDS_FIRST, *fixes)
 
 
 def _is_truth(node: Element) -> bool:
     """Whether it plainly stands for true or false. A chain is judged by its end."""
-    while node.kind == PARENTHESIZED or _is_operation(node, _BITWISE):
-        node = node.children[1 if node.kind == PARENTHESIZED else 2]
-    is_negation = node.kind == UNARY and operator_of(node) == "!"
-    return is_negation or _is_operation(node, (*_COMPARISONS, "&&", "||"))
+    while node.kind == PARENTHESIZED or ast.operator_of(node) in _BITWISE:
+        node = (ast.Parenthesized.inner if node.kind == PARENTHESIZED else ast.Binary.right).of(
+            node
+        )
+    return ast.operator_of(node) in (*_COMPARISONS, "&&", "||", "!")
 
 
-def _is_operation(node: Element, symbols: tuple[str, ...]) -> bool:
-    return node.kind == BINARY and operator_of(node) in symbols
+TRAPS: Final = Traps(
+    Trap({"**"}, {"-"}, _negated_base),
+    Trap({CONDITIONAL}, ASSIGNMENTS, _assigned_condition),
+    Trap(_BITWISE, _COMPARISONS, _bitwise_comparison, RIGHT),
+    Trap(_BITWISE, _COMPARISONS, _bitwise_comparison, LEFT),
+    symbol_of=lambda node: ast.operator_of(node) or node.kind,
+)
