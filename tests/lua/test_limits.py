@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from exprlang.ide.evaluation import evaluate
-from exprlang.languages.lua.syntax import declarations
+from exprlang.languages.lua.syntax import limits
 from exprlang.languages.lua.syntax.version import LUA51, LUA54, Version
 from exprlang.syntax.text import Span, TextEdit
 from tests import invariants
@@ -200,7 +200,7 @@ def test_edits_near_the_limits_give_what_a_fresh_parse_and_the_compiler_give(ver
 
 def test_an_edit_looks_only_at_what_it_changed(monkeypatch):
     text = expanded("⟨100:local a#\n⟩⟨200:function f#(p) " + "local b = a1 " * 20 + "end\n⟩")
-    before, seen, steps = parsed(text, LUA51), [], declarations.steps
-    monkeypatch.setattr(declarations, "steps", lambda *given: seen.append(1) or steps(*given))
+    before, seen, steps = parsed(text, LUA51), [], limits._steps
+    monkeypatch.setattr(limits, "_steps", lambda *given: seen.append(1) or steps(*given))
     before.edited(TextEdit.insert(text.index("function f99(p)") + 15, " local c"))
     assert 0 < len(seen) < 20

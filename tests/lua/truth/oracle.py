@@ -3,13 +3,13 @@
 import importlib
 from typing import NamedTuple
 
+from exprlang.languages.lua.syntax.ast import is_assigned
 from exprlang.languages.lua.syntax.kinds import (
     EXPRESSION_KINDS,
     FUNCTION,
     FUNCTION_STATEMENT,
     KEYED_FIELD,
 )
-from exprlang.languages.lua.syntax.scopes import is_assigned
 from exprlang.syntax.kinds import BINARY, INDEX, LITERAL, NAME
 from exprlang.syntax.text import TextEdit, apply_edits
 

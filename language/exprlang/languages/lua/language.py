@@ -11,18 +11,9 @@ from exprlang.languages.lua.runtime.interpreter.entries import LuaInterpreter
 from exprlang.languages.lua.runtime.library import builtins
 from exprlang.languages.lua.runtime.vm.table import Table
 from exprlang.languages.lua.semantics.lints.codes import CODES, FORETELLING_CODES
-from exprlang.languages.lua.syntax import lexer
+from exprlang.languages.lua.syntax import ast, lexer
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.grammar import fragment_grammar, grammar
-from exprlang.languages.lua.syntax.kinds import (
-    BINDING,
-    EXPRESSION_KINDS,
-    EXPRESSIONS,
-    NAMED_FIELD,
-    NUMERIC_FOR,
-    POSITIONAL_FIELD,
-    STATEMENT_KINDS,
-    TABLE,
-)
 from exprlang.languages.lua.syntax.strings import quote, to_bytes
 from exprlang.languages.lua.syntax.version import Version
 from exprlang.runtime.host import Host
@@ -34,7 +25,6 @@ from exprlang.runtime.value import Container, Value
 from exprlang.semantics.model import Semantics
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.grammar import Grammar
-from exprlang.syntax.kinds import ARGUMENTS, CALL
 from exprlang.syntax.parse import Parse, parse
 
 if TYPE_CHECKING:
@@ -44,9 +34,9 @@ if TYPE_CHECKING:
 class Lua(Language):
     line_comment = "--"
     highlighting = "lua"
-    expression_kinds = EXPRESSION_KINDS
-    statement_kinds = STATEMENT_KINDS
-    binding_kinds = frozenset({BINDING, NAMED_FIELD})
+    expression_kinds = k.EXPRESSION_KINDS
+    statement_kinds = k.STATEMENT_KINDS
+    binding_kinds = frozenset({k.BINDING, k.NAMED_FIELD})
     codes = CODES
     foretelling_codes = FORETELLING_CODES
     dialects_share_trees = True
@@ -97,18 +87,18 @@ class Lua(Language):
         return f"_G{self.member_access(name)}"
 
     def coercions(self, node: Cursor, operands: Sequence[Raw]) -> Sequence[str]:
-        if node.kind == CALL:
+        if node.kind == k.CALL:
             return ()
-        return list(coercions(node.child(-2).kind, operands, self.version))
+        return list(coercions(ast.operator_of(node.element), operands, self.version))
 
     def keeps_all_values(self, expression: Cursor) -> bool:
-        is_field = expression.parent is not None and expression.parent.kind == POSITIONAL_FIELD
+        is_field = expression.parent is not None and expression.parent.kind == k.POSITIONAL_FIELD
         item = expression.parent if is_field and expression.parent else expression
         holder = item.parent
-        if holder is None or holder.kind not in (ARGUMENTS, EXPRESSIONS, TABLE):
+        if holder is None or holder.kind not in (k.ARGUMENTS, k.EXPRESSIONS, k.TABLE):
             return False
-        is_bound = holder.parent is not None and holder.parent.kind == NUMERIC_FOR
-        return not is_bound and holder.nodes[-1].index == item.index
+        is_bound = holder.parent is not None and holder.parent.kind == k.NUMERIC_FOR
+        return not is_bound and ast.is_last_item(item)
 
     def parse_fragment(self, text: str) -> Parse:
         """In a worksheet, entries if it reads as such; else one entry, however it is indented."""

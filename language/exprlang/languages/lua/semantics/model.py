@@ -11,18 +11,18 @@ from exprlang.languages.lua.semantics.lints.statements import findings
 from exprlang.languages.lua.semantics.names.completion import candidates
 from exprlang.languages.lua.semantics.names.outline import outline
 from exprlang.languages.lua.semantics.names.symbols import Names
-from exprlang.languages.lua.syntax.free_names import declared_names
-from exprlang.languages.lua.syntax.kinds import BLOCK, FUNCTIONS, PARAMETERS, REPEAT
+from exprlang.languages.lua.syntax import ast, declarations
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.version import Version
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
+from exprlang.semantics.environment import Environment
 from exprlang.semantics.model import Semantics
 from exprlang.semantics.symbols import Candidates, Definition, Reference, Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
-from exprlang.syntax.kinds import ENTRY, ERROR, NAME
 from exprlang.syntax.parse import Parse
 from exprlang.syntax.text import Span
 
@@ -39,7 +39,7 @@ class LuaSemantics(Semantics):
     @cached_property
     def names(self) -> Names:
         signatures = {name: builtin.signature for name, builtin in self.constants.library.items()}
-        return Names(self.parse, self.host, signatures, self.constants.is_constant)
+        return Names(self.parse, Environment(self.host, signatures), self.constants.is_constant)
 
     def fold(self, expression: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
         return self.constants.fold(expression, sandbox)
@@ -67,13 +67,13 @@ class LuaSemantics(Semantics):
 
     def why_fixed(self, token: Cursor) -> str | None:
         global_path = self.constants.effects.global_path
-        for mention in self.names.holders(token):
-            if mention.kind == NAME:
-                is_global = global_path(mention) is not None
+        for node in self.names.occurrences_of_global(token):
+            if node.kind == k.NAME:
+                is_global = global_path(node) is not None
             else:
-                is_global = mention.kind == ERROR or global_path(mention.child(0)) == ()
+                is_global = node.kind == k.ERROR or global_path(ast.Access(node).receiver) == ()
             if not is_global:
-                line = self.constants.line_of(mention.start) + 1
+                line = self.constants.line_of(node.start) + 1
                 return f"on line {line} it may be another table's field"
         return None
 
@@ -85,12 +85,12 @@ class LuaSemantics(Semantics):
         return is_provided or not self.constants.effects.globals.names.isdisjoint({name, ANY_KEY})
 
     def is_in_function(self, place: Cursor) -> bool:
-        return any(node.kind in FUNCTIONS for node in (place.parent or place).ancestors())
+        return any(node.kind in k.FUNCTIONS for node in (place.parent or place).ancestors())
 
     def is_top_level(self, place: Cursor) -> bool:
         for node in place.ancestors():
-            if node.kind in (BLOCK, PARAMETERS, REPEAT):
+            if node.kind in (k.BLOCK, k.PARAMETERS, k.REPEAT):
                 return False
-            if node.parent and node.parent.kind == ENTRY:
-                return not any(map(declared_names, node.parent.element.children[: node.index]))
+            if node.parent and node.parent.kind == k.ENTRY:
+                return not any(map(declarations.after, ast.earlier_siblings(node)))
         return True

@@ -1,97 +1,91 @@
-"""The order in which Lua's compiler meets code and brings locals into scope."""
+"""Lua's scoping rules: what declares a local, and where it is visible. Every walk reads them here.
 
-from collections.abc import Iterator
+A declaration is a BINDING; for a method's `self`, its PARAMETERS; for Lua 5.1's `arg`, the `...`.
+"""
 
-from exprlang.languages.lua.syntax.kinds import (
-    BINDING,
-    BLOCK,
-    FUNCTION_STATEMENT,
-    FUNCTIONS,
-    GENERIC_FOR,
-    LOCAL,
-    LOCAL_FUNCTION,
-    METHOD,
-    NUMERIC_FOR,
-    REPEAT,
-)
-from exprlang.languages.lua.syntax.version import LUA51, LUA54, Version
-from exprlang.syntax.tree import Element, Node
+from collections.abc import Sequence
+from typing import Final, TypeVar
 
-# An element, with the offset of its trivia. A BINDING declares a local, and so does a token: `:`
-# stands for `self`, `...` for Lua 5.1's `arg`, and `for` for a loop's hidden state.
-Step = tuple[int, Element]
-DECLARING = frozenset({BINDING, ":", "...", "for"})
-_IMPLICIT_NAMES = {":": "self", "...": "arg"}
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.tree import Element
 
+_Node = TypeVar("_Node", Element, Cursor)
 
-def steps(node: Element, offset: int, version: Version) -> Iterator[Step]:
-    """What it declares stays in scope until its last step. A function's name is its block's."""
-    if node.kind == BLOCK:
-        return _block(node, offset)
-    if node.kind in FUNCTIONS:
-        return _function(node, offset, version)
-    if node.kind in (NUMERIC_FOR, GENERIC_FOR):
-        return _for(node, offset, version)
-    if node.kind == REPEAT:
-        return _repeat(node, offset)
-    return (step for step in _children(node, offset) if _is_code(step[1]))
+ENVIRONMENT: Final = "_ENV"
+
+# The locals of such a child stay in scope to the end of its parent: later entries see an entry's,
+# and `until` sees those of the loop's block.
+EXTENDS_SCOPE_OF: Final = {k.ROOT: k.ENTRY, k.REPEAT: k.BLOCK}
+SEQUENCES: Final = frozenset({k.BLOCK, k.ENTRY, *EXTENDS_SCOPE_OF})
+DECLARING_STATEMENTS: Final = frozenset({k.LOCAL, k.LOCAL_FUNCTION})
+_IMPLICIT_NAMES = {k.PARAMETERS: "self", "...": "arg"}
 
 
-def declared_name(declaration: Element) -> str:
-    if declaration.kind == BINDING:
-        return declared_name(declaration.children[0])
-    assert not isinstance(declaration, Node)
-    return _IMPLICIT_NAMES.get(declaration.kind, declaration.text)
+def statements_in(sequence: _Node) -> Sequence[_Node]:
+    """The code that shares its scope, in order."""
+    inner = EXTENDS_SCOPE_OF.get(sequence.kind)
+    if inner is None:
+        return sequence.children
+    statements: list[_Node] = []
+    for part in sequence.children:
+        if children := part.children:
+            statements += children if part.kind == inner else [part]
+    return statements
 
 
-def _block(block: Element, offset: int) -> Iterator[Step]:
-    for statement in block.children:
-        if statement.kind == LOCAL_FUNCTION:
-            yield from _bindings(statement, offset)
-        elif statement.kind == FUNCTION_STATEMENT:
-            keyword, name = statement.children[:2]
-            yield offset + keyword.width, name
-        yield offset, statement
-        if statement.kind == LOCAL:
-            yield from _bindings(statement, offset)
-        offset += statement.width
+def after(statement: Element) -> list[Element]:
+    """What it declares for the statements that follow it. It may be one of `EXTENDS_SCOPE_OF`."""
+    if statement.kind in DECLARING_STATEMENTS:
+        return ast.bindings_of(statement)
+    is_extended = statement.kind == k.ENTRY or statement.kind == k.BLOCK
+    return [each for part in statement.children for each in after(part)] if is_extended else []
 
 
-def _function(function: Element, offset: int, version: Version) -> Iterator[Step]:
-    *_, (name_offset, name), (start, parameters), body, _ = _children(function, offset)
-    if name.kind == METHOD:
-        yield _children(name, name_offset)[1]
-    for step in _children(parameters, start):
-        if step[1].kind == BINDING or (step[1].kind == "..." and version == LUA51):
-            yield step
-    yield body
+def within(statement: Element) -> list[Element]:
+    """Those of `after` that the statement itself sees: a local function may call itself."""
+    return ast.bindings_of(statement) if statement.kind == k.LOCAL_FUNCTION else []
 
 
-def _for(loop: Element, offset: int, version: Version) -> Iterator[Step]:
-    keyword, *_, values, _, body, _ = _children(loop, offset)
-    yield values
-    yield from [keyword] * (4 if loop.kind == GENERIC_FOR and version >= LUA54 else 3)
-    yield from _bindings(loop, offset)
-    yield body
+def for_body(construct: Element) -> list[Element]:
+    """What a function or a `for` declares for its body alone."""
+    if construct.kind in k.FOR_LOOPS:
+        return ast.bindings_of(construct)
+    parameters = ast.Function.parameter_list.of(construct)
+    declared = [parameters] * ast.is_method(construct) + ast.bindings_of(parameters)
+    if parameters.flags & k.DECLARES_ARG:
+        declared += [dots for dots in parameters.children if dots.kind == "..."]
+    return declared
 
 
-def _repeat(loop: Element, offset: int) -> Iterator[Step]:
-    _, (start, body), _, condition = _children(loop, offset)
-    yield from _block(body, start)
-    yield condition
+def inside(construct: Element) -> list[Element]:
+    """All that its body sees of it. Of two with one name, the later shadows the earlier."""
+    return within(construct) + for_body(construct)
 
 
-def _bindings(node: Element, offset: int) -> list[Step]:
-    return [step for step in _children(node, offset) if step[1].kind == BINDING]
+def name(declaration: Element) -> str:
+    return _IMPLICIT_NAMES.get(declaration.kind) or ast.name_of(declaration)
 
 
-def _children(node: Element, offset: int) -> list[Step]:
-    children = []
-    for child in node.children:
-        children.append((offset, child))
-        offset += child.width
-    return children
+def names(declarations: Sequence[Element]) -> list[str]:
+    return list(map(name, declarations))
 
 
-def _is_code(element: Element) -> bool:
-    return bool(element.children) and element.kind != BINDING
+def body_declared_for(declaration: Cursor) -> Cursor | None:
+    """The BLOCK of its function or loop, if it is one of `for_body`."""
+    holder = declaration.parent
+    if holder and holder.kind == k.PARAMETERS:
+        holder = holder.parent
+    elif holder and holder.kind in DECLARING_STATEMENTS and declaration.kind == k.BINDING:
+        return None
+    return ast.WithBody(holder).body if holder else None
+
+
+def sequence_around(node: Cursor) -> Cursor:
+    """The smallest one that holds the node, and the whole scope of any local that it declares."""
+    for holder in node.ancestors():
+        if holder.kind in (k.BLOCK, k.ENTRY):
+            parent = holder.parent
+            return parent if parent and EXTENDS_SCOPE_OF.get(parent.kind) == holder.kind else holder
+    return holder

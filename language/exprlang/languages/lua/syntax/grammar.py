@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache, partial
 
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax import limits
 from exprlang.languages.lua.syntax.habits import HABITS
 from exprlang.languages.lua.syntax.lexer import lexicon
@@ -16,12 +17,11 @@ from exprlang.languages.lua.syntax.parser.worksheets import (
 )
 from exprlang.languages.lua.syntax.version import Version
 from exprlang.syntax.grammar import Grammar, Omission
-from exprlang.syntax.kinds import END_OF_FILE, IDENTIFIER
 from exprlang.syntax.parser import BRACKETS
 
-_VALUE_ENDS = LITERALS | {IDENTIFIER, ")", "]", "}", "...", "end"}
-_STATEMENT_ENDS = _VALUE_ENDS | {"then", "else", "do", "repeat", ";", "break", END_OF_FILE}
-_STATEMENT_STARTS = {IDENTIFIER, "(", *ProgramParser.RULES}
+_VALUE_ENDS = LITERALS | {k.IDENTIFIER, ")", "]", "}", "...", "end"}
+_STATEMENT_ENDS = _VALUE_ENDS | {"then", "else", "do", "repeat", ";", "break", k.END_OF_FILE}
+_STATEMENT_STARTS = {k.IDENTIFIER, "(", *ProgramParser.RULES}
 _BEFORE_VALUE = {"=", ",", "(", "{", "return", "or", "and"}
 
 _OMISSIONS = (
@@ -29,21 +29,23 @@ _OMISSIONS = (
     Omission(")", _VALUE_ENDS | {"("}),
     Omission("}", _VALUE_ENDS | {"{", ",", ";"}),
     Omission("]", _VALUE_ENDS),
-    Omission("=", {IDENTIFIER, "]"}, EXPRESSION_STARTS),
-    Omission(".", {IDENTIFIER, ")", "]"}, {IDENTIFIER}),
-    Omission("(", {IDENTIFIER, "function", "if", "not", *_BEFORE_VALUE}, EXPRESSION_STARTS | {")"}),
-    Omission("{", {IDENTIFIER, *_BEFORE_VALUE}, EXPRESSION_STARTS | {"[", "}"}),
-    Omission("[", {IDENTIFIER, ")", "]", "{", ","}, EXPRESSION_STARTS),
+    Omission("=", {k.IDENTIFIER, "]"}, EXPRESSION_STARTS),
+    Omission(".", {k.IDENTIFIER, ")", "]"}, {k.IDENTIFIER}),
+    Omission(
+        "(", {k.IDENTIFIER, "function", "if", "not", *_BEFORE_VALUE}, EXPRESSION_STARTS | {")"}
+    ),
+    Omission("{", {k.IDENTIFIER, *_BEFORE_VALUE}, EXPRESSION_STARTS | {"[", "}"}),
+    Omission("[", {k.IDENTIFIER, ")", "]", "{", ","}, EXPRESSION_STARTS),
     Omission("end", _STATEMENT_ENDS | {"return"}, BLOCK_ENDS | {")", "}", ","}),
-    Omission("function", _STATEMENT_ENDS | _BEFORE_VALUE | {"local"}, {IDENTIFIER, "("}),
+    Omission("function", _STATEMENT_ENDS | _BEFORE_VALUE | {"local"}, {k.IDENTIFIER, "("}),
     Omission("if", _STATEMENT_ENDS, EXPRESSION_STARTS),
     Omission("elseif", _STATEMENT_ENDS, EXPRESSION_STARTS),
-    Omission("for", _STATEMENT_ENDS, {IDENTIFIER}),
+    Omission("for", _STATEMENT_ENDS, {k.IDENTIFIER}),
     Omission("while", _STATEMENT_ENDS, EXPRESSION_STARTS),
     Omission("return", _STATEMENT_ENDS, EXPRESSION_STARTS),
     Omission("then", _VALUE_ENDS, _STATEMENT_STARTS),
     Omission("..", _VALUE_ENDS, EXPRESSION_STARTS),
-    Omission(IDENTIFIER, None, {".", ":", "[", "=", ",", "("}),
+    Omission(k.IDENTIFIER, None, {".", ":", "[", "=", ",", "("}),
 )
 _PAIRS = {
     **BRACKETS,

@@ -6,10 +6,10 @@ from functools import cache
 from itertools import islice, takewhile
 from typing import Final
 
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.lexer import keywords, lexicon
 from exprlang.languages.lua.syntax.version import LUA54
 from exprlang.syntax.habits import LINE_END, LINE_START, NAME, Habit
-from exprlang.syntax.kinds import IDENTIFIER, NUMBER, STRING
 from exprlang.syntax.lexer import Lexicon
 from exprlang.syntax.lines import line_start
 from exprlang.syntax.text import Span, TextEdit
@@ -24,7 +24,7 @@ _CLAUSE = r"[^;\r\n]*"
 
 # What stands in place of the `{` after each keyword's header.
 _LEAD_INS = {"if": "then", "elseif": "then", "while": "do", "for": "do", "else": "", "function": ""}
-_VALUE_ENDS = frozenset({IDENTIFIER, NUMBER, STRING, ")", "]", "}", "true", "false", "nil"})
+_VALUE_ENDS = frozenset({k.IDENTIFIER, k.NUMBER, k.STRING, ")", "]", "}", "true", "false", "nil"})
 _HEADER_ENDS = (_VALUE_ENDS - {"}"}) | {"else"}
 _BEFORE_EXPRESSIONS = (keywords(LUA54) | {"=", ",", ";"}) - _VALUE_ENDS - {"and", "or", "not"}
 _LONGEST_CONDITION = 400  # characters
@@ -110,7 +110,7 @@ def _disjunction(text: str, offset: int, end: int) -> int | None:
     for token, span in takewhile(lambda each: each[1].start < end, _tokens(text, offset)):
         kind, (start, has_or) = token.kind, levels[-1]
         is_method = kind == ":" and not token.lead and text[span.end : span.end + 1].isalpha()
-        starts_value = kind in (IDENTIFIER, NUMBER, "not", "nil", "true", "false")
+        starts_value = kind in (k.IDENTIFIER, k.NUMBER, "not", "nil", "true", "false")
         starts_entry = token.indent == 0 and kind not in ("and", "or")
         if kind in (")", "]", "}"):
             levels = levels[:-1] or [(None, False)]

@@ -1,53 +1,45 @@
-"""Lua's own node kinds, each with its children, and its node flags."""
+"""Lua's node kinds, the shared ones included, and its node flags. `ast` has their children."""
+# ruff: noqa: F403, F405
 
 from typing import Final
 
-from exprlang.syntax.kinds import (
-    BINARY,
-    CALL,
-    INDEX,
-    LITERAL,
-    MEMBER,
-    NAME,
-    PARENTHESIZED,
-    UNARY,
-)
+from exprlang.syntax.kinds import *
 
-# A program is ROOT: BLOCK END_OF_FILE. A worksheet is ROOT: ENTRY... END_OF_FILE, and an ENTRY
-# holds statements and EXPRESSIONS.
-BLOCK: Final = "Block"  # statement...
-EMPTY: Final = "Empty"  # ;
-LOCAL: Final = "Local"  # local BINDING , ... [= EXPRESSIONS]
-ASSIGNMENT: Final = "Assignment"  # EXPRESSIONS = EXPRESSIONS
-CALL_STATEMENT: Final = "CallStatement"  # CALL
-DO: Final = "Do"  # do BLOCK end
-IF: Final = "If"  # if expression then BLOCK {elseif expression then BLOCK} [else BLOCK] end
-WHILE: Final = "While"  # while expression do BLOCK end
-REPEAT: Final = "Repeat"  # repeat BLOCK until expression
-NUMERIC_FOR: Final = "NumericFor"  # for BINDING = EXPRESSIONS do BLOCK end
-GENERIC_FOR: Final = "GenericFor"  # for BINDING , ... in EXPRESSIONS do BLOCK end
-FUNCTION_STATEMENT: Final = "FunctionStatement"  # function NAME|MEMBER|METHOD PARAMETERS BLOCK end
-LOCAL_FUNCTION: Final = "LocalFunction"  # local function BINDING PARAMETERS BLOCK end
-RETURN: Final = "Return"  # return [EXPRESSIONS] [;]
-BREAK: Final = "Break"  # break [;]
-GOTO: Final = "Goto"  # goto IDENTIFIER
-LABEL: Final = "Label"  # :: IDENTIFIER ::
+BLOCK: Final = "Block"
+EMPTY: Final = "Empty"
+LOCAL: Final = "Local"
+ASSIGNMENT: Final = "Assignment"
+CALL_STATEMENT: Final = "CallStatement"
+DO: Final = "Do"
+IF: Final = "If"
+WHILE: Final = "While"
+REPEAT: Final = "Repeat"
+NUMERIC_FOR: Final = "NumericFor"
+GENERIC_FOR: Final = "GenericFor"
+FUNCTION_STATEMENT: Final = "FunctionStatement"
+LOCAL_FUNCTION: Final = "LocalFunction"
+RETURN: Final = "Return"
+BREAK: Final = "Break"
+GOTO: Final = "Goto"
+LABEL: Final = "Label"
 
-BINDING: Final = "Binding"  # IDENTIFIER [< IDENTIFIER >]
-PARAMETERS: Final = "Parameters"  # ( BINDING , ... [...] )
-EXPRESSIONS: Final = "Expressions"  # expression , ...
+BINDING: Final = "Binding"
+PARAMETERS: Final = "Parameters"
+EXPRESSIONS: Final = "Expressions"
 
-VARARG: Final = "Vararg"  # ...
-FUNCTION: Final = "Function"  # function PARAMETERS BLOCK end
-METHOD: Final = "Method"  # expression : IDENTIFIER, as what a CALL calls
-# Besides `( ... )`, ARGUMENTS can hold one TABLE or one string LITERAL.
-TABLE: Final = "Table"  # { field... }
-POSITIONAL_FIELD: Final = "PositionalField"  # expression [separator]
-NAMED_FIELD: Final = "NamedField"  # IDENTIFIER = expression [separator]
-KEYED_FIELD: Final = "KeyedField"  # [ expression ] = expression [separator]
+VARARG: Final = "Vararg"
+FUNCTION: Final = "Function"
+METHOD: Final = "Method"
+TABLE: Final = "Table"
+POSITIONAL_FIELD: Final = "PositionalField"
+NAMED_FIELD: Final = "NamedField"
+KEYED_FIELD: Final = "KeyedField"
 
 COMPOUND_ASSIGNMENT: Final = "compound assignment"  # a token like `+=` or `++`, which Lua lacks
 
+ACCESSES: Final = frozenset({MEMBER, METHOD, INDEX})
+FOR_LOOPS: Final = frozenset({NUMERIC_FOR, GENERIC_FOR})
+LOOPS: Final = FOR_LOOPS | {WHILE, REPEAT}
 FUNCTIONS: Final = frozenset({FUNCTION, FUNCTION_STATEMENT, LOCAL_FUNCTION})
 EXPRESSION_KINDS: Final = frozenset(
     {LITERAL, NAME, VARARG, PARENTHESIZED, UNARY, BINARY, MEMBER, INDEX, CALL, FUNCTION, TABLE}

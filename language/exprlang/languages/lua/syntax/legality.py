@@ -2,54 +2,37 @@
 
 from collections.abc import Iterator
 
-from exprlang.languages.lua.syntax import scopes
-from exprlang.languages.lua.syntax.kinds import (
-    BINDING,
-    BLOCK,
-    BREAK,
-    EMPTY,
-    GOTO,
-    HAS_ATTRIBUTE,
-    HAS_BREAK,
-    HAS_GOTO,
-    HAS_VARARG,
-    LABEL,
-    LOCAL,
-    LOCAL_FUNCTION,
-    REPEAT,
-    VARARG,
-)
+from exprlang.languages.lua.syntax import ast, declarations, scopes
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.version import LUA54, Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Related
-from exprlang.syntax.kinds import ENTRY
 
 
-def check_function(function: Cursor, version: Version) -> Iterator[Diagnostic]:
-    parameters, body = function.child(-3), function.child(-2)
-    yield from check_chunk(body, version)
-    if not parameters.find("...") and not parameters.is_broken:
-        for vararg in _flagged(body, HAS_VARARG, VARARG):
+def check_function(function: ast.Function, version: Version) -> Iterator[Diagnostic]:
+    yield from check_chunk(function.body, version)
+    if not function.dots and not function.parameter_list.is_broken:
+        for vararg in _flagged(function.body, k.HAS_VARARG, k.VARARG):
             yield Diagnostic(vararg.span, "`...` needs a function whose last parameter is `...`")
 
 
 def check_chunk(body: Cursor, version: Version) -> Iterator[Diagnostic]:
     """Checks the jumps in a function's body, a program or an entry."""
-    for stray in _flagged(body, HAS_BREAK, BREAK):
+    for stray in _flagged(body, k.HAS_BREAK, k.BREAK):
         yield Diagnostic(stray.span, "`break` is outside any loop")
-    if body.element.flags & HAS_GOTO:
+    if body.element.flags & k.HAS_GOTO:
         found: list[Diagnostic] = []
         for goto in _check_jumps(body, {}, version, found):
-            where = " in this entry" if body.kind == ENTRY else ""
-            message = f"No label `{goto.child(1).text}` is visible from here{where}"
+            where = " in this entry" if body.kind == k.ENTRY else ""
+            message = f"No label `{ast.Goto(goto).label.text}` is visible from here{where}"
             yield Diagnostic(goto.span, message)
         yield from found
 
 
 def check_constants(root: Cursor) -> Iterator[Diagnostic]:
     closing = None
-    for binding in _flagged(root, HAS_ATTRIBUTE, BINDING):
-        name, attribute = binding.child(0), binding.child(2).text
+    for binding in _flagged(root, k.HAS_ATTRIBUTE, k.BINDING):
+        name, attribute = ast.Binding(binding).identifier, ast.Binding(binding).attribute
         if attribute == "close" and binding.parent:
             if closing == binding.parent.span:
                 yield Diagnostic(binding.span, "One `local` can have only one `<close>` variable")
@@ -71,24 +54,24 @@ def _check_jumps(
     """Adds the block's faults to `found`, and returns the gotos whose label is not in it."""
     labels: dict[str, Cursor] = {}
     gotos: list[tuple[int, Cursor]] = []
-    for statement in block.flagged(HAS_GOTO):
-        if statement.kind == GOTO:
+    for statement in block.flagged(k.HAS_GOTO):
+        if statement.kind == k.GOTO:
             gotos.append((statement.index, statement))
-        elif statement.kind == LABEL:
-            name = statement.child(1).text
+        elif statement.kind == k.LABEL:
+            name = ast.Label(statement).identifier.text
             if first := labels.get(name) or (outer.get(name) if version >= LUA54 else None):
                 related = (Related(first.span, "The first one"),)
                 message = f"There is already a label `{name}`"
                 found.append(Diagnostic(statement.span, message, related=related))
             labels.setdefault(name, statement)
         else:
-            for inner in statement.flagged(HAS_GOTO):
-                if inner.kind == BLOCK:
+            for inner in statement.flagged(k.HAS_GOTO):
+                if inner.kind == k.BLOCK:
                     leaving = _check_jumps(inner, outer | labels, version, found)
                     gotos += [(statement.index, goto) for goto in leaving]
     unresolved = []
     for index, goto in gotos:
-        label = labels.get(goto.child(1).text)
+        label = labels.get(ast.Goto(goto).label.text)
         if label is None:
             unresolved.append(goto)
         elif local := _local_jumped_over(block, index, label.index):
@@ -99,12 +82,14 @@ def _check_jumps(
 
 
 def _local_jumped_over(block: Cursor, source: int, target: int) -> Cursor | None:
-    statements = block.element.children
+    statements = ast.statements_of(block.element)
     # Scopes end before the labels that close a block, unless an `until` can still see them.
-    is_last = all(statement.kind in (LABEL, EMPTY) for statement in statements[target:])
-    if is_last and not (block.parent and block.parent.kind == REPEAT):
+    is_last = all(statement.kind in (k.LABEL, k.EMPTY) for statement in statements[target:])
+    if is_last and not ast.Repeat.body.owner(block):
         return None
     for index in range(source + 1, target):
-        if statements[index].kind in (LOCAL, LOCAL_FUNCTION):
-            return block.child(index).nodes[0].child(0)
+        if declared := declarations.after(statements[index]):
+            return ast.Binding(
+                ast.locate(declared[0], ast.Block(block).statement(index))
+            ).identifier
     return None

@@ -2,14 +2,14 @@
 
 import re
 from functools import partial
+from typing import Any
 
-from exprlang.languages.lua.syntax.kinds import COMPOUND_ASSIGNMENT
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.numbers import parse_number
 from exprlang.languages.lua.syntax.operators import SINCE_53
 from exprlang.languages.lua.syntax.strings import BadEscape, decode_literal
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
 from exprlang.syntax.diagnostic import Diagnostic, Fix
-from exprlang.syntax.kinds import IDENTIFIER, NUMBER, STRAY, STRING
 from exprlang.syntax.lexer import Lexeme, Lexicon
 from exprlang.syntax.text import Span, TextEdit, abbreviate
 
@@ -17,6 +17,7 @@ _KEYWORDS = frozenset(
     {"and", "break", "do", "else", "elseif", "end", "false", "for", "function", "if", "in"}
     | {"local", "nil", "not", "or", "repeat", "return", "then", "true", "until", "while"}
 )
+_WORD_VALUES = {"nil": None, "true": True, "false": False}
 _FOREIGN = {
     "!=": "~=",
     "!==": "~=",
@@ -72,15 +73,15 @@ def _numeral(version: Version) -> str:
 def _classify(version: Version, keywords: frozenset[str], text: str) -> Lexeme:
     first = text[0]
     if first.isalpha() or first == "_":
-        return Lexeme(text if text in keywords else IDENTIFIER)
+        return Lexeme(text if text in keywords else k.IDENTIFIER)
     if first in "\"'":
-        return Lexeme(STRING, _short_string_fault(text, version))
+        return Lexeme(k.STRING, _short_string_fault(text, version))
     if first == "[" and text != "[":
-        return Lexeme(STRING, _long_string_fault(text, version))
+        return Lexeme(k.STRING, _long_string_fault(text, version))
     if text[:2].lstrip(".")[:1].isdigit():
-        return Lexeme(NUMBER, _numeral_fault(text, version))
+        return Lexeme(k.NUMBER, _numeral_fault(text, version))
     if text.startswith(("--", "/*")):
-        return Lexeme(STRAY, _comment_fault(text))
+        return Lexeme(k.STRAY, _comment_fault(text))
     return _symbol(text, version)
 
 
@@ -90,7 +91,7 @@ def _symbol(text: str, version: Version) -> Lexeme:
         fix = Fix.replace(Span(0, len(text)), "not " if text == "!" else meant, f"Use `{meant}`")
         return Lexeme(meant, Diagnostic(Span(0, len(text)), message, fixes=(fix,)))
     if text == "++" or (text.endswith("=") and text[0] in "+-*/%^."):
-        return Lexeme(COMPOUND_ASSIGNMENT)
+        return Lexeme(k.COMPOUND_ASSIGNMENT)
     if text in SINCE_53 and version < LUA53:
         return Lexeme(text, Diagnostic(Span(0, len(text)), version.lacks(f"`{text}`", LUA53)))
     return Lexeme(text)
@@ -150,3 +151,12 @@ def _comment_fault(text: str) -> Diagnostic:
     edits = (TextEdit(Span(0, 2), "--[["), TextEdit(Span(len(text) - 2, len(text)), "]]"))
     fixes = (Fix("Use `--[[ ]]`", edits),) if text.endswith("*/", 2) else ()
     return Diagnostic(Span(0, 2), "Lua has no `/* */` comments; use `--[[ ]]`", fixes=fixes)
+
+
+def literal_value(text: str, version: Version) -> Any:
+    """Raises BadEscape."""
+    if text in _WORD_VALUES:
+        return _WORD_VALUES[text]
+    if text[0] in "\"'[":
+        return decode_literal(text, version)
+    return parse_number(text.encode(), version)

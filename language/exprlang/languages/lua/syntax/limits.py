@@ -1,18 +1,17 @@
 """The limits that Lua's compiler sets on a function's locals and upvalues.
 
-Each node remembers its demands, so after an edit only the code that may be at fault is entered.
+Each node remembers its counts, so after an edit only the code that may be at fault is entered.
 """
 
-from collections.abc import Iterator
-from typing import Final
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Final, NamedTuple
 
-from exprlang.languages.lua.syntax import declarations
-from exprlang.languages.lua.syntax.compile_time import constant_binding
-from exprlang.languages.lua.syntax.declarations import DECLARING, declared_name
-from exprlang.languages.lua.syntax.demands import peaks_of, uses_of
-from exprlang.languages.lua.syntax.free_names import ENVIRONMENT
-from exprlang.languages.lua.syntax.kinds import BINDING, FUNCTIONS, HAS_LOCALS, LOCAL
-from exprlang.languages.lua.syntax.version import LUA51, Version
+from exprlang.languages.lua.syntax import ast, declarations
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.declarations import DECLARING_STATEMENTS, ENVIRONMENT, SEQUENCES
+from exprlang.languages.lua.syntax.free_names import free_names
+from exprlang.languages.lua.syntax.memo import memo_of
+from exprlang.languages.lua.syntax.version import LUA51, LUA54, Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.text import Span
@@ -22,97 +21,216 @@ MAX_LOCALS: Final = 200
 MAX_UPVALUES: Final = 255
 MAX_UPVALUES_51: Final = 60
 
+_DECLARATIONS = frozenset({k.BINDING, k.PARAMETERS, "...", "for"})  # `for`: the loop's own state
+_FOLDED = frozenset({"+", "-", "*", "/", "//", "%", "^", "&", "|", "~", "<<", ">>", "not"})
+
 
 def check_program(root: Cursor, version: Version) -> list[Diagnostic]:
-    return _check(root.child(0), version)
+    return _Checker(version).check(ast.Root(root).body)
 
 
 def check_entry(entry: Cursor, version: Version) -> Iterator[Diagnostic]:
     """A worksheet's top-level locals belong to no function, so they count towards nothing."""
-    if entry.element.flags & HAS_LOCALS:
-        for part in entry.flagged(HAS_LOCALS):
-            yield from _check(part, version)
+    if entry.element.flags & k.HAS_LOCALS:
+        for part in entry.flagged(k.HAS_LOCALS):
+            yield from _Checker(version).check(part)
 
 
-def _check(code: Cursor, version: Version) -> list[Diagnostic]:
-    checker = _Checker(version)
-    peaks = peaks_of(code.element, version)
-    if max(peaks.own, peaks.inner) > MAX_LOCALS:
-        checker.locals(code.element, code.offset, code.element, 0)
-    if peaks.total + (version > LUA51) > checker.most_upvalues:
-        checker.upvalues(code.element, code.offset, {ENVIRONMENT: True} if version > LUA51 else {})
-    return list(checker.found.values())
+def _steps(node: Element, version: Version) -> Sequence[Element]:
+    """Its code and its declarations, in the order in which the compiler meets them."""
+    if node.kind in SEQUENCES:
+        steps: list[Element] = []
+        for statement in declarations.statements_in(node):
+            if statement.kind in DECLARING_STATEMENTS:
+                early = declarations.within(statement)
+                steps += (*early, statement, *declarations.after(statement)[len(early) :])
+            elif statement.kind == k.FUNCTION_STATEMENT:  # its name is no part of the function
+                steps += (ast.FunctionStatement.name.of(statement), statement)
+            else:
+                steps.append(statement)
+        return steps
+    if node.kind not in ast.WithBody.kinds:
+        return [child for child in node.children if child.children and child.kind != k.BINDING]
+    steps = [*declarations.for_body(node), ast.WithBody.body.of(node)]
+    if node.kind in k.FUNCTIONS:
+        return steps
+    state = [ast.For.keyword.of(node)] * (
+        4 if node.kind == k.GENERIC_FOR and version >= LUA54 else 3
+    )
+    return [ast.For.header.of(node), *state, *steps]
+
+
+def _locate(step: Element, node: Cursor) -> Cursor:
+    loop = ast.Repeat.cast(node)
+    return ast.locate(step, loop.body if loop and step is not loop.condition.element else node)
+
+
+class _LocalCounts(NamedTuple):
+    """The most locals that are in scope at once in a node."""
+
+    own: int  # of those that it adds to the function around it
+    inner: int  # of any one function in it
+    total: int  # of all that it declares
 
 
 class _Checker:
     def __init__(self, version: Version) -> None:
-        self.found: dict[Element, Diagnostic] = {}  # by function
-        self.most_upvalues = MAX_UPVALUES_51 if version == LUA51 else MAX_UPVALUES
+        self._found: dict[Element, Diagnostic] = {}  # by function
+        self._most_upvalues = MAX_UPVALUES_51 if version == LUA51 else MAX_UPVALUES
         self._version = version
 
-    def locals(self, node: Element, start: int, function: Element, active: int) -> None:
-        """`active` locals of the function are in scope at the node."""
-        if node.kind in FUNCTIONS:
-            function, active = node, 0
-        for offset, step in declarations.steps(node, start, self._version):
-            if step.kind in DECLARING:
-                active += 1
-                if active > MAX_LOCALS and function not in self.found:
-                    self.found[function] = self._too_many_locals(Cursor(step, offset))
-                    if peaks_of(node, self._version).inner <= MAX_LOCALS:
-                        return
-            elif step.flags & HAS_LOCALS:
-                peaks = peaks_of(step, self._version)
-                overflows = active + peaks.own > MAX_LOCALS and function not in self.found
-                if overflows or peaks.inner > MAX_LOCALS:
-                    self.locals(step, offset, function, active)
+    def check(self, code: Cursor) -> list[Diagnostic]:
+        counts, has_environment = self._counts(code.element), self._version > LUA51
+        if max(counts.own, counts.inner) > MAX_LOCALS:
+            self._locals(code, code.element, 0)
+        if counts.total + has_environment > self._most_upvalues:
+            self._upvalues(code, {ENVIRONMENT: True} if has_environment else {})
+        return list(self._found.values())
 
-    def upvalues(self, node: Element, start: int, outer: dict[str, bool]) -> bool:
+    # Locals
+
+    def _counts(self, node: Element) -> _LocalCounts:
+        memo = memo_of(node)
+        counts: _LocalCounts | None = memo.local_counts
+        if counts is not None:
+            return counts
+        active = own = inner = total = 0
+        for step in _steps(node, self._version):
+            if step.kind in _DECLARATIONS:
+                active += 1
+            elif step.flags & k.HAS_LOCALS:
+                counts = self._counts(step)
+                own = max(own, active + counts.own)
+                inner = max(inner, counts.inner)
+                total = max(total, active + counts.total)
+        own = max(own, active)
+        if node.kind in k.FUNCTIONS:
+            own, inner = 0, max(own, inner)
+        counts = memo.local_counts = _LocalCounts(own, inner, max(total, active))
+        return counts
+
+    def _locals(self, node: Cursor, function: Element, active: int) -> None:
+        """`active` locals of the function are in scope at the node."""
+        if node.kind in k.FUNCTIONS:
+            function, active = node.element, 0
+        for step in _steps(node.element, self._version):
+            if step.kind in _DECLARATIONS:
+                active += 1
+                if active > MAX_LOCALS and function not in self._found:
+                    self._found[function] = _too_many_locals(_locate(step, node))
+                    if self._counts(node.element).inner <= MAX_LOCALS:
+                        return
+            elif step.flags & k.HAS_LOCALS:
+                counts = self._counts(step)
+                overflows = active + counts.own > MAX_LOCALS and function not in self._found
+                if overflows or counts.inner > MAX_LOCALS:
+                    self._locals(_locate(step, node), function, active)
+
+    # Upvalues
+
+    def _upvalues(self, node: Cursor, outer: dict[str, bool]) -> bool:
         """Whether a function in the node has too many. If so, those around it are not blamed.
 
         `outer` has the locals in scope, each with whether it is a variable and not a constant.
         """
         scope, constant, overflows = dict(outer), None, False
-        for offset, step in declarations.steps(node, start, self._version):
-            if step.kind in DECLARING:
-                scope[declared_name(step)] = step is not constant
-                continue
-            if self._may_have_too_many_upvalues(step):
-                overflows |= self.upvalues(step, offset, scope)
-            if step.kind == LOCAL:
-                constant = constant_binding(step, scope)
-        if overflows or node.kind not in FUNCTIONS:
+        for step in _steps(node.element, self._version):
+            if step.kind not in _DECLARATIONS:
+                if self._most_captures(step) > self._most_upvalues:
+                    overflows |= self._upvalues(_locate(step, node), scope)
+                if step.kind == k.LOCAL:
+                    constant = _compile_time_constant(step, scope)
+            elif step.kind != "for":
+                scope[declarations.name(step)] = step is not constant
+        if overflows or node.kind not in k.FUNCTIONS:
             return overflows
-        count = self._count_upvalues(node, outer)
-        if count > self.most_upvalues:
-            self.found.setdefault(node, self._too_many_upvalues(Cursor(node, start), count))
-        return count > self.most_upvalues
+        count = self._count_upvalues(node.element, outer)
+        if count > self._most_upvalues:
+            message = (
+                f"This function uses {count} variables from outside it, and {self._version.title} "
+                f"allows only {self._most_upvalues} such upvalues; keep some in a table"
+            )
+            span = Span(node.start, ast.Function(node).parameter_list.offset)
+            self._found.setdefault(node.element, Diagnostic(span, message))
+        return count > self._most_upvalues
 
-    def _may_have_too_many_upvalues(self, node: Element) -> bool:
-        """Each takes a name and a character after it, but for `_ENV`, which takes a global's."""
-        if not node.flags & HAS_LOCALS or node.width < 2 * self.most_upvalues:
-            return False
-        return uses_of(node, self._version).widest > self.most_upvalues
+    def _most_captures(self, node: Element) -> int:
+        """The most free names of any function in it, where that may be too many."""
+        # Each takes a name and a character after it, but for `_ENV`, which takes a global's.
+        if not node.flags & k.HAS_LOCALS or node.width < 2 * self._most_upvalues:
+            return 0
+        memo = memo_of(node)
+        most: int | None = memo.most_captures
+        if most is None:
+            most = len(_captures(node)) if node.kind in k.FUNCTIONS else 0
+            for child in node.children:
+                most = max(most, self._most_captures(child))
+            memo.most_captures = most
+        return most
 
-    def _count_upvalues(self, function: Element, scope: dict[str, bool]) -> int:
-        reached = {
-            name if name in scope else ENVIRONMENT
-            for name, has_own_environment in uses_of(function, self._version).free
-            if name in scope or (self._version > LUA51 and not has_own_environment)
-        }
+    def _count_upvalues(self, function: Element, scope: Mapping[str, bool]) -> int:
+        names = _captures(function)
+        reached = scope.keys() & names
+        if self._version > LUA51 and self._uses_environment(function, names - reached):
+            reached.add(ENVIRONMENT)
         return sum(scope[name] for name in reached)
 
-    def _too_many_locals(self, declaration: Cursor) -> Diagnostic:
-        message = f"Lua allows a function or a file only {MAX_LOCALS} local variables at a time"
-        if declaration.kind == BINDING:
-            message += ", and this is one more"
-        else:
-            message += f", and this `{declaration.text}` needs hidden ones"
-        return Diagnostic(declaration.span, f"{message}; keep some in a table")
+    def _uses_environment(self, function: Element, globals_: frozenset[str]) -> bool:
+        """Whether it uses one of the globals where no `_ENV` of its own is in scope."""
+        pending = [(function, globals_)] if globals_ else []
+        for node, names in pending:
+            if node.kind == k.NAME and ast.name_of(node) in names:
+                return True
+            for step in _steps(node, self._version):
+                if step.kind not in _DECLARATIONS:
+                    pending.append((step, names))
+                elif step.kind != "for":
+                    name = declarations.name(step)
+                    names = frozenset() if name == ENVIRONMENT else names - {name}
+        return False
 
-    def _too_many_upvalues(self, function: Cursor, count: int) -> Diagnostic:
-        message = (
-            f"This function uses {count} variables from outside it, and {self._version.title} "
-            f"allows only {self.most_upvalues} such upvalues; keep some in a table"
-        )
-        return Diagnostic(Span(function.start, function.child(-3).offset), message)
+
+def _captures(function: Element) -> frozenset[str]:
+    parameters = declarations.names(declarations.for_body(function))
+    return free_names(ast.Function.body.of(function)).names.difference(parameters)
+
+
+def _too_many_locals(declaration: Cursor) -> Diagnostic:
+    message = f"Lua allows a function or a file only {MAX_LOCALS} local variables at a time"
+    if declaration.kind == k.BINDING:
+        message += ", and this is one more"
+    else:
+        message += f", and this `{declaration.text}` needs hidden ones"
+    return Diagnostic(declaration.span, f"{message}; keep some in a table")
+
+
+def _compile_time_constant(local: Element, is_variable: Mapping[str, bool]) -> Element | None:
+    """The `<const>` that Lua 5.4 replaces with its value: the last name, if each has its own.
+
+    This goes by form and computes nothing, so it also takes `1 / 0` and `"1" + 1` for constants,
+    which the compiler does not. To err that way can only miss an upvalue, never invent one.
+    """
+    if not local.flags & k.HAS_ATTRIBUTE:
+        return None
+    bindings, values = ast.bindings_of(local), ast.values_of(local)
+    if len(bindings) != len(values) or ast.attribute_of(bindings[-1]) != "const":
+        return None
+    return bindings[-1] if _is_constant(values[-1], is_variable) else None
+
+
+def _is_constant(node: Element, is_variable: Mapping[str, bool], *, may_jump: bool = False) -> bool:
+    """With `may_jump`, it is enough that it ends in a constant, as `x and nil` does."""
+    node = ast.without_parentheses(node)
+    symbol = ast.operator_of(node)
+    if node.kind == k.NAME:
+        return not is_variable.get(ast.name_of(node), True)
+    if node.kind == k.UNARY and symbol in _FOLDED:
+        return _is_constant(ast.Unary.operand.of(node), is_variable, may_jump=may_jump)
+    if node.kind != k.BINARY:
+        return node.kind == k.LITERAL
+    left, right = ast.Binary.left.of(node), ast.Binary.right.of(node)
+    if symbol in ("and", "or"):
+        is_reached = may_jump or _is_constant(left, is_variable, may_jump=True)
+        return is_reached and _is_constant(right, is_variable, may_jump=may_jump)
+    is_folded = symbol in _FOLDED
+    return is_folded and _is_constant(left, is_variable) and _is_constant(right, is_variable)

@@ -21,13 +21,13 @@ from exprlang.languages.lua.runtime.effects.uses import (
     Returned,
     Use,
 )
-from exprlang.languages.lua.runtime.evaluator.frames import UnknownValue
 from exprlang.languages.lua.runtime.library import Purity, in_any_version
 from exprlang.languages.lua.runtime.values import Cell, Closure, Native
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.table import Table, Unread
-from exprlang.languages.lua.syntax.free_names import ENVIRONMENT
+from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.strings import to_bytes
+from exprlang.runtime.interruption import UnknownValue
 from exprlang.syntax.tree import Element
 
 Field: TypeAlias = tuple[Table, bytes]

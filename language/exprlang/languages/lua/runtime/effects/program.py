@@ -33,12 +33,12 @@ from exprlang.languages.lua.runtime.effects.uses import (
     Use,
 )
 from exprlang.languages.lua.runtime.library import in_any_version
-from exprlang.languages.lua.syntax import scopes
-from exprlang.languages.lua.syntax.free_names import ENVIRONMENT, name_of, plain_string, text_of
+from exprlang.languages.lua.syntax import ast, scopes
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.version import LUA51, Version
 from exprlang.runtime.host import Host
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import INDEX, MEMBER, NAME, PARENTHESIZED
 from exprlang.syntax.parse import Parse
 
 _METATABLE: Final = "(the strings' metatable)"
@@ -114,7 +114,7 @@ class Effects:
             if declaration is None:
                 is_global = self._version == LUA51 or not scopes.resolve(ENVIRONMENT, place)
                 return _from_globals(path) if is_global else None
-            source, position = scopes.source_of(declaration)
+            source, position = ast.initializer_of(declaration)
             start, place = _spelt_path(source) if source and not position else ((), place)
             if not start or scopes.is_reassigned(declaration) or self.globals.reaches_locals:
                 return None
@@ -280,13 +280,13 @@ def _is_changed(path: Path, changes: frozenset[Path] | set[Path]) -> bool:
 def _spelt_path(expression: Cursor) -> tuple[Path, Cursor]:
     """The name and the keys of `a.b["c"]`, with the name's node. Any other expression has ()."""
     keys: Path = ()
-    while expression.kind in (MEMBER, INDEX, PARENTHESIZED) and len(keys) < _LONGEST_ALIAS_CHAIN:
-        key = expression.element.children[2]
-        if expression.kind != PARENTHESIZED:
-            keys = (text_of(key) if expression.kind == MEMBER else plain_string(key), *keys)
-        expression = expression.child(expression.kind == PARENTHESIZED)
-    is_spelt = expression.kind == NAME and ANY_KEY not in keys
-    return (name_of(expression.element), *keys) if is_spelt else (), expression
+    while len(keys) < _LONGEST_ALIAS_CHAIN:
+        expression = ast.unparenthesized(expression)
+        if expression.kind not in (k.MEMBER, k.INDEX):
+            break
+        keys, expression = (ast.key_of(expression.element), *keys), ast.Access(expression).receiver
+    is_spelt = expression.kind == k.NAME and ANY_KEY not in keys
+    return (ast.name_of(expression.element), *keys) if is_spelt else (), expression
 
 
 def _from_globals(path: Path) -> Path:

@@ -1,7 +1,7 @@
 """What a piece of code does with the values of the variables that are declared outside it.
 
 It takes no account of order. A use of a local that is another name for something counts as a use of
-that thing. Like `usage`, the answer is kept on each statement, field and block.
+that thing. The answer is kept on each statement, field and block.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -21,50 +21,13 @@ from exprlang.languages.lua.runtime.effects.uses import (
     Returned,
     Use,
 )
-from exprlang.languages.lua.syntax.free_names import (
-    ENVIRONMENT,
-    SEQUENCES,
-    body_names,
-    declared_names,
-    memo_of,
-    name_of,
-    plain_string,
-    reassigned_locals,
-    text_of,
-)
-from exprlang.languages.lua.syntax.kinds import (
-    ASSIGNMENT,
-    BLOCK,
-    CALL_STATEMENT,
-    EXPRESSIONS,
-    FUNCTION,
-    FUNCTION_STATEMENT,
-    FUNCTIONS,
-    GENERIC_FOR,
-    IF,
-    LOCAL,
-    LOCAL_FUNCTION,
-    METHOD,
-    NUMERIC_FOR,
-    REPEAT,
-    TABLE,
-    WHILE,
-)
-from exprlang.syntax import kinds
+from exprlang.languages.lua.syntax import ast, declarations
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
+from exprlang.languages.lua.syntax.free_names import reassigned_locals
+from exprlang.languages.lua.syntax.memo import memo_of
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import (
-    BINARY,
-    ENTRY,
-    ERROR,
-    IDENTIFIER,
-    INDEX,
-    LITERAL,
-    MEMBER,
-    NAME,
-    PARENTHESIZED,
-    UNARY,
-)
-from exprlang.syntax.tree import Element, Node
+from exprlang.syntax.tree import Element
 
 _LONGEST_PATH: Final = 8  # a value that is further away escapes
 _MOST_ALIASES: Final = 8
@@ -96,20 +59,18 @@ _UNFOLLOWED: Final = Origin()
 
 
 def summary_of(code: Element) -> Summary:
-    if not isinstance(code, Node):
-        return _NOTHING
     memo = memo_of(code)
-    if memo.effects is None:
+    summary: Summary | None = memo.effects
+    if summary is None:
         reader = _Reader()
         reader.read(code)
-        memo.effects = reader.summary()
-    summary: Summary = memo.effects
+        summary = memo.effects = reader.summary()
     return summary
 
 
 def summary_of_call(function: Element) -> Summary:
     """What calling it does, without what its statement does by defining it."""
-    if function.kind == FUNCTION or function.kind not in FUNCTIONS:
+    if function.kind == k.FUNCTION or function.kind not in k.FUNCTIONS:
         return summary_of(function)
     reader = _Reader()
     reader.body(function)
@@ -118,19 +79,9 @@ def summary_of_call(function: Element) -> Summary:
 
 def uses_of_table(statement: Cursor, constructor: Element) -> tuple[Cursor, Iterable[Use]]:
     """For a table that a `local` gives to a variable. With a place that sees the same callees."""
-    sequence = statement.parent
-    assert sequence
-    if sequence.parent and (sequence.kind == ENTRY or sequence.parent.kind == REPEAT):
-        sequence = sequence.parent
+    sequence = declarations.sequence_around(statement)
     uses = summary_of(sequence.element).tables.get(constructor)
     return sequence, [Use(ESCAPE, ("",))] if uses is None else uses
-
-
-def is_place(node: Element) -> bool:
-    """Whether it is a variable, or a field of one at any depth."""
-    while node.kind in (MEMBER, METHOD, INDEX, PARENTHESIZED):
-        node = node.children[node.kind == PARENTHESIZED]
-    return node.kind == NAME
 
 
 class _Reader:
@@ -156,71 +107,67 @@ class _Reader:
     # Statements
 
     def read(self, node: Element) -> None:
-        kind, children = node.kind, node.children
-        if kind in SEQUENCES:
-            parts = (each.children if each.kind == ENTRY else (each,) for each in children)
-            locals_ = self._sequence([statement for part in parts for statement in part])
-            for origin in locals_.values() if kind == ENTRY else ():  # later entries have them
+        kind = node.kind
+        if kind in declarations.SEQUENCES:
+            locals_ = self._sequence(declarations.statements_in(node))
+            for origin in locals_.values() if kind == k.ENTRY else ():  # later entries have them
                 self._use(ESCAPE, [path for path in origin.paths if type(path[0]) is str])
-        elif kind == LOCAL:
+        elif kind == k.LOCAL:
             self._local(node)
-        elif kind == CALL_STATEMENT:
-            self._use(READ, self._call(children[0], Results.DROPPED))
-        elif kind == ASSIGNMENT:
-            for target in children[0].children[::2]:
+        elif kind == k.CALL_STATEMENT:
+            self._use(READ, self._call(ast.CallStatement.call.of(node), Results.DROPPED))
+        elif kind == k.ASSIGNMENT:
+            for target in ast.targets_of(node):
                 self._assign(target)
-            self._parts(ESCAPE, children[1:])
-        elif kind in FUNCTIONS:
+            self._parts(ESCAPE, ast.values_of(node))
+        elif kind in (k.IF, k.WHILE):
+            self._parts(READ, node.children)
+        elif kind in k.FUNCTIONS:
             self._makes_functions = True
             self.body(node)
-            if kind == FUNCTION_STATEMENT:
-                self._assign(children[1])
-        elif kind in (NUMERIC_FOR, GENERIC_FOR):
-            self._loop_header(children[-4], kind)
+            if kind == k.FUNCTION_STATEMENT:
+                self._assign(ast.FunctionStatement.name.of(node))
+        elif kind in k.FOR_LOOPS:
+            self._loop_header(ast.For.header.of(node), kind)
             self.body(node)
-        elif kind == REPEAT:
-            self._sequence([*children[1].children, children[3]])
-        elif kind in (IF, WHILE):
-            self._parts(READ, children)
-        elif kind == EXPRESSIONS:  # a worksheet only shows these
-            for value in children[::2]:
-                is_call = value.kind == kinds.CALL
-                self._use(
-                    READ, self._call(value, Results.DROPPED) if is_call else self._paths(value)
-                )
+        elif kind == k.EXPRESSIONS:  # a worksheet only shows these
+            for value in ast.expressions_of(node):
+                is_call = value.kind == k.CALL
+                paths = self._call(value, Results.DROPPED) if is_call else self._paths(value)
+                self._use(READ, paths)
         else:
             self._use(ESCAPE, self._paths(node))
 
     def body(self, construct: Element) -> None:
         """Of a function or a `for`."""
-        locals_ = dict.fromkeys(body_names(construct), _UNFOLLOWED)
-        self._add(summary_of(construct.children[-2]), locals_)
+        locals_ = _unfollowed(declarations.for_body(construct))
+        self._add(summary_of(ast.WithBody.body.of(construct)), locals_)
 
     def _sequence(self, statements: Sequence[Element]) -> dict[str, Origin]:
         """Gives the locals that are in scope at its end."""
         locals_: dict[str, Origin] = {}
         reassigned = reassigned_locals(statements)
         for position, statement in enumerate(statements):
-            if statement.kind == LOCAL_FUNCTION:
-                locals_ |= dict.fromkeys(declared_names(statement), _UNFOLLOWED)
+            if declared := declarations.within(statement):
+                locals_ |= _unfollowed(declared)
             summary = summary_of(statement)
             self._add(summary, locals_)
-            if statement.kind == LOCAL:
+            if summary.origins:
+                names = declarations.names(declarations.after(statement))
                 locals_ |= {
                     name: self._followed(origin, locals_, (position, name) not in reassigned)
-                    for name, origin in zip(declared_names(statement), summary.origins, strict=True)
+                    for name, origin in zip(names, summary.origins, strict=True)
                 }
         return locals_
 
     def _local(self, node: Element) -> None:
-        last, names = node.children[-1], declared_names(node)
-        values = last.children[::2] if last.kind == EXPRESSIONS else ()
+        names, values = declarations.names(declarations.after(node)), ast.values_of(node)
         for name, value in zip(names, values, strict=False):
             paths = self._paths(value)
             # Any name in its scope may be a field of `_ENV`.
             self._use(ESCAPE if name == ENVIRONMENT else READ, paths)
-            if value.kind != TABLE:
-                self._origins.append(Origin(paths, is_place(value) and len(paths) == 1))
+            if value.kind != k.TABLE:
+                self._origins.append(Origin(paths, ast.is_place(value) and len(paths) == 1))
             else:
                 self._origins.append(
                     _UNFOLLOWED if name == ENVIRONMENT else Origin((), True, value)
@@ -229,21 +176,20 @@ class _Reader:
         self._parts(READ, values[len(names) :])
 
     def _loop_header(self, header: Element, kind: str) -> None:
-        values = header.children
-        if kind == GENERIC_FOR and len(values) == 1 and values[0].kind == kinds.CALL:
-            self._use(ESCAPE, self._call(values[0], Results.ITERATED))
+        if kind == k.GENERIC_FOR and (call := ast.lone_call(header)):
+            self._use(ESCAPE, self._call(call, Results.ITERATED))
         else:
-            self._calls |= kind == GENERIC_FOR
-            self._parts(ESCAPE, values)
+            self._calls |= kind == k.GENERIC_FOR
+            self._parts(ESCAPE, header.children)
 
     def _assign(self, target: Element) -> None:
-        if target.kind == NAME:
-            self._assigned.add(name_of(target))
-        elif target.kind in (MEMBER, METHOD, INDEX):
-            holder = target.children[0]
+        if target.kind == k.NAME:
+            self._assigned.add(ast.name_of(target))
+        elif target.kind in k.ACCESSES:
+            holder = ast.Access.receiver.of(target)
             paths, key = self._paths(holder), self._key(target)
             self._uses.update(Use(STORE, path, key) for path in paths)
-            self._stores_elsewhere |= not (paths and is_place(holder))
+            self._stores_elsewhere |= not (paths and ast.is_place(holder))
         else:
             self._use(ESCAPE, self._paths(target))
             self._stores_elsewhere = True
@@ -284,7 +230,8 @@ class _Reader:
             self._uses |= summary.uses
             self._assigned |= summary.assigned
             return
-        self._assigned.update([name for name in summary.assigned if name not in locals_])
+        if summary.assigned:
+            self._assigned.update([name for name in summary.assigned if name not in locals_])
         # Under another `_ENV`, a name that looks like a global's may be any table's field.
         is_redirected = ENVIRONMENT in locals_
         self._stores_elsewhere |= is_redirected
@@ -321,44 +268,49 @@ class _Reader:
 
     def _parts(self, action: Action, elements: Iterable[Element]) -> None:
         for element in elements:
-            if element.height or element.kind == BLOCK:
+            if element.height or element.kind == k.BLOCK:
                 self._add(summary_of(element))
             elif element.children:
                 self._use(action, self._paths(element))
 
     def _paths(self, node: Element) -> list[Path]:
         """Reads an expression. Gives the values that it may have, whose use is for the caller."""
-        kind, children = node.kind, node.children
-        if kind == NAME:
-            return [(name_of(node),)]
-        if kind == LITERAL:
+        kind = node.kind
+        if kind == k.NAME:
+            return [(ast.name_of(node),)]
+        if kind == k.LITERAL:
             return []
-        if kind in (MEMBER, METHOD, INDEX):
-            return self._step(self._paths(children[0]), self._key(node))
-        if kind == kinds.CALL:
+        if kind in k.ACCESSES:
+            return self._step(self._paths(ast.Access.receiver.of(node)), self._key(node))
+        if kind == k.CALL:
             return self._call(node, Results.KEPT)
-        if kind == BINARY:
-            return self._binary(children[0], children[1].kind, children[2])
-        if kind == PARENTHESIZED:
-            return self._paths(children[1])
-        if kind == FUNCTION:
+        if kind == k.BINARY:
+            return self._binary(
+                ast.Binary.left.of(node), ast.operator_of(node), ast.Binary.right.of(node)
+            )
+        if kind == k.PARENTHESIZED:
+            return self._paths(ast.Parenthesized.inner.of(node))
+        if kind == k.FUNCTION:
             self._add(summary_of(node))
-        elif kind == ERROR:
+        elif kind == k.ERROR:
             self._skipped(node)
         else:
-            self._parts(READ if kind == UNARY else ESCAPE, children)
+            self._parts(READ if kind == k.UNARY else ESCAPE, node.children)
         return []
 
     def _key(self, access: Element) -> str | None:
-        key = access.children[2]
-        if access.kind != INDEX:
-            return text_of(key)
-        self._use(ESCAPE, self._paths(key))
-        return plain_string(key)
+        if access.kind == k.INDEX:
+            self._use(ESCAPE, self._paths(ast.Index.key.of(access)))
+        return ast.key_of(access)
 
     def _step(self, paths: list[Path], step: Any) -> list[Path]:
-        self._use(ESCAPE, [path for path in paths if len(path) >= _LONGEST_PATH])
-        return [(*path, step) for path in paths if len(path) < _LONGEST_PATH]
+        longer = []
+        for path in paths:
+            if len(path) < _LONGEST_PATH:
+                longer.append((*path, step))
+            else:
+                self._uses.add(Use(ESCAPE, path))
+        return longer
 
     def _binary(self, left: Element, symbol: str, right: Element) -> list[Path]:
         first, second = self._paths(left), self._paths(right)
@@ -368,29 +320,30 @@ class _Reader:
         if symbol == "or" and len(first) + len(second) <= _MOST_ALIASES:
             return first + second
         if symbol in ("==", "~="):
-            self._use(READ if LITERAL in (left.kind, right.kind) else COMPARE, first + second)
+            self._use(READ if k.LITERAL in (left.kind, right.kind) else COMPARE, first + second)
         else:  # the other side's metamethod may get it
             self._use(ESCAPE, first + second)
         return []
 
     def _call(self, call: Element, results: Results) -> list[Path]:
         self._calls = True
-        function, listed = call.children
-        nodes: list[Element] = [child for child in listed.children if isinstance(child, Node)]
-        if function.kind == METHOD:
-            receivers = self._paths(function.children[0])
+        function, nodes = ast.Call.callee.of(call), ast.arguments_of(call)
+        if function.kind == k.METHOD:
+            nodes.insert(0, ast.Access.receiver.of(function))
+            receivers = self._paths(nodes[0])
             callees = self._step(receivers, self._key(function))
             arguments = [receivers]
-            nodes.insert(0, function.children[0])
         else:
             callees, arguments = self._paths(function), []
         for node in nodes[len(arguments) :]:
             arguments.append(self._paths(node))
-        callee = callees[0] if len(callees) == 1 and is_place(function) else ()
-        literals = [*map(plain_string, nodes), None]
+        callee = callees[0] if len(callees) == 1 and ast.is_place(function) else ()
         for position, paths in enumerate(arguments):
             for path in paths:
-                passed = Use(PASS, path, literals[position + 1], callee, position, results)
+                literal = (
+                    ast.plain_string(nodes[position + 1]) if position + 1 < len(nodes) else None
+                )
+                passed = Use(PASS, path, literal, callee, position, results)
                 self._uses.add(passed if callee else Use(ESCAPE, path))
         # The name only decides how closely the result is followed, so it need not be the built-in.
         name = callee[-1] if callee else None
@@ -399,16 +352,21 @@ class _Reader:
         module = _module_name(nodes[0]) if name == REQUIRE and nodes else None
         if module in LIBRARIES:
             return self._step(callees, Returned(module))
-        self._uses.update([Use(CALL, path, module) for path in callees])
+        for path in callees:
+            self._uses.add(Use(CALL, path, module))
         return []
 
     def _skipped(self, error: Element) -> None:
         """Nobody knows what code that did not parse was meant to do to the names in it."""
         self._parts(ESCAPE, error.children)
-        for name in (text_of(token) for token in error.children if token.kind == IDENTIFIER):
+        for name in (ast.text_of(token) for token in error.children if token.kind == k.IDENTIFIER):
             self._assigned.add(name)
             self._uses.add(Use(ESCAPE, (name,)))
             self._stores_elsewhere = True
+
+
+def _unfollowed(declared: Sequence[Element]) -> dict[str, Origin]:
+    return dict.fromkeys(declarations.names(declared), _UNFOLLOWED)
 
 
 def _is_sure(path: Path, locals_: Mapping[str, Origin]) -> bool:
@@ -417,10 +375,10 @@ def _is_sure(path: Path, locals_: Mapping[str, Origin]) -> bool:
 
 def _module_name(node: Element) -> str | None:
     """For a computed name with a dot in it, that part: it is enough to tell it from a library's."""
-    while node.kind == BINARY and node.children[1].kind == "..":
-        if "." in (part := plain_string(node.children[0]) or ""):
+    while ast.operator_of(node) == "..":
+        if "." in (part := ast.plain_string(ast.Binary.left.of(node)) or ""):
             return part
-        node = node.children[2]
-        if node.kind != BINARY:
-            return part if "." in (part := plain_string(node) or "") else None
-    return plain_string(node)
+        node = ast.Binary.right.of(node)
+        if node.kind != k.BINARY:
+            return part if "." in (part := ast.plain_string(node) or "") else None
+    return ast.plain_string(node)

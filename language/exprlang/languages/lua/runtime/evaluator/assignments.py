@@ -4,21 +4,15 @@ from collections.abc import Callable, Container, Sequence
 from typing import Any, TypeAlias
 
 from exprlang.languages.lua.runtime.evaluator import tables, variables
-from exprlang.languages.lua.runtime.evaluator.expressions import ExpressionCompiler, is_open_ended
+from exprlang.languages.lua.runtime.evaluator.expressions import ExpressionCompiler
 from exprlang.languages.lua.runtime.evaluator.frames import Code, Frame, Local, Store
 from exprlang.languages.lua.runtime.vm.site import Variable
-from exprlang.languages.lua.syntax.free_names import name_of, text_of
-from exprlang.languages.lua.syntax.kinds import (
-    BINDING,
-    EXPRESSIONS,
-    FUNCTION_STATEMENT,
-    STATEMENT_KINDS,
-)
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.version import LUA54
 from exprlang.runtime.interpreter import BrokenCode
 from exprlang.runtime.observer import ValueHook
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import INDEX, NAME
 
 # Evaluates a target's table and key, and gives what stores a value there.
 Target: TypeAlias = Callable[[Frame], Store]
@@ -31,17 +25,14 @@ class AssignmentCompiler(ExpressionCompiler):
     exports_locals = False
 
     def declare(self, binding: Cursor) -> Local:
-        has_attribute = len(binding.element.children) > 1
-        return self.scope.declare(
-            name_of(binding.element), is_constant=has_attribute, is_shared=self.exports_locals
-        )
+        name, is_constant = ast.name_of(binding.element), bool(ast.attribute_of(binding.element))
+        return self.scope.declare(name, is_constant=is_constant, is_shared=self.exports_locals)
 
     def initializer(self, binding: Cursor, local: Local) -> Store:
-        return _observed(variables.initialize(local), self.on_value(binding))
+        return _reporting(variables.initialize(local), self.on_value(binding))
 
-    def local(self, node: Cursor, *, gives_values: bool = False) -> Code:
-        bindings = [child for child in node.nodes if child.kind == BINDING]
-        sources = found.nodes if (found := node.find(EXPRESSIONS)) else []
+    def local(self, statement: ast.Local, *, gives_values: bool = False) -> Code:
+        bindings, sources = statement.bindings, statement.values
         if len(bindings) == len(sources) == 1 and not gives_values:
             value, local = self.value(sources[0]), self.declare(bindings[0])
             if not local.is_shared and self.on_value(bindings[0]) is None:
@@ -59,11 +50,11 @@ class AssignmentCompiler(ExpressionCompiler):
 
         return run
 
-    def assignment(self, node: Cursor, *, gives_values: bool = False) -> Code:
-        places, sources = node.child(0).nodes, node.child(2).nodes
+    def assignment(self, statement: ast.Assignment, *, gives_values: bool = False) -> Code:
+        places, sources = statement.targets, statement.values
         if len(places) == len(sources) == 1 and not gives_values:
             return self.assign(places[0], self.value(sources[0]))
-        assigned = {name_of(place.element) for place in places if place.kind == NAME}
+        assigned = {ast.name_of(place.element) for place in places if place.kind == k.NAME}
         targets = [self._target(place, assigned) for place in places]
         values = self._adjusted(sources, len(places))
 
@@ -78,7 +69,7 @@ class AssignmentCompiler(ExpressionCompiler):
 
     def assign(self, place: Cursor, value: Code) -> Code:
         """One value to one place."""
-        variable = self.scope.find(name_of(place.element)) if place.kind == NAME else None
+        variable = self.scope.find(ast.name_of(place.element)) if place.kind == k.NAME else None
         is_plain = isinstance(variable, Local) and not (variable.is_shared or variable.is_constant)
         if isinstance(variable, Local) and is_plain and self.on_value(place) is None:
             return variables.set_slot(variable.slot, value)
@@ -90,10 +81,8 @@ class AssignmentCompiler(ExpressionCompiler):
             return lambda frame: set_field(holder(frame), key(frame), value(frame))
 
         def run(frame: Frame) -> None:
-            table, index = (
-                None if holder_is_late else holder(frame),
-                None if key_is_late else key(frame),
-            )
+            table = None if holder_is_late else holder(frame)
+            index = None if key_is_late else key(frame)
             result = value(frame)
             set_field(
                 holder(frame) if holder_is_late else table,
@@ -105,14 +94,15 @@ class AssignmentCompiler(ExpressionCompiler):
 
     def _late_parts(self, place: Cursor, assigned: Container[str]) -> tuple[bool, bool]:
         """Whether Lua reads a target's table, and its key, only when it stores the value."""
-        parts = place.nodes
-        is_late = [
-            part.kind == NAME and part.text not in assigned and self.is_read_late(part)
-            for part in parts
-        ]
-        if place.kind == INDEX and self.vm.version >= LUA54 and parts[0].kind == NAME:
-            is_late[0] &= self.origin(parts[0]) != Variable("upvalue", parts[0].text)
-        holder_is_late, key_is_late, *_ = *is_late, False, False
+        if not (access := ast.Access.cast(place)):
+            return False, False
+        holder = access.receiver
+        holder_is_late, key_is_late = (
+            part.kind == k.NAME and part.text not in assigned and self.is_read_late(part)
+            for part in (holder, access.key)
+        )
+        if holder_is_late and place.kind == k.INDEX and self.vm.version >= LUA54:
+            holder_is_late = self.origin(holder) != Variable("upvalue", holder.text)
         return holder_is_late, key_is_late
 
     def _target(self, place: Cursor, assigned: Container[str]) -> Target:
@@ -133,25 +123,26 @@ class AssignmentCompiler(ExpressionCompiler):
         return prepare
 
     def _variable_store(self, place: Cursor) -> Store | None:
-        variable = self.scope.find(name_of(place.element)) if place.kind == NAME else None
+        variable = self.scope.find(ast.name_of(place.element)) if place.kind == k.NAME else None
         if variable is None:
             return None
         if variable.is_constant:  # the parser has reported it, but on no one entry
             raise BrokenCode(place.span)
-        return _observed(variables.write(variable), self.on_value(place))
+        return _reporting(variables.write(variable), self.on_value(place))
 
     def _field_parts(self, place: Cursor) -> tuple[Code, Code, tables.Setter]:
-        if place.kind == NAME:
+        if place.kind == k.NAME:
             holder, site = self.environment(place), self.global_site(place)
         else:
-            holder, site = self.value(place.child(0)), self.site(place, place.child(0))
-        if place.kind == INDEX:
-            key = self.value(place.child(2))
+            receiver = ast.Access(place).receiver
+            holder, site = self.value(receiver), self.site(place, receiver)
+        if place.kind == k.INDEX:
+            key = self.value(ast.Index(place).key)
         else:
-            key = variables.constant(text_of(place.element.children[-1]).encode())
+            key = variables.constant(ast.last_name_of(place.element).encode())
         # Lua blames the line on which an assignment ends, or a function statement starts.
-        owner = next(node for node in place.ancestors() if node.kind in STATEMENT_KINDS)
-        site.anchor = owner.start if owner.kind == FUNCTION_STATEMENT else owner.end
+        owner = next(node for node in place.ancestors() if node.kind in k.STATEMENT_KINDS)
+        site.anchor = owner.start if owner.kind == k.FUNCTION_STATEMENT else owner.end
         set_field, on_value = tables.setter(self.vm, site), self.on_value(place)
         if on_value is None:
             return holder, key, set_field
@@ -164,12 +155,12 @@ class AssignmentCompiler(ExpressionCompiler):
 
     def _adjusted(self, sources: Sequence[Cursor], count: int) -> Code:
         values, nils = self.value_list(sources), [None] * count
-        if len(sources) == count and not is_open_ended(sources[-1]):
+        if len(sources) == count and not ast.is_open_ended(sources[-1]):
             return values
         return lambda frame: (values(frame) + nils)[:count]
 
 
-def _observed(store: Store, on_value: ValueHook | None) -> Store:
+def _reporting(store: Store, on_value: ValueHook | None) -> Store:
     if on_value is None:
         return store
 

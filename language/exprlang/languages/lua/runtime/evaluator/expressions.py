@@ -1,7 +1,7 @@
 """Compiles expressions."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from exprlang.languages.lua.runtime.evaluator import functions, operators, tables, variables
@@ -15,43 +15,21 @@ from exprlang.languages.lua.runtime.evaluator.frames import (
 from exprlang.languages.lua.runtime.evaluator.functions import Caller
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Chunk, Site, Variable
-from exprlang.languages.lua.syntax.free_names import ENVIRONMENT, name_of, text_of
-from exprlang.languages.lua.syntax.kinds import (
-    EXPRESSIONS,
-    FUNCTION,
-    KEYED_FIELD,
-    METHOD,
-    NAMED_FIELD,
-    POSITIONAL_FIELD,
-    TABLE,
-    VARARG,
-)
-from exprlang.languages.lua.syntax.numbers import parse_number
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
+from exprlang.languages.lua.syntax.lexer import literal_value
 from exprlang.languages.lua.syntax.operators import SINCE_53
-from exprlang.languages.lua.syntax.strings import BadEscape, decode_literal, to_text
+from exprlang.languages.lua.syntax.strings import BadEscape, to_text
 from exprlang.languages.lua.syntax.version import LUA51, LUA53, LUA54
 from exprlang.runtime.observer import EnterHook, ValueHook, packed
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import (
-    ARGUMENTS,
-    BINARY,
-    CALL,
-    INDEX,
-    LITERAL,
-    MEMBER,
-    NAME,
-    NUMBER,
-    PARENTHESIZED,
-    STRING,
-    UNARY,
-)
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element
 
 # After such a literal, the compiler drops the operator, and the right operand keeps its name.
-_ALWAYS_PASSES = {NUMBER: "and", STRING: "and", "true": "and", "nil": "or", "false": "or"}
-_MAY_BE_NUMERALS = frozenset({LITERAL, PARENTHESIZED, UNARY, BINARY})
-_KEYWORD_VALUES = {"nil": None, "true": True, "false": False}
+_ALWAYS_PASSES = {k.NUMBER: "and", k.STRING: "and", "true": "and", "nil": "or", "false": "or"}
+_MAY_BE_NUMERALS = frozenset({k.LITERAL, k.PARENTHESIZED, k.UNARY, k.BINARY})
 
 
 class ExpressionCompiler(ABC):
@@ -63,7 +41,7 @@ class ExpressionCompiler(ABC):
         self.uses_varargs = False
 
     @abstractmethod
-    def function(self, node: Cursor) -> Code: ...
+    def function(self, function: ast.Function) -> Code: ...
 
     @abstractmethod
     def run_hook(self, on_enter: EnterHook, node: Cursor, code: Code) -> Code: ...
@@ -81,25 +59,26 @@ class ExpressionCompiler(ABC):
 
     def value(self, node: Cursor) -> Code:
         """Code for exactly one value."""
-        if node.kind == CALL or node.kind == VARARG:
+        if node.kind == k.CALL or node.kind == k.VARARG:
             return functions.first_value(self.values(node))
-        code = self.with_enter_hook(node, _RULES[node.kind](self, node))
+        view, rule = _RULES[node.kind]
+        code = self.with_enter_hook(node, rule(self, view(node)))
         on_value = self.on_value(node)
-        return code if on_value is None else _observed(code, on_value)
+        return code if on_value is None else _reporting(code, on_value)
 
     def values(self, node: Cursor, caller: Caller | None = None) -> Code:
         """Code for a new list of all the values of a call or of `...`."""
-        if node.kind == VARARG:
+        if node.kind == k.VARARG:
             self.uses_varargs = True
             code = functions.varargs(self.vm)
         else:
-            code = self._call(node, caller or self.vm.call_at)
+            code = self._call(ast.Call(node), caller or self.vm.call_at)
         code = self.with_enter_hook(node, code)
         on_value = None if caller else self.on_value(node)
-        return code if on_value is None else _observed_list(code, on_value)
+        return code if on_value is None else _reporting_all(code, on_value)
 
     def value_list(self, nodes: Sequence[Cursor]) -> Code:
-        if not nodes or not is_open_ended(nodes[-1]):
+        if not nodes or not ast.is_open_ended(nodes[-1]):
             return functions.value_list([self.value(node) for node in nodes], None)
         singles = [self.value(node) for node in nodes[:-1]]
         return functions.value_list(singles, self.values(nodes[-1]))
@@ -111,17 +90,15 @@ class ExpressionCompiler(ABC):
 
     def is_read_late(self, node: Cursor) -> bool:
         """Lua uses a local operand in place, so it sees what a later operand has stored in it."""
-        while node.kind == PARENTHESIZED:
-            node = node.child(1)
-        variable = self.scope.find(name_of(node.element)) if node.kind == NAME else None
+        node = ast.unparenthesized(node)
+        variable = self.scope.find(ast.name_of(node.element)) if node.kind == k.NAME else None
         if not isinstance(variable, Upvalue):
             return variable is not None and variable.is_shared
-        if self._variable(name_of(node.element)).kind == "local":
+        if self._variable(ast.name_of(node.element)).kind == "local":
             return True
         # From Lua 5.2, it indexes an upvalue in place too.
-        parent = node.parent
-        is_holder = parent is not None and parent.kind in (MEMBER, INDEX) and node.index == 0
-        return is_holder and self.vm.version > LUA51
+        access = ast.Access.receiver.owner(node)
+        return access is not None and access.syntax.kind != k.METHOD and self.vm.version > LUA51
 
     # Sites
 
@@ -137,22 +114,25 @@ class ExpressionCompiler(ABC):
 
     def origin(self, node: Cursor) -> Variable | None:
         """What Lua's messages call an operand."""
-        kind, children = node.kind, node.element.children
-        if kind == NAME:
-            return self._variable(name_of(node.element))
-        if kind == PARENTHESIZED:
-            return self.origin(node.child(1))
-        if kind == BINARY and _ALWAYS_PASSES.get(_token_kind(children[0])) == children[1].kind:
-            return self.origin(node.child(2))
-        if kind in (MEMBER, METHOD):
-            return self._field_origin(node, text_of(children[2]))
-        if kind == INDEX:
-            key = self._literal_value(node.child(2))
+        kind, element = node.kind, node.element
+        if kind == k.NAME:
+            return self._variable(ast.name_of(element))
+        if kind == k.PARENTHESIZED:
+            return self.origin(ast.unparenthesized(node))
+        if kind == k.BINARY:
+            passes = _ALWAYS_PASSES.get(_token_kind(ast.Binary.left.of(element)))
+            return (
+                self.origin(ast.Binary(node).right) if passes == ast.operator_of(element) else None
+            )
+        if kind in (k.MEMBER, k.METHOD):
+            return self._field_origin(node, ast.last_name_of(element))
+        if kind == k.INDEX:
+            key = self._literal_value(ast.Index.key.of(element))
             if type(key) is int and 0 <= key < 256 and self.vm.version >= LUA54:
                 return Variable("field", "integer index")
             return self._field_origin(node, _shown(key) if type(key) is bytes else "?")
-        if kind == LITERAL and children[0].kind == STRING and self._names_constant(node):
-            return Variable("constant", _shown(self._literal_value(node) or b""))
+        if ast.literal_kind(element) == k.STRING and self._names_constant(node):
+            return Variable("constant", _shown(self._literal_value(element) or b""))
         return None
 
     def _variable(self, name: str) -> Variable:
@@ -165,33 +145,32 @@ class ExpressionCompiler(ABC):
         )
 
     def _field_origin(self, node: Cursor, key: str) -> Variable:
-        holder = node.element.children[0]
-        is_global = holder.kind == NAME and name_of(holder) == self.environment_name
+        holder = ast.Access.receiver.of(node.element)
+        is_global = holder.kind == k.NAME and ast.name_of(holder) == self.environment_name
         return Variable(
-            "method" if node.kind == METHOD else "global" if is_global else "field", key
+            "method" if node.kind == k.METHOD else "global" if is_global else "field", key
         )
 
     def _names_constant(self, literal: Cursor) -> bool:
         """Before Lua 5.4, a binary operator's constant is in no register, and so has no name."""
         holder = next(node for node in literal.ancestors() if node.kind not in _WRAPPERS)
-        return self.vm.version >= LUA54 or (self.vm.version > LUA51 and holder.kind != BINARY)
+        return self.vm.version >= LUA54 or (self.vm.version > LUA51 and holder.kind != k.BINARY)
 
     # Rules
 
-    def _literal(self, node: Cursor) -> Code:
-        value = self._literal_value(node)
-        if value is None and node.element.children[0].kind != "nil":
-            return self._foreign(node)
+    def _literal(self, literal: ast.Literal) -> Code:
+        value = self._literal_value(literal.syntax.element)
+        if value is None and literal.token.kind != "nil":
+            return self._foreign(literal.syntax)
         return variables.constant(value)
 
-    def _literal_value(self, node: Cursor) -> Any:
-        token = node.element.children[0]
-        if node.kind != LITERAL or token.kind != STRING:
-            is_number = token.kind == NUMBER
-            number = parse_number(text_of(token).encode(), self.vm.version) if is_number else None
-            return _KEYWORD_VALUES.get(token.kind, number)
+    def _literal_value(self, node: Element) -> Any:
         try:
-            return decode_literal(text_of(token), self.vm.version)
+            return (
+                literal_value(ast.name_of(node), self.vm.version)
+                if node.kind == k.LITERAL
+                else None
+            )
         except BadEscape:
             return None
 
@@ -199,46 +178,48 @@ class ExpressionCompiler(ABC):
         """Hovers compare versions on one tree, so it may hold what this version lacks."""
         return variables.unknown(f"it is not {self.vm.version.title}", self.span_of(node))
 
-    def _name(self, node: Cursor) -> Code:
-        name = name_of(node.element)
-        if variable := self.scope.find(name):
+    def _name(self, name: ast.Name) -> Code:
+        node = name.syntax
+        text = ast.name_of(node.element)
+        if variable := self.scope.find(text):
             return variables.read(variable, self.span_of(node))
         environment, site = self.environment(node), self.global_site(node)
-        return tables.read_field(self.vm, environment, name.encode(), site)
+        return tables.read_field(self.vm, environment, text.encode(), site)
 
-    def _parenthesized(self, node: Cursor) -> Code:
-        return self.value(node.child(1))
+    def _parenthesized(self, parenthesized: ast.Parenthesized) -> Code:
+        return self.value(parenthesized.inner)
 
-    def _unary(self, node: Cursor) -> Code:
-        symbol, operand = node.children
-        if symbol.kind in SINCE_53 and self.vm.version < LUA53:
+    def _unary(self, unary: ast.Unary) -> Code:
+        node, symbol, operand = unary.syntax, unary.operator.kind, unary.operand
+        if symbol in SINCE_53 and self.vm.version < LUA53:
             return self._foreign(node)
-        site = self.site(node, operand, operand, anchor=self._line_of_operator(symbol, node))
-        code = operators.unary(self.vm, symbol.kind, self.value(operand), site)
-        return self._folded_by_lua(code, operand) if symbol.kind == "-" else code
+        site = self.site(node, operand, operand, anchor=self._line_of_operator(unary))
+        code = operators.unary(self.vm, symbol, self.value(operand), site)
+        return self._folded_by_lua(code, operand) if symbol == "-" else code
 
-    def _binary(self, node: Cursor) -> Code:
-        left, symbol, right = node.children
-        if symbol.kind in SINCE_53 and self.vm.version < LUA53:
+    def _binary(self, binary: ast.Binary) -> Code:
+        node, left, right = binary.syntax, binary.left, binary.right
+        symbol = ast.operator_of(node.element)
+        if symbol in SINCE_53 and self.vm.version < LUA53:
             return self._foreign(node)
         first, second = self.value(left), self.value(right)
-        if symbol.kind in ("and", "or"):
-            return operators.logical(symbol.kind, first, second)
-        if symbol.kind == "..":
-            site = self._site_of_concatenation(node, left, right)
+        if symbol in ("and", "or"):
+            return operators.logical(symbol, first, second)
+        if symbol == "..":
+            site = self._site_of_concatenation(binary)
         else:
             first, second = self._in_order(left, right, first, second)
-            site = self.site(node, left, right, anchor=self._line_of_operator(symbol, node))
-        code = operators.binary(self.vm, symbol.kind, first, second, site)
-        return self._folded_by_lua(code, left, right) if symbol.kind in ("*", "/") else code
+            site = self.site(node, left, right, anchor=self._line_of_operator(binary))
+        code = operators.binary(self.vm, symbol, first, second, site)
+        return self._folded_by_lua(code, left, right) if symbol in ("*", "/") else code
 
-    def _site_of_concatenation(self, node: Cursor, left: Cursor, right: Cursor) -> Site:
+    def _site_of_concatenation(self, binary: ast.Binary) -> Site:
         """`a .. b .. c` is one instruction, at its last operator, where `b .. c` is called `b`."""
-        last, inner = node, _concatenation(right)
-        named = inner.child(0) if inner else right
+        last, inner = binary, _concatenation(binary.right)
+        named = inner.left if inner else binary.right
         while inner:
-            last, inner = inner, _concatenation(inner.child(2))
-        return self.site(node, left, named, anchor=self._line_of_operator(last.child(1), last))
+            last, inner = inner, _concatenation(inner.right)
+        return self.site(binary.syntax, binary.left, named, anchor=self._line_of_operator(last))
 
     def _folded_by_lua(self, code: Code, *operands: Cursor) -> Code:
         """For an operation that may give -0, and that Lua's compiler may turn into a constant."""
@@ -246,15 +227,15 @@ class ExpressionCompiler(ABC):
             return operators.noting_signed_zero(self.vm, code)
         return code
 
-    def _line_of_operator(self, symbol: Cursor, node: Cursor) -> int:
-        is_comparison = symbol.kind in ("<", "<=", ">", ">=", "==", "~=")
-        is_at_end = self.vm.version == LUA51 or is_comparison
-        return node.end if is_at_end else symbol.start
+    def _line_of_operator(self, operation: ast.Unary | ast.Binary) -> int:
+        operator = operation.operator
+        is_at_end = self.vm.version == LUA51 or operator.kind in ("<", "<=", ">", ">=", "==", "~=")
+        return operation.syntax.end if is_at_end else operator.start
 
     def _in_order(
         self, left: Cursor, right: Cursor, first: Code, second: Code
     ) -> tuple[Code, Code]:
-        if right.kind in (NAME, LITERAL) or not self.is_read_late(left):
+        if right.kind in (k.NAME, k.LITERAL) or not self.is_read_late(left):
             return first, second
         slot = self.scope.reserve()
 
@@ -264,91 +245,74 @@ class ExpressionCompiler(ABC):
 
         return after_second, lambda frame: frame[slot]
 
-    def _member(self, node: Cursor) -> Code:
-        holder, key = node.child(0), text_of(node.element.children[2]).encode()
-        return tables.read_field(self.vm, self.value(holder), key, self.site(node, holder))
+    def _member(self, member: ast.Member) -> Code:
+        holder, key = member.receiver, member.name.encode()
+        return tables.read_field(self.vm, self.value(holder), key, self.site(member.syntax, holder))
 
-    def _index(self, node: Cursor) -> Code:
-        holder, key = node.nodes
+    def _index(self, index: ast.Index) -> Code:
+        holder, key = index.receiver, index.key
         first, second = self._in_order(holder, key, self.value(holder), self.value(key))
-        return tables.read_index(self.vm, first, second, self.site(node, holder))
+        return tables.read_index(self.vm, first, second, self.site(index.syntax, holder))
 
-    def _call(self, node: Cursor, caller: Caller) -> Code:
-        callee, arguments = node.children
-        anchor = arguments.start if self.vm.version in (LUA51, LUA54) else node.start
+    def _call(self, call: ast.Call, caller: Caller) -> Code:
+        node, callee = call.syntax, call.callee
+        anchor = call.argument_list.start if self.vm.version in (LUA51, LUA54) else node.start
         site = self.site(node, callee, anchor=anchor)
-        if callee.kind != METHOD:
-            function = self.value(callee)
-            return functions.call(caller, function, self.value_list(arguments.nodes), site)
-        receiver, key = callee.child(0), text_of(callee.element.children[2]).encode()
-        holder, lookup = self.value(receiver), self.site(callee, receiver)
-        return functions.method_call(
-            self.vm, caller, holder, key, self.value_list(arguments.nodes), lookup, site
-        )
+        if not (method := call.method):
+            return functions.call(caller, self.value(callee), self.value_list(call.arguments), site)
+        holder, lookup = self.value(method.receiver), self.site(callee, method.receiver)
+        key, arguments = method.name.encode(), self.value_list(call.arguments)
+        return functions.method_call(self.vm, caller, holder, key, arguments, lookup, site)
 
-    def _table(self, node: Cursor) -> Code:
-        fields = node.nodes
-        last = fields[-1].child(0) if fields and fields[-1].kind == POSITIONAL_FIELD else None
-        if last is None or not is_open_ended(last):
+    def _table(self, table: ast.Table) -> Code:
+        fields = table.fields
+        last = fields[-1].value if fields and fields[-1].syntax.kind == k.POSITIONAL_FIELD else None
+        if last is None or not ast.is_open_ended(last):
             return tables.construct(self.vm, [self._field(field) for field in fields], None)
         compiled = [self._field(field) for field in fields[:-1]]
         return tables.construct(self.vm, compiled, self.values(last))
 
-    def _field(self, field: Cursor) -> tables.Field:
-        *keys, item = field.nodes
-        site = Site(self.chunk, field, item.end)
-        if field.kind == KEYED_FIELD:
-            codes = self._in_order(keys[0], item, self.value(keys[0]), self.value(item))
+    def _field(self, field: ast.Field) -> tables.Field:
+        node, item = field.syntax, field.value
+        site = Site(self.chunk, node, item.end)
+        if node.kind == k.KEYED_FIELD:
+            codes = self._in_order(field.key, item, self.value(field.key), self.value(item))
             return tables.Field(*codes, site)
-        if field.kind != NAMED_FIELD:
-            return tables.Field(None, self.value(item), site)
-        key, value, on_value = (
-            name_of(field.element).encode(),
-            self.value(item),
-            self.on_value(field),
-        )
-        return tables.Field(
-            variables.constant(key), _observed(value, on_value) if on_value else value, site
-        )
-
-    def _function(self, node: Cursor) -> Code:
-        return self.function(node)
+        value = self.value(item)
+        if node.kind != k.NAMED_FIELD:
+            return tables.Field(None, value, site)
+        key, hook = variables.constant(field.key.text.encode()), self.on_value(node)
+        return tables.Field(key, _reporting(value, hook) if hook else value, site)
 
 
-_WRAPPERS = (LITERAL, PARENTHESIZED)
-_RULES = {
-    LITERAL: ExpressionCompiler._literal,
-    NAME: ExpressionCompiler._name,
-    PARENTHESIZED: ExpressionCompiler._parenthesized,
-    UNARY: ExpressionCompiler._unary,
-    BINARY: ExpressionCompiler._binary,
-    MEMBER: ExpressionCompiler._member,
-    METHOD: ExpressionCompiler._member,
-    INDEX: ExpressionCompiler._index,
-    TABLE: ExpressionCompiler._table,
-    FUNCTION: ExpressionCompiler._function,
-}
-
-
-def is_open_ended(node: Cursor) -> bool:
-    """Whether it gives any number of values at the end of a list."""
-    return node.kind == CALL or node.kind == VARARG
+_WRAPPERS = (k.LITERAL, k.PARENTHESIZED)
+_RULES: dict[str, tuple[Any, Callable[[ExpressionCompiler, Any], Code]]] = ast.by_kind(
+    {
+        ast.Literal: ExpressionCompiler._literal,
+        ast.Name: ExpressionCompiler._name,
+        ast.Parenthesized: ExpressionCompiler._parenthesized,
+        ast.Unary: ExpressionCompiler._unary,
+        ast.Binary: ExpressionCompiler._binary,
+        ast.Member: ExpressionCompiler._member,
+        ast.Index: ExpressionCompiler._index,
+        ast.Table: ExpressionCompiler._table,
+        ast.Function: lambda compiler, function: compiler.function(function),
+    }
+)
 
 
 def _token_kind(element: Element) -> str:
     """Of a literal, perhaps in parentheses. A negated number counts as one."""
-    is_negated = False
-    while element.kind in (PARENTHESIZED, UNARY) and element.children[0].kind in ("(", "-"):
-        is_negated |= element.kind == UNARY
-        element = element.children[1]
-    kind = element.children[0].kind if element.kind == LITERAL else ""
-    return "" if is_negated and kind != NUMBER else kind
+    element, is_negated = ast.without_parentheses(element), False
+    while element.kind == k.UNARY and ast.operator_of(element) == "-":
+        element, is_negated = ast.without_parentheses(ast.Unary.operand.of(element)), True
+    kind = ast.literal_kind(element)
+    return "" if is_negated and kind != k.NUMBER else kind
 
 
-def _concatenation(node: Cursor) -> Cursor | None:
-    while node.kind == PARENTHESIZED:
-        node = node.child(1)
-    return node if node.kind == BINARY and node.element.children[1].kind == ".." else None
+def _concatenation(node: Cursor) -> ast.Binary | None:
+    node = ast.unparenthesized(node)
+    return ast.Binary(node) if ast.operator_of(node.element) == ".." else None
 
 
 def _where_read(node: Cursor) -> int:
@@ -356,21 +320,20 @@ def _where_read(node: Cursor) -> int:
     parent = node.parent
     if parent is None:
         return node.end
-    if parent.kind in (PARENTHESIZED, METHOD):
+    if parent.kind in (k.PARENTHESIZED, k.METHOD):
         return parent.end
-    table = parent.parent if parent.kind == POSITIONAL_FIELD else None
-    if table and parent.index == len(table.element.children) - 2:
-        return table.end
-    following = parent.element.children[node.index + 1 : node.index + 2]
-    is_waiting = following and parent.kind in (BINARY, ARGUMENTS, EXPRESSIONS, POSITIONAL_FIELD)
-    return node.end + following[0].width if is_waiting else node.end
+    if parent.kind == k.POSITIONAL_FIELD and parent.parent and ast.is_last_item(parent):
+        return parent.parent.end
+    is_waiting = parent.kind in (k.BINARY, k.ARGUMENTS, k.EXPRESSIONS, k.POSITIONAL_FIELD)
+    following = ast.next_sibling(node) if is_waiting else None
+    return node.end + following.width if following else node.end
 
 
 def _shown(key: bytes) -> str:
     return to_text(key.partition(b"\0")[0])
 
 
-def _observed(code: Code, on_value: ValueHook) -> Code:
+def _reporting(code: Code, on_value: ValueHook) -> Code:
     def run(frame: Frame) -> Any:
         value = code(frame)
         on_value(value)
@@ -379,7 +342,7 @@ def _observed(code: Code, on_value: ValueHook) -> Code:
     return run
 
 
-def _observed_list(code: Code, on_value: ValueHook) -> Code:
+def _reporting_all(code: Code, on_value: ValueHook) -> Code:
     def run(frame: Frame) -> Any:
         values = code(frame)
         on_value(packed(values))

@@ -4,9 +4,12 @@ from collections.abc import Callable, Iterator
 from typing import Any, Final, NamedTuple, TypeAlias
 
 from exprlang.languages.lua.runtime.values import Cell
-from exprlang.languages.lua.syntax.free_names import ENVIRONMENT, usage_of
-from exprlang.languages.lua.syntax.kinds import FUNCTIONS
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
+from exprlang.languages.lua.syntax.free_names import free_names
 from exprlang.languages.lua.syntax.version import LUA51, Version
+from exprlang.runtime.interruption import UnknownValue
 from exprlang.syntax.tree import Element
 
 # One call's variables: its closure's cells, its extra arguments, and then its locals.
@@ -22,15 +25,6 @@ Store: TypeAlias = Callable[[Frame, Any], None]
 def environment_name(version: Version) -> str:
     """Of every function's first upvalue. Lua 5.1's code cannot name it."""
     return "(environment)" if version == LUA51 else ENVIRONMENT
-
-
-class UnknownValue:
-    """What a cell holds when its value is unknown."""
-
-    __slots__ = ("reason",)
-
-    def __init__(self, reason: str) -> None:
-        self.reason = reason
 
 
 class Local(NamedTuple):
@@ -132,8 +126,8 @@ def _names_in_functions(body: Element) -> set[str]:
     pending = [body]
     while pending:
         element = pending.pop()
-        if element.kind in FUNCTIONS:
-            names |= usage_of(element.children[-2]).names  # its block, which may call it
-        else:
+        if element.kind in k.FUNCTIONS:
+            names |= free_names(ast.Function.body.of(element)).names  # which may call it
+        elif element.flags & k.HAS_LOCALS:
             pending += element.children
     return names

@@ -19,12 +19,12 @@ from exprlang.languages.lua.runtime.evaluator.statements import StatementCompile
 from exprlang.languages.lua.runtime.values import Cell, Closure, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Chunk
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.grammar import grammar
-from exprlang.languages.lua.syntax.kinds import ASSIGNMENT, EMPTY, EXPRESSIONS, FUNCTIONS, LOCAL
 from exprlang.languages.lua.syntax.strings import to_text
 from exprlang.runtime.observer import EnterHook, Pause
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import ENTRY, ROOT
 from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.parse import parse
 from exprlang.syntax.tree import source_of
@@ -45,7 +45,7 @@ def load(vm: Machine, source: bytes, chunk_name: str, environment: Any) -> Closu
         error = parsed.errors[0]
         return f"{chunk_name}:{chunk.line_of(error.span.start) + 1}: {error.message}"
     compiler = Compiler(vm, chunk, parsed.root, Outer([environment]), lambda name: None)
-    return compiler.finish(compiler.statements(parsed.root.child(0).nodes))
+    return compiler.finish(compiler.statements(ast.Root(parsed.root).body.nodes))
 
 
 def document_chunk(node: Cursor) -> Chunk:
@@ -87,23 +87,25 @@ class Compiler(StatementCompiler):
 
     def entries(self, node: Cursor) -> Code:
         """Code that returns the values of the last part of an ENTRY, or of a ROOT of them."""
-        entries = node.nodes if node.kind == ROOT else [node]
-        *parts, last = [p for entry in entries for p in entry.nodes if p.kind != EMPTY] or [node]
-        if last.kind in (ENTRY, ROOT):
+        entries = node.nodes if node.kind == k.ROOT else [node]
+        *parts, last = [p for entry in entries for p in entry.nodes if p.kind != k.EMPTY] or [node]
+        if last.kind in (k.ENTRY, k.ROOT):
             return self.statements([])
-        if last.kind == EXPRESSIONS:
+        if last.kind == k.EXPRESSIONS:
             return self.statements(parts, lambda: self.value_list(last.nodes))
-        if last.kind == ASSIGNMENT or (last.kind == LOCAL and "close" not in _attributes(last)):
-            rule = self.assignment if last.kind == ASSIGNMENT else self.local
-            return self.statements(
-                parts, lambda: self.with_enter_hook(last, rule(last, gives_values=True))
-            )
+        if last.kind == k.ASSIGNMENT or (last.kind == k.LOCAL and not ast.Local(last).to_be_closed):
+            return self.statements(parts, lambda: self.with_enter_hook(last, self._stored(last)))
         return self.statements([*parts, last])
+
+    def _stored(self, node: Cursor) -> Code:
+        if node.kind == k.LOCAL:
+            return self.local(ast.Local(node), gives_values=True)
+        return self.assignment(ast.Assignment(node), gives_values=True)
 
     def expression(self, node: Cursor) -> Code:
         """Code that returns all the values of an expression, or a function statement's function."""
-        if node.kind in FUNCTIONS:
-            return functions.value_list([self.function(node)], None)
+        if node.kind in k.FUNCTIONS:
+            return functions.value_list([self.function(ast.Function(node))], None)
         return self.value_list([node])
 
     def run_hook(self, on_enter: EnterHook, node: Cursor, code: Code) -> Code:
@@ -144,7 +146,3 @@ def run(vm: Machine, function: Closure, arguments: Values) -> Values:
         return vm.call_at(None, function, arguments)
     finally:
         del vm.calls[depth:]
-
-
-def _attributes(statement: Cursor) -> list[str]:
-    return [b.child(2).text for b in statement.nodes if len(b.element.children) == 4]

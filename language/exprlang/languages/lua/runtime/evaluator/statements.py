@@ -1,60 +1,43 @@
 """Compiles statements, blocks and functions."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from exprlang.languages.lua.runtime.evaluator import control, functions, variables
 from exprlang.languages.lua.runtime.evaluator.assignments import AssignmentCompiler
 from exprlang.languages.lua.runtime.evaluator.frames import Code, Frame, FunctionScope, Local
 from exprlang.languages.lua.runtime.vm.machine import TailCall
 from exprlang.languages.lua.runtime.vm.site import Site, Variable
-from exprlang.languages.lua.syntax.free_names import is_method, text_of
-from exprlang.languages.lua.syntax.kinds import (
-    ASSIGNMENT,
-    BINDING,
-    BREAK,
-    CALL_STATEMENT,
-    DO,
-    EMPTY,
-    EXPRESSIONS,
-    FUNCTION_STATEMENT,
-    GENERIC_FOR,
-    GOTO,
-    IF,
-    LABEL,
-    LOCAL,
-    LOCAL_FUNCTION,
-    NUMERIC_FOR,
-    REPEAT,
-    RETURN,
-    WHILE,
-)
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.version import LUA51, LUA54
 from exprlang.runtime.observer import ValueHook
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import CALL
 
 _NOT_CONSTANT = "it calls one of the file's own functions, which takes Evaluate Selection"
 
 
 class StatementCompiler(AssignmentCompiler):
-    def function(self, node: Cursor) -> Code:
-        parameters, block = node.child(-3), node.child(-2)
+    def function(self, function: ast.Function) -> Code:
+        block = function.body
         outer = self.scope, self.uses_varargs, self.exports_locals
         self.scope = scope = FunctionScope(block.element, self.scope)
         self.uses_varargs = self.exports_locals = False
         scope.find(self.environment_name)
-        fixed = [scope.declare("self")] if is_method(node.element) else []
-        declared = [(binding, self.declare(binding)) for binding in parameters.nodes]
-        is_vararg = parameters.find("...") is not None
+        fixed = [scope.declare("self")] if function.is_method else []
+        declared = [(binding, self.declare(binding)) for binding in function.parameters]
+        is_vararg = function.dots is not None
         if self.vm.sandbox.is_folding:
             body = variables.unknown(_NOT_CONSTANT, None)
-        elif is_vararg and self.vm.version == LUA51:
-            body = control.sequence([*self._observers(declared), self._with_arg(block)])
         else:
-            body = control.sequence([*self._observers(declared), self.statements(block.nodes)])
+            hooks = [(local, self.on_value(binding)) for binding, local in declared]
+            reports = [_reporting(local, hook) for local, hook in hooks if hook]
+            has_arg = is_vararg and self.vm.version == LUA51
+            code = self._with_arg(block) if has_arg else self.statements(block.nodes)
+            body = control.sequence([*reports, code])
         self.scope, self.uses_varargs, self.exports_locals = outer
         fixed += [local for _, local in declared]
-        prototype = functions.Prototype(node.element, scope, fixed, is_vararg, body)
+        prototype = functions.Prototype(function.syntax.element, scope, fixed, is_vararg, body)
         return functions.closure(self.vm, prototype)
 
     def block(self, node: Cursor, last: Callable[[], Code] | None = None) -> Code:
@@ -70,11 +53,12 @@ class StatementCompiler(AssignmentCompiler):
         codes: list[Code] = []
         labels: dict[str, int] = {}
         for index, node in enumerate(nodes):
-            if node.kind == LABEL:
-                labels[text_of(node.element.children[1])] = len(codes)
-            elif node.kind != EMPTY:
-                codes.append(self.with_enter_hook(node, _RULES[node.kind](self, node)))
-                if node.kind == LOCAL and (binding := _to_be_closed(node)):
+            if node.kind == k.LABEL:
+                labels[ast.Label(node).identifier.text] = len(codes)
+            elif node.kind != k.EMPTY:
+                view, rule = _RULES[node.kind]
+                codes.append(self.with_enter_hook(node, rule(self, view(node))))
+                if node.kind == k.LOCAL and (binding := ast.Local(node).to_be_closed):
                     rest = nodes[index + 1 :]
                     codes.append(self._closing(binding, rest, last))
                     labels |= dict.fromkeys(_final_labels(rest), len(codes))
@@ -91,36 +75,21 @@ class StatementCompiler(AssignmentCompiler):
         return control.sequence([lambda frame: initialize(frame, value(frame)), body])
 
     def _closing(
-        self, binding: Cursor, rest: Sequence[Cursor], last: Callable[[], Code] | None
+        self, binding: ast.Binding, rest: Sequence[Cursor], last: Callable[[], Code] | None
     ) -> Code:
-        name = binding.child(0).text
+        name = binding.identifier.text
         variable = self.scope.find(name)
         assert variable is not None
         self.scope.closing += 1
         scope = self.statements(rest, last)
         self.scope.closing -= 1
         value = variables.read(variable, None)
-        return control.closing(self.vm, value, name, scope, self.site(binding))
+        return control.closing(self.vm, value, name, scope, self.site(binding.syntax))
 
-    def _observers(self, declared: Sequence[tuple[Cursor, Local]]) -> list[Code]:
-        """Code that taps variables which no statement has initialized."""
-        value_hooks = [
-            (on_value, local) for binding, local in declared if (on_value := self.on_value(binding))
-        ]
-        return [
-            _observing(on_value, variables.read(local, None)) for on_value, local in value_hooks
-        ]
-
-    def _local(self, node: Cursor) -> Code:
-        return self.local(node)
-
-    def _assignment(self, node: Cursor) -> Code:
-        return self.assignment(node)
-
-    def _local_function(self, node: Cursor) -> Code:
-        local = self.declare(node.child(2))
+    def _local_function(self, statement: ast.LocalFunction) -> Code:
+        local = self.declare(statement.name)
         initialize, write = variables.initialize(local), variables.write(local)
-        function = self.function(node)
+        function = self.function(statement)
 
         def run(frame: Frame) -> None:
             initialize(frame, None)
@@ -128,40 +97,41 @@ class StatementCompiler(AssignmentCompiler):
 
         return run
 
-    def _function_statement(self, node: Cursor) -> Code:
-        return self.assign(node.child(1), self.function(node))
+    def _function_statement(self, statement: ast.FunctionStatement) -> Code:
+        return self.assign(statement.name, self.function(statement))
 
-    def _call_statement(self, node: Cursor) -> Code:
-        return _discarding(self.values(node.child(0)))
+    def _call_statement(self, statement: ast.CallStatement) -> Code:
+        return _discarding(self.values(statement.call))
 
-    def _expressions(self, node: Cursor) -> Code:
-        return _discarding(self.value_list(node.nodes))
+    def _expressions(self, listed: ast.Expressions) -> Code:
+        return _discarding(self.value_list(listed.syntax.nodes))
 
-    def _do(self, node: Cursor) -> Code:
-        return self.block(node.child(1))
+    def _do(self, statement: ast.Do) -> Code:
+        return self.block(statement.body)
 
-    def _if(self, node: Cursor) -> Code:
-        parts = node.nodes
-        pairs = zip(parts[::2], parts[1::2], strict=False)
-        branches = [(self.value(condition), self.block(block)) for condition, block in pairs]
-        code = self.block(parts[-1]) if len(parts) % 2 else None
-        for condition, block in reversed(branches):
-            code = control.branch(condition, block, code)
+    def _if(self, statement: ast.If) -> Code:
+        branches = [
+            (self.value(condition) if condition else None, self.block(body))
+            for condition, body in statement.branches
+        ]
+        code = None
+        for condition, body in reversed(branches):
+            code = control.branch(condition, body, code) if condition else body
         assert code is not None
         return code
 
-    def _while(self, node: Cursor) -> Code:
-        condition, block = node.nodes
-        return control.loop(self.vm, self.value(condition), self.block(block))
+    def _while(self, loop: ast.While) -> Code:
+        return control.loop(self.vm, self.value(loop.condition), self.block(loop.body))
 
-    def _repeat(self, node: Cursor) -> Code:
-        block, condition = node.nodes
+    def _repeat(self, loop: ast.Repeat) -> Code:
         leave = variables.constant(control.BREAK)
-        body = self.block(block, lambda: control.branch(self.value(condition), leave, None))
+        body = self.block(
+            loop.body, lambda: control.branch(self.value(loop.condition), leave, None)
+        )
         return control.loop(self.vm, variables.constant(True), body)
 
-    def _numeric_for(self, node: Cursor) -> Code:
-        binding, header, block = node.nodes
+    def _numeric_for(self, loop: ast.NumericFor) -> Code:
+        binding, header = loop.binding, loop.header
         bounds = functions.value_list([self.value(bound) for bound in header.nodes], None)
         newest, slot = self.scope.newest, self.scope.size
         local = self.declare(binding)
@@ -169,18 +139,18 @@ class StatementCompiler(AssignmentCompiler):
         if local.is_shared or self.on_value(binding):
             initialize = self.initializer(binding, local)
             first.append(lambda frame: initialize(frame, frame[slot]))
-        body = control.sequence([*first, self.block(block)])
+        body = control.sequence([*first, self.block(loop.body)])
         self.scope.leave(newest)
-        site = self.site(header, anchor=node.child(-3).start)
+        site = self.site(header, anchor=loop.do.start)
         return control.numeric_for(self.vm, bounds, slot, body, site)
 
-    def _generic_for(self, node: Cursor) -> Code:
-        *bindings, header, block = node.nodes
+    def _generic_for(self, loop: ast.GenericFor) -> Code:
+        header = loop.header
         values, newest = self.value_list(header.nodes), self.scope.newest
-        stores = [self.initializer(binding, self.declare(binding)) for binding in bindings]
+        stores = [self.initializer(binding, self.declare(binding)) for binding in loop.bindings]
         may_close = self.vm.version >= LUA54
         self.scope.closing += may_close
-        body = self.block(block)
+        body = self.block(loop.body)
         self.scope.closing -= may_close
         self.scope.leave(newest)
         name = "(for generator)" if self.vm.version == LUA51 else "for iterator"
@@ -188,56 +158,50 @@ class StatementCompiler(AssignmentCompiler):
         site = Site(self.chunk, header, header.start, (iterator,))
         return control.generic_for(self.vm, values, stores, body, site)
 
-    def _return(self, node: Cursor) -> Code:
-        results = found.nodes if (found := node.find(EXPRESSIONS)) else []
-        if len(results) != 1 or results[0].kind != CALL or self.scope.closing:
+    def _return(self, statement: ast.Return) -> Code:
+        results = statement.values
+        if len(results) != 1 or results[0].kind != k.CALL or self.scope.closing:
             return self.value_list(results)
         on_value = self.on_value(results[0])
         return self.values(
             results[0], lambda site, f, arguments: TailCall(f, arguments, site, on_value)
         )
 
-    def _break(self, node: Cursor) -> Code:
+    def _break(self, statement: ast.Break) -> Code:
         return variables.constant(control.BREAK)
 
-    def _goto(self, node: Cursor) -> Code:
-        return variables.constant(text_of(node.element.children[1]))
+    def _goto(self, statement: ast.Goto) -> Code:
+        return variables.constant(statement.label.text)
 
 
-_RULES = {
-    LOCAL: StatementCompiler._local,
-    ASSIGNMENT: StatementCompiler._assignment,
-    LOCAL_FUNCTION: StatementCompiler._local_function,
-    FUNCTION_STATEMENT: StatementCompiler._function_statement,
-    CALL_STATEMENT: StatementCompiler._call_statement,
-    EXPRESSIONS: StatementCompiler._expressions,
-    DO: StatementCompiler._do,
-    IF: StatementCompiler._if,
-    WHILE: StatementCompiler._while,
-    REPEAT: StatementCompiler._repeat,
-    NUMERIC_FOR: StatementCompiler._numeric_for,
-    GENERIC_FOR: StatementCompiler._generic_for,
-    RETURN: StatementCompiler._return,
-    BREAK: StatementCompiler._break,
-    GOTO: StatementCompiler._goto,
-}
-
-
-def _to_be_closed(statement: Cursor) -> Cursor | None:
-    for binding in statement.nodes:
-        children = binding.element.children
-        if binding.kind == BINDING and len(children) > 1 and text_of(children[2]) == "close":
-            return binding
-    return None
+_RULES: dict[str, tuple[Any, Callable[[StatementCompiler, Any], Code]]] = ast.by_kind(
+    {
+        ast.Local: StatementCompiler.local,
+        ast.Assignment: StatementCompiler.assignment,
+        ast.LocalFunction: StatementCompiler._local_function,
+        ast.FunctionStatement: StatementCompiler._function_statement,
+        ast.CallStatement: StatementCompiler._call_statement,
+        ast.Expressions: StatementCompiler._expressions,
+        ast.Do: StatementCompiler._do,
+        ast.If: StatementCompiler._if,
+        ast.While: StatementCompiler._while,
+        ast.Repeat: StatementCompiler._repeat,
+        ast.NumericFor: StatementCompiler._numeric_for,
+        ast.GenericFor: StatementCompiler._generic_for,
+        ast.Return: StatementCompiler._return,
+        ast.Break: StatementCompiler._break,
+        ast.Goto: StatementCompiler._goto,
+    }
+)
 
 
 def _final_labels(statements: Sequence[Cursor]) -> list[str]:
     """The labels that end a block, where the scopes of its locals are over."""
     labels = []
     for statement in reversed(statements):
-        if statement.kind == LABEL:
-            labels.append(text_of(statement.element.children[1]))
-        elif statement.kind != EMPTY:
+        if statement.kind == k.LABEL:
+            labels.append(ast.Label(statement).identifier.text)
+        elif statement.kind != k.EMPTY:
             break
     return labels
 
@@ -249,5 +213,7 @@ def _discarding(code: Code) -> Code:
     return run
 
 
-def _observing(on_value: ValueHook, value: Code) -> Code:
-    return lambda frame: on_value(value(frame))
+def _reporting(parameter: Local, hook: ValueHook) -> Code:
+    """No statement initializes a parameter, so this shows its value to the observer."""
+    value = variables.read(parameter, None)
+    return lambda frame: hook(value(frame))

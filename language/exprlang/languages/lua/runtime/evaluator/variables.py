@@ -8,10 +8,9 @@ from exprlang.languages.lua.runtime.evaluator.frames import (
     Frame,
     Local,
     Store,
-    UnknownValue,
     Upvalue,
 )
-from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.interruption import Unknown, UnknownValue
 from exprlang.syntax.text import Span
 
 

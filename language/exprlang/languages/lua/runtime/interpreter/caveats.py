@@ -5,11 +5,10 @@ from typing import Any
 
 from exprlang.languages.lua.runtime.evaluator.frames import Outer
 from exprlang.languages.lua.runtime.interpreter.variables import Variables
-from exprlang.languages.lua.syntax.free_names import name_of
-from exprlang.languages.lua.syntax.kinds import ASSIGNMENT
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.runtime.sandbox import Caveat
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import NAME
 
 
 class Caveats:
@@ -45,8 +44,8 @@ class Caveats:
             self._caveats[place] = holder, caveats | self._caveats.get(place, (None, caveats))[1]
 
     def _surely_assigned(self, entry: Cursor) -> Iterator[Any]:
-        parts = entry.element.children
-        targets = parts[0].children[0].children if parts[0].kind == ASSIGNMENT else ()
-        for name in (name_of(target) for target in targets if target.kind == NAME):
+        first = ast.Entry.first.of(entry.element)
+        targets = ast.targets_of(first) if first.kind == k.ASSIGNMENT else ()
+        for name in (ast.name_of(target) for target in targets if target.kind == k.NAME):
             outer = self._variables.locals.get(name)
             yield id(outer.cell) if outer else (self._variables.environment.cell[0], name.encode())

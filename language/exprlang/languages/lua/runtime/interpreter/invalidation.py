@@ -8,15 +8,16 @@ from exprlang.languages.lua.runtime.effects.builtins import SET_METATABLE
 from exprlang.languages.lua.runtime.effects.footprint import Footprint, Source
 from exprlang.languages.lua.runtime.effects.summary import Summary, summary_of
 from exprlang.languages.lua.runtime.effects.uses import ESCAPE, Use
-from exprlang.languages.lua.runtime.evaluator.frames import Outer, UnknownValue
+from exprlang.languages.lua.runtime.evaluator.frames import Outer
 from exprlang.languages.lua.runtime.interpreter.variables import Variables
 from exprlang.languages.lua.runtime.values import Closure, Native, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.table import Table
-from exprlang.languages.lua.syntax.free_names import ENVIRONMENT, declared_names
+from exprlang.languages.lua.syntax import declarations
+from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.strings import to_text
 from exprlang.languages.lua.syntax.version import LUA51
-from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.interruption import Unknown, UnknownValue, may_have_changed
 from exprlang.syntax.cursor import Cursor
 
 # The values that may be visited before entries run: in all, and for each entry beyond that.
@@ -52,7 +53,7 @@ class Unfinished:
             cells = {key: ("", cell) for key, cell in footprint.cells.items()} | cells
         declared = {
             name: Outer([UnknownValue(f"`{name}` is from {reason}")])
-            for name in declared_names(entry.element)
+            for name in declarations.names(declarations.after(entry.element))
         }
         if tables or fields or cells or declared or (footprint.calls and footprint.meets_unknown):
             overwritten = [table.hash.get(key) for table, key in fields]
@@ -64,7 +65,7 @@ class Unfinished:
             if table is self._vm.globals and is_plain:
                 table.invalidate_contents(_changed("{key}", reason))
             else:
-                table.invalidate_all(f"this table may have been changed by {reason}")
+                table.invalidate_all(may_have_changed("this table", reason))
         for name, cell in cells.values():
             cell[0] = UnknownValue(_changed(name, reason))
         self._variables.locals |= declared
@@ -116,14 +117,14 @@ class Unfinished:
                 if table is not vm.string_metatable:
                     table.invalidate_absent(f"`{{key}}` may have been set by {reason}")
         if SET_METATABLE in footprint.natives:
-            vm.why_metatable_unknown = f"any type's metatable may have been changed by {reason}"
+            vm.why_metatable_unknown = may_have_changed("any type's metatable", reason)
         for value in footprint.values:
             if type(value) is Native and value.holds:
                 value.run = partial(_refuse, f"this iterator may have been used by {reason}")
 
 
 def _changed(name: str, reason: str) -> str:
-    return f"{f'`{name}`' if name else 'this variable'} may have been changed by {reason}"
+    return may_have_changed(f"`{name}`" if name else "this variable", reason)
 
 
 def _refuse(reason: str, vm: Machine, arguments: Values) -> Values:

@@ -3,30 +3,23 @@
 from enum import IntEnum
 
 from exprlang.languages.lua.runtime.library import Purity
-from exprlang.languages.lua.semantics.folding.constants import Constants
-from exprlang.languages.lua.semantics.lints.facts import SMALL_TABLE
-from exprlang.languages.lua.semantics.lints.precedence import symbol_of
-from exprlang.languages.lua.syntax import scopes
-from exprlang.languages.lua.syntax.free_names import name_of, text_of
-from exprlang.languages.lua.syntax.kinds import (
-    BINDING,
-    BLOCK,
-    CALL_STATEMENT,
-    METHOD,
-    STATEMENT_KINDS,
-    TABLE,
-)
+from exprlang.languages.lua.semantics.folding.constants import SMALL_TABLE, Constants
+from exprlang.languages.lua.syntax import ast, scopes
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import BINARY, CALL, LITERAL, MEMBER, NAME, PARENTHESIZED, UNARY
 from exprlang.syntax.text import Span
 
-_ABOVE_EXPRESSIONS = STATEMENT_KINDS | {BLOCK}
+_ABOVE_EXPRESSIONS = k.STATEMENT_KINDS | {k.BLOCK}
 # They give a table or a function, or hand their argument back.
-_DULL = frozenset({"assert", "error", "getmetatable", "ipairs", "next", "pairs", "pcall", "xpcall"})
-_DULL |= {"string.gfind", "string.gmatch", "table.pack", "utf8.codes"}
+_NOT_SHOWN = frozenset(
+    {"assert", "error", "getmetatable", "ipairs", "next", "pairs", "pcall", "xpcall"}
+)
+_NOT_SHOWN |= {"string.gfind", "string.gmatch", "table.pack", "utf8.codes"}
 
 
-class _Worth(IntEnum):
+class _Rank(IntEnum):
+    """How much an expression's value would tell the reader."""
+
     VARIABLE = 0
     TABLE = 1  # constant, but only as an argument or under `#`
     LITERAL = 2
@@ -48,31 +41,33 @@ class _Finder:
         self._span = span
         self._whole = constants.parse.root  # the top of the expression at hand
 
-    def visit(self, node: Cursor) -> _Worth:
+    def visit(self, node: Cursor) -> _Rank:
         since, whole = len(self.found), self._whole
         if node.parent and node.parent.kind in _ABOVE_EXPRESSIONS:
             self._whole = node
-        worth = self._worth(node)
+        rank = self._rank(node)
         self._whole = whole
-        if worth is _Worth.COMPUTED:
+        if rank is _Rank.COMPUTED:
             self.found[since:] = [node]
-        return worth
+        return rank
 
-    def _worth(self, node: Cursor) -> _Worth:
+    def _rank(self, node: Cursor) -> _Rank:
         kind = "" if node.is_broken else node.kind
-        if kind == LITERAL:
-            return _Worth.LITERAL
-        if kind == NAME or (kind == MEMBER and node.element.children[0].kind == NAME):
-            return _Worth.NAMED if self._is_constant(self._lifted(node)) else _Worth.VARIABLE
-        if kind == PARENTHESIZED:
-            return self.visit(node.child(1))
-        if kind in (UNARY, BINARY):
+        if kind == k.LITERAL:
+            return _Rank.LITERAL
+        if kind == k.NAME or (
+            kind == k.MEMBER and ast.Member.receiver.of(node.element).kind == k.NAME
+        ):
+            return _Rank.NAMED if self._is_constant(self._lifted(node)) else _Rank.VARIABLE
+        if kind == k.PARENTHESIZED:
+            return self.visit(ast.Parenthesized(node).inner)
+        if kind in (k.UNARY, k.BINARY):
             return _of_operation(node, [self.visit(operand) for operand in node.nodes])
-        if kind == CALL and node.parent and node.parent.kind != CALL_STATEMENT:
-            return self._of_call(node)
-        if kind == TABLE and node.element.width <= SMALL_TABLE:
-            worths = [self.visit(part) for field in node.nodes for part in field.nodes]
-            return _Worth.TABLE if all(worths) else _Worth.VARIABLE
+        if kind == k.CALL and node.parent and node.parent.kind != k.CALL_STATEMENT:
+            return self._of_call(ast.Call(node))
+        if kind == k.TABLE and node.element.width <= SMALL_TABLE:
+            ranks = [self.visit(part) for field in node.nodes for part in field.nodes]
+            return _Rank.TABLE if all(ranks) else _Rank.VARIABLE
         offset = node.offset
         for index, child in enumerate(node.element.children):
             if (
@@ -82,40 +77,42 @@ class _Finder:
             ):
                 self.visit(Cursor(child, offset, node, index))
             offset += child.width
-        return _Worth.VARIABLE
+        return _Rank.VARIABLE
 
     def _lifted(self, node: Cursor) -> Cursor:
         """Its names mean the same there, and are looked up without climbing a long chain."""
         return Cursor(node.element, node.offset, self._whole.parent, self._whole.index)
 
     def _is_constant(self, node: Cursor) -> bool:
-        declaration = scopes.resolve(name_of(node.element), node) if node.kind == NAME else None
+        declaration = (
+            scopes.resolve(ast.name_of(node.element), node) if node.kind == k.NAME else None
+        )
         if declaration:
-            return declaration.kind == BINDING and self._constants.is_constant(declaration)
+            return declaration.kind == k.BINDING and self._constants.is_constant(declaration)
         builtin = self._constants.builtin(node)
         return builtin is not None and type(builtin.value) in (int, float, bytes)
 
-    def _of_call(self, node: Cursor) -> _Worth:
-        callee, arguments = node.nodes
-        is_method = callee.kind == METHOD
-        head = self.visit(callee.child(0) if is_method else callee)
-        worths = [self.visit(argument) for argument in arguments.nodes]
-        if not all(worths):
-            return _Worth.VARIABLE
-        if not is_method:
-            builtin = self._constants.builtin(self._lifted(callee))
+    def _of_call(self, call: ast.Call) -> _Rank:
+        method = call.method
+        head = self.visit(method.receiver if method else call.callee)
+        ranks = [self.visit(argument) for argument in call.arguments]
+        if not all(ranks):
+            return _Rank.VARIABLE
+        if method:
+            name = f"string.{method.name}"
+            builtin = self._constants.library.get(name) if head > _Rank.TABLE else None
         else:
-            name = f"string.{text_of(callee.element.children[2])}"
-            builtin = self._constants.library.get(name) if head > _Worth.TABLE else None
-        is_pure = builtin and builtin.purity is Purity.PURE and builtin.signature.name not in _DULL
-        return _Worth.COMPUTED if is_pure else _Worth.VARIABLE
+            builtin = self._constants.builtin(self._lifted(call.callee))
+        is_pure = builtin and builtin.purity is Purity.PURE
+        is_shown = builtin and is_pure and builtin.signature.name not in _NOT_SHOWN
+        return _Rank.COMPUTED if is_shown else _Rank.VARIABLE
 
 
-def _of_operation(node: Cursor, operands: list[_Worth]) -> _Worth:
-    symbol = symbol_of(node.element)
-    if min(operands) < (_Worth.TABLE if symbol == "#" else _Worth.LITERAL):
-        return _Worth.VARIABLE
-    if node.kind == UNARY and symbol in ("-", "not"):
+def _of_operation(node: Cursor, operands: list[_Rank]) -> _Rank:
+    symbol = ast.operator_of(node.element)
+    if min(operands) < (_Rank.TABLE if symbol == "#" else _Rank.LITERAL):
+        return _Rank.VARIABLE
+    if node.kind == k.UNARY and symbol in ("-", "not"):
         return operands[0]
-    is_split_text = symbol == ".." and max(operands) is _Worth.LITERAL
-    return _Worth.LITERAL if is_split_text else _Worth.COMPUTED
+    is_split_text = symbol == ".." and max(operands) is _Rank.LITERAL
+    return _Rank.LITERAL if is_split_text else _Rank.COMPUTED

@@ -7,13 +7,12 @@ from a fresh copy, so that asking one changes no later answer.
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from exprlang.languages.lua.runtime.effects.builtins import GLOBALS
 from exprlang.languages.lua.runtime.effects.program import Effects
-from exprlang.languages.lua.runtime.effects.summary import is_place
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
-from exprlang.languages.lua.runtime.evaluator.frames import Code, Outer, UnknownValue
+from exprlang.languages.lua.runtime.evaluator.frames import Code, Outer
 from exprlang.languages.lua.runtime.evaluator.loading import Compiler, document_chunk, run
 from exprlang.languages.lua.runtime.library import Builtin, builtins, install
 from exprlang.languages.lua.runtime.values import Cell, Closure, Native, Values
@@ -25,29 +24,20 @@ from exprlang.languages.lua.semantics.folding.tables import (
     invalidate_stateful,
     is_plain_data,
 )
-from exprlang.languages.lua.syntax import scopes
-from exprlang.languages.lua.syntax.free_names import ENVIRONMENT, name_of
-from exprlang.languages.lua.syntax.kinds import (
-    BINDING,
-    EXPRESSIONS,
-    FUNCTION,
-    FUNCTIONS,
-    HAS_VARARG,
-    LOCAL,
-    LOCAL_FUNCTION,
-    NAMED_FIELD,
-    PARAMETERS,
-    TABLE,
-)
+from exprlang.languages.lua.syntax import ast, declarations, scopes
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.languages.lua.syntax.version import LUA51, Version
 from exprlang.runtime.budget import AT_A_GLANCE, Budget
 from exprlang.runtime.host import Host
-from exprlang.runtime.interruption import Failure, Limit, Unknown
+from exprlang.runtime.interruption import Failure, Limit, Unknown, UnknownValue
 from exprlang.runtime.sandbox import CONTEXT, Caveat, Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.parse import Parse
+
+SMALL_TABLE: Final = 400  # characters; a larger one is never an operand worth folding
 
 
 class _Variable(NamedTuple):
@@ -64,14 +54,14 @@ class Constants:
         self.version = version
         self.library = builtins(version)
         self.effects = Effects(parse, host, version)
-        self.settled: dict[int, _Variable] = {}  # by the offset of a local's declaration
+        self.cached: dict[int, _Variable] = {}  # by the offset of a local's declaration
 
     def fold(self, expression: Cursor, sandbox: Sandbox) -> Values:
         """A binding, a field or a target has the value that it is given. Raises Interruption."""
         evaluation = _Evaluation(self, sandbox)
-        if expression.kind == NAMED_FIELD:
-            return evaluation.values(expression.nodes[0])[:1] or [None]
-        if expression.kind == BINDING or scopes.is_assigned(expression):
+        if expression.kind == k.NAMED_FIELD:
+            return evaluation.values(ast.Field(expression).value)[:1] or [None]
+        if expression.kind == k.BINDING or ast.is_assigned(expression):
             return [evaluation.given_to(expression)]
         return evaluation.values(expression)
 
@@ -84,10 +74,10 @@ class Constants:
 
     def is_constant(self, binding: Cursor) -> bool:
         """Whether a local always has one value, which is no table and no function."""
-        source, _ = scopes.source_of(binding)
-        if source is None or source.kind == TABLE or scopes.is_reassigned(binding):
+        source, _ = ast.initializer_of(binding)
+        if source is None or source.kind == k.TABLE or scopes.is_reassigned(binding):
             return False
-        known = self.settled.get(binding.start)
+        known = self.cached.get(binding.start)
         with suppress(Limit):
             sandbox = Sandbox(self.host, Budget(AT_A_GLANCE), is_folding=True)
             cell = known.cell if known else _Evaluation(self, sandbox).cell(binding)
@@ -111,7 +101,7 @@ class _Evaluation:
         self._effects = effects = constants.effects
         self._sandbox = sandbox
         self._is_selection = not sandbox.is_folding  # which may call the file's functions
-        self._settled = {} if self._is_selection else constants.settled
+        self._cached = {} if self._is_selection else constants.cached
         self._variables: dict[int, _Variable] = {}
         self._samples: set[str] = set()
         self._vm = vm = Machine(constants.version, sandbox)
@@ -136,7 +126,7 @@ class _Evaluation:
 
         if node.is_broken:
             raise Unknown("it has a syntax error")
-        if node.element.flags & HAS_VARARG:
+        if node.element.flags & k.HAS_VARARG:
             raise Unknown("`...` depends on the caller")
         declaration = scopes.resolve(ENVIRONMENT, place) if self._vm.version > LUA51 else None
         environment = Outer(self.cell(declaration) if declaration else [self._vm.globals])
@@ -146,13 +136,13 @@ class _Evaluation:
 
     def given_to(self, target: Cursor) -> Any:
         holder = target.parent
-        if holder and holder.kind in FUNCTIONS and target.kind != PARAMETERS:
+        if holder and holder.kind in k.FUNCTIONS and target.kind != k.PARAMETERS:
             return self.run(holder, _inside(holder), Compiler.expression)[0]
-        if holder is None or holder.kind not in (LOCAL, EXPRESSIONS):
-            is_parameter = target.kind == PARAMETERS or (holder and holder.kind == PARAMETERS)
+        if holder is None or holder.kind not in (k.LOCAL, k.EXPRESSIONS):
+            is_parameter = target.kind == k.PARAMETERS or (holder and holder.kind == k.PARAMETERS)
             role = "a parameter" if is_parameter else "a loop variable"
-            raise Unknown(f"`{scopes.declared_name(target)}` is {role}")
-        source, position = scopes.source_of(target)
+            raise Unknown(f"`{declarations.name(target.element)}` is {role}")
+        source, position = ast.initializer_of(target)
         values = self.values(source) if source else []
         return values[position] if position < len(values) else None
 
@@ -186,7 +176,7 @@ class _Evaluation:
 
     def cell(self, declaration: Cursor) -> Cell:
         key, sandbox = declaration.start, self._sandbox
-        variable = self._variables.get(key) or self._settled.get(key)
+        variable = self._variables.get(key) or self._cached.get(key)
         if variable is None:
             # A function may need its own cell while it is being compiled.
             cell, _ = self._variables[key] = _Variable([None])
@@ -194,25 +184,25 @@ class _Evaluation:
             cell[0] = self._constant_value(declaration)
             variable, sandbox.caveats = _Variable(cell, sandbox.caveats), before
             if _may_be_shared(cell[0], declaration):
-                variable = self._settled.setdefault(key, variable)
+                variable = self._cached.setdefault(key, variable)
             self._variables[key] = variable
         if type(variable.cell[0]) is not UnknownValue:
             sandbox.note(*variable.caveats)
         return variable.cell
 
     def _constant_value(self, declaration: Cursor) -> Any:
-        name = scopes.declared_name(declaration)
+        name = declarations.name(declaration.element)
         self._sandbox.budget.admit(declaration.element.width + 20)
         if scopes.is_reassigned(declaration):
             return UnknownValue(f"`{name}` is assigned again, so it is not constant")
         if self._effects.globals.reaches_locals:
             return UnknownValue(f"this file may change `{name}` through `debug`")
-        source, position = scopes.source_of(declaration)
-        is_function = source is None or source.kind == FUNCTION
+        source, position = ast.initializer_of(declaration)
+        is_function = source is None or source.kind == k.FUNCTION
         try:
             # What a variable was given long ago must not come from today's clock, or print again.
             with self._folding(not (is_function and self._is_selection)):
-                if source and source.kind == TABLE and declaration.parent:
+                if source and source.kind == k.TABLE and declaration.parent:
                     return self._own_table(name, source, declaration.parent)
                 value = self.given_to(declaration)
         except Unknown as unknown:
@@ -224,7 +214,7 @@ class _Evaluation:
         if type(value) is Native and value.holds:
             return UnknownValue(f"`{name}` is an iterator, which each call changes")
         # The uses of another name for a table are counted with that table's.
-        if type(value) is Table and not (source and is_place(source.element) and not position):
+        if type(value) is Table and not (source and ast.is_place(source.element) and not position):
             return UnknownValue(f"`{name}` is a table that the code may change")
         return value
 
@@ -240,19 +230,19 @@ class _Evaluation:
 
     def _partly_known(self, name: str, constructor: Cursor) -> Table:
         """Where all fields have names, one that is not constant leaves the others known."""
-        fields = constructor.nodes
+        fields = ast.Table(constructor).fields
         try:
             table: Table = self.values(constructor)[0]
         except (Unknown, Failure):
-            if constructor.is_broken or any(field.kind != NAMED_FIELD for field in fields):
+            if constructor.is_broken or any(field.syntax.kind != k.NAMED_FIELD for field in fields):
                 raise
             table = Table()
         else:
             return table
         for field in fields:
-            key, value = name_of(field.element), field.nodes[0]
+            key, value = field.key.text, field.value
             try:
-                if value.kind == TABLE:
+                if value.kind == k.TABLE:
                     table.set(key.encode(), self._partly_known(f"{name}.{key}", value))
                 else:
                     table.set(key.encode(), (self.values(value) or [None])[0])
@@ -279,19 +269,18 @@ class _Evaluation:
 def _may_be_shared(value: Any, declaration: Cursor) -> bool:
     if type(value) is not Table:
         return type(value) is not Closure and type(value) is not Native
-    source, _ = scopes.source_of(declaration)
-    return source is not None and source.kind == TABLE and is_plain_data(value)
+    source, _ = ast.initializer_of(declaration)
+    return source is not None and source.kind == k.TABLE and is_plain_data(value)
 
 
 def _has_varargs(declaration: Cursor, place: Cursor) -> bool:
     """Whether a `...` parameter stands between a declaration and a place in its scope."""
-    functions = (node for node in place.ancestors() if node.kind in FUNCTIONS)
-    dots = filter(None, (function.child(-3).find("...") for function in functions))
-    return any(declaration.start < each.start for each in dots)
+    functions = filter(None, map(ast.Function.cast, place.ancestors()))
+    return any((dots := each.dots) and declaration.start < dots.start for each in functions)
 
 
 def _inside(statement: Cursor) -> Cursor:
     """A place from which a function statement sees its own name, but not its parameters."""
-    if statement.kind != LOCAL_FUNCTION:
+    if not declarations.within(statement.element):
         return statement
     return Cursor(statement.element, statement.offset, statement.parent, statement.index + 1)

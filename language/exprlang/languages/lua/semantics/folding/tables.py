@@ -11,7 +11,7 @@ from exprlang.languages.lua.syntax.strings import to_bytes
 
 def invalidate_changes(table: Table, changes: Iterable[Path], name: str) -> None:
     """`name` is what messages call the table. It is empty for the globals."""
-    # All are found before any is forgotten, since one may be on the way to another.
+    # All are found before any is invalidated, since one may be on the way to another.
     found = [
         (holder, change)
         for change in sorted(changes, key=repr)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any, Final, NamedTuple
 
-from exprlang.languages.lua.runtime.evaluator.expressions import is_open_ended
 from exprlang.languages.lua.runtime.library.formatting import (
     FLOAT_LETTERS,
     INTEGER_LETTERS,
@@ -13,17 +12,17 @@ from exprlang.languages.lua.runtime.library.formatting import (
 from exprlang.languages.lua.runtime.library.patterns import is_plain, pattern_problem
 from exprlang.languages.lua.runtime.values import is_number
 from exprlang.languages.lua.semantics.lints.codes import FORMAT_MISMATCH, MALFORMED_PATTERN
-from exprlang.languages.lua.semantics.lints.facts import Fact, warning
-from exprlang.languages.lua.syntax.kinds import FUNCTION, TABLE
+from exprlang.languages.lua.semantics.lints.facts import Fact
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.numbers import exact_integer, parse_number
 from exprlang.languages.lua.syntax.strings import quote, to_bytes, to_text
 from exprlang.languages.lua.syntax.version import LUA51, Version
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import count
-from exprlang.semantics.calls import ARGUMENT_COUNT, wrong_count
+from exprlang.semantics.calls import argument_count
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import ALWAYS_FAILS, Diagnostic, Fix
-from exprlang.syntax.kinds import LITERAL
+from exprlang.syntax.diagnostic import ALWAYS_FAILS, Diagnostic, Fix, warning
 from exprlang.syntax.text import Span, abbreviate
 
 TAKE_PATTERNS: Final = frozenset({"find", "match", "gmatch", "gfind", "gsub"})
@@ -46,7 +45,7 @@ class Argument(NamedTuple):
     fact: Fact
 
 
-class Call(NamedTuple):
+class CallSite(NamedTuple):
     node: Cursor
     arguments: Sequence[Argument]  # a method's receiver is the first
     is_method: bool
@@ -54,23 +53,23 @@ class Call(NamedTuple):
     @property
     def is_open_ended(self) -> bool:
         """Whether its last argument stands for any number of values."""
-        return len(self.arguments) > self.is_method and is_open_ended(self.arguments[-1].node)
+        return len(self.arguments) > self.is_method and ast.is_open_ended(self.arguments[-1].node)
 
     def string_at(self, index: int) -> bytes | None:
         value = self.arguments[index].fact.value if index < len(self.arguments) else None
         return value if type(value) is bytes and len(value) <= _LONGEST_TEMPLATE else None
 
 
-def misuse_of_builtin(call: Call, signature: Signature, version: Version) -> Diagnostic | None:
+def misuse_of_builtin(call: CallSite, signature: Signature, version: Version) -> Diagnostic | None:
     library, _, name = signature.name.rpartition(".")
-    if found := _too_few(call, signature):
+    if found := wrong_argument_count(call, signature, allows_extras=True):
         return found
     if library == "string" and name in TAKE_PATTERNS:
         return malformed_pattern(call, name, version)
     return _format_mismatch(call, version) if signature.name == "string.format" else None
 
 
-def wrong_constant(call: Call, signature: Signature, version: Version) -> Diagnostic | None:
+def wrong_constant(call: CallSite, signature: Signature, version: Version) -> Diagnostic | None:
     """For a call that cannot be folded, since only some of its arguments are constant."""
     library = signature.name.partition(".")[0]
     if library not in ("math", "string") or signature.name in _TAKE_ANYTHING:
@@ -90,23 +89,20 @@ def wrong_constant(call: Call, signature: Signature, version: Version) -> Diagno
     return None
 
 
-def misuse_of_host_function(call: Call, signature: Signature) -> Diagnostic | None:
-    given = len(call.arguments) - call.is_open_ended
-    if given > len(signature.required) and (message := wrong_count(signature, given)):
-        return warning(call.node.span, message, ARGUMENT_COUNT)
-    return _too_few(call, signature)
+def wrong_argument_count(
+    call: CallSite, signature: Signature, *, allows_extras: bool = False
+) -> Diagnostic | None:
+    return argument_count(
+        call.node,
+        signature,
+        len(call.arguments),
+        is_open_ended=call.is_open_ended,
+        allows_extras=allows_extras,
+        names_missing=True,
+    )
 
 
-def _too_few(call: Call, signature: Signature) -> Diagnostic | None:
-    missing = signature.required[len(call.arguments) :]
-    if not missing or call.is_open_ended:
-        return None
-    names = " and ".join(f"`{name}`" for name in missing)
-    message = f"This call of `{signature.label}` lacks {names}"
-    return warning(call.node.span, message, ARGUMENT_COUNT)
-
-
-def malformed_pattern(call: Call, function: str, version: Version) -> Diagnostic | None:
+def malformed_pattern(call: CallSite, function: str, version: Version) -> Diagnostic | None:
     pattern = call.string_at(1)
     if pattern is None:
         return None
@@ -119,13 +115,13 @@ def malformed_pattern(call: Call, function: str, version: Version) -> Diagnostic
         return None
     node = call.arguments[1].node
     # A lone bracket or `%` is plainly meant as itself. In a longer pattern it may be a slip.
-    is_lone = node.kind == LITERAL and len(pattern) == 1 and pattern in _MAGIC
+    is_lone = node.kind == k.LITERAL and len(pattern) == 1 and pattern in _MAGIC
     fixes = [Fix.replace(node.span, quote(b"%" + pattern))] if is_lone else []
     message = f"Lua rejects this pattern: {problem}. A `%` before a symbol makes it plain text"
     return warning(node.span, message, MALFORMED_PATTERN, *fixes)
 
 
-def _format_mismatch(call: Call, version: Version) -> Diagnostic | None:
+def _format_mismatch(call: CallSite, version: Version) -> Diagnostic | None:
     template = call.string_at(0)
     if template is None:
         return None
@@ -152,7 +148,7 @@ def _format_mismatch(call: Call, version: Version) -> Diagnostic | None:
     return None
 
 
-def _doubling(call: Call, conversion: Conversion) -> list[Fix]:
+def _doubling(call: CallSite, conversion: Conversion) -> list[Fix]:
     """For a `%` that no letter follows, in a literal whose text is its value."""
     node = call.arguments[0].node
     quoted = node.text.strip("()")
@@ -165,7 +161,7 @@ def _doubling(call: Call, conversion: Conversion) -> list[Fix]:
 
 def _unmet_need(conversion: Conversion, argument: Argument, version: Version) -> str | None:
     letter, value = conversion.letter, argument.fact.value
-    if not argument.fact.has_value and argument.node.kind not in (TABLE, FUNCTION):
+    if not argument.fact.has_value and argument.node.kind not in (k.TABLE, k.FUNCTION):
         return None
     if letter not in INTEGER_LETTERS | FLOAT_LETTERS:
         return "a string or a number" if version == LUA51 and not _is_text(value) else None

@@ -1,45 +1,39 @@
-"""Walks an expression from the leaves up, and folds each largest closed part of it once."""
+"""Walks an expression from the leaves up, and folds each largest constant part of it once."""
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import ClassVar, Final
 
 from exprlang.languages.lua.runtime.library import Purity, in_any_version
 from exprlang.languages.lua.runtime.values import is_number
-from exprlang.languages.lua.semantics.lints import (
-    calls,
-    numbers,
-    precedence,
-    samples,
-    spelling,
-    tables,
-    versions,
-)
-from exprlang.languages.lua.semantics.lints.calls import Argument, Call
+from exprlang.languages.lua.semantics.folding.constants import SMALL_TABLE
+from exprlang.languages.lua.semantics.lints import calls, numbers, precedence, tables, versions
+from exprlang.languages.lua.semantics.lints.calls import Argument, CallSite
 from exprlang.languages.lua.semantics.lints.codes import CHAINED_COMPARISON
 from exprlang.languages.lua.semantics.lints.facts import (
     CLOSED,
     OPEN,
     PENDING,
-    SMALL_TABLE,
     SOME_STRING,
     Fact,
     dotted,
-    literal_value,
 )
 from exprlang.languages.lua.semantics.lints.linter import Linter, Suppression
 from exprlang.languages.lua.semantics.lints.versions import Use
-from exprlang.languages.lua.syntax.free_names import name_of, text_of
-from exprlang.languages.lua.syntax.kinds import FUNCTION, METHOD, TABLE
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
+from exprlang.languages.lua.syntax.lexer import is_name, literal_value
 from exprlang.languages.lua.syntax.numbers import wrap
-from exprlang.languages.lua.syntax.scopes import is_assigned
 from exprlang.languages.lua.syntax.strings import to_text
 from exprlang.runtime.host import JsonPath
+from exprlang.semantics.calls import misspelt_field
+from exprlang.semantics.suggestions import suggest
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Severity
-from exprlang.syntax.kinds import BINARY, CALL, INDEX, LITERAL, MEMBER, NAME, PARENTHESIZED, UNARY
+from exprlang.syntax.tree import BROKEN
 
 ALL_BUILTINS: Final = "*"  # as a tested name: a module may have filled the gaps in the library
 _LONGEST_PATH = 16
@@ -54,7 +48,7 @@ class ExpressionWalker(ABC):
     def __init__(self, linter: Linter, *, is_run: bool, is_declared: bool) -> None:
         self.linter = linter
         self.locals: dict[str, Fact] = {}
-        self.version_mentions = 0  # a condition that raises it tests the version
+        self.version_tests = 0  # a condition that raises it tests the version
         self._version = linter.constants.version
         self._host = linter.constants.host
         self._samples = self._host.variables if is_run else None
@@ -63,24 +57,25 @@ class ExpressionWalker(ABC):
         self._literals: dict[str, Fact] = {}
 
     @abstractmethod
-    def function(self, node: Cursor) -> None: ...
+    def function(self, function: ast.Function) -> None: ...
 
     @abstractmethod
     def large_table_field(self, field: Cursor) -> None: ...
 
     def value(self, node: Cursor) -> Fact:
-        """For an expression that is no part of a closed one."""
-        return self.linter.settled(node, self._visit(node))
+        """For an expression that is no part of a constant one."""
+        fact = self._visit(node)
+        return self.linter.folded(node, fact) if fact.is_pending else fact
 
     def values(self, node: Cursor) -> list[Fact]:
         return [self.value(child) for child in node.nodes]
 
     def _visit(self, node: Cursor) -> Fact:
         rule = self._RULES.get(node.kind)
-        if rule and not node.is_broken:
+        if rule and not node.element.flags & BROKEN:
             return rule(self, node)
-        if node.kind == FUNCTION:
-            self.function(node)
+        if node.kind == k.FUNCTION:
+            self.function(ast.Function(node))
         else:
             self.values(node)
         return OPEN
@@ -89,11 +84,11 @@ class ExpressionWalker(ABC):
         if all(fact.is_closed for _, fact in operands):
             return PENDING
         for node, fact in operands:
-            self.linter.settled(node, fact)
+            self.linter.folded(node, fact)
         return OPEN
 
     def _literal(self, node: Cursor) -> Fact:
-        text = name_of(node.element)
+        text = ast.name_of(node.element)
         fact = self._literals.get(text)
         if fact is None:
             fact = self._literals[text] = Fact.of(literal_value(text, self._version))
@@ -102,12 +97,12 @@ class ExpressionWalker(ABC):
         return fact
 
     def _parenthesized(self, node: Cursor) -> Fact:
-        return self._visit(node.child(1))
+        return self._visit(ast.Parenthesized(node).inner)
 
     # Operators
 
     def _unary(self, node: Cursor) -> Fact:
-        symbol, operand = node.element.children[0].kind, node.child(1)
+        symbol, operand = ast.operator_of(node.element), ast.Unary(node).operand
         fact = self._visit(operand)
         if symbol == "not" and fact.truth is not None:
             return Fact.of(not fact.truth) if fact.is_closed else Fact(truth=not fact.truth)
@@ -116,9 +111,9 @@ class ExpressionWalker(ABC):
         return self._combined((operand, fact))
 
     def _binary(self, node: Cursor) -> Fact:
-        symbol = node.element.children[1].kind
-        left, right = node.nodes
-        if (rule := precedence.TRAPS.get(symbol)) and (trap := rule(node)):
+        binary = ast.Binary(node)
+        left, symbol, right = binary.left, ast.operator_of(node.element), binary.right
+        if trap := precedence.TRAPS.check(node):
             self.linter.report(trap)
             if trap.code == CHAINED_COMPARISON:  # that it fails is no news
                 with self.linter.suppressing(Suppression(may_fail=True)):
@@ -141,9 +136,9 @@ class ExpressionWalker(ABC):
         return Fact.of(wrap(exact))
 
     def _logical(self, left: Cursor, right: Cursor, *, stops_at: bool) -> Fact:
-        mentions = self.version_mentions
+        tests = self.version_tests
         first = self.value(left)
-        suppression = Suppression(first.truth is stops_at, self.version_mentions > mentions)
+        suppression = Suppression(first.truth is stops_at, self.version_tests > tests)
         since = len(self.linter.found)
         second = self.value(right)
         self.linter.suppress(since, suppression)
@@ -156,38 +151,35 @@ class ExpressionWalker(ABC):
     # Variables and fields
 
     def _name(self, node: Cursor) -> Fact:
-        name = name_of(node.element)
+        name = ast.name_of(node.element)
         fact = self.locals.get(name)
-        self.version_mentions += versions.tells_versions_apart(name)
+        self.version_tests += versions.tells_versions_apart(name)
         if fact is None:
-            if "_ENV" in self.locals:
+            if ENVIRONMENT in self.locals:
                 return OPEN
             self._check_sample(node, (name,))
             return self._global(node, (name,))
-        self.version_mentions += fact.is_versioned
+        self.version_tests += fact.is_versioned
         return self._global(node, fact.path) if fact.path else fact
 
     def _member(self, node: Cursor) -> Fact:
-        holder = node.child(0)
+        member = ast.Member(node)
+        holder, key = member.receiver, member.name
         fact = self._visit(holder)
-        key = text_of(node.element.children[2])
-        self.version_mentions += versions.tells_versions_apart(key)
-        if key in calls.TAKE_PATTERNS and is_assigned(node):
+        self.version_tests += versions.tells_versions_apart(key)
+        if key in calls.TAKE_PATTERNS and ast.is_assigned(node):
             self.linter.tested.append(f":{key}")
         if fact.path and not fact.has_value:
             self._check_sample(node, (*fact.path, key))
             self._check_spelling(node, (*fact.path, key))
             return self._field(node, fact.path, key)
-        if self._samples and is_assigned(node):
+        if self._samples and ast.is_assigned(node):
             self.linter.tested.append(key)
-        return (
-            fact.fields.get(key, _NIL)
-            if fact.fields is not None
-            else self._combined((holder, fact))
-        )
+        fields = fact.fields
+        return self._combined((holder, fact)) if fields is None else fields.get(key, _NIL)
 
     def _index(self, node: Cursor) -> Fact:
-        holder, index = node.nodes
+        holder, index = ast.Index(node).receiver, ast.Index(node).key
         fact, key = self._visit(holder), self._visit(index)
         if fact.path and type(key.value) in (bytes, int):
             name = to_text(key.value) if type(key.value) is bytes else key.value
@@ -207,7 +199,7 @@ class ExpressionWalker(ABC):
             if name == "lpeg":
                 self._note_pattern_library()
             return Fact(path=path)
-        self.version_mentions += versions.tells_versions_apart(name)
+        self.version_tests += versions.tells_versions_apart(name)
         if name in self._lacked:
             return self._lacking(node, path)
         builtin = self.linter.builtin(path)
@@ -233,19 +225,19 @@ class ExpressionWalker(ABC):
     def _is_at_hand(self, builtin: str) -> bool:
         path = tuple(builtin.split("."))
         local = self.locals.get(path[0])
-        is_global = local.path == path[:1] if local else "_ENV" not in self.locals
+        is_global = local.path == path[:1] if local else ENVIRONMENT not in self.locals
         return is_global and self.linter.builtin(path) is not None
 
     def _check_spelling(self, node: Cursor, path: JsonPath) -> None:
         name = dotted(path)
-        meant = spelling.meant_by(name, self._version)
+        meant = versions.meant_by(name, self._version)
         if not meant or name in in_any_version() or name in self._host.functions:
             return
         if versions.use_of(node, meant) is Use.TESTS:
             self.linter.tested.append(name)
         elif self.linter.is_intact(path):
-            slip = spelling.misspelt_builtin(node.child(-1).span, name, meant, self._version)
-            self.linter.report(slip, unless=name)
+            typo = versions.misspelt_builtin(ast.last_name(node).span, name, meant, self._version)
+            self.linter.report(typo, unless=name)
 
     def _check_sample(self, node: Cursor, path: JsonPath) -> None:
         """`node` ends with the name that is the path's last key."""
@@ -254,21 +246,25 @@ class ExpressionWalker(ABC):
         name = str(path[-1])
         constants, root = self.linter.constants, str(path[0])
         is_provided = root in constants.library or root in self._host.functions
-        if is_assigned(node):
+        if ast.is_assigned(node):
             self.linter.tested.append(name)
         elif not (is_provided or constants.effects.evident.may_change((root,))):
             self.linter.budget.step(20)
-            self.linter.report(samples.misspelling(node.child(-1).span, path, self._samples), name)
+            keys = (key - 1 if isinstance(key, int) else key for key in path[:-1])
+            holder, span = self._host.sample(tuple(keys)), ast.last_name(node).span
+            if isinstance(holder, Mapping) and name not in holder:
+                meant = suggest(name, span, filter(is_name, holder))
+                self.linter.report(misspelt_field(name, span, meant, "nil"), name)
 
     # Calls
 
     def _call(self, node: Cursor) -> Fact:
-        callee, listed = node.nodes
-        is_method = callee.kind == METHOD
-        head = callee.child(0) if is_method else callee
+        callee, listed = ast.Call(node).callee, ast.Call(node).arguments
+        is_method = callee.kind == k.METHOD
+        head = ast.Member(callee).receiver if is_method else callee
         fact = self._visit(head)
-        path, name = fact.path, _last_name(callee)
-        arguments = [self._argument(each, name) for each in listed.nodes]
+        path, name = fact.path, ast.last_name_of(callee.element)
+        arguments = [self._argument(each, name) for each in listed]
         if is_method:
             arguments.insert(0, Argument(head, fact))
             path = ("string", name) if type(fact.value) is bytes or fact.is_pending else ()
@@ -279,9 +275,11 @@ class ExpressionWalker(ABC):
         if is_pure and all(argument.fact.is_closed for argument in arguments):
             result = PENDING
         else:
-            arguments = [Argument(each, self.linter.settled(each, was)) for each, was in arguments]
+            for index, (each, was) in enumerate(arguments):
+                if was.is_pending:
+                    arguments[index] = Argument(each, self.linter.folded(each, was))
             result = OPEN if is_method or arguments else self._combined((head, fact))
-        call, since = Call(node, arguments, is_method), len(self.linter.found)
+        call, since = CallSite(node, arguments, is_method), len(self.linter.found)
         if builtin and (not is_method or type(arguments[0].fact.value) is bytes):
             misuse = calls.misuse_of_builtin(call, builtin.signature, self._version)
             if not (misuse or result.is_pending):
@@ -290,7 +288,7 @@ class ExpressionWalker(ABC):
         elif is_method:
             self._check_method(call, name)
         elif (function := self._host.functions.get(dotted(path))) and self.linter.is_intact(path):
-            self.linter.report(calls.misuse_of_host_function(call, function.signature))
+            self.linter.report(calls.wrong_argument_count(call, function.signature))
         self._note_lookup(call, name)
         if len(self.linter.found) > since:
             return OPEN
@@ -299,15 +297,17 @@ class ExpressionWalker(ABC):
         return SOME_STRING if result is OPEN and full_name in calls.GIVE_STRINGS else result
 
     def _argument(self, node: Cursor, callee: str) -> Argument:
-        if node.kind != FUNCTION:
+        if node.kind != k.FUNCTION:
             return Argument(node, self._visit(node))
         with self.linter.suppressing(Suppression(may_fail=bool(_EXPECTS_FAILURE.search(callee)))):
             return Argument(node, self._visit(node))
 
-    def _check_method(self, call: Call, name: str) -> None:
+    def _check_method(self, call: CallSite, name: str) -> None:
         """Many objects have a `find` or a `match`, so on an unknown one it is only a hint."""
         receiver = call.arguments[0]
-        is_object = receiver.fact.type == "table" or _last_name(receiver.node) == "self"
+        is_object = (
+            receiver.fact.type == "table" or ast.last_name_of(receiver.node.element) == "self"
+        )
         if name not in calls.TAKE_PATTERNS or is_object:
             return
         malformed = calls.malformed_pattern(call, name, self._version)
@@ -317,13 +317,13 @@ class ExpressionWalker(ABC):
         if self.linter.is_intact(("string", name)):
             self.linter.report(malformed, "" if is_string else f":{name}")
 
-    def _note_lookup(self, call: Call, function: str) -> None:
+    def _note_lookup(self, call: CallSite, function: str) -> None:
         """Calls that name a global or a module in a string."""
         if function not in ("require", "rawget", "rawset", "pcall"):
             return
         for index in range(len(call.arguments)):
             name = to_text(call.string_at(index) or b"")
-            self.version_mentions += versions.tells_versions_apart(name)
+            self.version_tests += versions.tells_versions_apart(name)
             self.linter.tested += [name, ALL_BUILTINS] if _POLYFILLS.search(name) else [name]
             if _PATTERN_LIBRARY.search(name):
                 self._note_pattern_library()
@@ -348,18 +348,13 @@ class ExpressionWalker(ABC):
         return PENDING if has_bad_key else CLOSED
 
     _RULES: ClassVar[dict[str, Callable[["ExpressionWalker", Cursor], Fact]]] = {
-        LITERAL: _literal,
-        PARENTHESIZED: _parenthesized,
-        UNARY: _unary,
-        BINARY: _binary,
-        NAME: _name,
-        MEMBER: _member,
-        INDEX: _index,
-        CALL: _call,
-        TABLE: _table,
+        k.LITERAL: _literal,
+        k.PARENTHESIZED: _parenthesized,
+        k.UNARY: _unary,
+        k.BINARY: _binary,
+        k.NAME: _name,
+        k.MEMBER: _member,
+        k.INDEX: _index,
+        k.CALL: _call,
+        k.TABLE: _table,
     }
-
-
-def _last_name(callee: Cursor) -> str:
-    """`b`, of `b`, `a.b` and `a:b`."""
-    return text_of(callee.element.children[-1]) if callee.kind in (NAME, MEMBER, METHOD) else ""

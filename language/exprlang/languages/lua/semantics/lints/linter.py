@@ -13,19 +13,22 @@ from exprlang.languages.lua.semantics.lints.facts import (
     CLOSED,
     OPEN,
     Fact,
-    Finding,
     dotted,
-    warning,
 )
 from exprlang.runtime.budget import Allowance, Budget
 from exprlang.runtime.host import JsonPath
 from exprlang.runtime.interruption import Failure, Limit, Unknown
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import ALWAYS_FAILS, Diagnostic
+from exprlang.syntax.diagnostic import ALWAYS_FAILS, Diagnostic, warning
 
 _ONE_FOLD: Final = Allowance(0.05, 32 << 20)
 _LONGEST_KEPT_STRING: Final = 1 << 16
+
+
+class Finding(NamedTuple):
+    diagnostic: Diagnostic
+    unless: str = ""  # it is void if the file anywhere tests for this name, or defines it
 
 
 class Suppression(NamedTuple):
@@ -54,7 +57,7 @@ class Linter:
             self.found.append(Finding(diagnostic, unless))
 
     def suppress(self, since: int, suppression: Suppression) -> None:
-        """Drops what the excuses cover, of all but the first `since` findings."""
+        """Drops what the suppression covers, of all but the first `since` findings."""
         if len(self.found) > since and any(suppression):
             self.found[since:] = [f for f in self.found[since:] if not suppression.cover(f)]
 
@@ -71,16 +74,14 @@ class Linter:
         if path not in self._intact:
             is_sample = path[0] in (self.constants.host.variables or ())
             keys = tuple(map(str, path))
-            self._intact[path] = not is_sample and not self.constants.effects.evident.may_change(
-                keys
-            )
+            self._intact[path] = not (is_sample or self.constants.effects.evident.may_change(keys))
         return self._intact[path]
 
     def builtin(self, path: JsonPath) -> Builtin | None:
         builtin = self.constants.library.get(dotted(path))
         return builtin if builtin and self.is_intact(path) else None
 
-    def settled(self, node: Cursor, fact: Fact) -> Fact:
+    def folded(self, node: Cursor, fact: Fact) -> Fact:
         """Folds the node if that is still to do, and reports it if it fails."""
         if not fact.is_pending:
             return fact
@@ -92,9 +93,8 @@ class Linter:
             value, *_ = self.constants.fold(node, sandbox) or [None]
         except Failure as failure:
             if not (sandbox.caveats or (isinstance(failure, LuaError) and failure.is_deliberate)):
-                span = (
-                    failure.span if failure.span and node.span.covers(failure.span) else node.span
-                )
+                at = failure.span
+                span = at if at and node.span.covers(at) else node.span
                 self.report(warning(span, f"This always fails: {failure.message}", ALWAYS_FAILS))
             return OPEN
         except (Unknown, Limit, RecursionError):

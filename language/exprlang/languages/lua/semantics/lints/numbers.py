@@ -8,7 +8,7 @@ from exprlang.languages.lua.semantics.lints.codes import INTEGER_OVERFLOW
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, wrap
 from exprlang.languages.lua.syntax.version import Version
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import Diagnostic, Severity
+from exprlang.syntax.diagnostic import Diagnostic, hint
 
 _OPERATIONS = ON_INTEGERS | BITWISE
 _SHORTEST_OVERFLOW = len(str(MAX_INTEGER))
@@ -25,7 +25,7 @@ def exact_result(symbol: str, left: Any, right: Any, version: Version) -> int | 
 
 def overflow(node: Cursor, exact: int) -> Diagnostic:
     message = f"This does not fit in 64 bits: {exact} wraps around to {wrap(exact)}"
-    return Diagnostic(node.span, message, INTEGER_OVERFLOW, Severity.HINT)
+    return hint(node.span, message, INTEGER_OVERFLOW)
 
 
 def overflowing_literal(node: Cursor, text: str, value: object) -> Diagnostic | None:
@@ -37,4 +37,4 @@ def overflowing_literal(node: Cursor, text: str, value: object) -> Diagnostic | 
         message = f"This does not fit in 64 bits, so it wraps around to {value}"
     else:
         return None
-    return Diagnostic(node.span, message, INTEGER_OVERFLOW, Severity.HINT)
+    return hint(node.span, message, INTEGER_OVERFLOW)

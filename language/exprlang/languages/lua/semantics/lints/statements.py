@@ -1,6 +1,6 @@
 """Walks statements in order, following which locals are constant and which code can be reached.
 
-A statement's findings depend only on its text, on the facts about the names that it mentions, and
+A statement's findings depend only on its text, on the facts about the names that it uses, and
 on what the file does to the library. They are kept on its node with those, so after an edit only
 what has changed is walked again.
 """
@@ -8,51 +8,25 @@ what has changed is walked again.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from exprlang.languages.lua.runtime.effects.summary import is_place
 from exprlang.languages.lua.runtime.values import is_number
 from exprlang.languages.lua.semantics.folding.constants import Constants
 from exprlang.languages.lua.semantics.lints.codes import MISSING_BUILTIN
 from exprlang.languages.lua.semantics.lints.expressions import ALL_BUILTINS, ExpressionWalker
-from exprlang.languages.lua.semantics.lints.facts import OPEN, Fact, Finding
-from exprlang.languages.lua.semantics.lints.linter import Linter, Suppression
+from exprlang.languages.lua.semantics.lints.facts import OPEN, Fact
+from exprlang.languages.lua.semantics.lints.linter import Finding, Linter, Suppression
 from exprlang.languages.lua.semantics.lints.tables import after_changes, fact_about
 from exprlang.languages.lua.semantics.lints.versions import REPLACEMENT_ROOTS
-from exprlang.languages.lua.syntax.free_names import (
-    ENVIRONMENT,
-    body_names,
-    declared_names,
-    memo_of,
-    name_of,
-    reassigned_locals,
-    text_of,
-    usage_of,
-)
-from exprlang.languages.lua.syntax.kinds import (
-    BLOCK,
-    BREAK,
-    CALL_STATEMENT,
-    DO,
-    EXPRESSIONS,
-    FUNCTION_STATEMENT,
-    FUNCTIONS,
-    GENERIC_FOR,
-    GOTO,
-    IF,
-    LABEL,
-    LOCAL,
-    NUMERIC_FOR,
-    REPEAT,
-    RETURN,
-    TABLE,
-    WHILE,
-)
+from exprlang.languages.lua.syntax import ast, declarations
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
+from exprlang.languages.lua.syntax.free_names import free_names, reassigned_locals
+from exprlang.languages.lua.syntax.memo import memo_of
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Limit
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
-from exprlang.syntax.kinds import CALL, ENTRY, NAME
-from exprlang.syntax.tree import Node
+from exprlang.syntax.tree import Element
 
 
 def findings(
@@ -63,21 +37,24 @@ def findings(
     try:
         _Walker(linter, is_run=is_run, is_declared=is_declared).file(constants.parse.root)
     except Limit:
-        yield from _standing(linter)
+        yield from _unrefuted(linter)
         raise
-    yield from _standing(linter)
+    yield from _unrefuted(linter)
 
 
-def _standing(linter: Linter) -> list[Diagnostic]:
+def _unrefuted(linter: Linter) -> list[Diagnostic]:
     tested = set(linter.tested) - {""}
     found = [diagnostic for diagnostic, unless in linter.found if unless not in tested]
     return [d for d in found if d.code != MISSING_BUILTIN or ALL_BUILTINS not in tested]
 
 
+_UNSUPPRESSED = Suppression()
+
+
 class _Effect(NamedTuple):
     """What a statement means for those after it."""
 
-    suppression: Suppression = Suppression()
+    suppression: Suppression = _UNSUPPRESSED
     declares: tuple[Fact, ...] = ()  # the values of a `local`
 
 
@@ -86,9 +63,9 @@ _NO_EFFECT = _Effect()
 _LEAVES = _Effect(Suppression(may_fail=True))
 
 
-class _Kept(NamedTuple):
-    premises: object
-    host: Host  # the premises hold its context's `id`, so that must stay alive
+class _Cached(NamedTuple):
+    inputs: object
+    host: Host  # the inputs hold its context's `id`, so that must stay alive
     effect: _Effect
     found: tuple[Finding, ...]  # in offsets from the node's own
     tested: tuple[str, ...]
@@ -107,31 +84,26 @@ class _Walker(ExpressionWalker):
         self._shadowed: list[tuple[str, Fact | None]] = []
 
     def file(self, root: Cursor) -> None:
-        self._sequence([statement for part in root.nodes for statement in part.nodes])
+        self._sequence(ast.Root(root).body)
 
-    def function(self, node: Cursor) -> None:
-        if node.kind == FUNCTION_STATEMENT:
-            self._define(node.child(1))
-        mentions = self.version_mentions
-        self._block(node.child(-2), body_names(node.element))
-        self.version_mentions = mentions
+    def function(self, function: ast.Function) -> None:
+        if statement := ast.FunctionStatement.cast(function.syntax):
+            self.linter.tested.append(f":{ast.last_name_of(statement.name.element)}")
+            self.value(statement.name)
+        tests = self.version_tests
+        self._block(function.body, declarations.for_body(function.syntax.element))
+        self.version_tests = tests
 
     def large_table_field(self, field: Cursor) -> None:
         self._item(field)
 
-    def _define(self, name: Cursor) -> None:
-        self.linter.tested.append(f":{text_of(name.element.children[-1])}")
-        self.value(name)
-
     # Scopes
 
-    def _block(
-        self, block: Cursor, names: Sequence[str] = (), until: Cursor | None = None
-    ) -> Suppression:
+    def _block(self, sequence: Cursor, declared: Sequence[Element] = ()) -> Suppression:
         outer = len(self._shadowed)
-        for name in names:
-            self._declare(name, OPEN)
-        suppression = self._sequence([*block.nodes, until] if until else block.nodes)
+        for each in declared:
+            self._declare(declarations.name(each), OPEN)
+        suppression = self._sequence(sequence)
         while len(self._shadowed) > outer:
             name, fact = self._shadowed.pop()
             if fact is None:
@@ -144,146 +116,143 @@ class _Walker(ExpressionWalker):
         self._shadowed.append((name, self.locals.get(name)))
         self.locals[name] = fact
 
-    def _sequence(self, statements: Sequence[Cursor]) -> Suppression:
-        """Returns the excuses that hold at its end."""
-        suppression = Suppression()
-        reassigned = reassigned_locals([statement.element for statement in statements])
-        for position, statement in enumerate(statements):
-            starts_entry = (
-                not statement.index and statement.parent and statement.parent.kind == ENTRY
-            )
-            if statement.kind == LABEL or starts_entry:
-                suppression = Suppression()
-            names = declared_names(statement.element)
-            if names and statement.kind != LOCAL:  # a function sees its own name
-                self._declare(names.pop(), OPEN)
+    def _sequence(self, sequence: Cursor) -> Suppression:
+        """Returns the suppression that holds at its end."""
+        suppression, is_worksheet = _UNSUPPRESSED, sequence.kind == k.ROOT
+        reassigned = reassigned_locals(declarations.statements_in(sequence.element))
+        for position, statement in enumerate(declarations.statements_in(sequence)):
+            if statement.kind == k.LABEL or (is_worksheet and ast.Entry.first.owner(statement)):
+                suppression = _UNSUPPRESSED
+            for each in declarations.within(statement.element):
+                self._declare(declarations.name(each), OPEN)
             since = len(self.linter.found)
             effect = self._item(statement)
             self.linter.suppress(since, suppression)
-            if effect is not _NO_EFFECT:
+            if effect.suppression is not _UNSUPPRESSED:
                 suppression = Suppression(*map(max, suppression, effect.suppression))
+            if not effect.declares:
+                continue
+            names = declarations.names(declarations.after(statement.element))
             for index, (name, fact) in enumerate(zip(names, effect.declares, strict=True)):
                 if (position, name) in reassigned or self._effects.globals.reaches_locals:
                     fact = Fact(is_versioned=fact.is_versioned)
-                self._declare(
-                    name, fact if fact.fields is None else self._lasting(fact, statement, index)
-                )
+                elif fact.fields is not None:
+                    fact = self._lasting(fact, statement, index)
+                self._declare(name, fact)
         return suppression
 
     def _lasting(self, table: Fact, statement: Cursor, index: int) -> Fact:
         """What holds of a new table throughout its variable's life."""
-        value = statement.child(-1).child(2 * index)
-        if value.kind != TABLE:  # the uses of another name for it have been counted
+        value = ast.Local(statement).values[index]
+        if value.kind != k.TABLE:  # the uses of another name for it have been counted
             return table
         changes = self._effects.changes_to_table(statement, value)
         return after_changes(table, changes)
 
     def _item(self, item: Cursor) -> _Effect:
         node, linter = item.element, self.linter
-        assert isinstance(node, Node)
         linter.budget.step()
-        facts = tuple(map(self.locals.get, usage_of(node).names))
-        premises = self._about_file, tuple(map(self.locals.get, _ALWAYS_RELEVANT)), facts
+        facts = tuple(map(self.locals.get, free_names(node).names))
+        inputs = self._about_file, tuple(map(self.locals.get, _ALWAYS_RELEVANT)), facts
         memo = memo_of(node)
-        kept: _Kept | None = memo.findings
-        if kept and kept.premises == premises:
-            if kept.found or kept.tested:
-                linter.found += _shifted(kept.found, item.offset)
-                linter.tested += kept.tested
-            return kept.effect
-        since, tested_since, mentions = len(linter.found), len(linter.tested), self.version_mentions
+        cached: _Cached | None = memo.findings
+        if cached and cached.inputs == inputs:
+            if cached.found or cached.tested:
+                linter.found += _shifted(cached.found, item.offset)
+                linter.tested += cached.tested
+            return cached.effect
+        since, tested_since, tests = len(linter.found), len(linter.tested), self.version_tests
         effect = self._statement(item)
-        self.version_mentions = mentions
-        found = _shifted(linter.found[since:], -item.offset)
+        self.version_tests = tests
+        found = _shifted(linter.found[since:], -item.offset) if len(linter.found) > since else ()
         tested = tuple(set(linter.tested[tested_since:]))
-        memo.findings = _Kept(premises, linter.constants.host, effect, found, tested)
+        memo.findings = _Cached(inputs, linter.constants.host, effect, found, tested)
         return effect
 
     # Statements
 
     def _statement(self, node: Cursor) -> _Effect:
         kind = node.kind
-        if kind == LOCAL:
+        if kind == k.LOCAL:
             return self._local(node)
-        if kind == CALL_STATEMENT:
-            return self._call_statement(node.child(0))
-        if kind in (IF, WHILE):
-            return self._branches(node)
-        if kind in FUNCTIONS:
-            self.function(node)
-        elif kind == DO:
-            return _Effect(self._block(node.child(1)))
-        elif kind in (NUMERIC_FOR, GENERIC_FOR):
-            self._for(node)
-        elif kind == REPEAT:
-            self._block(node.child(1), until=node.child(3))
-        elif kind == EXPRESSIONS and node.element.children[0].kind == CALL and len(node.nodes) == 1:
-            return self._call_statement(node.child(0))
+        if kind == k.CALL_STATEMENT:
+            return self._call_statement(ast.Call(ast.CallStatement(node).call))
+        if kind == k.EXPRESSIONS and ast.lone_call(node.element):
+            return self._call_statement(ast.Call(ast.Expressions(node).first))
+        if kind == k.IF:
+            return self._branches(ast.If(node).branches)
+        if kind in k.FUNCTIONS:
+            self.function(ast.Function(node))
+        elif kind == k.DO:
+            return _Effect(self._block(ast.Do(node).body))
+        elif kind == k.WHILE:  # like an `if` with one branch, from which nothing follows
+            self._branches([ast.Branch(ast.While(node).condition, ast.While(node).body)])
+        elif kind in k.FOR_LOOPS:
+            self._for(ast.For(node))
+        elif kind == k.REPEAT:
+            self._block(node)
         else:
             self.value(node)
-        return _LEAVES if kind in (RETURN, BREAK, GOTO) else _NO_EFFECT
+        return _LEAVES if kind in (k.RETURN, k.BREAK, k.GOTO) else _NO_EFFECT
 
     def _local(self, node: Cursor) -> _Effect:
-        parts = node.nodes
-        sources = parts.pop().nodes if parts[-1].kind == EXPRESSIONS else []
-        facts = []
-        for source in sources:
+        facts, count = [], len(ast.bindings_of(node.element))
+        for source in ast.Local(node).values:
             fact, is_versioned = self._condition(source)
-            if source.kind == TABLE and not source.is_broken:
+            if source.kind == k.TABLE and not source.is_broken:
                 fact = fact_about(source.element, self._version)
             elif not (fact.has_value or fact.path):
                 fact = Fact(
-                    type=fact.type, fields=fact.fields if is_place(source.element) else None
+                    type=fact.type, fields=fact.fields if ast.is_place(source.element) else None
                 )
             fact = OPEN if node.is_broken else fact
             facts.append(fact._replace(is_versioned=is_versioned))
         # One that is given nothing is nil for now: its value is still to be written.
-        return _Effect(declares=tuple([*facts, *[OPEN] * len(parts)][: len(parts)]))
+        return _Effect(declares=(*facts, *[OPEN] * count)[:count])
 
     def _condition(self, node: Cursor) -> tuple[Fact, bool]:
         """With whether it tests the version."""
-        mentions = self.version_mentions
-        return self.value(node), self.version_mentions > mentions
+        tests = self.version_tests
+        return self.value(node), self.version_tests > tests
 
-    def _call_statement(self, call: Cursor) -> _Effect:
-        callee = call.element.children[0]
-        name = name_of(callee) if callee.kind == NAME else ""
-        if name == "assert" and (arguments := call.child(1).nodes):
+    def _call_statement(self, call: ast.Call) -> _Effect:
+        name = ast.callee_of(call.syntax.element)
+        if name == "assert" and (arguments := call.arguments):
             fact, is_versioned = self._condition(arguments[0])
             with self.linter.suppressing(Suppression(is_guarded=is_versioned)):
                 for argument in arguments[1:]:
                     self.value(argument)
             return _Effect(Suppression(fact.truth is False, is_versioned))
-        self.value(call)
-        is_exit = callee.width < 100 and call.child(0).text == "os.exit"
-        return _LEAVES if name == "error" or is_exit else _NO_EFFECT
+        self.value(call.syntax)
+        callee = call.callee
+        is_exit = ast.last_name_of(callee.element) == "exit" and callee.element.width < 100
+        return _LEAVES if name == "error" or (is_exit and callee.text == "os.exit") else _NO_EFFECT
 
-    def _branches(self, node: Cursor) -> _Effect:
-        """A `while` is like an `if` with one branch, from which nothing follows."""
+    def _branches(self, branches: Sequence[ast.Branch]) -> _Effect:
         is_decided = is_guarded = some_leave = False
         all_leave = True
-        truth: bool | None = True  # of the condition of the branch at hand
-        for part in node.nodes:
-            with self.linter.suppressing(Suppression(is_decided, is_guarded)):
-                if part.kind != BLOCK:
-                    fact, is_versioned = self._condition(part)
-                    truth, is_guarded = fact.truth, is_guarded or is_versioned
-                    continue
-                with self.linter.suppressing(Suppression(may_fail=truth is False)):
-                    leaves = self._block(part).may_fail
+        for condition, body in branches:
+            truth: bool | None = True
+            if condition:
+                with self.linter.suppressing(Suppression(is_decided, is_guarded)):
+                    fact, is_versioned = self._condition(condition)
+                truth, is_guarded = fact.truth, is_guarded or is_versioned
+            is_dead = is_decided or truth is False
+            with self.linter.suppressing(Suppression(is_dead, is_guarded)):
+                leaves = self._block(body).may_fail
             some_leave = some_leave or leaves
-            all_leave = all_leave and (leaves or is_decided or truth is False)
-            is_decided, truth = is_decided or truth is True, True
-        if node.kind == WHILE or not some_leave:
-            return _NO_EFFECT
-        return _Effect(Suppression(is_decided and all_leave, is_guarded))
+            all_leave = all_leave and (leaves or is_dead)
+            is_decided = is_decided or truth is True
+        return (
+            _Effect(Suppression(is_decided and all_leave, is_guarded)) if some_leave else _NO_EFFECT
+        )
 
-    def _for(self, node: Cursor) -> None:
-        *_, listed, body = node.nodes
-        bounds = [fact.value for fact in self.values(listed)]
-        is_counted = node.kind == NUMERIC_FOR and len(bounds) == 2 and all(map(is_number, bounds))
+    def _for(self, loop: ast.For) -> None:
+        bounds = [fact.value for fact in self.values(loop.header)]
+        is_numeric = loop.syntax.kind == k.NUMERIC_FOR
+        is_counted = is_numeric and len(bounds) == 2 and all(map(is_number, bounds))
         with self.linter.suppressing(Suppression(may_fail=is_counted and bounds[0] > bounds[1])):
-            self._block(body, body_names(node.element))
+            self._block(loop.body, declarations.for_body(loop.syntax.element))
 
 
 def _identity(host: Host) -> object:

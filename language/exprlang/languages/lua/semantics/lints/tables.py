@@ -5,13 +5,13 @@ from typing import Any
 
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY, Path
 from exprlang.languages.lua.semantics.lints.codes import DUPLICATE_KEY
-from exprlang.languages.lua.semantics.lints.facts import OPEN, SOME_TABLE, Fact, literal_value
-from exprlang.languages.lua.syntax.free_names import name_of, plain_string
-from exprlang.languages.lua.syntax.kinds import KEYED_FIELD, NAMED_FIELD, POSITIONAL_FIELD, TABLE
+from exprlang.languages.lua.semantics.lints.facts import OPEN, SOME_TABLE, Fact
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.lexer import literal_value
 from exprlang.languages.lua.syntax.version import Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Related, Severity
-from exprlang.syntax.kinds import CALL, LITERAL
 from exprlang.syntax.text import Span, abbreviate
 from exprlang.syntax.tree import Element, source_of
 
@@ -20,18 +20,17 @@ _LARGEST_FOLLOWED = 20_000  # characters
 
 def fact_about(value: Element, version: Version) -> Fact:
     """Of a constructor or a field's value, as far as its form tells."""
-    if value.kind == LITERAL:
-        return Fact.of(literal_value(name_of(value), version))
-    if value.kind != TABLE:
+    if value.kind == k.LITERAL:
+        return Fact.of(literal_value(ast.name_of(value), version))
+    if value.kind != k.TABLE:
         return OPEN
     fields = {}
-    for field in value.children[1:-1]:
-        is_keyed = field.kind == KEYED_FIELD
-        key = plain_string(field.children[1]) if is_keyed else name_of(field)
-        if value.width > _LARGEST_FOLLOWED or (is_keyed and not key):
+    for key, item in map(ast.field_parts, ast.nodes_in(value.children)):
+        name = key and (ast.text_of(key) or ast.plain_string(key))
+        if value.width > _LARGEST_FOLLOWED or (key and not name):
             return SOME_TABLE
-        if key and field.kind != POSITIONAL_FIELD:
-            fields[key] = fact_about(field.children[4 if is_keyed else 2], version)
+        if name:
+            fields[name] = fact_about(item, version)
     return SOME_TABLE._replace(fields=fields)
 
 
@@ -59,12 +58,12 @@ def duplicate_keys(fields: list[Cursor], version: Version) -> Iterator[Diagnosti
     for index, field in enumerate(fields):
         if field.is_broken:
             continue
-        if field.kind == NAMED_FIELD:
-            key = name_of(field.element).encode()
-        elif field.kind == POSITIONAL_FIELD:
+        if field.kind == k.NAMED_FIELD:
+            key = ast.name_of(field.element).encode()
+        elif field.kind == k.POSITIONAL_FIELD:
             key = position = position + 1
-        elif (written := field.element.children[1]).kind == LITERAL:
-            value = literal_value(name_of(written), version)
+        elif (written := ast.Field(field).key.element).kind == k.LITERAL:
+            value = literal_value(ast.name_of(written), version)
             key = str(value) if type(value) is bool else value  # to Python, `true` is 1
         else:
             continue
@@ -75,20 +74,17 @@ def duplicate_keys(fields: list[Cursor], version: Version) -> Iterator[Diagnosti
 
 def _duplicate(fields: list[Cursor], first: int, second: int, key: Any) -> Diagnostic:
     earlier, later = fields[first], fields[second]
-    related = (Related(_key_of(earlier).span, "The earlier one"),)
+    later_key = ast.Field(later).key
+    related = (Related(ast.Field(earlier).key.span, "The earlier one"),)
     fixes: tuple[Fix, ...] = ()
-    if POSITIONAL_FIELD in (earlier.kind, later.kind):
+    if k.POSITIONAL_FIELD in (earlier.kind, later.kind):
         message = f"Both `[{key}]` and the list's item {key} have this key; one value is lost"
     else:
-        message = f"The key `{abbreviate(_key_of(later).text)}` is given twice; one value is lost"
+        message = f"The key `{abbreviate(later_key.text)}` is given twice; one value is lost"
         # Comments after the field stay, and so does a field that may have an effect.
         following = fields[first + 1]
         is_bare = "--" not in source_of(following.element)[: following.element.lead]
         span = Span(earlier.start, following.start if is_bare else earlier.end)
-        if not any(part.kind == CALL for part in earlier.walk()):
+        if not any(part.kind == k.CALL for part in earlier.walk()):
             fixes = (Fix.replace(span, "", "Remove the earlier field"),)
-    return Diagnostic(_key_of(later).span, message, DUPLICATE_KEY, Severity.WARNING, fixes, related)
-
-
-def _key_of(field: Cursor) -> Cursor:
-    return field.child(field.kind == KEYED_FIELD)
+    return Diagnostic(later_key.span, message, DUPLICATE_KEY, Severity.WARNING, fixes, related)

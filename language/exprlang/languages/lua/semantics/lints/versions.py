@@ -1,4 +1,4 @@
-"""Built-ins that the file's version of Lua lacks, and the ways in which code tests for them."""
+"""Built-ins that the file's version lacks, or that are misspelt, and how code tests for them."""
 
 import re
 from collections.abc import Callable
@@ -8,21 +8,13 @@ from typing import Final
 
 from exprlang.languages.lua.runtime.library import builtins, in_any_version
 from exprlang.languages.lua.semantics.lints.codes import MISSING_BUILTIN
-from exprlang.languages.lua.semantics.lints.precedence import symbol_of
-from exprlang.languages.lua.syntax.kinds import LOCAL, METHOD, RETURN
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.version import LUA52, LUA53, LUA54, Version
+from exprlang.semantics.suggestions import did_you_mean
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity
-from exprlang.syntax.kinds import (
-    ARGUMENTS,
-    BINARY,
-    CALL,
-    ENTRY,
-    INDEX,
-    MEMBER,
-    PARENTHESIZED,
-    UNARY,
-)
+from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity, warning
+from exprlang.syntax.text import Span
 
 _OLD_MATHS = {f"math.{name}" for name in ("atan2", "cosh", "frexp", "ldexp", "log10", "pow")}
 _OLD_MATHS |= {"math.sinh", "math.tanh"}
@@ -54,6 +46,7 @@ _REPHRASED: Final = {
     "table.foreach": "a `for` loop",
     "table.foreachi": "a `for` loop",
 }
+_SHORTEST_TYPO: Final = 3
 _OFTEN_THE_HOSTS: Final = frozenset({"warn"})
 _ABOUT_VERSIONS = re.compile(r"version|jit|compat|lua_?v|(?:lua|is)\w*5|5_?[1-4]$", re.IGNORECASE)
 _TESTING_OPERATORS = frozenset({"and", "or", "not", "==", "~="})
@@ -72,25 +65,28 @@ def lacked_by(version: Version) -> frozenset[str]:
 
 @lru_cache(maxsize=4096)
 def tells_versions_apart(name: str) -> bool:
-    """Whether a condition that mentions this variable, field or built-in may test the version."""
+    """Whether a condition that uses this variable, field or built-in may test the version."""
     return bool(_ABOUT_VERSIONS.search(name)) or any(name in lacked_by(v) for v in Version)
 
 
 def use_of(node: Cursor, name: str) -> Use:
-    while node.parent and node.parent.kind == PARENTHESIZED:
+    while node.parent and node.parent.kind == k.PARENTHESIZED:
         node = node.parent
     parent = node.parent
     if parent is None or parent.parent is None:
         return Use.TESTS
-    if parent.kind in (CALL, MEMBER, METHOD, INDEX) and not node.index:
+    if ast.Suffixed.prefix.owner(node):
         return Use.NEEDS
-    if parent.kind in (UNARY, BINARY):
-        return Use.TESTS if symbol_of(parent.element) in _TESTING_OPERATORS else Use.NEEDS
-    if parent.parent.kind == LOCAL:
+    if parent.kind in (k.UNARY, k.BINARY):
+        return Use.TESTS if ast.operator_of(parent.element) in _TESTING_OPERATORS else Use.NEEDS
+    if parent.parent.kind == k.LOCAL:
         return Use.ALIASES
     is_number = type(in_any_version()[name].value) is int
-    is_tested = parent.kind == ARGUMENTS and parent.parent.child(0).text in ("type", "assert")
-    is_passed = parent.kind == ARGUMENTS or parent.parent.kind in (RETURN, ENTRY)
+    is_tested = parent.kind == k.ARGUMENTS and ast.callee_of(parent.parent.element) in (
+        "type",
+        "assert",
+    )
+    is_passed = parent.kind == k.ARGUMENTS or parent.parent.kind in (k.RETURN, k.ENTRY)
     return Use.NEEDS if is_number and is_passed and not is_tested else Use.TESTS
 
 
@@ -113,3 +109,30 @@ def missing_builtin(
     fixes = (Fix.replace(node.span, renamed),) if renamed and is_fixable else ()
     severity = Severity.HINT if is_kept else Severity.WARNING
     return Diagnostic(node.span, message, MISSING_BUILTIN, severity, fixes)
+
+
+def meant_by(name: str, version: Version) -> str | None:
+    """The full name of the built-in that a full name is a typo for."""
+    library, dot, member = name.partition(".")
+    return _typos(version).get(library + dot + member.lower())
+
+
+def misspelt_builtin(key: Span, name: str, meant: str, version: Version) -> Diagnostic:
+    member = meant.rpartition(".")[2]
+    message = f"{version.title} has no `{name}`{did_you_mean(member)}"
+    return warning(key, message, MISSING_BUILTIN, Fix.replace(key, member))
+
+
+@cache
+def _typos(version: Version) -> dict[str, str]:
+    """Hosts add to the library, so a name that is merely close, like `math.sign`, is no typo."""
+    typos = {}
+    for name in builtins(version):
+        library, dot, member = name.partition(".")
+        for at, letter in enumerate(member):
+            before, after = member[:at], member[at + 1 :]
+            swapped = before + after[:1] + letter + after[1:]
+            for typo in (before + after, before + 2 * letter + after, swapped):
+                if len(typo) >= _SHORTEST_TYPO:
+                    typos[library + dot + typo] = name
+    return typos | {name: name for name in builtins(version) if "." in name}

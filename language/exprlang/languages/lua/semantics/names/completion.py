@@ -1,24 +1,15 @@
-"""What completion offers in place of an identifier."""
+"""What may be written in place of an identifier."""
 
 from collections.abc import Iterator
 
-from exprlang.languages.lua.semantics.names.keywords import fitting
+from exprlang.languages.lua.semantics.names.keywords import expected_at
 from exprlang.languages.lua.semantics.names.referents import Referent
 from exprlang.languages.lua.semantics.names.symbols import Names, as_called_with_colon
-from exprlang.languages.lua.syntax import scopes
-from exprlang.languages.lua.syntax.kinds import (
-    BINDING,
-    FUNCTION_STATEMENT,
-    GOTO,
-    LABEL,
-    LOCAL,
-    METHOD,
-    NAMED_FIELD,
-)
+from exprlang.languages.lua.syntax import ast, scopes
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.version import LUA54, Version
 from exprlang.semantics.symbols import Candidates, Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import MEMBER
 
 _TAKE_NO_STRING = ("string.char", "string.dump")
 
@@ -28,25 +19,29 @@ def candidates(token: Cursor, names: Names, version: Version) -> Candidates:
     holder = token.parent or root
     # Recovery may have made up a dot, or a keyword, that the user has not typed.
     before = root.token_at(token.offset - 1).kind if token.offset else None
-    if holder.kind == BINDING and token.index:
+    if holder.kind == k.BINDING and not ast.Binding.identifier.owner(token):
         return Candidates(keywords=("const", "close") if version >= LUA54 else ())
-    if holder.kind == BINDING and holder.parent and holder.parent.kind == LOCAL:
+    if holder.kind == k.BINDING and holder.parent and holder.parent.kind == k.LOCAL:
         return Candidates(keywords=("function",) if before == "local" else ())
-    if holder.kind in (BINDING, LABEL, NAMED_FIELD) or _names_a_function(holder):
+    if holder.kind in (k.BINDING, k.LABEL, k.NAMED_FIELD) or _names_a_function(holder):
         return Candidates()
-    if holder.kind == GOTO:
+    if holder.kind == k.GOTO:
         labels = (label for block in names.labels(holder) for label in block.values())
         return Candidates([names.referents.symbol(label) for label in labels])
     if before == "." or before == ":":
-        if holder.kind == MEMBER:
-            return _fields(holder.child(0), token, names)
-        return _methods(holder.child(0), names) if holder.kind == METHOD else Candidates()
-    keywords, takes_names = fitting(token, root, version)
+        if holder.kind == k.MEMBER:
+            return _fields(ast.Member(holder).receiver, token, names)
+        return (
+            _methods(ast.Member(holder).receiver, names)
+            if holder.kind == k.METHOD
+            else Candidates()
+        )
+    keywords, takes_names = expected_at(token, root, version)
     return Candidates(_variables(token, names) if takes_names else (), keywords)
 
 
 def _names_a_function(holder: Cursor) -> bool:
-    return bool(holder.parent and holder.parent.kind == FUNCTION_STATEMENT)
+    return bool(holder.parent and holder.parent.kind == k.FUNCTION_STATEMENT)
 
 
 def _variables(token: Cursor, names: Names) -> Iterator[Symbol]:

@@ -3,71 +3,56 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exprlang.languages.lua.syntax.kinds import (
-    BINDING,
-    BLOCK,
-    DO,
-    EXPRESSION_KINDS,
-    FUNCTIONS,
-    GENERIC_FOR,
-    IF,
-    NUMERIC_FOR,
-    PARAMETERS,
-    REPEAT,
-    RETURN,
-    TABLE,
-    WHILE,
-)
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.parser.expressions import LITERALS
 from exprlang.languages.lua.syntax.version import LUA52, Version
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import ARGUMENTS, IDENTIFIER, INDEX, PARENTHESIZED
 from exprlang.syntax.tree import MID_LINE, Token
 
 _VALUES = ("nil", "true", "false", "not", "function")
 _OPERATORS = ("and", "or")
 _STATEMENTS = ("local", "function", "if", "for", "while", "repeat", "do", "return")
-_VALUE_ENDS = LITERALS | {IDENTIFIER, ")", "]", "}", "...", "end"}
+_VALUE_ENDS = LITERALS | {k.IDENTIFIER, ")", "]", "}", "...", "end"}
 _BEFORE_STATEMENT = frozenset({"then", "else", "do", "repeat", "break", ";", "::"})
-_BRACKETED = frozenset({ARGUMENTS, PARENTHESIZED, INDEX, TABLE})
-_LOOPS = frozenset({WHILE, REPEAT, NUMERIC_FOR, GENERIC_FOR})
-_ENCLOSING = _BRACKETED | _LOOPS | FUNCTIONS | {IF, DO}
+_BRACKETED = frozenset({k.ARGUMENTS, k.PARENTHESIZED, k.INDEX, k.TABLE})
+_ENCLOSING = _BRACKETED | k.LOOPS | k.FUNCTIONS | {k.IF, k.DO}
 
 
-class Fitting(NamedTuple):
+class Expected(NamedTuple):
     keywords: tuple[str, ...]
     takes_names: bool = True
 
 
-def fitting(token: Cursor, root: Cursor, version: Version) -> Fitting:
+def expected_at(token: Cursor, root: Cursor, version: Version) -> Expected:
     """What may stand in place of an identifier."""
     previous = root.token_at(token.offset - 1) if token.offset else None
     opened = list(_open_around(previous, token)) if previous else []
     statements = _statements(opened, root, version)
     if previous is None:
-        return Fitting(statements)
+        return Expected(statements)
     part = opened[0] if opened else None
     construct = part.parent.kind if part and part.parent else None
     is_mid_line = _indent(token) == MID_LINE
     if previous.kind == "return":
-        return Fitting((*_VALUES, *_closers(opened)))
+        return Expected((*_VALUES, *_closers(opened)))
     if previous.kind not in _VALUE_ENDS:
         starts_statement = previous.kind in _BEFORE_STATEMENT and construct not in _BRACKETED
-        return Fitting(statements if starts_statement else _VALUES)
-    if part and not part.is_token and part.kind not in (BLOCK, PARAMETERS):
-        if part.kind == BINDING:
-            return Fitting(("in",), takes_names=False)
+        return Expected(statements if starts_statement else _VALUES)
+    if part and not part.is_token and part.kind not in (k.BLOCK, k.PARAMETERS):
+        if part.kind == k.BINDING:
+            return Expected(("in",), takes_names=False)
         if construct not in _BRACKETED:
-            return Fitting(("then" if construct == IF else "do", *_OPERATORS), takes_names=False)
+            return Expected(("then" if construct == k.IF else "do", *_OPERATORS), takes_names=False)
     if construct in _BRACKETED:
-        return Fitting(_OPERATORS, takes_names=not is_mid_line)
+        return Expected(_OPERATORS, takes_names=not is_mid_line)
     statement = next((node for node in previous.ancestors() if node.element.height), previous)
-    ends_value = previous.parent and previous.parent.kind in EXPRESSION_KINDS | {ARGUMENTS}
+    ends_value = previous.parent and previous.parent.kind in k.EXPRESSION_KINDS | {k.ARGUMENTS}
     goes_on = is_mid_line or _indent(token) > _indent(statement.token_at(statement.start)) >= 0
     operators = _OPERATORS if ends_value and goes_on else ()
-    if statement.kind == RETURN and is_mid_line:
-        return Fitting((*operators, *_closers(opened)), takes_names=False)
-    return Fitting((*operators, *statements))
+    if statement.kind == k.RETURN and is_mid_line:
+        return Expected((*operators, *_closers(opened)), takes_names=False)
+    return Expected((*operators, *statements))
 
 
 def _indent(token: Cursor) -> int:
@@ -79,21 +64,20 @@ def _open_around(previous: Cursor, token: Cursor) -> Iterator[Cursor]:
     for part in previous.ancestors():
         construct = part.parent
         if construct and construct.kind in _ENCLOSING:
-            closer = construct.element.children[2 if construct.kind == REPEAT else -1]
-            if construct.kind == REPEAT:
-                is_open = part.index < 2
+            if construct.kind == k.REPEAT:
+                is_open = part.kind in ("repeat", k.BLOCK)
             else:
-                is_open = construct.end > token.start or not closer.width
-            if is_open and not (construct.kind == INDEX and not part.index):
+                is_open = construct.end > token.start or not ast.last_child(construct.element).width
+            if is_open and not ast.Index.receiver.owner(part):
                 yield part
 
 
 def _statements(opened: list[Cursor], root: Cursor, version: Version) -> tuple[str, ...]:
     keywords = [*_closers(opened), *_STATEMENTS, *["goto"] * (version >= LUA52)]
     kinds = (part.parent.kind for part in opened if part.parent)
-    if next((kind for kind in kinds if kind in _LOOPS or kind in FUNCTIONS), None) in _LOOPS:
+    if next((kind for kind in kinds if kind in k.LOOPS or kind in k.FUNCTIONS), None) in k.LOOPS:
         keywords.append("break")
-    if not opened and root.element.children[0].kind != BLOCK:  # an entry may be an expression
+    if not opened and not ast.Root(root).is_program:  # an entry may be an expression
         keywords += _VALUES
     return tuple(dict.fromkeys(keywords))
 
@@ -102,7 +86,7 @@ def _closers(opened: list[Cursor]) -> tuple[str, ...]:
     construct = opened[0].parent if opened else None
     if construct is None or construct.kind in _BRACKETED:
         return ()
-    if construct.kind != IF:
-        return ("until",) if construct.kind == REPEAT else ("end",)
-    passed = construct.element.children[: opened[0].index + 1]
+    if construct.kind != k.IF:
+        return ("until",) if construct.kind == k.REPEAT else ("end",)
+    passed = (*ast.earlier_siblings(opened[0]), opened[0].element)
     return ("end",) if any(each.kind == "else" for each in passed) else ("end", "else", "elseif")

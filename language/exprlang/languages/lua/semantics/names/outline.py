@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from exprlang.languages.lua.semantics.names.signatures import as_method, signature_of
-from exprlang.languages.lua.semantics.names.stores import targets_of
-from exprlang.languages.lua.syntax.kinds import ASSIGNMENT, BINDING, FUNCTIONS, KEYED_FIELD, METHOD
+from exprlang.languages.lua.semantics.names.stores import assigned_by
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.scopes import resolve
 from exprlang.semantics.symbols import Definition
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import INDEX, LITERAL, NAME
 from exprlang.syntax.text import Span, abbreviate
 
 
@@ -19,21 +19,21 @@ def outline(root: Cursor) -> list[Definition]:
 def _definitions(top: Cursor, *, is_in_function: bool) -> Iterator[Definition]:
     """Those below a node that no other one below it holds."""
     assigned: set[str] = set()
-    is_in_function = is_in_function or top.kind in FUNCTIONS
+    is_in_function = is_in_function or top.kind in k.FUNCTIONS
     pending = top.nodes[::-1]
     while pending:
         node = pending.pop()
-        targets = list(targets_of(node))
-        if not targets and node.kind in FUNCTIONS:
+        targets = list(assigned_by(node))
+        if not targets and node.kind in k.FUNCTIONS:
             yield from _definitions(node, is_in_function=True)
         elif not targets:
             pending += reversed(node.nodes)
         for target, value in targets:
             children = tuple(_definitions(value, is_in_function=is_in_function)) if value else ()
             found = _definition(node, target, value, is_alone=len(targets) == 1)
-            is_repeat = node.kind == ASSIGNMENT and found.name in assigned
+            is_repeat = node.kind == k.ASSIGNMENT and found.name in assigned
             if found.signature or not (is_in_function or is_repeat or _is_incidental(node, target)):
-                assigned.add(found.name if node.kind == ASSIGNMENT else "")
+                assigned.add(found.name if node.kind == k.ASSIGNMENT else "")
                 yield found._replace(children=children)
             else:
                 yield from children
@@ -42,10 +42,10 @@ def _definitions(top: Cursor, *, is_in_function: bool) -> Iterator[Definition]:
 def _definition(
     holder: Cursor, target: Cursor, value: Cursor | None, *, is_alone: bool
 ) -> Definition:
-    name = target.child(0) if target.kind == BINDING else target
-    label = abbreviate(f"[{name.text}]" if holder.kind == KEYED_FIELD else name.text, 80)
+    name = ast.Binding(target).identifier if target.kind == k.BINDING else target
+    label = abbreviate(f"[{name.text}]" if holder.kind == k.KEYED_FIELD else name.text, 80)
     signature = signature_of(label, value.element if value else None, holder.element)
-    if signature and target.kind == METHOD:
+    if signature and target.kind == k.METHOD:
         signature = as_method(signature)
     span = holder.span if is_alone else Span(target.start, (value or target).end)
     return Definition(label, name.span, span, signature)
@@ -53,6 +53,6 @@ def _definition(
 
 def _is_incidental(holder: Cursor, target: Cursor) -> bool:
     """Whether it is a local that is given another value, or a key that is computed."""
-    if holder.kind == KEYED_FIELD:
-        return target.kind != LITERAL
-    return target.kind == INDEX or (target.kind == NAME and bool(resolve(target.text, target)))
+    if holder.kind == k.KEYED_FIELD:
+        return target.kind != k.LITERAL
+    return target.kind == k.INDEX or (target.kind == k.NAME and bool(resolve(target.text, target)))

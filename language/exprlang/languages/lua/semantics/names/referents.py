@@ -5,32 +5,28 @@ computed from it.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Final, TypeAlias
+from typing import Final
 
 from exprlang.languages.lua.semantics.names import stores
 from exprlang.languages.lua.semantics.names.stores import LONGEST_PATH, Path, Store
-from exprlang.languages.lua.syntax import scopes
-from exprlang.languages.lua.syntax.free_names import name_of, plain_string, text_of
-from exprlang.languages.lua.syntax.kinds import BLOCK, METHOD, PARAMETERS, TABLE
-from exprlang.runtime.host import Host, Json, JsonPath
-from exprlang.runtime.signature import Signature
+from exprlang.languages.lua.syntax import ast, scopes
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.runtime.host import JsonPath, Sample, holds
+from exprlang.semantics.environment import Environment
 from exprlang.semantics.symbols import Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import BINARY, CALL, INDEX, LITERAL, MEMBER, NAME, PARENTHESIZED
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element
 
-_Sample: TypeAlias = "Json | Mapping[str, Json]"
-_ACCESSES: Final = frozenset({MEMBER, METHOD, INDEX})
 _CONSTRUCTORS: Final = frozenset({"new", "create"})
 _ENVIRONMENTS: Final = frozenset({("_G",), ("_ENV",)})
 _MOST_ALIASES = 5
 
 
 class Referent:
-    """One variable or field. All its mentions share this object."""
+    """One variable or field. All its occurrences share this object."""
 
     def __init__(
         self, path: Path, kind: SymbolKind, stores: Sequence[Store], declaration: Span | None = None
@@ -45,7 +41,7 @@ class Referent:
         self.binding: Cursor | None = None  # for a local
         self.is_global = False  # it is a global, or a field of one
         self.host_path: JsonPath | None = None
-        self.sample: _Sample = None  # at `host_path`
+        self.sample: Sample = None  # at `host_path`
         self.owner: Referent | None = None  # for `self`, the table of its method
         self.children: dict[str | int, Referent] = {}
 
@@ -60,14 +56,13 @@ class Referent:
 
 
 class Referents:
-    def __init__(self, root: Cursor, host: Host, builtins: Mapping[str, Signature]) -> None:
+    def __init__(self, root: Cursor, environment: Environment) -> None:
         self._root = root
-        self._host = host
-        self._builtins = builtins
+        self._environment = environment
         self._locals: dict[int, Referent] = {}
         self._origins: dict[Referent, Referent | None] = {}
         self._following: list[Referent] = []
-        self._resolver = scopes.Resolver()
+        self._resolver = scopes.CachingResolver()
 
     @cached_property
     def globals(self) -> Referent:
@@ -76,7 +71,7 @@ class Referents:
         plain = [s._replace(path=s.path[1:]) if s.path[:1] in _ENVIRONMENTS else s for s in found]
         table = Referent((), SymbolKind.BUILTIN, [store for store in plain if store.path])
         table.is_global = True
-        table.host_path, table.sample = (), self._host.variables
+        table.host_path, table.sample = (), self._environment.host.variables
         return table
 
     def named(self, name: str, place: Cursor) -> Referent:
@@ -91,18 +86,18 @@ class Referents:
     def of(self, expression: Cursor, depth: int = 0) -> Referent | None:
         """For a name followed by any number of constant keys."""
         kind = expression.kind
-        if kind == NAME:
-            return self.named(name_of(expression.element), expression)
-        if depth > LONGEST_PATH or (kind != PARENTHESIZED and kind not in _ACCESSES):
+        if kind == k.NAME:
+            return self.named(ast.name_of(expression.element), expression)
+        if depth > LONGEST_PATH or (kind != k.PARENTHESIZED and kind not in k.ACCESSES):
             return None
-        if kind == PARENTHESIZED:
-            return self.of(expression.child(1), depth + 1)
+        if kind == k.PARENTHESIZED:
+            return self.of(ast.Parenthesized(expression).inner, depth + 1)
         key = _key_of(expression.element)
-        owner = self.of(expression.child(0), depth + 1) if key else None
+        owner = self.of(ast.Access(expression).receiver, depth + 1) if key else None
         return self.field(owner, key) if owner and key else None
 
     def field(self, owner: Referent, key: str | int) -> Referent:
-        holder = next((each for each in self.lineage(owner) if self._has(each, key)), owner)
+        holder = next((each for each in self.alias_chain(owner) if self._has(each, key)), owner)
         if holder.is_global and holder.path in _ENVIRONMENTS:
             holder = self.globals
         known = holder.children.get(key)
@@ -110,15 +105,14 @@ class Referents:
 
     def members(self, owner: Referent) -> Iterator[Symbol]:
         """Its known fields: the file's own, the host's, the library's. A name may come twice."""
-        for each in self.lineage(owner):
+        for each in self.alias_chain(owner):
             yield from (self.symbol(self.field(each, key)) for key in each.fields)
-            if isinstance(each.sample, Mapping):  # these may be too many to make referents for
-                path = each.host_path or ()
-                yield from (Symbol(k, SymbolKind.HOST, host_path=(*path, k)) for k in each.sample)
-            for key in self._declared_keys.get(each.path, ()) if each.is_global else ():
+            if each.host_path is not None:  # these may be too many to make entities for
+                yield from self._environment.members(each.host_path)
+            for key in self._environment.namespaces.get(each.path, ()) if each.is_global else ():
                 yield self.symbol(self.field(each, key))
 
-    def lineage(self, referent: Referent) -> Iterator[Referent]:
+    def alias_chain(self, referent: Referent) -> Iterator[Referent]:
         """Itself, then what it is another name for, or an instance of."""
         link: Referent | None = referent
         for _ in range(_MOST_ALIASES):
@@ -128,7 +122,7 @@ class Referents:
             link = self._origin(link)
 
     def symbol(self, referent: Referent) -> Symbol:
-        signatures = (each.signature for each in self.lineage(referent) if each.signature)
+        signatures = (each.signature for each in self.alias_chain(referent) if each.signature)
         functions = (each for each in signatures if each.parameters is not None)
         signature = referent.signature or next(functions, None)
         name, kind = referent.path[-1], referent.kind
@@ -137,15 +131,15 @@ class Referents:
     def _new_local(self, declaration: Cursor) -> Referent:
         holder = declaration.parent
         assert holder
-        if declaration.kind == PARAMETERS:
-            method = holder.child(1)
-            referent = Referent(("self",), SymbolKind.PARAMETER, (), method.child(1).span)
-            referent.owner = self.of(method.child(0))
+        if declaration.kind == k.PARAMETERS:
+            method = ast.Member(ast.FunctionStatement(holder).name)
+            referent = Referent(("self",), SymbolKind.PARAMETER, (), method.opener.span)
+            referent.owner = self.of(method.receiver)
             return referent
         if declaration.is_token:  # Lua 5.1's `arg`
             return Referent(("arg",), SymbolKind.PARAMETER, (), declaration.span)
-        kind = SymbolKind.PARAMETER if holder.kind == PARAMETERS else SymbolKind.LOCAL
-        name = declaration.child(0)
+        kind = SymbolKind.PARAMETER if holder.kind == k.PARAMETERS else SymbolKind.LOCAL
+        name = ast.Binding(declaration).identifier
         if name.text == "_ENV":  # its name is what gives it its effect
             kind = SymbolKind.BUILTIN
         referent = Referent((name.text,), kind, stores.to_local(declaration), name.span)
@@ -158,31 +152,20 @@ class Referents:
         field = Referent(path, kind, owner.fields.get(key, ()) if isinstance(key, str) else ())
         field.is_global = owner.is_global
         name = ".".join(path) if owner.is_global and not field.declaration else ""
-        if owner.host_path is not None and (found := _sampled(owner.sample, key)):
-            field.kind, field.host_path = SymbolKind.HOST, (*owner.host_path, found[0])
-            field.sample = found[1]
-        elif name in self._host.functions:
-            field.kind, field.signature = SymbolKind.HOST, self._host.functions[name].signature
-        elif name in self._builtins:
-            field.kind, field.signature = SymbolKind.BUILTIN, self._builtins[name]
-        elif name and path in self._declared_keys:
+        environment = self._environment
+        if owner.host_path is not None and holds(owner.sample, _as_json(key)):
+            field.kind, field.host_path = SymbolKind.HOST, (*owner.host_path, _as_json(key))
+            field.sample = environment.host.sample(field.host_path)
+        elif provided := environment.host_function(name) or environment.builtin(name):
+            field.kind, field.signature = provided.kind, provided.signature
+        elif name and path in environment.namespaces:
             field.kind = SymbolKind.HOST
         return field
 
     def _has(self, owner: Referent, key: str | int) -> bool:
-        if key in owner.fields or _sampled(owner.sample, key):
+        if key in owner.fields or holds(owner.sample, _as_json(key)):
             return True
-        return owner.is_global and key in self._declared_keys.get(owner.path, ())
-
-    @cached_property
-    def _declared_keys(self) -> dict[Path, dict[str, None]]:
-        """For each table that holds the host's functions or built-ins, their keys."""
-        keys: dict[Path, dict[str, None]] = {}
-        for name in (*self._host.functions, *self._builtins):
-            path = tuple(name.split("."))
-            for depth, key in enumerate(path):
-                keys.setdefault(path[:depth], {})[key] = None
-        return keys
+        return owner.is_global and key in self._environment.namespaces.get(owner.path, ())
 
     def _origin(self, referent: Referent) -> Referent | None:
         if referent.is_global and referent.path in _ENVIRONMENTS:
@@ -208,38 +191,32 @@ class Referents:
 
     @cached_property
     def _statements(self) -> list[Cursor]:
-        return (self._root.find(BLOCK) or self._root).nodes
+        return ast.Root(self._root).body.nodes
 
 
 def _key_of(access: Element) -> str | int | None:
-    key = access.children[2]
-    if access.kind != INDEX:
-        return text_of(key)
-    digits = name_of(key) if key.kind == LITERAL else ""
-    return int(digits) if digits.isdigit() and len(digits) < 10 else plain_string(key)
+    key = ast.Access.key.of(access)
+    digits = ast.name_of(key) if key.kind == k.LITERAL else ""
+    return int(digits) if digits.isdigit() and len(digits) < 10 else ast.key_of(access)
 
 
-def _sampled(sample: _Sample, key: str | int) -> tuple[str | int, Json] | None:
-    """The key as JSON has it, and its value."""
-    if isinstance(sample, list) and isinstance(key, int):
-        return (key - 1, sample[key - 1]) if 0 < key <= len(sample) else None
-    if isinstance(sample, Mapping) and isinstance(key, str) and key in sample:
-        return key, sample[key]
-    return None
+def _as_json(key: str | int) -> str | int:
+    return key - 1 if isinstance(key, int) else key
 
 
 def _source_in(value: Cursor) -> Cursor | None:
     """`T` in `T`, `T or …`, `T.new(…)` and `setmetatable(…, T)`."""
-    children = value.element.children
-    if value.kind == BINARY and children[1].kind == "or":
-        return _source_in(value.child(0))
-    if value.kind == CALL:
-        if children[0].kind in (MEMBER, METHOD) and _key_of(children[0]) in _CONSTRUCTORS:
-            return _source_in(value.child(0).child(0))
+    if ast.operator_of(value.element) == "or":
+        return _source_in(ast.Binary(value).left)
+    if call := ast.Call.cast(value):
+        if (member := ast.Member.cast(call.callee)) and member.name in _CONSTRUCTORS:
+            return _source_in(member.receiver)
         arguments = stores.metatable_arguments(value)
         return _source_in(arguments[1]) if len(arguments) == 2 else None
     return (
-        value if value.element.width and (value.kind == NAME or value.kind in _ACCESSES) else None
+        value
+        if value.element.width and (value.kind == k.NAME or value.kind in k.ACCESSES)
+        else None
     )
 
 
@@ -247,5 +224,5 @@ def _in_constructor(store: Store) -> Iterator[Store]:
     if store.value:
         value = Cursor(store.value, store.start + store.distance)
         table = next(iter(stores.metatable_arguments(value)), value)
-        for field in table.nodes if table.kind == TABLE else ():
+        for field in table.nodes if table.kind == k.TABLE else ():
             yield from stores.made_by(field, store.path)

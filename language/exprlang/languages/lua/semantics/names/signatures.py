@@ -4,11 +4,11 @@ import re
 from dataclasses import replace
 from itertools import takewhile
 
-from exprlang.languages.lua.syntax.free_names import is_method, name_of
-from exprlang.languages.lua.syntax.kinds import BINDING, FUNCTIONS
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.runtime.signature import Signature
 from exprlang.syntax.lines import LINE_END
-from exprlang.syntax.tree import Element, Token
+from exprlang.syntax.tree import Element, tokens_of
 
 _LONGEST_COMMENT = 2_000
 _LONG_COMMENT = re.compile(r"--\[(=*)\[((?:(?!\]\1\]).)*)\]\1\][ \t]*(?:\r\n?|\n)?[ \t]*\Z", re.S)
@@ -16,15 +16,14 @@ _LONG_COMMENT = re.compile(r"--\[(=*)\[((?:(?!\]\1\]).)*)\]\1\][ \t]*(?:\r\n?|\n
 
 def signature_of(name: str, value: Element | None, holder: Element) -> Signature | None:
     """None unless the value is a function. The comment above its holder is its summary."""
-    if value is None or value.kind not in FUNCTIONS:
+    if value is None or value.kind not in k.FUNCTIONS:
         return None
-    parameters = ["self"] if is_method(value) else []
-    for child in value.children[-3].children:
-        if child.width and child.kind in (BINDING, "..."):
-            parameters.append(name_of(child) if child.kind == BINDING else "...")
-    while not isinstance(holder, Token):
-        holder = holder.children[0]
-    return Signature(name, tuple(parameters), _last_comment(holder.trivia[-_LONGEST_COMMENT:]))
+    parameters = ["self"] if ast.is_method(value) else []
+    for child in ast.Function.parameter_list.of(value).children:
+        if child.width and child.kind in (k.BINDING, "..."):
+            parameters.append(ast.name_of(child) if child.kind == k.BINDING else "...")
+    trivia = next(tokens_of(holder)).trivia
+    return Signature(name, tuple(parameters), _last_comment(trivia[-_LONGEST_COMMENT:]))
 
 
 def as_method(signature: Signature) -> Signature:

@@ -3,50 +3,21 @@
 import re
 from abc import abstractmethod
 
-from exprlang.languages.lua.syntax import legality
-from exprlang.languages.lua.syntax.kinds import (
-    BINDING,
-    DECLARES_ARG,
-    EXPRESSIONS,
-    FUNCTION,
-    HAS_BREAK,
-    HAS_GOTO,
-    HAS_LOCALS,
-    HAS_VARARG,
-    KEYED_FIELD,
-    METHOD,
-    NAMED_FIELD,
-    PARAMETERS,
-    POSITIONAL_FIELD,
-    TABLE,
-    VARARG,
-)
+from exprlang.languages.lua.syntax import ast, legality
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.version import LUA51, Version
 from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix
 from exprlang.syntax.grammar import Grammar
-from exprlang.syntax.kinds import (
-    ARGUMENTS,
-    CALL,
-    ERROR,
-    IDENTIFIER,
-    INDEX,
-    LITERAL,
-    MEMBER,
-    NAME,
-    NUMBER,
-    PARENTHESIZED,
-    STRING,
-)
 from exprlang.syntax.parser import Parser
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node, Token
 
-LITERALS = frozenset({NUMBER, STRING, "nil", "true", "false"})
-EXPRESSION_STARTS = LITERALS | {IDENTIFIER, "(", "{", "...", "function", "not", "-", "#", "~"}
+LITERALS = frozenset({k.NUMBER, k.STRING, "nil", "true", "false"})
+EXPRESSION_STARTS = LITERALS | {k.IDENTIFIER, "(", "{", "...", "function", "not", "-", "#", "~"}
 _FIELD_STARTS = EXPRESSION_STARTS | {"["}
-_ARGUMENT_STARTS = frozenset({"(", "{", STRING})
+_ARGUMENT_STARTS = frozenset({"(", "{", k.STRING})
 _SUFFIX_STARTS = _ARGUMENT_STARTS | {".", "[", ":"}
 _METHOD_CALL = re.compile(r"\w+\(")
 
@@ -63,10 +34,10 @@ class ExpressionParser(Parser):
     def operand(self) -> Node:
         """operand: literal | '...' | table | 'function' body | suffixed"""
         kind = self.token.kind
-        if kind == IDENTIFIER or kind == "(":
+        if kind == k.IDENTIFIER or kind == "(":
             return self.suffixed()
         if kind in LITERALS:
-            literal = Node(LITERAL, (self.bump(),))
+            literal = Node(k.LITERAL, (self.bump(),))
             is_receiver = self.token.kind == ":" and not self._at_chain_end()
             return self._bare_receiver(literal) if is_receiver else literal
         if kind == "{":
@@ -74,10 +45,10 @@ class ExpressionParser(Parser):
         if kind == "function":
             start = self.offset
             keyword, end = self.open()
-            return self.function_body(FUNCTION, start, (keyword,), keyword, end)
+            return self.function_body(k.FUNCTION, start, (keyword,), keyword, end)
         if kind == "...":
-            vararg = Node(VARARG, (self.bump(),))
-            vararg.flags |= HAS_VARARG
+            vararg = Node(k.VARARG, (self.bump(),))
+            vararg.flags |= k.HAS_VARARG
             return vararg
         return self.missing_expression()
 
@@ -86,15 +57,15 @@ class ExpressionParser(Parser):
         children: list[Element] = [first or self.expression()]
         while self.token.kind == "," and not self.at_new_entry():
             children += (self.bump(), self.expression())
-        return Node(EXPRESSIONS, tuple(children))
+        return Node(k.EXPRESSIONS, tuple(children))
 
     def suffixed(self) -> Node:
         """suffixed: (Name | '(' expression ')') {suffix}"""
-        if self.token.kind == IDENTIFIER:
-            node = Node(NAME, (self.bump(),))
+        if self.token.kind == k.IDENTIFIER:
+            node = Node(k.NAME, (self.bump(),))
         else:
             opener, end = self.open()
-            node = Node(PARENTHESIZED, (opener, self.condition(), self.close(opener, end)))
+            node = Node(k.PARENTHESIZED, (opener, self.condition(), self.close(opener, end)))
         return self._suffixes(node) if self.token.kind in _SUFFIX_STARTS else node
 
     def condition(self) -> Node:
@@ -103,18 +74,18 @@ class ExpressionParser(Parser):
         while self.token.kind == "=":
             fix = Fix.replace(self.span, "==")
             self.error(Diagnostic(self.span, "`=` assigns; to compare, use `==`", fixes=(fix,)))
-            node = Node.broken(ERROR, (node, self.bump(), self.expression()))
+            node = Node.broken(k.ERROR, (node, self.bump(), self.expression()))
         return node
 
     def name(self) -> Token:
         token = self.token
-        if token.kind != IDENTIFIER and token.text.isalpha() and token.indent == MID_LINE:
+        if token.kind != k.IDENTIFIER and token.text.isalpha() and token.indent == MID_LINE:
             # In `t.end = 1` the keyword is meant as a name. In `if t. then` it is not.
             touches_dot = not token.lead and self.previous.kind in (".", ":")
             if touches_dot or self.peek().kind in ("=", ",", ")"):
                 self.error(Diagnostic(self.span, f"`{token.text}` is a keyword, not a name"))
-                return Token(IDENTIFIER, self.bump().text, token.trivia, BROKEN, token.fault)
-        return self.expect(IDENTIFIER)
+                return Token(k.IDENTIFIER, self.bump().text, token.trivia, BROKEN, token.fault)
+        return self.expect(k.IDENTIFIER)
 
     def function_body(
         self, kind: str, start: int, head: tuple[Element, ...], keyword: Token, keyword_end: int
@@ -123,44 +94,46 @@ class ExpressionParser(Parser):
         node = Node(
             kind, (*head, self._parameters(), self.block(), self.close(keyword, keyword_end))
         )
-        node.flags |= HAS_LOCALS
-        if node.flags & (HAS_BREAK | HAS_GOTO | HAS_VARARG):
-            for diagnostic in legality.check_function(Cursor(node, start), self.version):
+        node.flags |= k.HAS_LOCALS
+        if node.flags & (k.HAS_BREAK | k.HAS_GOTO | k.HAS_VARARG):
+            for diagnostic in legality.check_function(
+                ast.Function(Cursor(node, start)), self.version
+            ):
                 self.violation(diagnostic)
-            node.flags &= ~(HAS_BREAK | HAS_GOTO | HAS_VARARG)
+            node.flags &= ~(k.HAS_BREAK | k.HAS_GOTO | k.HAS_VARARG)
         return node
 
     def _parameters(self) -> Node:
         """parameters: '(' [{Name ','} (Name | '...')] ')'"""
         if self.token.kind != "(":
-            return Node(PARAMETERS, (self.expect("("), Token.missing(")")))
+            return Node(k.PARAMETERS, (self.expect("("), Token.missing(")")))
         opener, end = self.open()
         children: list[Element] = [opener]
         while self.token.kind != ")" or children[-1].kind == ",":
             if self.token.kind == "...":
                 children.append(self.bump())
                 break
-            children.append(Node(BINDING, (self.name(),)))
-            is_run_on = self.token.kind == IDENTIFIER and self.token.indent == MID_LINE
+            children.append(Node(k.BINDING, (self.name(),)))
+            is_run_on = self.token.kind == k.IDENTIFIER and self.token.indent == MID_LINE
             if self.token.kind != "," and not is_run_on:
                 break
             children.append(self.expect(","))
-        node = Node(PARAMETERS, (*children, self.close(opener, end)))
-        node.flags |= DECLARES_ARG * (self.version == LUA51 and children[-1].kind == "...")
+        node = Node(k.PARAMETERS, (*children, self.close(opener, end)))
+        node.flags |= k.DECLARES_ARG * (self.version == LUA51 and children[-1].kind == "...")
         return node
 
     def _suffixes(self, node: Node) -> Node:
         """suffix: '.' Name | '[' expression ']' | [':' Name] arguments"""
         while (kind := self.token.kind) in _SUFFIX_STARTS and not self._at_chain_end():
             if kind == ".":
-                node = Node(MEMBER, (node, self.bump(), self._key()))
+                node = Node(k.MEMBER, (node, self.bump(), self._key()))
             elif kind == "[":
                 opener, end = self.open()
-                node = Node(INDEX, (node, opener, self.expression(), self.close(opener, end)))
+                node = Node(k.INDEX, (node, opener, self.expression(), self.close(opener, end)))
             else:
                 if kind == ":":
-                    node = Node(METHOD, (node, self.bump(), self._key()))
-                node = Node(CALL, (node, self._arguments()))
+                    node = Node(k.METHOD, (node, self.bump(), self._key()))
+                node = Node(k.CALL, (node, self._arguments()))
         return node
 
     def _at_chain_end(self) -> bool:
@@ -170,11 +143,11 @@ class ExpressionParser(Parser):
         if self.token.kind not in (".", ":"):
             return True
         # Reuse allows for this look past the next token: it spares three tokens before an edit.
-        return self.peek().kind != IDENTIFIER or self.peek().indent != MID_LINE
+        return self.peek().kind != k.IDENTIFIER or self.peek().indent != MID_LINE
 
     def _key(self) -> Token:
         """A half-typed `t.` must not take the next entry's first word."""
-        return self.missing(IDENTIFIER) if self.at_new_entry() else self.name()
+        return self.missing(k.IDENTIFIER) if self.at_new_entry() else self.name()
 
     def _bare_receiver(self, literal: Node) -> Node:
         """`"x":upper()`, which Lua does not allow."""
@@ -187,14 +160,14 @@ class ExpressionParser(Parser):
     def _arguments(self) -> Node:
         """arguments: '(' [expressions] ')' | table | String"""
         kind = None if self.at_new_entry() else self.token.kind
-        if kind == STRING:
-            return Node(ARGUMENTS, (Node(LITERAL, (self.bump(),)),))
+        if kind == k.STRING:
+            return Node(k.ARGUMENTS, (Node(k.LITERAL, (self.bump(),)),))
         if kind == "{":
-            return Node(ARGUMENTS, (self._table(),))
+            return Node(k.ARGUMENTS, (self._table(),))
         if kind != "(":
             message = "A method call needs its arguments, `()`; to read a field, use `.`"
             self.error(Diagnostic(self.previous_span, message))
-            return Node.broken(ARGUMENTS)
+            return Node.broken(k.ARGUMENTS)
         # Lua 5.1 looks past a field's first name for an `=`, and so misses a line break there.
         starts_line = self.token.indent != MID_LINE and self.offset != self._field_head_end
         if starts_line and self.version == LUA51:
@@ -211,7 +184,7 @@ class ExpressionParser(Parser):
             if self.has_left_arguments(first) or not has_more:
                 break
             children.append(self.expect(","))
-        return Node(ARGUMENTS, (*children, self.close(opener, end)))
+        return Node(k.ARGUMENTS, (*children, self.close(opener, end)))
 
     def _argument(self) -> Node:
         if self.token.kind != ")":
@@ -219,7 +192,7 @@ class ExpressionParser(Parser):
         comma = self.previous_span
         fix = Fix.replace(comma, "", "Remove this `,`")
         self.error(Diagnostic(comma, "Arguments cannot end with a `,`", fixes=(fix,)))
-        return Node.broken(ERROR)
+        return Node.broken(k.ERROR)
 
     def _runs_on(self, first: Token, starts: frozenset[str]) -> bool:
         return self.token.kind in starts and self.lacks_comma(first)
@@ -227,29 +200,29 @@ class ExpressionParser(Parser):
     def _table(self) -> Node:
         """table: '{' {field} '}'"""
         opener, end = self.open()
-        fields = self.items(TABLE, self._field, _lacks_separator)
-        return Node(TABLE, (opener, *fields, self.close(opener, end)))
+        fields = self.items(k.TABLE, self._field, _lacks_separator)
+        return Node(k.TABLE, (opener, *fields, self.close(opener, end)))
 
     def _field(self) -> Node | None:
         """field: ['[' expression ']' '=' | Name '='] expression [',' | ';']"""
         first = self.token
         children: tuple[Element, ...]
-        if first.kind == IDENTIFIER and self.peek().kind == "=":
-            kind, children = NAMED_FIELD, (self.bump(), self.bump(), self.item_expression())
+        if first.kind == k.IDENTIFIER and self.peek().kind == "=":
+            kind, children = k.NAMED_FIELD, (self.bump(), self.bump(), self.item_expression())
         elif first.kind == "[":
             opener, end = self.open()
             key = (opener, self.item_expression(), self.close(opener, end))
-            kind, children = KEYED_FIELD, (*key, self.expect("="), self.item_expression())
+            kind, children = k.KEYED_FIELD, (*key, self.expect("="), self.item_expression())
         elif first.kind in LITERALS and self._is_foreign_key():
-            kind, children = POSITIONAL_FIELD, (self._foreign_field(),)
+            kind, children = k.POSITIONAL_FIELD, (self._foreign_field(),)
         elif first.kind in EXPRESSION_STARTS:
             self._field_head_end = self.offset + first.width
-            kind, children = POSITIONAL_FIELD, (self.item_expression(),)
+            kind, children = k.POSITIONAL_FIELD, (self.item_expression(),)
         elif first.kind == ",":
             self.error(messages.unexpected(first, self.span.start))
-            kind, children = POSITIONAL_FIELD, (Node.broken(ERROR),)
+            kind, children = k.POSITIONAL_FIELD, (Node.broken(k.ERROR),)
         elif first.text.isalpha() and self.peek().kind == "=":
-            kind, children = POSITIONAL_FIELD, (self._foreign_field(),)
+            kind, children = k.POSITIONAL_FIELD, (self._foreign_field(),)
         else:
             return None
         if self.token.kind in (",", ";"):
@@ -270,11 +243,11 @@ class ExpressionParser(Parser):
         start = self.span.start
         key, separator = self.bump(), self.bump()
         span = Span(start, self.offset)
-        proper = f"[{key.text}] =" if key.kind in (STRING, NUMBER) else f'["{key.text}"] ='
+        proper = f"[{key.text}] =" if key.kind in (k.STRING, k.NUMBER) else f'["{key.text}"] ='
         fix = Fix.replace(span, proper)
         self.error(Diagnostic(span, "A key that is not a name is written `[key] =`", fixes=(fix,)))
-        return Node.broken(ERROR, (key, separator, self.expression()))
+        return Node.broken(k.ERROR, (key, separator, self.expression()))
 
 
 def _lacks_separator(field: Element) -> bool:
-    return field.children[-1].kind not in (",", ";")
+    return ast.last_child(field).kind not in (",", ";")

@@ -3,56 +3,19 @@
 from collections.abc import Callable, Iterable
 from typing import ClassVar
 
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax import legality
-from exprlang.languages.lua.syntax.kinds import (
-    ASSIGNMENT,
-    BINDING,
-    BLOCK,
-    BREAK,
-    CALL_STATEMENT,
-    COMPOUND_ASSIGNMENT,
-    DO,
-    EMPTY,
-    EXPRESSIONS,
-    FUNCTION_STATEMENT,
-    GENERIC_FOR,
-    GOTO,
-    HAS_ATTRIBUTE,
-    HAS_BREAK,
-    HAS_GOTO,
-    HAS_LOCALS,
-    IF,
-    LABEL,
-    LOCAL,
-    LOCAL_FUNCTION,
-    METHOD,
-    NUMERIC_FOR,
-    REPEAT,
-    RETURN,
-    WHILE,
-)
 from exprlang.languages.lua.syntax.parser.expressions import EXPRESSION_STARTS, ExpressionParser
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA54
 from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix
-from exprlang.syntax.kinds import (
-    BINARY,
-    CALL,
-    END_OF_FILE,
-    ERROR,
-    IDENTIFIER,
-    INDEX,
-    MEMBER,
-    NAME,
-    ROOT,
-)
 from exprlang.syntax.lines import line_end
 from exprlang.syntax.text import BYTE_ORDER_MARK, Span, TextEdit, abbreviate
 from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node, Token
 
-BLOCK_ENDS = frozenset({"end", "else", "elseif", "until", END_OF_FILE})
-_PLACES = (NAME, MEMBER, INDEX)
+BLOCK_ENDS = frozenset({"end", "else", "elseif", "until", k.END_OF_FILE})
+_PLACES = (k.NAME, k.MEMBER, k.INDEX)
 _FOREIGN_STATEMENTS = {
     "continue": "Lua has no `continue`; use `goto`, or an `if` around the rest of the loop",
     **dict.fromkeys(("var", "let", "const"), "Lua declares a variable with `local`"),
@@ -67,7 +30,7 @@ class ProgramParser(ExpressionParser):
         self.enclosed = 1
         self._check_byte_order_mark()
         block = self.block(self._top_level_statement)
-        root = Node(ROOT, (block, self.bump()))
+        root = Node(k.ROOT, (block, self.bump()))
         self.refuse(root, legality.check_chunk(Cursor(block), self.version))
         return self.with_constants_checked(root)
 
@@ -78,7 +41,7 @@ class ProgramParser(ExpressionParser):
             self.violation(Diagnostic(Span(0, 1), message, fixes=(fix,)))
 
     def with_constants_checked(self, root: Node) -> Node:
-        if root.flags & HAS_ATTRIBUTE:
+        if root.flags & k.HAS_ATTRIBUTE:
             self.refuse(root, legality.check_constants(Cursor(root)))
         return root
 
@@ -90,10 +53,10 @@ class ProgramParser(ExpressionParser):
     def block(self, statement: Callable[[], Node | None] | None = None) -> Node:
         """block: {statement}"""
         self._check_empty_statement()
-        return Node(BLOCK, tuple(self.items(BLOCK, statement or self.statement)))
+        return Node(k.BLOCK, tuple(self.items(k.BLOCK, statement or self.statement)))
 
     def _top_level_statement(self) -> Node | None:
-        if self.token.kind == END_OF_FILE:
+        if self.token.kind == k.END_OF_FILE:
             return None
         return self.statement() or self.skip(until=self.RULES)
 
@@ -101,7 +64,7 @@ class ProgramParser(ExpressionParser):
         kind = self.token.kind
         if rule := self.RULES.get(kind):
             return rule(self)
-        if kind == IDENTIFIER or kind == "(":
+        if kind == k.IDENTIFIER or kind == "(":
             if self.at_foreign_goto():
                 return self._goto()
             start = self.offset
@@ -114,17 +77,17 @@ class ProgramParser(ExpressionParser):
 
     def at_foreign_goto(self) -> bool:
         """In Lua 5.1 `goto` is a name, and `goto done` gets a message of its own."""
-        return self.token.text == "goto" and self.peek().kind == IDENTIFIER
+        return self.token.text == "goto" and self.peek().kind == k.IDENTIFIER
 
     def call_or_assignment(self, first: Node, start: int) -> Node:
         """statement: call | place {',' place} '=' expressions"""
         kind = self.token.kind
-        if kind == COMPOUND_ASSIGNMENT:
+        if kind == k.COMPOUND_ASSIGNMENT:
             return self._compound_assignment(first, start)
         if kind == "=" or kind == ",":
             return self.assignment(self.expressions(first), start)
-        if first.kind == CALL and kind not in self.grammar.operators.infix:
-            return Node(CALL_STATEMENT, (first,))
+        if first.kind == k.CALL and kind not in self.grammar.operators.infix:
+            return Node(k.CALL_STATEMENT, (first,))
         return self._stray_expression(first, start)
 
     def assignment(self, targets: Node, start: int) -> Node:
@@ -134,30 +97,30 @@ class ProgramParser(ExpressionParser):
                 self.error(Diagnostic(target.span, message))
                 targets.flags |= BROKEN
         if self.token.kind != "=":
-            return Node(ERROR, (targets, self.expect("=")))
-        return Node(ASSIGNMENT, (targets, self.bump(), self.expressions()))
+            return Node(k.ERROR, (targets, self.expect("=")))
+        return Node(k.ASSIGNMENT, (targets, self.bump(), self.expressions()))
 
     def _compound_assignment(self, target: Node, start: int) -> Node:
         place = self.text[start + target.lead : self.offset]
         span, token = self.span, self.bump()
         symbol, space = token.text.rstrip("="), "" if token.lead else " "
         if symbol == "++":
-            value, edits = Node.broken(ERROR), [TextEdit(span, f"{space}= {place} + 1")]
+            value, edits = Node.broken(k.ERROR), [TextEdit(span, f"{space}= {place} + 1")]
         else:
             value = self.expression()
             edits = [TextEdit(span, f"{space}= {place} {symbol}")]
-            if value.kind == BINARY:
+            if value.kind == k.BINARY:
                 edits += Fix.parenthesize(Cursor(value, span.end).span).edits
         rest = "+ 1" if symbol == "++" else f"{symbol} …"
         proper = f"{abbreviate(place)} = {abbreviate(place)} {rest}"
         # The fix evaluates the target twice.
-        calls = any(part.kind == CALL for part in Cursor(target).walk())
+        calls = any(part.kind == k.CALL for part in Cursor(target).walk())
         fixes = () if calls else (Fix(f"Write `{proper}`", tuple(edits)),)
         self.violation(
             Diagnostic(span, f"Lua has no `{token.text}`; write `{proper}`", fixes=fixes)
         )
-        children = (Node(EXPRESSIONS, (target,)), token, Node(EXPRESSIONS, (value,)))
-        return Node.broken(ASSIGNMENT, children)
+        children = (Node(k.EXPRESSIONS, (target,)), token, Node(k.EXPRESSIONS, (value,)))
+        return Node.broken(k.ASSIGNMENT, children)
 
     def _stray_expression(self, node: Node, start: int) -> Node:
         """An expression where a statement should be. It is kept, for hover and completion."""
@@ -172,8 +135,8 @@ class ProgramParser(ExpressionParser):
             self.error(Diagnostic(self.span, message))
         elif token.kind in EXPRESSION_STARTS and token.indent == MID_LINE and node.kind in _PLACES:
             self.expect("=")
-            if token.kind != IDENTIFIER:
-                return Node.broken(ERROR, (node, self.expression()))
+            if token.kind != k.IDENTIFIER:
+                return Node.broken(k.ERROR, (node, self.expression()))
         else:
             message = (
                 f"`{abbreviate(span.of(self.text))}` is not a statement: call it or assign to it"
@@ -181,7 +144,7 @@ class ProgramParser(ExpressionParser):
             self.error(Diagnostic(span, message))
         while operator := self.grammar.operators.infix.get(self.token.kind):
             node = self.infix(node, operator)
-        return Node.broken(ERROR, (node,))
+        return Node.broken(k.ERROR, (node,))
 
     def _foreign_comment(self) -> Node:
         span, end = self.span, line_end(self.text, self.span.end)
@@ -191,10 +154,10 @@ class ProgramParser(ExpressionParser):
         while self.token.text and self.span.start < end:
             token = self.bump()  # it is prose, so its faults are none
             skipped.append(Token(token.kind, token.text, token.trivia))
-        return Node.broken(ERROR, tuple(skipped))
+        return Node.broken(k.ERROR, tuple(skipped))
 
     def _empty(self) -> Node:
-        node = Node(EMPTY, (self.bump(),))
+        node = Node(k.EMPTY, (self.bump(),))
         self._check_empty_statement()
         return node
 
@@ -210,8 +173,8 @@ class ProgramParser(ExpressionParser):
         local = self.bump()
         if self.token.kind == "function":
             keyword, end = self.open()
-            head = (local, keyword, Node(BINDING, (self.name(),)))
-            return self.function_body(LOCAL_FUNCTION, start, head, keyword, end)
+            head = (local, keyword, Node(k.BINDING, (self.name(),)))
+            return self.function_body(k.LOCAL_FUNCTION, start, head, keyword, end)
         children: list[Element] = [local, self._binding()]
         while self.token.kind == "," and not self.at_new_entry():
             children += (self.bump(), self._binding())
@@ -219,22 +182,22 @@ class ProgramParser(ExpressionParser):
             children += (self.bump(), self.expressions())
         elif self.token.indent == MID_LINE and self.token.kind in _VALUE_STARTS:
             children += (self.expect("="), self.expressions())
-        return _declaring(Node(LOCAL, tuple(children)))
+        return _declaring(Node(k.LOCAL, tuple(children)))
 
     def _binding(self) -> Node:
         """binding: Name ['<' Name '>']"""
         name = self.name()
         if self.token.kind != "<":
-            return Node(BINDING, (name,))
+            return Node(k.BINDING, (name,))
         start = self.span.start
         opener, attribute = self.bump(), self.name()
-        node = Node(BINDING, (name, opener, attribute, self.expect(">")))
+        node = Node(k.BINDING, (name, opener, attribute, self.expect(">")))
         span = Span(start, self.offset)
         if self.version < LUA54:
             message = self.version.lacks(f"`<{abbreviate(attribute.text)}>`", LUA54)
             self.refuse(node, [Diagnostic(span, message)])
         elif attribute.text in ("const", "close"):
-            node.flags |= HAS_ATTRIBUTE
+            node.flags |= k.HAS_ATTRIBUTE
         elif not node.flags & BROKEN:
             self.refuse(node, [Diagnostic(span, "The attributes are `<const>` and `<close>`")])
         return node
@@ -243,12 +206,12 @@ class ProgramParser(ExpressionParser):
         """statement: 'function' Name {'.' Name} [':' Name] body"""
         start = self.offset
         keyword, end = self.open()
-        name = Node(NAME, (self.name(),))
+        name = Node(k.NAME, (self.name(),))
         while self.token.kind == ".":
-            name = Node(MEMBER, (name, self.bump(), self.name()))
+            name = Node(k.MEMBER, (name, self.bump(), self.name()))
         if self.token.kind == ":":
-            name = Node(METHOD, (name, self.bump(), self.name()))
-        return self.function_body(FUNCTION_STATEMENT, start, (keyword, name), keyword, end)
+            name = Node(k.METHOD, (name, self.bump(), self.name()))
+        return self.function_body(k.FUNCTION_STATEMENT, start, (keyword, name), keyword, end)
 
     def _if(self) -> Node:
         """statement: 'if' branch {'elseif' branch} ['else' block] 'end'"""
@@ -258,7 +221,7 @@ class ProgramParser(ExpressionParser):
             children += (self.bump(), self.condition(), self._lead_in("then"), self.block())
         if self.token.kind == "else":
             children += (self.bump(), self.block())
-        return Node(IF, (*children, self.close(keyword, end)))
+        return Node(k.IF, (*children, self.close(keyword, end)))
 
     def _lead_in(self, kind: str) -> Token:
         """The `then` or `do` before a block. People mix the two up."""
@@ -274,32 +237,32 @@ class ProgramParser(ExpressionParser):
     def _do(self) -> Node:
         """statement: 'do' block 'end'"""
         keyword, end = self.open()
-        return Node(DO, (keyword, self.block(), self.close(keyword, end)))
+        return Node(k.DO, (keyword, self.block(), self.close(keyword, end)))
 
     def _while(self) -> Node:
         """statement: 'while' expression 'do' block 'end'"""
         keyword, end = self.open()
         head = (keyword, self.condition(), self._lead_in("do"))
-        return _loop(WHILE, (*head, self.block(), self.close(keyword, end)))
+        return _loop(k.WHILE, (*head, self.block(), self.close(keyword, end)))
 
     def _repeat(self) -> Node:
         """statement: 'repeat' block 'until' expression"""
         keyword, end = self.open()
         block, until = self.block(), self.close(keyword, end)
-        condition = self.condition() if until.width else Node.broken(ERROR)
-        return _loop(REPEAT, (keyword, block, until, condition))
+        condition = self.condition() if until.width else Node.broken(k.ERROR)
+        return _loop(k.REPEAT, (keyword, block, until, condition))
 
     def _for(self) -> Node:
         """statement: 'for' (Name '=' | Name {',' Name} 'in') expressions 'do' block 'end'"""
         keyword, end = self.open()
-        head: list[Element] = [keyword, Node(BINDING, (self.name(),))]
+        head: list[Element] = [keyword, Node(k.BINDING, (self.name(),))]
         if self.token.kind == "=":
-            kind = NUMERIC_FOR
+            kind = k.NUMERIC_FOR
             head += (self.bump(), self._bounds())
         else:
-            kind = GENERIC_FOR
+            kind = k.GENERIC_FOR
             while self.token.kind == ",":
-                head += (self.bump(), Node(BINDING, (self.name(),)))
+                head += (self.bump(), Node(k.BINDING, (self.name(),)))
             head += (self.expect("in"), self.expressions())
         children = (*head, self._lead_in("do"), self.block(), self.close(keyword, end))
         return _declaring(_loop(kind, children))
@@ -309,7 +272,7 @@ class ProgramParser(ExpressionParser):
         children: list[Element] = [self.expression(), self.expect(","), self.expression()]
         if self.token.kind == ",":
             children += (self.bump(), self.expression())
-        return Node(EXPRESSIONS, tuple(children))
+        return Node(k.EXPRESSIONS, tuple(children))
 
     def _return(self) -> Node:
         """statement: 'return' [expressions] [';']"""
@@ -317,16 +280,16 @@ class ProgramParser(ExpressionParser):
         children: list[Element] = [self.bump()]
         if self.token.kind in EXPRESSION_STARTS and not self.at_new_entry():
             children.append(self.expressions())
-        return self._last_in_block(RETURN, children, span)
+        return self._last_in_block(k.RETURN, children, span)
 
     def _break(self) -> Node:
         span = self.span
         children: list[Element] = [self.bump()]
         if self.version == LUA51:
-            node = self._last_in_block(BREAK, children, span)
+            node = self._last_in_block(k.BREAK, children, span)
         else:
-            node = Node(BREAK, tuple(children))
-        node.flags |= HAS_BREAK
+            node = Node(k.BREAK, tuple(children))
+        node.flags |= k.HAS_BREAK
         return node
 
     def _last_in_block(self, kind: str, children: list[Element], keyword: Span) -> Node:
@@ -335,32 +298,32 @@ class ProgramParser(ExpressionParser):
         token = self.token
         if token.kind in BLOCK_ENDS or self.at_new_entry():
             return Node(kind, tuple(children))
-        if token.indent != MID_LINE and (token.kind in self.RULES or token.kind == IDENTIFIER):
+        if token.indent != MID_LINE and (token.kind in self.RULES or token.kind == k.IDENTIFIER):
             word = keyword.of(self.text)
             message = f"`{word}` must be the last statement of its block; or write `do {word} end`"
             edits = (TextEdit.insert(keyword.start, "do "), TextEdit.insert(self.offset, " end"))
             self.error(Diagnostic(keyword, message, fixes=(Fix("Put it in `do … end`", edits),)))
-        elif token.kind in EXPRESSION_STARTS and children[-1].kind == EXPRESSIONS:
+        elif token.kind in EXPRESSION_STARTS and children[-1].kind == k.EXPRESSIONS:
             self.error(messages.missing_after(",", self.previous, self.offset))
-            children.append(Node.broken(ERROR, (self.expressions(),)))
+            children.append(Node.broken(k.ERROR, (self.expressions(),)))
         else:
             self.error(messages.unexpected(token, self.span.start))
         return Node.broken(kind, tuple(children))
 
     def _goto(self) -> Node:
         """statement: 'goto' Name"""
-        return self._jump(self.span, Node(GOTO, (self.bump(), self.name())))
+        return self._jump(self.span, Node(k.GOTO, (self.bump(), self.name())))
 
     def _label(self) -> Node:
         """statement: '::' Name '::'"""
-        return self._jump(self.span, Node(LABEL, (self.bump(), self.name(), self.expect("::"))))
+        return self._jump(self.span, Node(k.LABEL, (self.bump(), self.name(), self.expect("::"))))
 
     def _jump(self, first: Span, node: Node) -> Node:
         if self.version < LUA52:
-            message = self.version.lacks("`goto`" if node.kind == GOTO else "A label", LUA52)
+            message = self.version.lacks("`goto`" if node.kind == k.GOTO else "A label", LUA52)
             self.refuse(node, [Diagnostic(Span(first.start, self.offset), message)])
         elif not node.flags & BROKEN:
-            node.flags |= HAS_GOTO
+            node.flags |= k.HAS_GOTO
         return node
 
     RULES: ClassVar[dict[str, Callable[["ProgramParser"], Node]]] = {
@@ -380,15 +343,15 @@ class ProgramParser(ExpressionParser):
 
 
 # What shows that `local x` lacks its `=`: it starts an expression, and cannot start a statement.
-_VALUE_STARTS = EXPRESSION_STARTS - {IDENTIFIER, "(", "function"}
+_VALUE_STARTS = EXPRESSION_STARTS - {k.IDENTIFIER, "(", "function"}
 
 
 def _declaring(node: Node) -> Node:
-    node.flags |= HAS_LOCALS
+    node.flags |= k.HAS_LOCALS
     return node
 
 
 def _loop(kind: str, children: tuple[Element, ...]) -> Node:
     node = Node(kind, children)
-    node.flags &= ~HAS_BREAK
+    node.flags &= ~k.HAS_BREAK
     return node

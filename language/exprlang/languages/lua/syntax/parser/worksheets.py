@@ -1,21 +1,12 @@
 """The grammar of `.luaexpr` worksheets: entries, each of statements or a list of expressions."""
 
-from exprlang.languages.lua.syntax import legality, limits
-from exprlang.languages.lua.syntax.kinds import (
-    ASSIGNMENT,
-    COMPOUND_ASSIGNMENT,
-    EMPTY,
-    EXPRESSIONS,
-    LOCAL,
-    REPEAT,
-    RETURN,
-)
+from exprlang.languages.lua.syntax import ast, legality, limits
+from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.parser.expressions import EXPRESSION_STARTS
 from exprlang.languages.lua.syntax.parser.statements import ProgramParser
 from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
-from exprlang.syntax.kinds import CALL, END_OF_FILE, ENTRY, ERROR, IDENTIFIER, ROOT
 from exprlang.syntax.tree import BROKEN, MID_LINE, Element, Node
 
 
@@ -25,24 +16,27 @@ class WorksheetParser(ProgramParser):
     def root(self) -> Node:
         """worksheet: {entry}"""
         return self.with_constants_checked(
-            Node(ROOT, (*self.items(ROOT, self._entry), self.bump()))
+            Node(k.ROOT, (*self.items(k.ROOT, self._entry), self.bump()))
         )
 
     def _entry(self) -> Node | None:
         """entry: (statement | expressions) ..., up to the next unindented line"""
-        if self.token.kind == END_OF_FILE:
+        if self.token.kind == k.END_OF_FILE:
             return None
         self._entry_start = start = self.offset
         parts = [self._part()]
-        while self.token.kind != END_OF_FILE and not self.at_new_entry():
+        while self.token.kind != k.END_OF_FILE and not self.at_new_entry():
             before, gap, at = parts[-1], self._describe_gap(), self.span
             starts_line = self.enclosed and self.token.indent != MID_LINE
             parts.append(self._part())
             # Statements may run on, as Lua's do. Other expressions must stand apart.
-            is_apart = before.children[-1].kind in (";", "end") or parts[-1].kind in (EMPTY, ERROR)
+            is_apart = ast.last_child(before).kind in (";", "end") or parts[-1].kind in (
+                k.EMPTY,
+                k.ERROR,
+            )
             if not (is_apart or starts_line) and (_is_bare(before) or _is_bare(parts[-1])):
                 self.error(Diagnostic(at, f"Missing an operator, `,` or `;` between {gap}"))
-        entry = Node(ENTRY, tuple(parts))
+        entry = Node(k.ENTRY, tuple(parts))
         self.refuse(entry, legality.check_chunk(Cursor(entry, start), self.version))
         if not entry.flags & BROKEN:
             self.refuse(entry, limits.check_entry(Cursor(entry, start), self.version))
@@ -57,14 +51,14 @@ class WorksheetParser(ProgramParser):
     def _at_function(self) -> bool:
         """Whether a new entry starts here, with a function statement."""
         is_keyword = self.token.kind == "function" and self.at_new_entry()
-        return is_keyword and self.peek().kind == IDENTIFIER
+        return is_keyword and self.peek().kind == k.IDENTIFIER
 
     def _part(self) -> Node:
         if not self._at_expression():
             return self.statement() or self.skip()
         start = self.offset
         first = self.expression()
-        if self.token.kind == COMPOUND_ASSIGNMENT:
+        if self.token.kind == k.COMPOUND_ASSIGNMENT:
             return self.call_or_assignment(first, start)
         values = self.expressions(first)
         is_assignment = self.token.kind == "=" and not self.at_new_entry()
@@ -88,11 +82,11 @@ class FragmentParser(WorksheetParser):
 
 
 def ends_in_expression(entry: Element) -> bool:
-    last = entry.children[-1]
-    if last.kind in (ASSIGNMENT, LOCAL, RETURN):
-        last = last.children[-1]
-    return last.kind in (EXPRESSIONS, REPEAT)
+    last = ast.Entry.last.of(entry)
+    if last.kind in (k.ASSIGNMENT, k.LOCAL, k.RETURN):
+        return bool(ast.values_of(last))
+    return last.kind in (k.EXPRESSIONS, k.REPEAT)
 
 
 def _is_bare(part: Node) -> bool:
-    return part.kind == EXPRESSIONS and [child.kind for child in part.children] != [CALL]
+    return part.kind == k.EXPRESSIONS and not ast.lone_call(part)
