@@ -75,12 +75,12 @@ class Text(NamedTuple):
 
 
 class Editor:
-    def __init__(self, root, capabilities, **params):
+    def __init__(self, root, capabilities, environment=None, **params):
         self.root = root
         self.heard = []  # the server's notifications and requests, as (method, params)
         self._numbers = count()
         self._runner = asyncio.Runner()
-        self.client = self.run(ClientServerConfig(COMMAND, self._make_client).start())
+        self.client = self.run(ClientServerConfig(COMMAND, self._make_client, environment).start())
         params = {
             "processId": None,
             "rootUri": root.as_uri(),
