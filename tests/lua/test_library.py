@@ -7,7 +7,7 @@ import pytest
 from exprlang.languages.lua.runtime.evaluator.loading import load
 from exprlang.languages.lua.runtime.library import Purity, builtins
 from exprlang.languages.lua.runtime.library.chunks import WORDING
-from exprlang.languages.lua.runtime.library.sorting import TIES
+from exprlang.languages.lua.runtime.library.tables import TIES
 from exprlang.languages.lua.runtime.values import ADDRESS, BORDER, BUILD, NAN_SIGN, ORDER, REUSE
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
 from exprlang.runtime.budget import Allowance
@@ -53,15 +53,19 @@ def test_declares_what_real_lua_has(version):
 def test_a_call_without_a_required_argument_fails(version):
     samples = {"t": "{}", "list": "{}", "source": "{}", "f": "type", "format": "''"}
     for name, builtin in builtins(version).items():
-        if builtin.signature.required and builtin.purity is not Purity.OUTSIDE:
+        if builtin.signature.required and builtin.purity is not Purity.EXTERNAL:
             given = [samples.get(parameter, "1") for parameter in builtin.signature.required[:-1]]
             assert real(f"{name}({', '.join(given)})", version).startswith(b"false"), name
 
 
+def _versions(builtin):
+    return builtin.since, builtin.until
+
+
 def test_versions_are_those_of_the_name():
-    assert builtins(LUA54)["string.rep"][1:3] == (LUA51, LUA54)
+    assert _versions(builtins(LUA54)["string.rep"]) == (LUA51, LUA54)
     assert builtins(LUA51)["string.rep"].signature.label == "string.rep(s, n)"
-    assert builtins(LUA52)["bit32.band"][1:3] == (LUA52, LUA52)
+    assert _versions(builtins(LUA52)["bit32.band"]) == (LUA52, LUA52)
 
 
 @every_version

@@ -39,7 +39,7 @@ def _functions(version):
         builtin.signature
         for name, builtin in builtins(version).items()
         if builtin.signature.parameters is not None
-        and builtin.purity is not Purity.OUTSIDE
+        and builtin.purity is not Purity.EXTERNAL
         and name not in _LEFT_OUT
     ]
 

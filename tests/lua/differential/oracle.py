@@ -8,11 +8,9 @@ from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple
 
-from exprlang.languages.lua.runtime.evaluator.loading import load
-from exprlang.languages.lua.runtime.library import install
-from exprlang.languages.lua.runtime.library.arguments import OVERFLOW
-from exprlang.languages.lua.runtime.vm.machine import Machine
-from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.runtime.evaluator import loading
+from exprlang.languages.lua.runtime.library.check import OVERFLOW
+from exprlang.languages.lua.runtime.values import Table
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.runtime.budget import Allowance, Budget
 from exprlang.runtime.host import Host
@@ -102,15 +100,13 @@ def compile_error(source, version):
 
 
 def new_machine(version, allowance=_ALLOWANCE):
-    vm = Machine(version, Sandbox(Host(), Budget(allowance)))
-    install(vm)
-    return vm
+    return loading.new_machine(version, Sandbox(Host(), Budget(allowance)))
 
 
 def ours(source, version):
     vm = new_machine(version)
     try:
-        chunk = load(vm, to_bytes(source), "input", vm.globals)
+        chunk = loading.load(vm, to_bytes(source), "input", vm.globals)
         if isinstance(chunk, str):
             return Result(REJECTED)
         text = b", ".join(_show(value, 0, vm) for value in vm.protected_call(chunk, []))

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from exprlang.languages.language import Language
 from exprlang.languages.lua.runtime import display
-from exprlang.languages.lua.runtime.coercions import coercions
-from exprlang.languages.lua.runtime.interpreter.entries import LuaInterpreter
+from exprlang.languages.lua.runtime.display import coercions
+from exprlang.languages.lua.runtime.interpreter import LuaInterpreter
 from exprlang.languages.lua.runtime.library import builtins
-from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.runtime.values import Table
 from exprlang.languages.lua.semantics.lints.codes import CODES, FORETELLING_CODES
 from exprlang.languages.lua.syntax import ast, lexer
 from exprlang.languages.lua.syntax import kinds as k

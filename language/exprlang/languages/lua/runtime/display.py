@@ -1,18 +1,21 @@
-"""How Lua's values are shown."""
+"""How Lua's values are shown, and the conversions that an operator makes of them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from exprlang.languages.lua.runtime.values import NAN_SIGN, Native, is_number
-from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.runtime.values import NAN_SIGN, Table, is_number, type_name
+from exprlang.languages.lua.runtime.vm.arithmetic import BITWISE
+from exprlang.languages.lua.runtime.vm.machine import Native
+from exprlang.languages.lua.syntax import numbers
 from exprlang.languages.lua.syntax.lexer import is_name
-from exprlang.languages.lua.syntax.numbers import MIN_INTEGER, UNSIGNED_MASK, format_number
+from exprlang.languages.lua.syntax.numbers import exact_integer, format_number, parse_number
 from exprlang.languages.lua.syntax.strings import quote
-from exprlang.languages.lua.syntax.version import Version
+from exprlang.languages.lua.syntax.version import LUA53, Version
 from exprlang.runtime.value import CUT, Container, Item, Value, bytes_data, count, number_data
 
 _LONGEST_KEY = 200
+_ARITHMETIC = frozenset({"+", "-", "*", "/", "//", "%", "^"})
 
 
 def describe(value: Any, characters: int, version: Version) -> Value | Container:
@@ -47,8 +50,8 @@ def describe_string(string: bytes, characters: int) -> Value:
 def _describe_number(number: int | float, version: Version) -> Value:
     text = format_number(number, version)
     if type(number) is int:
-        literal = "math.mininteger" if number == MIN_INTEGER else text
-        return Value("integer", text, number, literal, (f"0x{number & UNSIGNED_MASK:X}",))
+        literal = "math.mininteger" if number == numbers.MIN_INTEGER else text
+        return Value("integer", text, number, literal, (f"0x{number & numbers.UNSIGNED_MASK:X}",))
     kind = "float" if version.has_integers else "number"
     if math.isnan(number):
         return Value(kind, text, number_data(number), "0 / 0", (NAN_SIGN.text,))
@@ -90,3 +93,36 @@ def _items(table: Table, version: Version) -> Iterator[Item]:
 def _key_text(key: Any, version: Version) -> str:
     shown = describe_scalar(key, _LONGEST_KEY, version)
     return (shown.literal if shown.details and type(key) is float else None) or shown.text
+
+
+def coercions(symbol: str, operands: Sequence[Any], version: Version) -> Iterator[str]:
+    def shown(value: Any) -> str:
+        return describe_scalar(value, 20, version).text
+
+    is_numeric = symbol in _ARITHMETIC or symbol in BITWISE
+    if any(type(operand) is Table for operand in operands):
+        if is_numeric or symbol in ("..", "<", "<=", ">", ">="):
+            yield "by a metamethod"
+    elif symbol == "..":
+        for number in filter(is_number, operands):
+            yield f'{shown(number)} becomes the string "{format_number(number, version)}"'
+    elif symbol in ("==", "~=") and len(kinds := {*map(type_name, operands)} - {"nil"}) > 1:
+        yield f"a {' and a '.join(sorted(kinds))} are never equal"
+    elif symbol in ("and", "or", "not") and operands[0] in (0, b"") and operands[0] is not False:
+        yield f"{shown(operands[0])} counts as true"
+    elif is_numeric:
+        for operand, number in zip(operands, _numbers(symbol, operands, version), strict=True):
+            if type(number) is not type(operand) and number is not None:
+                kind = describe_scalar(number, 20, version).type
+                yield f"{shown(operand)} becomes the {kind} {shown(number)}"
+
+
+def _numbers(symbol: str, operands: Sequence[Any], version: Version) -> list[Any]:
+    values: list[Any] = [parse_number(x, version) if type(x) is bytes else x for x in operands]
+    if not all(map(is_number, values)):
+        return list(operands)
+    if symbol in BITWISE:
+        return [exact_integer(number) if type(number) is float else number for number in values]
+    kinds = {*map(type, values), *map(type, operands)}
+    is_float = symbol in ("/", "^") or float in kinds or (bytes in kinds and version == LUA53)
+    return [float(number) for number in values] if is_float else values

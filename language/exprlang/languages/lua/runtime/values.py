@@ -4,16 +4,19 @@ nil is None, a boolean is `bool`, a string is `bytes`. A number is `float`, or f
 `int`. Since `bool` is an `int` to Python, test with `type(value) is int`, never `isinstance`.
 """
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Final, TypeAlias
+from collections.abc import Callable, Iterator
+from typing import Any, Final, TypeAlias
 
-from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER
+from exprlang.languages.lua.syntax.version import LUA54, Version
+from exprlang.runtime.budget import Budget
+from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.sandbox import Caveat
 from exprlang.syntax.tree import Element
 
-if TYPE_CHECKING:
-    from exprlang.languages.lua.runtime.vm.machine import Machine
-
+# To Python, True is the key 1.
+_BOOLEAN_KEYS = {True: object(), False: object()}
+_BOOLEANS = {key: boolean for boolean, key in _BOOLEAN_KEYS.items()}
 Values: TypeAlias = list[Any]
 Cell: TypeAlias = list[Any]  # of one value: a variable that closures share
 
@@ -26,20 +29,220 @@ REUSE: Final = Caveat("Lua does not promise whether two like functions are the s
 NAN_SIGN: Final = Caveat("Lua does not promise the sign of a NaN")
 
 
-class Native:
-    """A function written in Python. It owns the list of arguments that it is given."""
+class UnknownKeys:
+    """The keys of a table whose values cannot be known. They are absent from the table itself."""
 
-    __slots__ = ("holds", "name", "run")
+    def __init__(self) -> None:
+        self.keys: dict[Any, str] = {}  # with the reasons
+        self.others: str | None = None  # why any absent key may have a value; `{key}` names it
+        self.is_total = False  # even its metatable may have changed
 
-    def __init__(
-        self, name: str, run: Callable[["Machine", Values], Values], holds: tuple[Any, ...] = ()
-    ) -> None:
-        self.name = name  # in full, `string.rep`
-        self.run = run
-        self.holds = holds  # the Lua values that `run` has closed over
+    def check(self, key: Any) -> None:
+        if reason := self.keys.get(key, self.others):
+            name = key.decode("utf-8", "replace") if type(key) is bytes else "…"
+            raise Unknown(reason.replace("{key}", name))
+
+    def check_all(self) -> None:
+        for key in (*self.keys, None):
+            self.check(key)
 
 
-class Closure:
+class _Traversal:
+    """What lets `next` go on from a key that has since been removed. A new key ends it."""
+
+    def __init__(self) -> None:
+        self.furthest = 0  # in the array
+        self._first: Any = None  # in the hash. Many traversals stop there, and need no more
+        self._keys: list[Any] = []
+        self._positions: dict[Any, int] = {}
+
+    def start(self, hash: dict[Any, Any], budget: Budget) -> Any:
+        if self._first is None:
+            self._first = next(iter(hash), None)
+        elif self._first not in hash:
+            self._first = self.after(self._first, hash, budget)
+        return self._first
+
+    def after(self, last: Any, hash: dict[Any, Any], budget: Budget) -> Any:
+        if not self._keys:
+            budget.step(len(hash) >> 2)
+            is_first_gone = self._first is not None and self._first not in hash
+            self._keys = [self._first, *hash] if is_first_gone else list(hash)
+            self._positions = dict(zip(self._keys, range(len(self._keys)), strict=True))
+        for index in range(self._positions[last] + 1, len(self._keys)):
+            if self._keys[index] in hash:
+                return self._keys[index]
+            budget.step()
+        return None
+
+
+class LazyContents(UnknownKeys):
+    """Contents that are put into the table, in place of this, when they are first needed."""
+
+    def __init__(self, fill: Callable[[], None]) -> None:
+        super().__init__()
+        self.fill = fill
+
+    def check(self, key: Any) -> None:
+        self.fill()
+
+
+class Table:
+    """The keys 1 to n are in `array`, where None is a hole. n + 1 is never in `hash`.
+
+    A float key with an integer's value is kept as that `int`, in every version.
+    """
+
+    __slots__ = (
+        "_traversal",
+        "array",
+        "array_size",
+        "hash",
+        "may_have_holes",
+        "metatable",
+        "unknown_keys",
+    )
+
+    def __init__(self, array: list[Any] | None = None, hash: dict[Any, Any] | None = None) -> None:
+        self.array = [] if array is None else array
+        self.hash = {} if hash is None else hash
+        self.metatable: Table | None = None
+        self.unknown_keys: UnknownKeys | None = None
+        self.may_have_holes = array is not None
+        self.array_size: int | None = None  # real Lua's, where a constructor makes it differ
+        self._traversal: _Traversal | None = None
+
+    @property
+    def may_have_metatable(self) -> bool:
+        return self.metatable is not None or bool(self.unknown_keys and self.unknown_keys.is_total)
+
+    def get(self, key: Any) -> Any:
+        if type(key) is not bytes:
+            key = _normalized(key) if type(key) is not int else key
+            if type(key) is int and 0 < key <= len(self.array):
+                return self.array[key - 1]
+        value = self.hash.get(key)
+        if value is None and self.unknown_keys is not None:
+            if type(self.unknown_keys) is LazyContents:
+                return self.filled().get(key)
+            self.unknown_keys.check(key)
+        return value
+
+    def set(self, key: Any, value: Any) -> None:
+        """The key must not be nil or NaN."""
+        if self.unknown_keys is not None and self.filled().unknown_keys is not None:
+            self._settle(key, value)
+        if type(key) is not bytes:
+            key = _normalized(key) if type(key) is not int else key
+            if type(key) is int and key > 0:
+                if key <= len(self.array) + 1:
+                    self._set_in_array(key, value)
+                    return
+                self.may_have_holes = True
+        if value is None:
+            self.hash.pop(key, None)
+        else:
+            if key not in self.hash:
+                self._traversal = None
+            self.hash[key] = value
+
+    def has_holes(self) -> bool:
+        """Whether it has more than one border."""
+        if not self.may_have_holes:
+            return False
+        array = self.array
+        border = array.index(None) if None in array else len(array)
+        has_holes = any(value is not None for value in array[border:]) or any(
+            type(key) is int and key > 0 for key in self.hash
+        )
+        # A nil at the end becomes a hole as soon as something is put after it.
+        self.may_have_holes = has_holes or border < len(array)
+        return has_holes
+
+    def items(self) -> Iterator[tuple[Any, Any]]:
+        if self.unknown_keys is not None:
+            self.unknown_keys.check_all()
+        yield from ((key, item) for key, item in enumerate(self.array, 1) if item is not None)
+        yield from ((_BOOLEANS.get(key, key), item) for key, item in self.hash.items())
+
+    def next(self, key: Any, budget: Budget) -> tuple[Any, Any] | None:
+        """The pair after `key`, or the first for None. Raises KeyError for a key it never had."""
+        if self.unknown_keys is not None:
+            self.unknown_keys.check_all()
+        key, array = _normalized(key), self.array
+        traversal = self._traversal = self._traversal or _Traversal()
+        if key is None or (type(key) is int and 0 < key <= max(len(array), traversal.furthest)):
+            for index in range(key or 0, len(array)):
+                if array[index] is not None:
+                    traversal.furthest = max(traversal.furthest, index + 1)
+                    return index + 1, array[index]
+                budget.step()
+            key = traversal.start(self.hash, budget)
+        else:
+            key = traversal.after(key, self.hash, budget)
+        return None if key is None else (_BOOLEANS.get(key, key), self.hash[key])
+
+    def invalidate(self, key: Any, reason: str) -> None:
+        """Makes the value of a string key unknown."""
+        self.unknown_keys = self.filled().unknown_keys or UnknownKeys()
+        self.unknown_keys.keys[key] = reason
+        self.hash.pop(key, None)
+
+    def invalidate_absent(self, reason: str) -> None:
+        self.unknown_keys = self.filled().unknown_keys or UnknownKeys()
+        self.unknown_keys.others = reason
+
+    def invalidate_contents(self, reason: str) -> UnknownKeys:
+        self.array, self.hash = [], {}
+        self.unknown_keys = UnknownKeys()
+        self.unknown_keys.others = reason
+        return self.unknown_keys
+
+    def invalidate_all(self, reason: str) -> None:
+        """Its metatable too."""
+        self.invalidate_contents(reason).is_total = True
+
+    def filled(self) -> "Table":
+        if type(self.unknown_keys) is LazyContents:
+            self.unknown_keys.fill()
+        return self
+
+    def _settle(self, key: Any, value: Any) -> None:
+        assert self.unknown_keys is not None
+        if value is None and self.unknown_keys.others:
+            self.unknown_keys.keys[_normalized(key)] = ""  # known to be nil
+        elif self.unknown_keys.keys.pop(_normalized(key), None) and not self.unknown_keys.keys:
+            self.unknown_keys = self.unknown_keys if self.unknown_keys.others else None
+
+    def _set_in_array(self, key: int, value: Any) -> None:
+        array = self.array
+        if key <= len(array):
+            array[key - 1] = value
+            if value is None and key < len(array):
+                self.may_have_holes = True
+            elif value is None:
+                while array and array[-1] is None:
+                    array.pop()
+        elif value is not None:
+            array.append(value)
+            while self.hash and len(array) + 1 in self.hash:
+                array.append(self.hash.pop(len(array) + 1))
+                self._traversal = None
+
+
+def _normalized(key: Any) -> Any:
+    if type(key) is float:
+        return int(key) if key.is_integer() and MIN_INTEGER <= key <= MAX_INTEGER else key
+    return _BOOLEAN_KEYS[key] if type(key) is bool else key
+
+
+class Function:
+    """A `Closure`, or one of the machine's `Native`s."""
+
+    __slots__ = ()
+
+
+class Closure(Function):
     """A function written in Lua."""
 
     __slots__ = ("cells", "is_reused", "names", "node", "run")
@@ -61,13 +264,11 @@ _TYPE_NAMES: Final = {
     float: "number",
     bytes: "string",
     Table: "table",
-    Native: "function",
-    Closure: "function",
 }
 
 
 def type_name(value: Any) -> str:
-    return _TYPE_NAMES[type(value)]
+    return "function" if isinstance(value, Function) else _TYPE_NAMES[type(value)]
 
 
 def is_true(value: Any) -> bool:
@@ -79,8 +280,35 @@ def is_number(value: Any) -> bool:
 
 
 def is_function(value: Any) -> bool:
-    return type(value) is Closure or type(value) is Native
+    return isinstance(value, Function)
 
 
 def raw_equal(left: Any, right: Any) -> bool:
     return bool(left == right) and (type(left) is bool) == (type(right) is bool)
+
+
+def find_border(table: Table, version: Version) -> int:
+    """For a table with several: Lua's own for a fresh constructor, and a valid one for any."""
+    size = len(table.array) if table.array_size is None else table.array_size
+    if size and table.get(size) is None:
+        is_one_short = version >= LUA54 and size > 1 and table.get(size - 1) is not None
+        return size - 1 if is_one_short else _bisect(table, 0, size)
+    if table.get(size + 1) is None:
+        return size
+    low, high = size, max(size, 1) * 2 if version >= LUA54 else size + 1
+    while table.get(high) is not None:
+        low, high = high, high * 2
+    return _bisect(table, low, high)
+
+
+def constructor_size(items: int, version: Version) -> int:
+    """Before Lua 5.4, an instruction holds the count with only four significant bits."""
+    unit = 1 << max(items.bit_length() - 4, 0)
+    return items if version >= LUA54 else -(-items // unit) * unit
+
+
+def _bisect(table: Table, present: int, absent: int) -> int:
+    while absent - present > 1:
+        middle = (present + absent) // 2
+        present, absent = (present, middle) if table.get(middle) is None else (middle, absent)
+    return present

@@ -10,7 +10,7 @@ from exprlang.languages.lua.semantics.folding.constants import Constants
 from exprlang.languages.lua.semantics.lints.statements import findings
 from exprlang.languages.lua.semantics.names.completion import candidates
 from exprlang.languages.lua.semantics.names.outline import outline
-from exprlang.languages.lua.semantics.names.symbols import Names
+from exprlang.languages.lua.semantics.names.references import Names
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.version import Version

@@ -100,7 +100,6 @@ class Assignment(View, kinds={k.ASSIGNMENT}):
     """EXPRESSIONS = EXPRESSIONS"""
 
     target_list = child(0)
-    value_list = child(-1)
 
     @property
     def targets(self) -> list[Cursor]:
@@ -108,7 +107,7 @@ class Assignment(View, kinds={k.ASSIGNMENT}):
 
     @property
     def values(self) -> list[Cursor]:
-        return self.value_list.nodes
+        return final_values(self.syntax)
 
 
 class CallStatement(View, kinds={k.CALL_STATEMENT}):
@@ -455,9 +454,8 @@ def clauses_of(compound: Element) -> Iterator[Clause]:
     children, start = compound.children, 0
     for index, body in enumerate(children):
         if body.kind == k.BLOCK:
-            yield Clause(
-                children[start : index - 1], children[index - 1], body, children[index + 1]
-            )
+            *head, opener = children[start:index]
+            yield Clause(head, opener, body, children[index + 1])
             start = index + 1
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import DECLARING_STATEMENTS, SEQUENCES
-from exprlang.languages.lua.syntax.memo import memo_of
+from exprlang.languages.lua.syntax.memo import memoised
 from exprlang.syntax.tree import Element
 
 
@@ -24,12 +24,9 @@ _WITH_BODY = ast.WithBody.kinds
 _MEMOISED = _WITH_BODY | SEQUENCES  # as are the items that the parser reuses
 
 
+@memoised
 def free_names(node: Element) -> FreeNames:
-    memo = memo_of(node)
-    found: FreeNames | None = memo.free_names
-    if found is None:
-        found = memo.free_names = _Collector().collect(node)
-    return found
+    return _Collector().collect(node)
 
 
 def reassigned_locals(statements: Sequence[Element]) -> set[tuple[int, str]]:

@@ -8,13 +8,9 @@ from exprlang.languages.lua.syntax import limits
 from exprlang.languages.lua.syntax.habits import HABITS
 from exprlang.languages.lua.syntax.lexer import lexicon
 from exprlang.languages.lua.syntax.operators import operator_table
+from exprlang.languages.lua.syntax.parser import worksheets
 from exprlang.languages.lua.syntax.parser.expressions import EXPRESSION_STARTS, LITERALS
 from exprlang.languages.lua.syntax.parser.statements import BLOCK_ENDS, ProgramParser
-from exprlang.languages.lua.syntax.parser.worksheets import (
-    FragmentParser,
-    WorksheetParser,
-    ends_in_expression,
-)
 from exprlang.languages.lua.syntax.version import Version
 from exprlang.syntax.grammar import Grammar, Omission
 from exprlang.syntax.parser import BRACKETS
@@ -60,11 +56,11 @@ def grammar(version: Version, *, is_worksheet: bool) -> Grammar:
     return Grammar(
         lexicon(version, is_worksheet=is_worksheet),
         operator_table(version),
-        partial(WorksheetParser if is_worksheet else ProgramParser, version),
+        partial(worksheets.WorksheetParser if is_worksheet else ProgramParser, version),
         _OMISSIONS,
         pairs=_PAIRS,
         dividers=_DIVIDERS,
-        can_be_continued=ends_in_expression if is_worksheet else None,
+        can_be_continued=worksheets.ends_in_expression if is_worksheet else None,
         habits=HABITS,
         check_limits=None if is_worksheet else partial(limits.check_program, version=version),
     )
@@ -72,4 +68,5 @@ def grammar(version: Version, *, is_worksheet: bool) -> Grammar:
 
 @cache
 def fragment_grammar(version: Version) -> Grammar:
-    return replace(grammar(version, is_worksheet=True), parser=partial(FragmentParser, version))
+    parser = partial(worksheets.FragmentParser, version)
+    return replace(grammar(version, is_worksheet=True), parser=parser)

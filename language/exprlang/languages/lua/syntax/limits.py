@@ -54,10 +54,8 @@ def _steps(node: Element, version: Version) -> Sequence[Element]:
     steps = [*declarations.for_body(node), ast.WithBody.body.of(node)]
     if node.kind in k.FUNCTIONS:
         return steps
-    state = [ast.For.keyword.of(node)] * (
-        4 if node.kind == k.GENERIC_FOR and version >= LUA54 else 3
-    )
-    return [ast.For.header.of(node), *state, *steps]
+    state = 4 if node.kind == k.GENERIC_FOR and version >= LUA54 else 3
+    return [ast.For.header.of(node), *[ast.For.keyword.of(node)] * state, *steps]
 
 
 def _locate(step: Element, node: Cursor) -> Cursor:
@@ -91,7 +89,7 @@ class _Checker:
 
     def _counts(self, node: Element) -> _LocalCounts:
         memo = memo_of(node)
-        counts: _LocalCounts | None = memo.local_counts
+        counts: _LocalCounts | None = memo.get(_LocalCounts)
         if counts is not None:
             return counts
         active = own = inner = total = 0
@@ -106,7 +104,7 @@ class _Checker:
         own = max(own, active)
         if node.kind in k.FUNCTIONS:
             own, inner = 0, max(own, inner)
-        counts = memo.local_counts = _LocalCounts(own, inner, max(total, active))
+        counts = memo[_LocalCounts] = _LocalCounts(own, inner, max(total, active))
         return counts
 
     def _locals(self, node: Cursor, function: Element, active: int) -> None:
@@ -160,12 +158,12 @@ class _Checker:
         if not node.flags & k.HAS_LOCALS or node.width < 2 * self._most_upvalues:
             return 0
         memo = memo_of(node)
-        most: int | None = memo.most_captures
+        most: int | None = memo.get(_captures)
         if most is None:
             most = len(_captures(node)) if node.kind in k.FUNCTIONS else 0
             for child in node.children:
                 most = max(most, self._most_captures(child))
-            memo.most_captures = most
+            memo[_captures] = most
         return most
 
     def _count_upvalues(self, function: Element, scope: Mapping[str, bool]) -> int:

@@ -1,26 +1,30 @@
 """What has been worked out about a node. After an edit, only the nodes around it start afresh."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar
 
 from exprlang.syntax.tree import Element, Node
 
-
-class Memo:
-    """Each part belongs to the module that it names, and is None until that is asked."""
-
-    free_names: Any = None  # free_names
-    scope: Any = None  # scopes
-    assigned: Any = None  # scopes
-    local_counts: Any = None  # limits
-    most_captures: Any = None  # limits
-    effects: Any = None  # effects.summary
-    stores: Any = None  # names.stores
-    findings: Any = None  # lints.statements
+_T = TypeVar("_T")
 
 
-def memo_of(node: Element) -> Memo:
+def memo_of(node: Element) -> dict[object, Any]:
+    """Each analysis has its own key. A result must not refer to the node: that is a cycle."""
     assert type(node) is Node
-    memo: Memo | None = node.memo
+    memo: dict[object, Any] | None = node.memo
     if memo is None:
-        memo = node.memo = Memo()
+        memo = node.memo = {}
     return memo
+
+
+def memoised(analysis: Callable[[Element], _T]) -> Callable[[Element], _T]:
+    @wraps(analysis)
+    def cached(node: Element) -> _T:
+        memo = memo_of(node)
+        result: _T | None = memo.get(analysis)
+        if result is None:
+            result = memo[analysis] = analysis(node)
+        return result
+
+    return cached

@@ -5,13 +5,9 @@ from typing import NamedTuple
 
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax.declarations import (
-    DECLARING_STATEMENTS,
-    EXTENDS_SCOPE_OF,
-    SEQUENCES,
-)
+from exprlang.languages.lua.syntax.declarations import SEQUENCES
 from exprlang.languages.lua.syntax.free_names import free_names
-from exprlang.languages.lua.syntax.memo import memo_of
+from exprlang.languages.lua.syntax.memo import memoised
 from exprlang.semantics.scopes import Resolver, Scope
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.tree import Element
@@ -30,25 +26,21 @@ class _Declared(NamedTuple):
     offset: int = 0
 
 
+@memoised
 def _scope_of(node: Element) -> Scope[_Declared]:
-    """In a sequence, a position is a statement's index. It is kept on the node."""
-    memo = memo_of(node)
-    scope: Scope[_Declared] | None = memo.scope
-    if scope is not None:
-        return scope
-    scope = Scope()
+    """In a sequence, a position is a statement's index."""
+    scope: Scope[_Declared] = Scope()
     if node.kind in _WITH_BODY:
         for each in declarations.inside(node):
             scope.declare(declarations.name(each), _Declared(each))
-    else:
-        offset, inner = 0, EXTENDS_SCOPE_OF.get(node.kind)
-        for position, child in enumerate(node.children):
-            if child.kind in DECLARING_STATEMENTS or child.kind == inner:
-                for each in declarations.after(child):
-                    declared = _Declared(each, child, position, offset)
-                    scope.declare(declarations.name(each), declared, position + 1)
-            offset += child.width
-    memo.scope = scope
+        return scope
+    offset, inner = 0, declarations.EXTENDS_SCOPE_OF.get(node.kind)
+    for position, child in enumerate(node.children):
+        if child.kind in declarations.DECLARING_STATEMENTS or child.kind == inner:
+            for each in declarations.after(child):
+                declared = _Declared(each, child, position, offset)
+                scope.declare(declarations.name(each), declared, position + 1)
+        offset += child.width
     return scope
 
 
@@ -148,14 +140,11 @@ def is_reassigned(declaration: Cursor) -> bool:
     return next(assignments(declaration), None) is not None
 
 
+@memoised
 def _assigned_in(sequence: Element) -> frozenset[str]:
     """Unlike its free names, these include the names that the sequence itself declares."""
-    memo = memo_of(sequence)
-    assigned: frozenset[str] | None = memo.assigned
-    if assigned is None:
-        each = [free_names(part).assigned for part in declarations.statements_in(sequence)]
-        assigned = memo.assigned = frozenset().union(*each)
-    return assigned
+    statements = declarations.statements_in(sequence)
+    return frozenset().union(*[free_names(statement).assigned for statement in statements])
 
 
 def _extent(declaration: Cursor) -> Cursor:

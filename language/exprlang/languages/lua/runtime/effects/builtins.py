@@ -5,16 +5,7 @@ The names are those of all versions, since hosts and builds keep old ones.
 
 from typing import Final
 
-from exprlang.languages.lua.runtime.effects.uses import (
-    ANY_KEY,
-    CALL,
-    ESCAPE,
-    READ,
-    STORE,
-    Results,
-    Returned,
-    Use,
-)
+from exprlang.languages.lua.runtime.effects.uses import ANY_KEY, Action, Results, Returned, Use
 
 REQUIRE: Final = "require"
 GETMETATABLE: Final = "getmetatable"
@@ -63,17 +54,17 @@ def resolved(use: Use, callee: str | None) -> Use:
     """What a PASS comes to. `callee` is the built-in that it is sure to call, if there is one."""
     path, key = use.path, use.literal
     if callee in _INSPECT:
-        return Use(READ, path)
+        return Use(Action.READ, path)
     if callee == "setmetatable" and use.position == 1 and path[-1] == Returned(None):
-        return Use(READ, path)  # only `getmetatable` gives it back, and that is followed
+        return Use(Action.READ, path)  # only `getmetatable` gives it back, and that is followed
     if use.position == 0:
         is_iterated = callee in ("pairs", "ipairs") and use.results is Results.ITERATED
         if is_iterated or callee in _HAND_OUT_CONTENTS:
-            return Use(ESCAPE, (*path, ANY_KEY))
+            return Use(Action.ESCAPE, (*path, ANY_KEY))
         if callee == "rawget":
-            return Use(ESCAPE, (*path, key))
+            return Use(Action.ESCAPE, (*path, key))
         if callee == "rawset" and use.results is Results.DROPPED:
-            return Use(STORE, path, key)
+            return Use(Action.STORE, path, key)
         if callee == "pcall":
-            return Use(CALL, path, key)
-    return Use(ESCAPE, path)
+            return Use(Action.CALL, path, key)
+    return Use(Action.ESCAPE, path)

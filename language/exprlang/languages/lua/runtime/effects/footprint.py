@@ -11,20 +11,10 @@ from typing import Any, Final, TypeAlias
 
 from exprlang.languages.lua.runtime.effects import builtins
 from exprlang.languages.lua.runtime.effects.summary import Summary, summary_of, summary_of_call
-from exprlang.languages.lua.runtime.effects.uses import (
-    ANY_KEY,
-    CALL,
-    COMPARE,
-    PASS,
-    READ,
-    STORE,
-    Returned,
-    Use,
-)
+from exprlang.languages.lua.runtime.effects.uses import ANY_KEY, Action, Returned, Use
 from exprlang.languages.lua.runtime.library import Purity, in_any_version
-from exprlang.languages.lua.runtime.values import Cell, Closure, Native
-from exprlang.languages.lua.runtime.vm.machine import Machine
-from exprlang.languages.lua.runtime.vm.table import Table, Unread
+from exprlang.languages.lua.runtime.values import Cell, Closure, LazyContents, Table, UnknownKeys
+from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.runtime.interruption import UnknownValue
@@ -32,6 +22,7 @@ from exprlang.syntax.tree import Element
 
 Field: TypeAlias = tuple[Table, bytes]
 
+_INSPECTING: Final = (Action.READ, Action.COMPARE)
 _ITEMS_A_VISIT: Final = 50  # looking through this many takes as long as visiting one value
 # Code that is merely handed the globals is taken not to use these, or nothing would be known again.
 _ONLY_BY_NAME: Final = ("debug", "module", "setfenv", "setmetatable")
@@ -68,9 +59,9 @@ class _Named:
 
     @classmethod
     def all_in(cls, use: Use, steps: Sequence[Any]) -> Iterator["_Named"]:
-        if use.literal in _ONLY_BY_NAME and use.action is not STORE:  # `rawget(_G, "debug")`
+        if use.literal in _ONLY_BY_NAME and use.action is not Action.STORE:  # `rawget(_G, "debug")`
             yield cls(use.literal)
-        end = Returned(None) if use.action is CALL else None
+        end = Returned(None) if use.action is Action.CALL else None
         for step, following in pairwise((*steps, end)):
             name = step.literal if type(step) is Returned else step
             # The library is no function, so `log.debug(…)` is something else.
@@ -185,14 +176,14 @@ class Footprint:
             value = self._field(value, steps.pop(0), way)
         self._pending += _Named.all_in(use, use.path if type(value) is UnknownValue else steps)
         function = value.name if type(value) is Native else None
-        if use.action is PASS and function in (builtins.REQUIRE, *builtins.GET_METATABLES):
+        if use.action is Action.PASS and function in (builtins.REQUIRE, *builtins.GET_METATABLES):
             use = builtins.resolved(use, self._callee(source, use))
         returned = steps[0] if steps and type(steps[0]) is Returned else None
-        if function == builtins.REQUIRE and (returned or use.action is CALL):
+        if function == builtins.REQUIRE and (returned or use.action is Action.CALL):
             value, steps = self._module(returned.literal if returned else use.literal), steps[1:]
-        elif function in builtins.GET_METATABLES and returned and use.action in (READ, COMPARE):
+        elif function in builtins.GET_METATABLES and returned and use.action in _INSPECTING:
             return  # if this is the strings' metatable, it is only looked at
-        if use.action is STORE:
+        if use.action is Action.STORE:
             self.stores_anywhere |= bool(steps)
             self._stores.append((None if steps else value, use.literal, way))
             if self._library(value) and not (steps or value.may_have_metatable):
@@ -231,14 +222,11 @@ class Footprint:
         key = to_bytes(name)
         self.fields.add((table, key))
         way += (table, (table, key))
-        if type(table.unknown_keys) is Unread or (table.metatable and key not in table.hash):
+        if type(table.unknown_keys) is LazyContents or (table.metatable and key not in table.hash):
             self._pending.append(table)
             return UnknownValue("")
-        if (
-            key not in table.hash
-            and table.unknown_keys
-            and table.unknown_keys.keys.get(key, table.unknown_keys.others)
-        ):
+        unknown = table.unknown_keys
+        if key not in table.hash and unknown and unknown.keys.get(key, unknown.others):
             if f"{self._library(table)}.{name}" == builtins.LOADED:
                 self._pending.append(self._vm.globals)
             return UnknownValue("")
@@ -260,9 +248,7 @@ class Footprint:
     # Values
 
     def _visit_table(self, table: Table) -> None:
-        self.meets_unknown |= (
-            table.unknown_keys is not None and type(table.unknown_keys) is not Unread
-        )
+        self.meets_unknown |= type(table.unknown_keys) is UnknownKeys
         self.work += (len(table.array) + len(table.hash)) // _ITEMS_A_VISIT
         self._pending.append(table.metatable)
         if self._library(table) == "package":

@@ -7,31 +7,10 @@ from collections.abc import Iterable
 from functools import cache, cached_property, lru_cache
 from typing import Final
 
-from exprlang.languages.lua.runtime.effects.builtins import (
-    GET_METATABLES,
-    GLOBALS,
-    LIBRARIES,
-    LOADED,
-    REACH_GLOBALS,
-    REACH_LOCALS,
-    REQUIRE,
-    SET_ENVIRONMENTS,
-    SET_METATABLE,
-    resolved,
-)
+from exprlang.languages.lua.runtime.effects import builtins
+from exprlang.languages.lua.runtime.effects.builtins import GLOBALS, LIBRARIES, REQUIRE
 from exprlang.languages.lua.runtime.effects.summary import summary_of, uses_of_table
-from exprlang.languages.lua.runtime.effects.uses import (
-    ANY_KEY,
-    CALL,
-    COMPARE,
-    ESCAPE,
-    PASS,
-    READ,
-    STORE,
-    Path,
-    Returned,
-    Use,
-)
+from exprlang.languages.lua.runtime.effects.uses import ANY_KEY, Action, Path, Returned, Use
 from exprlang.languages.lua.runtime.library import in_any_version
 from exprlang.languages.lua.syntax import ast, scopes
 from exprlang.languages.lua.syntax import kinds as k
@@ -59,8 +38,8 @@ class Effects:
     @cached_property
     def evident(self) -> "Effects":
         """Only the changes that the file spells out. A mere `load` should not silence warnings."""
-        environments = SET_ENVIRONMENTS if self._version == LUA51 else frozenset()
-        trusted = (REACH_GLOBALS - environments) | {REQUIRE, _METATABLE}
+        environments = builtins.SET_ENVIRONMENTS if self._version == LUA51 else frozenset()
+        trusted = (builtins.REACH_GLOBALS - environments) | {REQUIRE, _METATABLE}
         return Effects(self._parse, self._host, self._version, trusted)
 
     @cached_property
@@ -201,12 +180,12 @@ class GlobalEffects:
             self._walk(each, rest, use)
 
     def _arrive(self, place: str, use: Use) -> None:
-        if use.action is ESCAPE:
+        if use.action is Action.ESCAPE:
             self._escape(place)
-        elif use.action is CALL:
+        elif use.action is Action.CALL:
             for result in self._call(place, use.literal):
                 self._escape(result)
-        elif use.action is STORE:
+        elif use.action is Action.STORE:
             self._store(place, use.literal)
 
     def _store(self, place: str, key: str | None) -> None:
@@ -225,21 +204,21 @@ class GlobalEffects:
         self._store(place, ANY_KEY)
         for each in (*_members().get(place, {}).values(), *self._call(place, None)):
             # Whoever is handed the globals is not taken to pry into locals.
-            if not (each == "debug" and place in (GLOBALS, LOADED)):
+            if not (each == "debug" and place in (GLOBALS, builtins.LOADED)):
                 self._escape(each)
         self.changes_metatables |= place == GLOBALS
 
     def _call(self, place: str, literal: str | None) -> Iterable[str]:
         """Gives the places that a call hands out."""
-        self.reaches_locals |= place in REACH_LOCALS
-        self.changes_metatables |= place == SET_METATABLE
+        self.reaches_locals |= place in builtins.REACH_LOCALS
+        self.changes_metatables |= place == builtins.SET_METATABLE
         self.loads_modules |= place == REQUIRE
-        if place in REACH_GLOBALS and place not in self._trusted:
+        if place in builtins.REACH_GLOBALS and place not in self._trusted:
             self._escape(GLOBALS)
         if place == REQUIRE:
             is_any = literal is None and place not in self._trusted
             return sorted(LIBRARIES - {"debug"} if is_any else LIBRARIES & {literal})
-        return [_METATABLE] if place in GET_METATABLES else []
+        return [_METATABLE] if place in builtins.GET_METATABLES else []
 
     def _change(self, change: Path) -> None:
         self.changes.add(change)
@@ -253,19 +232,19 @@ _global_effects = lru_cache(maxsize=16)(GlobalEffects)
 
 def _primitive(use: Use, callee: str | None, has_equality: bool) -> Use:
     """As a READ, STORE, CALL or ESCAPE."""
-    if use.action is COMPARE:
-        return Use(ESCAPE if has_equality else READ, use.path)
-    if use.action is not PASS:
+    if use.action is Action.COMPARE:
+        return Use(Action.ESCAPE if has_equality else Action.READ, use.path)
+    if use.action is not Action.PASS:
         return use
     if use.callee[:-1] == use.path and _from_globals(use.path) in _functions():
-        return Use(READ, use.path)  # a function has no methods, so this is the host's object
-    return resolved(use, callee)
+        return Use(Action.READ, use.path)  # a function has no methods, so this is the host's object
+    return builtins.resolved(use, callee)
 
 
 def _change_by(use: Use) -> Path | None:
-    if use.action not in (STORE, ESCAPE) or Returned in map(type, use.path):
+    if use.action not in (Action.STORE, Action.ESCAPE) or Returned in map(type, use.path):
         return None
-    return (*use.path, use.literal if use.action is STORE else ANY_KEY)
+    return (*use.path, use.literal if use.action is Action.STORE else ANY_KEY)
 
 
 def _is_changed(path: Path, changes: frozenset[Path] | set[Path]) -> bool:
@@ -302,7 +281,8 @@ def _members() -> dict[str, dict[str, str]]:
     for name in in_any_version():
         library, _, key = name.rpartition(".")
         members[library or GLOBALS][key] = name
-    return members | {LOADED: {name: name for name in LIBRARIES}, _METATABLE: {"__index": "string"}}
+    members[builtins.LOADED] = {name: name for name in LIBRARIES}
+    return members | {_METATABLE: {"__index": "string"}}
 
 
 @cache

@@ -8,24 +8,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Final, NamedTuple
 
 from exprlang.languages.lua.runtime.effects.builtins import GETMETATABLE, LIBRARIES, REQUIRE
-from exprlang.languages.lua.runtime.effects.uses import (
-    CALL,
-    COMPARE,
-    ESCAPE,
-    PASS,
-    READ,
-    STORE,
-    Action,
-    Path,
-    Results,
-    Returned,
-    Use,
-)
+from exprlang.languages.lua.runtime.effects.uses import Action, Path, Results, Returned, Use
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.free_names import reassigned_locals
-from exprlang.languages.lua.syntax.memo import memo_of
+from exprlang.languages.lua.syntax.memo import memoised
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.tree import Element
 
@@ -58,14 +46,11 @@ _NOTHING: Final = Summary()
 _UNFOLLOWED: Final = Origin()
 
 
+@memoised
 def summary_of(code: Element) -> Summary:
-    memo = memo_of(code)
-    summary: Summary | None = memo.effects
-    if summary is None:
-        reader = _Reader()
-        reader.read(code)
-        summary = memo.effects = reader.summary()
-    return summary
+    reader = _Reader()
+    reader.read(code)
+    return reader.summary()
 
 
 def summary_of_call(function: Element) -> Summary:
@@ -81,7 +66,7 @@ def uses_of_table(statement: Cursor, constructor: Element) -> tuple[Cursor, Iter
     """For a table that a `local` gives to a variable. With a place that sees the same callees."""
     sequence = declarations.sequence_around(statement)
     uses = summary_of(sequence.element).tables.get(constructor)
-    return sequence, [Use(ESCAPE, ("",))] if uses is None else uses
+    return sequence, [Use(Action.ESCAPE, ("",))] if uses is None else uses
 
 
 class _Reader:
@@ -111,17 +96,17 @@ class _Reader:
         if kind in declarations.SEQUENCES:
             locals_ = self._sequence(declarations.statements_in(node))
             for origin in locals_.values() if kind == k.ENTRY else ():  # later entries have them
-                self._use(ESCAPE, [path for path in origin.paths if type(path[0]) is str])
+                self._use(Action.ESCAPE, [path for path in origin.paths if type(path[0]) is str])
         elif kind == k.LOCAL:
             self._local(node)
         elif kind == k.CALL_STATEMENT:
-            self._use(READ, self._call(ast.CallStatement.call.of(node), Results.DROPPED))
+            self._use(Action.READ, self._call(ast.CallStatement.call.of(node), Results.DROPPED))
         elif kind == k.ASSIGNMENT:
             for target in ast.targets_of(node):
                 self._assign(target)
-            self._parts(ESCAPE, ast.values_of(node))
+            self._parts(Action.ESCAPE, ast.values_of(node))
         elif kind in (k.IF, k.WHILE):
-            self._parts(READ, node.children)
+            self._parts(Action.READ, node.children)
         elif kind in k.FUNCTIONS:
             self._makes_functions = True
             self.body(node)
@@ -134,9 +119,9 @@ class _Reader:
             for value in ast.expressions_of(node):
                 is_call = value.kind == k.CALL
                 paths = self._call(value, Results.DROPPED) if is_call else self._paths(value)
-                self._use(READ, paths)
+                self._use(Action.READ, paths)
         else:
-            self._use(ESCAPE, self._paths(node))
+            self._use(Action.ESCAPE, self._paths(node))
 
     def body(self, construct: Element) -> None:
         """Of a function or a `for`."""
@@ -163,24 +148,22 @@ class _Reader:
     def _local(self, node: Element) -> None:
         names, values = declarations.names(declarations.after(node)), ast.values_of(node)
         for name, value in zip(names, values, strict=False):
-            paths = self._paths(value)
+            paths, is_environment = self._paths(value), name == ENVIRONMENT
             # Any name in its scope may be a field of `_ENV`.
-            self._use(ESCAPE if name == ENVIRONMENT else READ, paths)
+            self._use(Action.ESCAPE if is_environment else Action.READ, paths)
             if value.kind != k.TABLE:
                 self._origins.append(Origin(paths, ast.is_place(value) and len(paths) == 1))
             else:
-                self._origins.append(
-                    _UNFOLLOWED if name == ENVIRONMENT else Origin((), True, value)
-                )
+                self._origins.append(_UNFOLLOWED if is_environment else Origin((), True, value))
         self._origins += [_UNFOLLOWED] * (len(names) - len(values))
-        self._parts(READ, values[len(names) :])
+        self._parts(Action.READ, values[len(names) :])
 
     def _loop_header(self, header: Element, kind: str) -> None:
         if kind == k.GENERIC_FOR and (call := ast.lone_call(header)):
-            self._use(ESCAPE, self._call(call, Results.ITERATED))
+            self._use(Action.ESCAPE, self._call(call, Results.ITERATED))
         else:
             self._calls |= kind == k.GENERIC_FOR
-            self._parts(ESCAPE, header.children)
+            self._parts(Action.ESCAPE, header.children)
 
     def _assign(self, target: Element) -> None:
         if target.kind == k.NAME:
@@ -188,10 +171,10 @@ class _Reader:
         elif target.kind in k.ACCESSES:
             holder = ast.Access.receiver.of(target)
             paths, key = self._paths(holder), self._key(target)
-            self._uses.update(Use(STORE, path, key) for path in paths)
+            self._uses.update(Use(Action.STORE, path, key) for path in paths)
             self._stores_elsewhere |= not (paths and ast.is_place(holder))
         else:
-            self._use(ESCAPE, self._paths(target))
+            self._use(Action.ESCAPE, self._paths(target))
             self._stores_elsewhere = True
 
     # Locals
@@ -204,7 +187,7 @@ class _Reader:
         paths = [outer for path in origin.paths for outer in self._outside(path, locals_)]
         if len(paths) > _MOST_ALIASES:
             for path in paths:
-                self._keep(Use(ESCAPE, path))
+                self._keep(Use(Action.ESCAPE, path))
             return _UNFOLLOWED
         is_sure = origin.is_sure and is_fixed and _is_sure(origin.paths[0], locals_)
         return Origin(paths, is_sure and bool(paths))
@@ -218,7 +201,7 @@ class _Reader:
             if len(start) + len(path) <= _LONGEST_PATH + 1:
                 paths.append(start + path[1:])
             else:
-                self._keep(Use(ESCAPE, start))
+                self._keep(Use(Action.ESCAPE, start))
                 self._stores_elsewhere = True
         return paths
 
@@ -238,16 +221,16 @@ class _Reader:
         for use in summary.uses:
             action, path, _, callee, _, _ = use
             if callee and is_redirected:
-                use = Use(ESCAPE, path)
+                use = Use(Action.ESCAPE, path)
             elif callee and callee[0] in locals_:
                 outer = self._outside(callee, locals_) if _is_sure(callee, locals_) else []
                 is_known = outer and type(outer[0][0]) is str
-                use = use._replace(callee=outer[0]) if is_known else Use(ESCAPE, path)
+                use = use._replace(callee=outer[0]) if is_known else Use(Action.ESCAPE, path)
             origin = locals_.get(path[0])
             if origin is None:
                 self._uses.add(use)
                 continue
-            self._stores_elsewhere |= action is STORE and not origin.is_sure
+            self._stores_elsewhere |= action is Action.STORE and not origin.is_sure
             for outside in self._outside(path, locals_) if origin.paths else ():
                 self._keep(use._replace(path=outside))
 
@@ -258,7 +241,7 @@ class _Reader:
         else:
             self._tables[root].add(use)
             # What a new table holds may be old.
-            self._stores_elsewhere |= use.action is STORE and bool(use.path[1:])
+            self._stores_elsewhere |= use.action is Action.STORE and bool(use.path[1:])
 
     # Expressions
 
@@ -285,9 +268,7 @@ class _Reader:
         if kind == k.CALL:
             return self._call(node, Results.KEPT)
         if kind == k.BINARY:
-            return self._binary(
-                ast.Binary.left.of(node), ast.operator_of(node), ast.Binary.right.of(node)
-            )
+            return self._binary(node)
         if kind == k.PARENTHESIZED:
             return self._paths(ast.Parenthesized.inner.of(node))
         if kind == k.FUNCTION:
@@ -295,12 +276,12 @@ class _Reader:
         elif kind == k.ERROR:
             self._skipped(node)
         else:
-            self._parts(READ if kind == k.UNARY else ESCAPE, node.children)
+            self._parts(Action.READ if kind == k.UNARY else Action.ESCAPE, node.children)
         return []
 
     def _key(self, access: Element) -> str | None:
         if access.kind == k.INDEX:
-            self._use(ESCAPE, self._paths(ast.Index.key.of(access)))
+            self._use(Action.ESCAPE, self._paths(ast.Index.key.of(access)))
         return ast.key_of(access)
 
     def _step(self, paths: list[Path], step: Any) -> list[Path]:
@@ -309,20 +290,22 @@ class _Reader:
             if len(path) < _LONGEST_PATH:
                 longer.append((*path, step))
             else:
-                self._uses.add(Use(ESCAPE, path))
+                self._uses.add(Use(Action.ESCAPE, path))
         return longer
 
-    def _binary(self, left: Element, symbol: str, right: Element) -> list[Path]:
-        first, second = self._paths(left), self._paths(right)
+    def _binary(self, node: Element) -> list[Path]:
+        left, right = ast.Binary.left.of(node), ast.Binary.right.of(node)
+        first, symbol, second = self._paths(left), ast.operator_of(node), self._paths(right)
         if symbol == "and":  # it gives its left side only if that is nil or false
-            self._use(READ, first)
+            self._use(Action.READ, first)
             return second
         if symbol == "or" and len(first) + len(second) <= _MOST_ALIASES:
             return first + second
         if symbol in ("==", "~="):
-            self._use(READ if k.LITERAL in (left.kind, right.kind) else COMPARE, first + second)
+            has_literal = k.LITERAL in (left.kind, right.kind)
+            self._use(Action.READ if has_literal else Action.COMPARE, first + second)
         else:  # the other side's metamethod may get it
-            self._use(ESCAPE, first + second)
+            self._use(Action.ESCAPE, first + second)
         return []
 
     def _call(self, call: Element, results: Results) -> list[Path]:
@@ -339,12 +322,11 @@ class _Reader:
             arguments.append(self._paths(node))
         callee = callees[0] if len(callees) == 1 and ast.is_place(function) else ()
         for position, paths in enumerate(arguments):
+            has_next = paths and position + 1 < len(nodes)
+            literal = ast.plain_string(nodes[position + 1]) if has_next else None
             for path in paths:
-                literal = (
-                    ast.plain_string(nodes[position + 1]) if position + 1 < len(nodes) else None
-                )
-                passed = Use(PASS, path, literal, callee, position, results)
-                self._uses.add(passed if callee else Use(ESCAPE, path))
+                passed = Use(Action.PASS, path, literal, callee, position, results)
+                self._uses.add(passed if callee else Use(Action.ESCAPE, path))
         # The name only decides how closely the result is followed, so it need not be the built-in.
         name = callee[-1] if callee else None
         if name == GETMETATABLE:
@@ -353,15 +335,15 @@ class _Reader:
         if module in LIBRARIES:
             return self._step(callees, Returned(module))
         for path in callees:
-            self._uses.add(Use(CALL, path, module))
+            self._uses.add(Use(Action.CALL, path, module))
         return []
 
     def _skipped(self, error: Element) -> None:
         """Nobody knows what code that did not parse was meant to do to the names in it."""
-        self._parts(ESCAPE, error.children)
+        self._parts(Action.ESCAPE, error.children)
         for name in (ast.text_of(token) for token in error.children if token.kind == k.IDENTIFIER):
             self._assigned.add(name)
-            self._uses.add(Use(ESCAPE, (name,)))
+            self._uses.add(Use(Action.ESCAPE, (name,)))
             self._stores_elsewhere = True
 
 

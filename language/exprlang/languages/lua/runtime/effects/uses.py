@@ -24,9 +24,6 @@ class Action(IntEnum):
     ESCAPE = auto()  # it goes where it is not followed, so anything may be done with it
 
 
-READ, STORE, CALL, COMPARE, PASS, ESCAPE = Action
-
-
 class Results(IntEnum):
     """What becomes of the results of a call."""
 

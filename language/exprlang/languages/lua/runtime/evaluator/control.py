@@ -8,13 +8,12 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Final
 
-from exprlang.languages.lua.runtime.evaluator.frames import Code, Frame, Store
 from exprlang.languages.lua.runtime.evaluator.operators import at
-from exprlang.languages.lua.runtime.library.iteration import NEXT_ITEM
-from exprlang.languages.lua.runtime.values import Values, is_function, is_true
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Store
+from exprlang.languages.lua.runtime.library.base import NEXT_ITEM
+from exprlang.languages.lua.runtime.values import Table, Values, is_function, is_true
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import LuaError, Site
-from exprlang.languages.lua.runtime.vm.table import Table
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, wrap
 from exprlang.languages.lua.syntax.version import LUA51, LUA53, LUA54
 from exprlang.runtime.sandbox import Caveat

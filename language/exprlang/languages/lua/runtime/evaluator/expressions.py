@@ -5,14 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from exprlang.languages.lua.runtime.evaluator import functions, operators, tables, variables
-from exprlang.languages.lua.runtime.evaluator.frames import (
-    Code,
-    Frame,
-    FunctionScope,
-    Upvalue,
-    environment_name,
-)
 from exprlang.languages.lua.runtime.evaluator.functions import Caller
+from exprlang.languages.lua.runtime.evaluator.variables import Code, FunctionScope, Upvalue
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Chunk, Site, Variable
 from exprlang.languages.lua.syntax import ast
@@ -37,23 +31,23 @@ class ExpressionCompiler(ABC):
         self.vm = vm
         self.chunk = chunk
         self.scope = scope
-        self.environment_name = environment_name(vm.version)
+        self.environment_name = variables.environment_name(vm.version)
         self.uses_varargs = False
 
     @abstractmethod
     def function(self, function: ast.Function) -> Code: ...
 
     @abstractmethod
-    def run_hook(self, on_enter: EnterHook, node: Cursor, code: Code) -> Code: ...
+    def run_hook(self, hook: EnterHook, node: Cursor, code: Code) -> Code: ...
 
     # Observing
 
-    def on_value(self, node: Cursor) -> ValueHook | None:
+    def value_hook(self, node: Cursor) -> ValueHook | None:
         return self.vm.sandbox.observer.on_value(node) if self.chunk.is_document else None
 
     def with_enter_hook(self, node: Cursor, code: Code) -> Code:
-        on_enter = self.vm.sandbox.observer.on_enter(node) if self.chunk.is_document else None
-        return self.run_hook(on_enter, node, code) if on_enter else code
+        hook = self.vm.sandbox.observer.on_enter(node) if self.chunk.is_document else None
+        return self.run_hook(hook, node, code) if hook else code
 
     # Expressions
 
@@ -63,8 +57,8 @@ class ExpressionCompiler(ABC):
             return functions.first_value(self.values(node))
         view, rule = _RULES[node.kind]
         code = self.with_enter_hook(node, rule(self, view(node)))
-        on_value = self.on_value(node)
-        return code if on_value is None else _reporting(code, on_value)
+        hook = self.value_hook(node)
+        return code if hook is None else _reporting(code, hook)
 
     def values(self, node: Cursor, caller: Caller | None = None) -> Code:
         """Code for a new list of all the values of a call or of `...`."""
@@ -74,8 +68,8 @@ class ExpressionCompiler(ABC):
         else:
             code = self._call(ast.Call(node), caller or self.vm.call_at)
         code = self.with_enter_hook(node, code)
-        on_value = None if caller else self.on_value(node)
-        return code if on_value is None else _reporting_all(code, on_value)
+        hook = None if caller else self.value_hook(node)
+        return code if hook is None else _reporting_all(code, hook)
 
     def value_list(self, nodes: Sequence[Cursor]) -> Code:
         if not nodes or not ast.is_open_ended(nodes[-1]):
@@ -121,9 +115,8 @@ class ExpressionCompiler(ABC):
             return self.origin(ast.unparenthesized(node))
         if kind == k.BINARY:
             passes = _ALWAYS_PASSES.get(_token_kind(ast.Binary.left.of(element)))
-            return (
-                self.origin(ast.Binary(node).right) if passes == ast.operator_of(element) else None
-            )
+            is_dropped = passes == ast.operator_of(element)
+            return self.origin(ast.Binary(node).right) if is_dropped else None
         if kind in (k.MEMBER, k.METHOD):
             return self._field_origin(node, ast.last_name_of(element))
         if kind == k.INDEX:
@@ -140,16 +133,14 @@ class ExpressionCompiler(ABC):
         # An earlier entry's local is no upvalue to whoever wrote it.
         is_nested = type(self.scope.enclosing) is FunctionScope or name == ENVIRONMENT
         is_upvalue = isinstance(variable, Upvalue) and is_nested
-        return Variable(
-            "global" if variable is None else "upvalue" if is_upvalue else "local", name
-        )
+        kind = "global" if variable is None else "upvalue" if is_upvalue else "local"
+        return Variable(kind, name)
 
     def _field_origin(self, node: Cursor, key: str) -> Variable:
         holder = ast.Access.receiver.of(node.element)
         is_global = holder.kind == k.NAME and ast.name_of(holder) == self.environment_name
-        return Variable(
-            "method" if node.kind == k.METHOD else "global" if is_global else "field", key
-        )
+        kind = "method" if node.kind == k.METHOD else "global" if is_global else "field"
+        return Variable(kind, key)
 
     def _names_constant(self, literal: Cursor) -> bool:
         """Before Lua 5.4, a binary operator's constant is in no register, and so has no name."""
@@ -165,12 +156,9 @@ class ExpressionCompiler(ABC):
         return variables.constant(value)
 
     def _literal_value(self, node: Element) -> Any:
+        text = ast.name_of(node) if node.kind == k.LITERAL else "nil"
         try:
-            return (
-                literal_value(ast.name_of(node), self.vm.version)
-                if node.kind == k.LITERAL
-                else None
-            )
+            return literal_value(text, self.vm.version)
         except BadEscape:
             return None
 
@@ -239,7 +227,7 @@ class ExpressionCompiler(ABC):
             return first, second
         slot = self.scope.reserve()
 
-        def after_second(frame: Frame) -> Any:
+        def after_second(frame: variables.Frame) -> Any:
             frame[slot] = second(frame)
             return first(frame)
 
@@ -281,7 +269,7 @@ class ExpressionCompiler(ABC):
         value = self.value(item)
         if node.kind != k.NAMED_FIELD:
             return tables.Field(None, value, site)
-        key, hook = variables.constant(field.key.text.encode()), self.on_value(node)
+        key, hook = variables.constant(field.key.text.encode()), self.value_hook(node)
         return tables.Field(key, _reporting(value, hook) if hook else value, site)
 
 
@@ -333,19 +321,19 @@ def _shown(key: bytes) -> str:
     return to_text(key.partition(b"\0")[0])
 
 
-def _reporting(code: Code, on_value: ValueHook) -> Code:
-    def run(frame: Frame) -> Any:
+def _reporting(code: Code, hook: ValueHook) -> Code:
+    def run(frame: variables.Frame) -> Any:
         value = code(frame)
-        on_value(value)
+        hook(value)
         return value
 
     return run
 
 
-def _reporting_all(code: Code, on_value: ValueHook) -> Code:
-    def run(frame: Frame) -> Any:
+def _reporting_all(code: Code, hook: ValueHook) -> Code:
+    def run(frame: variables.Frame) -> Any:
         values = code(frame)
-        on_value(packed(values))
+        hook(packed(values))
         return values
 
     return run

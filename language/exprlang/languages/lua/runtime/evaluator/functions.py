@@ -4,22 +4,12 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any, Final, NamedTuple, TypeAlias
 
-from exprlang.languages.lua.runtime.evaluator.frames import (
-    CELLS,
-    FIRST_LOCAL,
-    VARARGS,
-    Code,
-    Frame,
-    FunctionScope,
-    Local,
-    Outer,
-    Upvalue,
-)
+from exprlang.languages.lua.runtime.evaluator import variables
 from exprlang.languages.lua.runtime.evaluator.operators import at
-from exprlang.languages.lua.runtime.values import Cell, Closure, Values
+from exprlang.languages.lua.runtime.evaluator.variables import VARARGS, Code, Frame, Local
+from exprlang.languages.lua.runtime.values import Cell, Closure, Table, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
-from exprlang.languages.lua.runtime.vm.table import Table
 from exprlang.languages.lua.syntax.version import LUA51, LUA54
 from exprlang.syntax.tree import Element
 
@@ -33,7 +23,7 @@ _FEW_VALUES: Final = 32
 
 class Prototype(NamedTuple):
     node: Element
-    scope: FunctionScope
+    scope: variables.FunctionScope
     parameters: Sequence[Local]
     is_vararg: bool
     body: Code
@@ -44,7 +34,7 @@ def closure(vm: Machine, prototype: Prototype) -> Code:
     node, scope, parameters, is_vararg, body = prototype
     names, sources = list(scope.upvalues), scope.sources
     fixed = len(parameters)
-    padding = [None] * (scope.size - FIRST_LOCAL)
+    padding = [None] * (scope.size - variables.FIRST_LOCAL)
     shared = [local.slot for local in parameters if local.is_shared]
     latest: Closure | None = None
 
@@ -122,10 +112,12 @@ def method_call(
     return run
 
 
-def _cell(source: Local | Upvalue | Outer, frame: Frame) -> Cell:
-    if isinstance(source, Outer):
+def _cell(source: Local | variables.Upvalue | variables.Outer, frame: Frame) -> Cell:
+    if isinstance(source, variables.Outer):
         return source.cell
-    cell: Cell = frame[source.slot] if isinstance(source, Local) else frame[CELLS][source.position]
+    cell: Cell = (
+        frame[source.slot] if isinstance(source, Local) else frame[variables.CELLS][source.position]
+    )
     return cell
 
 

@@ -1,21 +1,14 @@
 """Turns a whole piece of code into a function: a chunk, an entry, a fragment or an expression."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from exprlang.languages.lua.runtime.effects.footprint import Footprint, Source
-from exprlang.languages.lua.runtime.evaluator import functions
-from exprlang.languages.lua.runtime.evaluator.frames import (
-    VARARGS,
-    Code,
-    Frame,
-    FunctionScope,
-    Outer,
-    Surroundings,
-    environment_name,
-)
+from exprlang.languages.lua.runtime.evaluator import functions, variables
 from exprlang.languages.lua.runtime.evaluator.statements import StatementCompiler
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Outer, Surroundings
+from exprlang.languages.lua.runtime.library import install
 from exprlang.languages.lua.runtime.values import Cell, Closure, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Chunk
@@ -23,7 +16,9 @@ from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.grammar import grammar
 from exprlang.languages.lua.syntax.strings import to_text
+from exprlang.languages.lua.syntax.version import Version
 from exprlang.runtime.observer import EnterHook, Pause
+from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.parse import parse
@@ -31,6 +26,13 @@ from exprlang.syntax.tree import source_of
 
 _DOCUMENT_NAME = "input"
 _BYTES_A_CHARACTER = 50  # of tree and code
+
+
+def new_machine(version: Version, sandbox: Sandbox) -> Machine:
+    """With the library in it, whose `load` needs this compiler."""
+    vm = Machine(version, sandbox, load)
+    install(vm)
+    return vm
 
 
 def load(vm: Machine, source: bytes, chunk_name: str, environment: Any) -> Closure | str:
@@ -49,24 +51,17 @@ def load(vm: Machine, source: bytes, chunk_name: str, environment: Any) -> Closu
 
 
 def document_chunk(node: Cursor) -> Chunk:
-    """For the text that a node is part of."""
-    return Chunk(_DOCUMENT_NAME, _Lines(node).line_of)
+    """For the text that a node is part of. Only an error needs its lines."""
+    indexed: list[tuple[int, LineIndex]] = []
 
-
-class _Lines:
-    """Only an error needs them."""
-
-    def __init__(self, node: Cursor) -> None:
-        self._node = node
-
-    def line_of(self, offset: int) -> int:
-        start, lines = self._indexed
+    def line_of(offset: int) -> int:
+        if not indexed:
+            *_, root = node.ancestors()
+            indexed.append((root.offset, LineIndex(source_of(root.element))))
+        [(start, lines)] = indexed
         return lines.line_of(offset - start)
 
-    @cached_property
-    def _indexed(self) -> tuple[int, LineIndex]:
-        *_, root = self._node.ancestors()
-        return root.offset, LineIndex(source_of(root.element))
+    return Chunk(_DOCUMENT_NAME, line_of)
 
 
 class Compiler(StatementCompiler):
@@ -74,9 +69,9 @@ class Compiler(StatementCompiler):
         self, vm: Machine, chunk: Chunk, node: Cursor, environment: Outer, outside: Surroundings
     ) -> None:
         def surroundings(name: str) -> Outer | None:
-            return environment if name == environment_name(vm.version) else outside(name)
+            return environment if name == variables.environment_name(vm.version) else outside(name)
 
-        super().__init__(vm, chunk, FunctionScope(node.element, surroundings))
+        super().__init__(vm, chunk, variables.FunctionScope(node.element, surroundings))
         self._node = node
         self.scope.find(self.environment_name)
 
@@ -108,14 +103,13 @@ class Compiler(StatementCompiler):
             return functions.value_list([self.function(ast.Function(node))], None)
         return self.value_list([node])
 
-    def run_hook(self, on_enter: EnterHook, node: Cursor, code: Code) -> Code:
+    def run_hook(self, hook: EnterHook, node: Cursor, code: Code) -> Code:
         scope, newest = self.scope, self.scope.newest
 
         def run(frame: Frame) -> Any:
             find = partial(scope.find_in, frame, newest)
-            on_enter(
-                Pause(partial(self._run_in, frame, find), partial(self._has_effects, node, find))
-            )
+            has_effects = partial(self._has_effects, node, find)
+            hook(Pause(partial(self._run_in, frame, find), has_effects))
             return code(frame)
 
         return run
@@ -136,7 +130,9 @@ class Compiler(StatementCompiler):
     def _run_in(self, frame: Frame, find: Surroundings, fragment: Cursor) -> Sequence[Any]:
         environment = self._environment(find)
         compiler = Compiler(self.vm, document_chunk(fragment), fragment, environment, find)
-        return run(self.vm, compiler.finish(compiler.entries(fragment)), frame[VARARGS] or [])
+        return run(
+            self.vm, compiler.finish(compiler.entries(fragment)), frame[variables.VARARGS] or []
+        )
 
 
 def run(vm: Machine, function: Closure, arguments: Values) -> Values:

@@ -5,12 +5,12 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from exprlang.languages.lua.runtime.evaluator.frames import Code, Frame
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame
+from exprlang.languages.lua.runtime.values import Table
 from exprlang.languages.lua.runtime.vm import operations
 from exprlang.languages.lua.runtime.vm.arithmetic import BITWISE, ON_INTEGERS, on_floats
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
-from exprlang.languages.lua.runtime.vm.table import Table
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, wrap
 from exprlang.runtime.interruption import Interruption
 from exprlang.runtime.sandbox import Caveat

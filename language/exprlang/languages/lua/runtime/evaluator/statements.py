@@ -1,27 +1,171 @@
 """Compiles statements, blocks and functions."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Container, Sequence
+from typing import Any, TypeAlias
 
-from exprlang.languages.lua.runtime.evaluator import control, functions, variables
-from exprlang.languages.lua.runtime.evaluator.assignments import AssignmentCompiler
-from exprlang.languages.lua.runtime.evaluator.frames import Code, Frame, FunctionScope, Local
+from exprlang.languages.lua.runtime.evaluator import control, functions, tables, variables
+from exprlang.languages.lua.runtime.evaluator.expressions import ExpressionCompiler
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Local, Store
 from exprlang.languages.lua.runtime.vm.machine import TailCall
 from exprlang.languages.lua.runtime.vm.site import Site, Variable
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.version import LUA51, LUA54
+from exprlang.runtime.interpreter import BrokenCode
 from exprlang.runtime.observer import ValueHook
 from exprlang.syntax.cursor import Cursor
 
+# Evaluates a target's table and key, and gives what stores a value there.
+Target: TypeAlias = Callable[[Frame], Store]
 _NOT_CONSTANT = "it calls one of the file's own functions, which takes Evaluate Selection"
 
 
-class StatementCompiler(AssignmentCompiler):
+class StatementCompiler(ExpressionCompiler):
+    """With `gives_values`, a statement ends its function with the values that it has stored."""
+
+    # Whether a new local outlives the compiled code, as one at the top of a worksheet does.
+    exports_locals = False
+
+    # Declarations and assignments
+
+    def declare(self, binding: Cursor) -> Local:
+        name, is_constant = ast.name_of(binding.element), bool(ast.attribute_of(binding.element))
+        return self.scope.declare(name, is_constant=is_constant, is_shared=self.exports_locals)
+
+    def initializer(self, binding: Cursor, local: Local) -> Store:
+        return _reporting_store(variables.initialize(local), self.value_hook(binding))
+
+    def local(self, statement: ast.Local, *, gives_values: bool = False) -> Code:
+        bindings, sources = statement.bindings, statement.values
+        if len(bindings) == len(sources) == 1 and not gives_values:
+            value, local = self.value(sources[0]), self.declare(bindings[0])
+            if not local.is_shared and self.value_hook(bindings[0]) is None:
+                return variables.set_slot(local.slot, value)
+            store = self.initializer(bindings[0], local)
+            return lambda frame: store(frame, value(frame))
+        values = self._adjusted(sources, len(bindings))
+        stores = [self.initializer(binding, self.declare(binding)) for binding in bindings]
+
+        def run(frame: Frame) -> Any:
+            results = values(frame)
+            for store, value in zip(stores, results, strict=True):
+                store(frame, value)
+            return results if gives_values and sources else None
+
+        return run
+
+    def assignment(self, statement: ast.Assignment, *, gives_values: bool = False) -> Code:
+        places, sources = statement.targets, statement.values
+        if len(places) == len(sources) == 1 and not gives_values:
+            return self.assign(places[0], self.value(sources[0]))
+        assigned = {ast.name_of(place.element) for place in places if place.kind == k.NAME}
+        targets = [self._target(place, assigned) for place in places]
+        values = self._adjusted(sources, len(places))
+
+        def run(frame: Frame) -> Any:
+            stores = [target(frame) for target in targets]
+            results = values(frame)
+            for store, value in zip(stores[::-1], results[::-1], strict=True):
+                store(frame, value)
+            return results if gives_values else None
+
+        return run
+
+    def assign(self, place: Cursor, value: Code) -> Code:
+        """One value to one place."""
+        variable = self.scope.find(ast.name_of(place.element)) if place.kind == k.NAME else None
+        is_plain = isinstance(variable, Local) and not (variable.is_shared or variable.is_constant)
+        if isinstance(variable, Local) and is_plain and self.value_hook(place) is None:
+            return variables.set_slot(variable.slot, value)
+        if store := self._variable_store(place):
+            return lambda frame: store(frame, value(frame))
+        holder, key, set_field = self._field_parts(place)
+        holder_is_late, key_is_late = self._late_parts(place, ())
+        if not holder_is_late and not key_is_late:
+            return lambda frame: set_field(holder(frame), key(frame), value(frame))
+
+        def run(frame: Frame) -> None:
+            table = None if holder_is_late else holder(frame)
+            index = None if key_is_late else key(frame)
+            result = value(frame)
+            table = holder(frame) if holder_is_late else table
+            set_field(table, key(frame) if key_is_late else index, result)
+
+        return run
+
+    def _late_parts(self, place: Cursor, assigned: Container[str]) -> tuple[bool, bool]:
+        """Whether Lua reads a target's table, and its key, only when it stores the value."""
+        if not (access := ast.Access.cast(place)):
+            return False, False
+        holder = access.receiver
+        holder_is_late, key_is_late = (
+            part.kind == k.NAME and part.text not in assigned and self.is_read_late(part)
+            for part in (holder, access.key)
+        )
+        if holder_is_late and place.kind == k.INDEX and self.vm.version >= LUA54:
+            holder_is_late = self.origin(holder) != Variable("upvalue", holder.text)
+        return holder_is_late, key_is_late
+
+    def _target(self, place: Cursor, assigned: Container[str]) -> Target:
+        if store := self._variable_store(place):
+            return lambda frame: store
+        holder, key, set_field = self._field_parts(place)
+        holder_is_late, key_is_late = self._late_parts(place, assigned)
+
+        def prepare(frame: Frame) -> Store:
+            table = None if holder_is_late else holder(frame)
+            index = None if key_is_late else key(frame)
+            return lambda _, value: set_field(
+                holder(frame) if holder_is_late else table,
+                key(frame) if key_is_late else index,
+                value,
+            )
+
+        return prepare
+
+    def _variable_store(self, place: Cursor) -> Store | None:
+        variable = self.scope.find(ast.name_of(place.element)) if place.kind == k.NAME else None
+        if variable is None:
+            return None
+        if variable.is_constant:  # the parser has reported it, but on no one entry
+            raise BrokenCode(place.span)
+        return _reporting_store(variables.write(variable), self.value_hook(place))
+
+    def _field_parts(self, place: Cursor) -> tuple[Code, Code, tables.Setter]:
+        if place.kind == k.NAME:
+            holder, site = self.environment(place), self.global_site(place)
+        else:
+            receiver = ast.Access(place).receiver
+            holder, site = self.value(receiver), self.site(place, receiver)
+        if place.kind == k.INDEX:
+            key = self.value(ast.Index(place).key)
+        else:
+            key = variables.constant(ast.last_name_of(place.element).encode())
+        # Lua blames the line on which an assignment ends, or a function statement starts.
+        owner = next(node for node in place.ancestors() if node.kind in k.STATEMENT_KINDS)
+        site.anchor = owner.start if owner.kind == k.FUNCTION_STATEMENT else owner.end
+        set_field, hook = tables.setter(self.vm, site), self.value_hook(place)
+        if hook is None:
+            return holder, key, set_field
+
+        def set_and_report(table: Any, index: Any, value: Any) -> None:
+            set_field(table, index, value)
+            hook(value)
+
+        return holder, key, set_and_report
+
+    def _adjusted(self, sources: Sequence[Cursor], count: int) -> Code:
+        values, nils = self.value_list(sources), [None] * count
+        if len(sources) == count and not ast.is_open_ended(sources[-1]):
+            return values
+        return lambda frame: (values(frame) + nils)[:count]
+
+    # Functions, blocks and control flow
+
     def function(self, function: ast.Function) -> Code:
         block = function.body
         outer = self.scope, self.uses_varargs, self.exports_locals
-        self.scope = scope = FunctionScope(block.element, self.scope)
+        self.scope = scope = variables.FunctionScope(block.element, self.scope)
         self.uses_varargs = self.exports_locals = False
         scope.find(self.environment_name)
         fixed = [scope.declare("self")] if function.is_method else []
@@ -30,7 +174,7 @@ class StatementCompiler(AssignmentCompiler):
         if self.vm.sandbox.is_folding:
             body = variables.unknown(_NOT_CONSTANT, None)
         else:
-            hooks = [(local, self.on_value(binding)) for binding, local in declared]
+            hooks = [(local, self.value_hook(binding)) for binding, local in declared]
             reports = [_reporting(local, hook) for local, hook in hooks if hook]
             has_arg = is_vararg and self.vm.version == LUA51
             code = self._with_arg(block) if has_arg else self.statements(block.nodes)
@@ -106,9 +250,6 @@ class StatementCompiler(AssignmentCompiler):
     def _expressions(self, listed: ast.Expressions) -> Code:
         return _discarding(self.value_list(listed.syntax.nodes))
 
-    def _do(self, statement: ast.Do) -> Code:
-        return self.block(statement.body)
-
     def _if(self, statement: ast.If) -> Code:
         branches = [
             (self.value(condition) if condition else None, self.block(body))
@@ -124,10 +265,8 @@ class StatementCompiler(AssignmentCompiler):
         return control.loop(self.vm, self.value(loop.condition), self.block(loop.body))
 
     def _repeat(self, loop: ast.Repeat) -> Code:
-        leave = variables.constant(control.BREAK)
-        body = self.block(
-            loop.body, lambda: control.branch(self.value(loop.condition), leave, None)
-        )
+        until, leave = loop.condition, variables.constant(control.BREAK)
+        body = self.block(loop.body, lambda: control.branch(self.value(until), leave, None))
         return control.loop(self.vm, variables.constant(True), body)
 
     def _numeric_for(self, loop: ast.NumericFor) -> Code:
@@ -136,7 +275,7 @@ class StatementCompiler(AssignmentCompiler):
         newest, slot = self.scope.newest, self.scope.size
         local = self.declare(binding)
         first = []
-        if local.is_shared or self.on_value(binding):
+        if local.is_shared or self.value_hook(binding):
             initialize = self.initializer(binding, local)
             first.append(lambda frame: initialize(frame, frame[slot]))
         body = control.sequence([*first, self.block(loop.body)])
@@ -162,16 +301,10 @@ class StatementCompiler(AssignmentCompiler):
         results = statement.values
         if len(results) != 1 or results[0].kind != k.CALL or self.scope.closing:
             return self.value_list(results)
-        on_value = self.on_value(results[0])
+        hook = self.value_hook(results[0])
         return self.values(
-            results[0], lambda site, f, arguments: TailCall(f, arguments, site, on_value)
+            results[0], lambda site, f, arguments: TailCall(f, arguments, site, hook)
         )
-
-    def _break(self, statement: ast.Break) -> Code:
-        return variables.constant(control.BREAK)
-
-    def _goto(self, statement: ast.Goto) -> Code:
-        return variables.constant(statement.label.text)
 
 
 _RULES: dict[str, tuple[Any, Callable[[StatementCompiler, Any], Code]]] = ast.by_kind(
@@ -182,15 +315,15 @@ _RULES: dict[str, tuple[Any, Callable[[StatementCompiler, Any], Code]]] = ast.by
         ast.FunctionStatement: StatementCompiler._function_statement,
         ast.CallStatement: StatementCompiler._call_statement,
         ast.Expressions: StatementCompiler._expressions,
-        ast.Do: StatementCompiler._do,
+        ast.Do: lambda compiler, statement: compiler.block(statement.body),
         ast.If: StatementCompiler._if,
         ast.While: StatementCompiler._while,
         ast.Repeat: StatementCompiler._repeat,
         ast.NumericFor: StatementCompiler._numeric_for,
         ast.GenericFor: StatementCompiler._generic_for,
         ast.Return: StatementCompiler._return,
-        ast.Break: StatementCompiler._break,
-        ast.Goto: StatementCompiler._goto,
+        ast.Break: lambda compiler, statement: variables.constant(control.BREAK),
+        ast.Goto: lambda compiler, statement: variables.constant(statement.label.text),
     }
 )
 
@@ -217,3 +350,14 @@ def _reporting(parameter: Local, hook: ValueHook) -> Code:
     """No statement initializes a parameter, so this shows its value to the observer."""
     value = variables.read(parameter, None)
     return lambda frame: hook(value(frame))
+
+
+def _reporting_store(store: Store, hook: ValueHook | None) -> Store:
+    if hook is None:
+        return store
+
+    def store_and_report(frame: Frame, value: Any) -> None:
+        store(frame, value)
+        hook(value)
+
+    return store_and_report

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Final, NamedTuple, TypeAlias
 
-from exprlang.languages.lua.runtime.evaluator.frames import Code, Frame
 from exprlang.languages.lua.runtime.evaluator.operators import at
-from exprlang.languages.lua.runtime.vm.borders import constructor_size
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame
+from exprlang.languages.lua.runtime.values import Table, constructor_size
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
-from exprlang.languages.lua.runtime.vm.table import Table
 
 Setter: TypeAlias = Callable[[Any, Any, Any], None]  # of a holder, a key and a value
 

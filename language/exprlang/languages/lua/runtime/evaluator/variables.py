@@ -1,17 +1,134 @@
-"""Code that reads and writes locals and upvalues."""
+"""Where variables live while code runs, how the compiler finds them, and code that uses them."""
 
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, Final, NamedTuple, TypeAlias
 
-from exprlang.languages.lua.runtime.evaluator.frames import (
-    CELLS,
-    Code,
-    Frame,
-    Local,
-    Store,
-    Upvalue,
-)
+from exprlang.languages.lua.runtime.values import Cell
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
+from exprlang.languages.lua.syntax.free_names import free_names
+from exprlang.languages.lua.syntax.version import LUA51, Version
 from exprlang.runtime.interruption import Unknown, UnknownValue
 from exprlang.syntax.text import Span
+from exprlang.syntax.tree import Element
+
+# One call's variables: its closure's cells, its extra arguments, and then its locals.
+Frame: TypeAlias = list[Any]
+CELLS: Final = 0
+VARARGS: Final = 1
+FIRST_LOCAL: Final = 2
+
+Code: TypeAlias = Callable[[Frame], Any]
+Store: TypeAlias = Callable[[Frame, Any], None]
+
+
+def environment_name(version: Version) -> str:
+    """Of every function's first upvalue. Lua 5.1's code cannot name it."""
+    return "(environment)" if version == LUA51 else ENVIRONMENT
+
+
+class Local(NamedTuple):
+    name: str
+    slot: int
+    is_shared: bool  # a closure may capture it, so its slot holds a cell
+    is_constant: bool
+    previous: "Local | None"  # the one declared before it that is still in scope
+
+
+class Upvalue(NamedTuple):
+    position: int  # among the closure's cells
+    is_constant: bool = False
+
+
+class Outer(NamedTuple):
+    """A local that was declared outside the compiled code."""
+
+    cell: Cell
+    is_constant: bool = False
+
+
+# Finds a name outside the compiled code. None: it is a global.
+Surroundings: TypeAlias = Callable[[str], Outer | None]
+
+
+class FunctionScope:
+    """The variables of the function that is being compiled."""
+
+    def __init__(self, body: Element, enclosing: "FunctionScope | Surroundings") -> None:
+        self.enclosing = enclosing
+        self.size = FIRST_LOCAL
+        self.newest: Local | None = None
+        self.closing = 0  # how many `<close>` variables are in scope
+        self.upvalues: dict[str, Upvalue] = {}
+        self.sources: list[Local | Upvalue | Outer] = []  # of each upvalue
+        self._locals: dict[str, list[Local]] = {}
+        self._globals: set[str] = set()
+        self._captured = _names_in_functions(body)
+
+    def declare(self, name: str, *, is_constant: bool = False, is_shared: bool = False) -> Local:
+        is_shared = is_shared or name in self._captured or name == ENVIRONMENT
+        self.newest = local = Local(name, self.reserve(), is_shared, is_constant, self.newest)
+        self._locals.setdefault(name, []).append(local)
+        return local
+
+    def reserve(self) -> int:
+        """A slot for a value in passing."""
+        self.size += 1
+        return self.size - 1
+
+    def leave(self, newest: Local | None) -> None:
+        """Ends the scope of all that was declared after `newest`."""
+        while self.newest is not None and self.newest is not newest:
+            self._locals[self.newest.name].pop()
+            self.newest = self.newest.previous
+
+    def find(self, name: str) -> Local | Upvalue | None:
+        if locals := self._locals.get(name):
+            return locals[-1]
+        if name not in self.upvalues:
+            outer = self.enclosing
+            source = outer.find(name) if isinstance(outer, FunctionScope) else outer(name)
+            if source is None:
+                self._globals.add(name)
+                return None
+            self.upvalues[name] = Upvalue(len(self.sources), source.is_constant)
+            self.sources.append(source)
+        return self.upvalues[name]
+
+    def exported(self, frame: Frame) -> Iterator[tuple[str, Outer]]:
+        """The shared locals that are in scope at the end of a call, if it declared them."""
+        for name, locals in self._locals.items():
+            if locals and frame[locals[-1].slot] is not None:
+                yield name, Outer(frame[locals[-1].slot], locals[-1].is_constant)
+
+    def find_in(self, frame: Frame, newest: Local | None, name: str) -> Outer | None:
+        """A variable of a running call, at the point where `newest` was the last declared."""
+        while newest is not None and newest.name != name:
+            newest = newest.previous
+        if newest is not None:
+            return Outer(frame[newest.slot] if newest.is_shared else [frame[newest.slot]])
+        if upvalue := self.upvalues.get(name):
+            return Outer(frame[CELLS][upvalue.position])
+        enclosing = self.enclosing
+        while isinstance(enclosing, FunctionScope):
+            if enclosing._locals.get(name) is not None and name not in self._globals:
+                reason = f"this function does not use `{name}`, so cannot reach it"
+                return Outer([UnknownValue(reason)])
+            enclosing = enclosing.enclosing
+        return None if name in self._globals else enclosing(name)
+
+
+def _names_in_functions(body: Element) -> set[str]:
+    names: set[str] = set()
+    pending = [body]
+    while pending:
+        element = pending.pop()
+        if element.kind in k.FUNCTIONS:
+            names |= free_names(ast.Function.body.of(element)).names  # which may call it
+        elif element.flags & k.HAS_LOCALS:
+            pending += element.children
+    return names
 
 
 def constant(value: Any) -> Code:

@@ -1,32 +1,33 @@
-"""Types, metatables and raw access."""
+"""The basic functions: types, metatables, errors, iteration and conversion."""
 
-from exprlang.languages.lua.runtime.library.arguments import (
-    bad_argument,
-    check_any,
-    check_int,
-    check_table,
-    optional,
-    wrong_type,
-)
-from exprlang.languages.lua.runtime.library.builtin import Declarations, Purity
-from exprlang.languages.lua.runtime.values import Values, type_name
-from exprlang.languages.lua.runtime.vm.machine import Machine
+import re
+from typing import Any, Final
+
+from exprlang.languages.lua.runtime import values
+from exprlang.languages.lua.runtime.library import check
+from exprlang.languages.lua.runtime.library.builtin import Purity, declare
+from exprlang.languages.lua.runtime.values import Table, Values, is_true, type_name
+from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.runtime.vm.operations import equal
 from exprlang.languages.lua.runtime.vm.site import LuaError
-from exprlang.languages.lua.runtime.vm.table import Table
-from exprlang.languages.lua.syntax.version import LUA52, LUA54, Version
+from exprlang.languages.lua.syntax.numbers import UNSIGNED_MASK, exact_integer, wrap
+from exprlang.languages.lua.syntax.strings import to_bytes
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
+from exprlang.runtime.value import CUT, bytes_data
 
-declare = Declarations()
+_LONGEST_MESSAGE: Final = 1_000
+_INVALID_KEY: Final = "invalid key to 'next'"
+_WORDS: Final = {None: b"nil", True: b"true", False: b"false"}
+_FIRST_ADDRESS: Final = 0x55D000000000
+_ADDRESS_SIZE: Final = 100
+_LONGEST_PRINTED: Final = 1 << 20  # far more than the sandbox keeps
+_DIGITS = re.compile(rb"([-+]?)([0-9a-zA-Z]+)")
+
 
 declare.value("_G", "The table that holds the global variables.")
 for _version in Version:
-    declare.value(
-        "_VERSION",
-        "The version of Lua that is running, as text.",
-        _version.title.encode(),
-        since=_version,
-        until=_version,
-    )
+    _summary = "The version of Lua that is running, as text."
+    declare.value("_VERSION", _summary, _version.title.encode(), since=_version, until=_version)
 
 
 @declare(
@@ -35,7 +36,7 @@ for _version in Version:
     '`"function"`, `"thread"` or `"userdata"`.',
 )
 def _type(vm: Machine, args: Values) -> Values:
-    return [type_name(check_any(vm, args, 1)).encode()]
+    return [type_name(check.present(vm, args, 1)).encode()]
 
 
 @declare(
@@ -46,9 +47,9 @@ def _type(vm: Machine, args: Values) -> Values:
 def _select(vm: Machine, args: Values) -> Values:
     if args and type(args[0]) is bytes and args[0].startswith(b"#"):
         return [vm.integer(len(args) - 1)]
-    start = check_int(vm, args, 1)
+    start = check.c_int(vm, args, 1)
     if start == 0 or start <= -len(args):
-        raise bad_argument(vm, 1, "index out of range")
+        raise check.bad_argument(vm, 1, "index out of range")
     vm.budget.step(len(args) >> 6)
     return args[start:]
 
@@ -58,7 +59,7 @@ def _select(vm: Machine, args: Values) -> Values:
     "The value's metatable, or `nil`. If that has a `__metatable` field, the field instead.",
 )
 def _getmetatable(vm: Machine, args: Values) -> Values:
-    mask = vm.metamethod(check_any(vm, args, 1), b"__metatable")
+    mask = vm.metamethod(check.present(vm, args, 1), b"__metatable")
     return [vm.metatable(args[0]) if mask is None else mask]
 
 
@@ -69,7 +70,7 @@ def _getmetatable(vm: Machine, args: Values) -> Values:
     Purity.MUTATES,
 )
 def _setmetatable(vm: Machine, args: Values) -> Values:
-    table = check_table(vm, args, 1)
+    table = check.table(vm, args, 1)
     if len(args) < 2 or not (args[1] is None or type(args[1]) is Table):
         raise _neither(vm, args, 2, "nil or table")
     if vm.metamethod(table, b"__metatable") is not None:
@@ -80,13 +81,13 @@ def _setmetatable(vm: Machine, args: Values) -> Values:
 
 @declare("rawequal(a, b)", "Whether the two values are the same, without asking `__eq`.")
 def _rawequal(vm: Machine, args: Values) -> Values:
-    left, right = check_any(vm, args, 1), check_any(vm, args, 2)
+    left, right = check.present(vm, args, 1), check.present(vm, args, 2)
     return [left is right if type(left) is Table else equal(vm, left, right)]
 
 
 @declare("rawget(t, key)", "`t[key]`, without asking `__index`.")
 def _rawget(vm: Machine, args: Values) -> Values:
-    return [check_table(vm, args, 1).get(check_any(vm, args, 2))]
+    return [check.table(vm, args, 1).get(check.present(vm, args, 2))]
 
 
 @declare(
@@ -95,16 +96,16 @@ def _rawget(vm: Machine, args: Values) -> Values:
     Purity.MUTATES,
 )
 def _rawset(vm: Machine, args: Values) -> Values:
-    table = check_table(vm, args, 1)
+    table = check.table(vm, args, 1)
     if table.unknown_keys is not None:  # so it is not a new one
         vm.sandbox.act("changing a table")
-    vm.raw_set(table, check_any(vm, args, 2), check_any(vm, args, 3))
+    vm.raw_set(table, check.present(vm, args, 2), check.present(vm, args, 3))
     return args[:1]
 
 
 @declare("rawlen(value)", "The length of a table or a string, without asking `__len`.", since=LUA52)
 def _rawlen(vm: Machine, args: Values) -> Values:
-    value = optional(args, 1)
+    value = check.optional(args, 1)
     if type(value) not in (Table, bytes):
         raise _neither(vm, args, 1, "table or string")
     return [vm.integer(len(value) if type(value) is bytes else vm.raw_length(value))]
@@ -112,5 +113,244 @@ def _rawlen(vm: Machine, args: Values) -> Values:
 
 def _neither(vm: Machine, args: Values, position: int, expected: str) -> LuaError:
     if vm.version >= LUA54:
-        return wrong_type(vm, args, position, expected)
-    return bad_argument(vm, position, f"{expected} expected")
+        return check.wrong_type(vm, args, position, expected)
+    return check.bad_argument(vm, position, f"{expected} expected")
+
+
+def _raised(vm: Machine, value: Any, level: int) -> LuaError:
+    text = vm.to_string(value)
+    if text is None:
+        return LuaError(value, f"error raised with a {type_name(value)} value", is_deliberate=True)
+    if level > 0 and (type(value) is bytes or vm.version < LUA53):
+        site = vm.caller(level)
+        vm.budget.allocate(len(text))
+        value = to_bytes(site.position if site else "") + text
+    message = bytes_data(text[:_LONGEST_MESSAGE]) + CUT * (len(text) > _LONGEST_MESSAGE)
+    return LuaError(value, message, is_deliberate=True)
+
+
+@declare(
+    "error(message?, level?)",
+    "Raises an error with any value. A string gets a position in front: at `level` 1, the default, "
+    "this call's; at 2, the caller's; at 0, none.",
+)
+def _error(vm: Machine, args: Values) -> Values:
+    raise _raised(vm, check.optional(args, 1), check.c_int(vm, args, 2, 1))
+
+
+@declare(
+    "assert(value, message?, ...)",
+    "Raises an error with `message` if the value is `nil` or `false`. Otherwise returns all its "
+    "arguments.",
+)
+def _assert(vm: Machine, args: Values) -> Values:
+    if args and is_true(args[0]):
+        return args
+    if vm.version != LUA52:
+        check.present(vm, args, 1)
+    default = b"assertion failed!"
+    if vm.version >= LUA53:
+        raise _raised(vm, args[1] if len(args) > 1 else default, 1)
+    raise _raised(vm, check.string(vm, args, 2, default).partition(b"\0")[0], 1)
+
+
+@declare(
+    "pcall(f, ...)",
+    "Calls `f` with the arguments. Returns `true` and its results, or `false` and the error that "
+    "it raised.",
+)
+def _pcall(vm: Machine, args: Values) -> Values:
+    return vm.protected_call(check.present(vm, args, 1), args[1:])
+
+
+@declare(
+    "xpcall(f, handler)",
+    "Calls `f` with no arguments. Returns `true` and its results, or `false` and what `handler` "
+    "makes of the error.",
+    until=LUA51,
+)
+@declare(
+    "xpcall(f, handler, ...)",
+    "Calls `f` with the arguments. Returns `true` and its results, or `false` and what `handler` "
+    "makes of the error.",
+    since=LUA52,
+)
+def _xpcall(vm: Machine, args: Values) -> Values:
+    handler = (check.function if vm.version >= LUA53 else check.present)(vm, args, 2)
+    arguments = [] if vm.version == LUA51 else args[2:]
+    return vm.protected_call(args[0], arguments, False if handler is None else handler)
+
+
+def next_pair(vm: Machine, table: Table, key: Any) -> Values | None:
+    if vm.version >= LUA53 and type(key) is float and exact_integer(key) is not None:
+        raise vm.error(_INVALID_KEY)  # unlike indexing, it does not take 1.0 for 1
+    try:
+        pair = table.next(key, vm.budget)
+    except KeyError:
+        raise vm.error(_INVALID_KEY) from None
+    if pair is None:
+        return None
+    if len(table.array) + len(table.hash) > 1:
+        vm.sandbox.note(values.ORDER)
+    key, value = pair
+    return [float(key) if type(key) is int and vm.version < LUA53 else key, value]
+
+
+@declare(
+    "next(t, key?)",
+    "The key and value that come after `key`, or the first pair without one; `nil` after the "
+    "last. The order is not promised.",
+)
+def _next(vm: Machine, args: Values) -> Values:
+    return next_pair(vm, check.table(vm, args, 1), check.optional(args, 2)) or [None]
+
+
+NEXT: Final = declare.native("next")
+_NEXT_51: Final = Native("next", _next)  # there, `pairs` has a copy of its own
+
+
+@declare(
+    "pairs(t)",
+    "For `for key, value in pairs(t)`: visits every key, in no promised order.",
+    until=LUA51,
+)
+@declare(
+    "pairs(t)",
+    "For `for key, value in pairs(t)`: visits every key, in no promised order. A `__pairs` "
+    "metamethod takes over.",
+    since=LUA52,
+)
+def _pairs(vm: Machine, args: Values) -> Values:
+    if vm.version == LUA51:
+        return [_NEXT_51, check.table(vm, args, 1), None]
+    check_holder = check.present if vm.version >= LUA53 else check.table
+    return _custom_loop(vm, args, b"__pairs") or [NEXT, check_holder(vm, args, 1), None]
+
+
+def _custom_loop(vm: Machine, args: Values, event: bytes) -> Values | None:
+    handler = vm.metamethod(check.optional(args, 1), event)
+    return None if handler is None else [*vm.call(handler, args[:1]), None, None, None][:3]
+
+
+def _next_item(vm: Machine, args: Values) -> Values:
+    index = wrap(check.c_int(vm, args, 2) + 1)
+    value = check.table(vm, args, 1).get(index) if vm.version < LUA53 else vm.index(args[0], index)
+    return [None] * (vm.version > LUA51) if value is None else [vm.integer(index), value]
+
+
+NEXT_ITEM: Final = Native("ipairs iterator", _next_item)
+
+
+@declare(
+    "ipairs(t)",
+    "For `for i, value in ipairs(t)`: visits `t[1]`, `t[2]` and so on, up to the first `nil`.",
+)
+def _ipairs(vm: Machine, args: Values) -> Values:
+    if vm.version >= LUA53:
+        return [NEXT_ITEM, check.present(vm, args, 1), 0]
+    custom = _custom_loop(vm, args, b"__ipairs") if vm.version == LUA52 else None
+    return custom or [NEXT_ITEM, check.table(vm, args, 1), 0.0]
+
+
+def address(vm: Machine, value: Any) -> bytes:
+    """Made up, and the same on every run, so that a hint does not flicker."""
+    vm.sandbox.note(values.ADDRESS)
+    return b"0x%x" % vm.addresses.setdefault(value, _FIRST_ADDRESS + 64 * len(vm.addresses))
+
+
+def to_display(vm: Machine, value: Any) -> Any:
+    """What `tostring` gives. Before Lua 5.3, `__tostring` may make that any value."""
+    handler = vm.metamethod(value, b"__tostring")
+    if handler is not None:
+        result = vm.first(handler, [value])
+        text = None if vm.version == LUA51 else vm.to_string(result)
+        if text is None and vm.version >= LUA53:
+            raise vm.library_error("'__tostring' must return a string")
+        return result if text is None else text
+    if type(value) is Table or values.is_function(value):
+        name = vm.metamethod(value, b"__name") if vm.version >= LUA53 else None
+        kind = name.partition(b"\0")[0] if type(name) is bytes else type_name(value).encode()
+        vm.budget.allocate(len(kind) + _ADDRESS_SIZE)
+        return b"%b: %b" % (kind, address(vm, value))
+    return _WORDS[value] if value is None or type(value) is bool else vm.to_string(value)
+
+
+@declare(
+    "tostring(value)", "The value as text. Its `__tostring` metamethod decides, if it has one."
+)
+def _tostring(vm: Machine, args: Values) -> Values:
+    return [to_display(vm, check.present(vm, args, 1))]
+
+
+@declare(
+    "print(...)",
+    "Writes the values as `tostring` gives them, with tabs between, and ends the line.",
+    Purity.EFFECT,
+)
+def _print(vm: Machine, args: Values) -> Values:
+    convert = vm.index(vm.globals, b"tostring") if vm.version < LUA54 else None
+    for index, value in enumerate(args):
+        shown = vm.first(convert, [value]) if vm.version < LUA54 else to_display(vm, value)
+        text = vm.to_string(shown)
+        if text is None:
+            raise vm.library_error("'tostring' must return a string to 'print'")
+        text = text[:_LONGEST_PRINTED]
+        vm.budget.step(1 + (len(text) >> 4))
+        text = text.partition(b"\0")[0] if vm.version == LUA51 else text
+        vm.sandbox.print(("\t" if index else "") + bytes_data(text))
+    vm.sandbox.print("\n")
+    return []
+
+
+@declare(
+    "warn(message, ...)",
+    'Joins the strings into a warning for standard error. Warnings are off until `warn("@on")`.',
+    Purity.EFFECT,
+    since=LUA54,
+)
+def _warn(vm: Machine, args: Values) -> Values:
+    for position in range(1, max(len(args), 1) + 1):
+        check.string(vm, args, position)
+    vm.sandbox.act("warning")
+    return []
+
+
+@declare(
+    "tonumber(value, base?)",
+    "The number that a string spells, or `nil` if it spells none. With a `base` from 2 to 36, "
+    "reads a whole number in that base.",
+)
+def _tonumber(vm: Machine, args: Values) -> Values:
+    if check.optional(args, 2) is None or (vm.version == LUA51 and check.c_int(vm, args, 2) == 10):
+        return [vm.to_number(check.present(vm, args, 1))]
+    if vm.version >= LUA53:
+        check.c_int(vm, args, 2)
+        if type(args[0]) is not bytes:
+            raise check.wrong_type(vm, args, 1, "string")
+    text, base = check.string(vm, args, 1), check.c_int(vm, args, 2)
+    if not 2 <= base <= 36:
+        raise check.bad_argument(vm, 2, "base out of range")
+    return [_in_base(vm, text, base)]
+
+
+def _in_base(vm: Machine, text: bytes, base: int) -> int | float | None:
+    vm.admit_numeral(text)
+    match = _DIGITS.fullmatch((text.partition(b"\0")[0] if vm.version == LUA51 else text).strip())
+    if match is None:
+        return None
+    sign, digits = -1 if match[1] == b"-" else 1, match[2].decode().lower()
+    if vm.version == LUA51 and base == 16 and len(digits) > 2:
+        digits = digits.removeprefix("0x")
+    if int(max(digits), 36) >= base:
+        return None
+    total: Any = 0.0 if vm.version == LUA52 else 0
+    for digit in digits:
+        vm.budget.step()
+        total = total * base + int(digit, 36)
+        if vm.version >= LUA53:
+            total &= UNSIGNED_MASK
+        elif vm.version == LUA51 and total > UNSIGNED_MASK:
+            return float(UNSIGNED_MASK)  # C's `strtoul` stops there, and has no negative results
+    if vm.version == LUA51:
+        return float(sign * total & UNSIGNED_MASK)
+    return float(sign * total) if vm.version == LUA52 else wrap(sign * total)

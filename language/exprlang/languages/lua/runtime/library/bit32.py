@@ -6,19 +6,13 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import Final
 
-from exprlang.languages.lua.runtime.library.arguments import (
-    OVERFLOW,
-    bad_argument,
-    check_float,
-    check_int,
-    narrow,
-)
-from exprlang.languages.lua.runtime.library.builtin import Declarations, Implementation
+from exprlang.languages.lua.runtime.library import check
+from exprlang.languages.lua.runtime.library.builtin import declare
+from exprlang.languages.lua.runtime.library.check import OVERFLOW, narrow
 from exprlang.languages.lua.runtime.values import Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.syntax.version import LUA52
 
-declare = Declarations()
 _declare = partial(declare, since=LUA52, until=LUA52)
 
 _WIDTH: Final = 32
@@ -29,7 +23,7 @@ declare.value("bit32", "Bitwise operations on unsigned 32-bit numbers.", since=L
 
 
 def _bits(vm: Machine, args: Values, position: int) -> int:
-    number = check_float(vm, args, position)
+    number = check.number(vm, args, position)
     if not abs(number) < 2**51:
         vm.sandbox.note(OVERFLOW)
     return int.from_bytes(struct.pack("<d", number + _ROUNDER)[:4], "little")
@@ -40,14 +34,11 @@ def _combine(combine: Callable[[int, int], int], start: int, vm: Machine, args: 
     return [float(reduce(combine, (_bits(vm, args, n + 1) for n in range(len(args))), start))]
 
 
-_band = partial(_combine, operator.and_, _ONES)
+_band, _bor = partial(_combine, operator.and_, _ONES), partial(_combine, operator.or_, 0)
+_bxor = partial(_combine, operator.xor, 0)
 _declare("bit32.band(...)", "The bits that are set in all the arguments.")(_band)
-_declare("bit32.bor(...)", "The bits that are set in any argument.")(
-    partial(_combine, operator.or_, 0)
-)
-_declare("bit32.bxor(...)", "The bits that are set in an odd number of the arguments.")(
-    partial(_combine, operator.xor, 0)
-)
+_declare("bit32.bor(...)", "The bits that are set in any argument.")(_bor)
+_declare("bit32.bxor(...)", "The bits that are set in an odd number of the arguments.")(_bxor)
 
 
 @_declare("bit32.btest(...)", "Whether some bit is set in all the arguments.")
@@ -68,40 +59,33 @@ def _rotate(bits: int, count: int) -> int:
     return (bits << _WIDTH | bits) >> (-count % _WIDTH)
 
 
-def _arithmetic_shift(bits: int, count: int) -> int:
-    return _shift(narrow(bits), -count)
+def _signed(bits: int, count: int) -> int:
+    return _shift(narrow(bits), count)
 
 
-def _mover(move: Callable[[int, int], int]) -> Implementation:
+def _declare_move(name: str, summary: str, move: Callable[[int, int], int], sign: int = 1) -> None:
+    @_declare(f"bit32.{name}(x, n)", summary)
     def run(vm: Machine, args: Values) -> Values:
-        if move is _arithmetic_shift:
+        if name == "arshift":
             _bits(vm, args, 1)  # only here does Lua check the arguments from left to right
-        count = check_int(vm, args, 2)
-        return [float(move(_bits(vm, args, 1), count) & _ONES)]
-
-    return run
+        count = check.c_int(vm, args, 2)
+        return [float(move(_bits(vm, args, 1), sign * count) & _ONES)]
 
 
-_declare("bit32.lshift(x, n)", "`x` shifted `n` bits to the left.")(_mover(_shift))
-_declare("bit32.rshift(x, n)", "`x` shifted `n` bits to the right, filled with zeros.")(
-    _mover(lambda bits, count: _shift(bits, -count))
-)
-_declare("bit32.arshift(x, n)", "`x` shifted `n` bits to the right, filled with its top bit.")(
-    _mover(_arithmetic_shift)
-)
-_declare("bit32.lrotate(x, n)", "`x` rotated `n` bits to the left.")(_mover(_rotate))
-_declare("bit32.rrotate(x, n)", "`x` rotated `n` bits to the right.")(
-    _mover(lambda bits, count: _rotate(bits, -count))
-)
+_declare_move("lshift", "`x` shifted `n` bits to the left.", _shift)
+_declare_move("rshift", "`x` shifted `n` bits to the right, filled with zeros.", _shift, -1)
+_declare_move("arshift", "`x` shifted `n` bits to the right, filled with its top bit.", _signed, -1)
+_declare_move("lrotate", "`x` rotated `n` bits to the left.", _rotate)
+_declare_move("rrotate", "`x` rotated `n` bits to the right.", _rotate, -1)
 
 
 def _field(vm: Machine, args: Values, position: int) -> tuple[int, int]:
     """Its lowest bit, and its mask."""
-    low, width = check_int(vm, args, position), check_int(vm, args, position + 1, 1)
+    low, width = check.c_int(vm, args, position), check.c_int(vm, args, position + 1, 1)
     if low < 0:
-        raise bad_argument(vm, position, "field cannot be negative")
+        raise check.bad_argument(vm, position, "field cannot be negative")
     if width <= 0:
-        raise bad_argument(vm, position + 1, "width must be positive")
+        raise check.bad_argument(vm, position + 1, "width must be positive")
     if low + width > _WIDTH:
         raise vm.library_error("trying to access non-existent bits")
     return low, ((1 << width) - 1) << low

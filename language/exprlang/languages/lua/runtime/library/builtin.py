@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from enum import Enum, auto
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Final, NamedTuple, TypeAlias
 
-from exprlang.languages.lua.runtime.values import Native, Values
-from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.values import Values
+from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.syntax.version import LUA51, LUA54, Version
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.signature import Signature
@@ -18,57 +18,38 @@ class Purity(Enum):
     MUTATES = auto()  # it changes a table that it is given
     VOLATILE = auto()  # it may read the clock, or chance
     EFFECT = auto()  # it prints, or changes the state that it runs in
-    OUTSIDE = auto()  # it needs what the sandbox lacks, so its result is unknown
+    EXTERNAL = auto()  # it needs what the sandbox lacks, so its result is unknown
 
 
 class Builtin(NamedTuple):
     signature: Signature
-    since: Version
-    until: Version  # the last version that has it
     purity: Purity
     value: Any  # a Native or a constant; None for a library's table and for an unknown value
-    reason: str = ""  # why it is unknown, if it is OUTSIDE
+    reason: str  # why it is unknown, if it is EXTERNAL
+    since: Version = LUA51
+    until: Version = LUA54  # the last version that has it
 
 
-class Declarations(list[Builtin]):
-    """One module's members. One whose signature differs by version is declared for each."""
+class _Declarations(list[Builtin]):
+    """The library's members. One whose signature differs by version is declared for each.
+
+    `versions` are a Builtin's `since` and `until`.
+    """
 
     def __call__(
-        self,
-        declaration: str,
-        summary: str,
-        purity: Purity = Purity.PURE,
-        *,
-        since: Version = LUA51,
-        until: Version = LUA54,
+        self, declaration: str, summary: str, purity: Purity = Purity.PURE, **versions: Version
     ) -> Callable[[Implementation], Implementation]:
         def add(run: Implementation) -> Implementation:
             signature = Signature.of(declaration, summary)
-            self.append(Builtin(signature, since, until, purity, Native(signature.name, run)))
+            self.append(Builtin(signature, purity, Native(signature.name, run), "", **versions))
             return run
 
         return add
 
-    def value(
-        self,
-        declaration: str,
-        summary: str,
-        value: Any = None,
-        *,
-        since: Version = LUA51,
-        until: Version = LUA54,
-    ) -> None:
-        self.append(Builtin(Signature.of(declaration, summary), since, until, Purity.PURE, value))
+    def value(self, declaration: str, summary: str, value: Any = None, **versions: Version) -> None:
+        self.append(Builtin(Signature.of(declaration, summary), Purity.PURE, value, "", **versions))
 
-    def outside(
-        self,
-        why: str,
-        declaration: str,
-        summary: str,
-        *,
-        since: Version = LUA51,
-        until: Version = LUA54,
-    ) -> None:
+    def external(self, why: str, declaration: str, summary: str, **versions: Version) -> None:
         """`why` completes a clause that starts with the name."""
         signature = Signature.of(declaration, summary)
         reason = f"`{signature.name}` {why}"
@@ -77,8 +58,11 @@ class Declarations(list[Builtin]):
             raise Unknown(reason)
 
         value = None if signature.parameters is None else Native(signature.name, refuse)
-        self.append(Builtin(signature, since, until, Purity.OUTSIDE, value, reason))
+        self.append(Builtin(signature, Purity.EXTERNAL, value, reason, **versions))
 
     def native(self, name: str) -> Any:
-        """A function that is already declared, for another name to share."""
-        return next(builtin.value for builtin in self if builtin.signature.name == name)
+        """Lua 5.1's form of a function that is already declared, for another name to share."""
+        return next(b.value for b in self if b.signature.name == name and b.since == LUA51)
+
+
+declare: Final = _Declarations()

@@ -1,47 +1,34 @@
-"""Gathers the declarations into each version's library."""
+"""Gathers each version's library from what its modules declare as they are imported."""
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, Final
+from typing import Any
 
-from exprlang.languages.lua.runtime.library import (
+from exprlang.languages.lua.runtime.library import (  # noqa: F401
     base,
     bit32,
-    chance,
     chunks,
-    clock,
-    conversion,
-    errors,
-    iteration,
+    external,
     maths,
-    outside,
-    packing,
-    searching,
-    sorting,
+    os_time,
     string_format,
+    string_pack,
     strings,
     tables,
     utf8,
 )
-from exprlang.languages.lua.runtime.library.builtin import Builtin, Purity
+from exprlang.languages.lua.runtime.library.builtin import Builtin, Purity, declare
+from exprlang.languages.lua.runtime.values import Table
 from exprlang.languages.lua.runtime.vm.machine import Library, Machine
-from exprlang.languages.lua.runtime.vm.table import Table
 from exprlang.languages.lua.syntax.version import LUA54, Version
-
-_MODULES: Final = (
-    *(base, chunks, conversion, errors, iteration),
-    *(strings, searching, string_format, packing, utf8),
-    *(tables, sorting, maths, chance, bit32, clock, outside),
-)
 
 
 @cache
 def builtins(version: Version) -> Mapping[str, Builtin]:
     """By full name. `since` and `until` are those of the name, whatever its signature was."""
     forms: dict[str, list[Builtin]] = {}
-    for module in _MODULES:
-        for builtin in module.declare:
-            forms.setdefault(builtin.signature.name, []).append(builtin)
+    for builtin in declare:
+        forms.setdefault(builtin.signature.name, []).append(builtin)
     return {
         name: form._replace(
             since=min(other.since for other in forms[name]),
@@ -88,6 +75,6 @@ def _contents(
         library, _, key = name.encode().rpartition(b".")
         if builtin.value is not None:
             members.setdefault(library, {})[key] = builtin.value
-        elif builtin.purity is Purity.OUTSIDE:
+        elif builtin.purity is Purity.EXTERNAL:
             unknowns.append((library, key, builtin.reason))
     return members, unknowns

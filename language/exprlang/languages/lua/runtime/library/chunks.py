@@ -3,15 +3,8 @@
 import re
 from typing import Any, Final
 
-from exprlang.languages.lua.runtime.library.arguments import (
-    bad_argument,
-    check_function,
-    check_int,
-    check_string,
-    check_table,
-    optional,
-)
-from exprlang.languages.lua.runtime.library.builtin import Declarations, Purity
+from exprlang.languages.lua.runtime.library import check
+from exprlang.languages.lua.runtime.library.builtin import Purity, declare
 from exprlang.languages.lua.runtime.values import Closure, Values, is_function
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import LuaError
@@ -19,8 +12,6 @@ from exprlang.languages.lua.syntax.strings import to_bytes, to_text
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, Version
 from exprlang.runtime.interruption import Limit, Unknown
 from exprlang.runtime.sandbox import Caveat
-
-declare = Declarations()
 
 WORDING: Final = Caveat("Lua words its syntax errors differently")
 _BINARY_MARK: Final = b"\x1b"
@@ -43,11 +34,11 @@ _LONGEST_CHUNK: Final = 100_000  # parsing it cannot be interrupted
 )
 def _load(vm: Machine, args: Values) -> Values:
     is_old = vm.version == LUA51
-    source = None if is_old else vm.to_string(optional(args, 1))
-    mode = b"bt" if is_old else check_string(vm, args, 3, b"bt").partition(b"\0")[0]
-    name = check_string(vm, args, 2, b"=(load)" if source is None else source)
+    source = None if is_old else vm.to_string(check.optional(args, 1))
+    mode = b"bt" if is_old else check.string(vm, args, 3, b"bt").partition(b"\0")[0]
+    name = check.string(vm, args, 2, b"=(load)" if source is None else source)
     if source is None:
-        reader, depth = check_function(vm, args, 1), len(vm.calls)
+        reader, depth = check.function(vm, args, 1), len(vm.calls)
         try:
             source = _read(vm, reader)
         except LuaError as error:
@@ -67,8 +58,8 @@ def _load(vm: Machine, args: Values) -> Values:
     until=LUA51,
 )
 def _loadstring(vm: Machine, args: Values) -> Values:
-    source = check_string(vm, args, 1)
-    return _compile(vm, source, check_string(vm, args, 2, source), vm.globals)
+    source = check.string(vm, args, 1)
+    return _compile(vm, source, check.string(vm, args, 2, source), vm.globals)
 
 
 def _read(vm: Machine, reader: Any) -> bytes:
@@ -83,14 +74,13 @@ def _read(vm: Machine, reader: Any) -> bytes:
 
 
 def _compile(vm: Machine, source: bytes, name: bytes, environment: Any) -> Values:
-    from exprlang.languages.lua.runtime.evaluator.loading import load
-
+    assert vm.load
     if source.startswith(_BINARY_MARK):
         raise Unknown("precompiled code is not run")
     if len(source) > _LONGEST_CHUNK:
         raise Limit(f"Stopped before loading more than {_LONGEST_CHUNK:,} bytes of code")
     vm.budget.step(len(name) >> 6)
-    loaded = load(vm, source, to_text(_shown_name(name, vm.version)), environment)
+    loaded = vm.load(vm, source, to_text(_shown_name(name, vm.version)), environment)
     if isinstance(loaded, str):
         vm.sandbox.note(WORDING)
         return [None, to_bytes(loaded)]
@@ -131,7 +121,7 @@ def _getfenv(vm: Machine, args: Values) -> Values:
     until=LUA51,
 )
 def _setfenv(vm: Machine, args: Values) -> Values:
-    environment = check_table(vm, args, 2)
+    environment = check.table(vm, args, 2)
     function = _function_at(vm, args, None)
     if vm.to_number(args[0]) == 0:
         raise Unknown("`setfenv(0, …)` changes the host's thread")
@@ -142,11 +132,11 @@ def _setfenv(vm: Machine, args: Values) -> Values:
 
 
 def _function_at(vm: Machine, args: Values, default_level: int | None) -> Any:
-    if is_function(optional(args, 1)):
+    if is_function(check.optional(args, 1)):
         return args[0]
-    level = check_int(vm, args, 1, default_level)
+    level = check.c_int(vm, args, 1, default_level)
     if level < 0:
-        raise bad_argument(vm, 1, "level must be non-negative")
+        raise check.bad_argument(vm, 1, "level must be non-negative")
     if level >= len(vm.calls):
         raise Unknown(f"the function at level {level} is the host's")
     for depth in range(2, level + 1):

@@ -1,37 +1,28 @@
 """The `math` library. Where Python raises an exception, C returns an infinity or NaN."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 from typing import Final
 
-from exprlang.languages.lua.runtime.library.arguments import (
-    bad_argument,
-    check_any,
-    check_float,
-    check_int,
-    check_integer,
-    optional,
-    to_integer,
-)
-from exprlang.languages.lua.runtime.library.builtin import Declarations, Implementation
+from exprlang.languages.lua.runtime.library import check
+from exprlang.languages.lua.runtime.library.builtin import Implementation, Purity, declare
+from exprlang.languages.lua.runtime.library.check import to_integer
 from exprlang.languages.lua.runtime.values import Values
 from exprlang.languages.lua.runtime.vm import arithmetic
 from exprlang.languages.lua.runtime.vm.arithmetic import NAN
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.operations import less_than
-from exprlang.languages.lua.syntax.numbers import (
-    MAX_INTEGER,
-    MIN_INTEGER,
-    UNSIGNED_MASK,
-    exact_integer,
-    wrap,
-)
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53
+from exprlang.languages.lua.syntax import numbers
+from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, UNSIGNED_MASK, wrap
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54
 
-declare = Declarations()
+_old = partial(declare, until=LUA52)
 
 _DEGREE: Final = math.pi / 180
+_WARM_UP: Final = 16
+
 
 declare.value("math", "Mathematical functions and constants. Angles are in radians.")
 declare.value("math.pi", "The number π.", math.pi)
@@ -42,7 +33,7 @@ declare.value("math.mininteger", "The smallest integer, -2^63.", MIN_INTEGER, si
 
 def _of_float(function: Callable[[float], float], invalid: float = NAN) -> Implementation:
     def run(vm: Machine, args: Values) -> Values:
-        number = check_float(vm, args, 1)
+        number = check.number(vm, args, 1)
         try:
             return [function(number)]
         except ValueError:
@@ -64,12 +55,10 @@ declare("math.cos(x)", "The cosine of an angle in radians.")(_of_float(math.cos)
 declare("math.tan(x)", "The tangent of an angle in radians.")(_of_float(math.tan))
 declare("math.asin(x)", "The angle in radians whose sine is `x`.")(_of_float(math.asin, math.nan))
 declare("math.acos(x)", "The angle in radians whose cosine is `x`.")(_of_float(math.acos, math.nan))
-declare("math.atan(x)", "The angle in radians whose tangent is `x`.", until=LUA52)(
-    _of_float(math.atan)
-)
-declare("math.sinh(x)", "The hyperbolic sine of `x`.", until=LUA52)(_of_float(math.sinh))
-declare("math.cosh(x)", "The hyperbolic cosine of `x`.", until=LUA52)(_of_float(math.cosh))
-declare("math.tanh(x)", "The hyperbolic tangent of `x`.", until=LUA52)(_of_float(math.tanh))
+_old("math.atan(x)", "The angle in radians whose tangent is `x`.")(_of_float(math.atan))
+_old("math.sinh(x)", "The hyperbolic sine of `x`.")(_of_float(math.sinh))
+_old("math.cosh(x)", "The hyperbolic cosine of `x`.")(_of_float(math.cosh))
+_old("math.tanh(x)", "The hyperbolic tangent of `x`.")(_of_float(math.tanh))
 declare("math.rad(degrees)", "The angle in radians.")(_of_float(lambda angle: angle * _DEGREE))
 declare("math.log10(x)", "The logarithm of `x` to base 10.", until=LUA51)(
     _of_float(partial(_logarithm, math.log10))
@@ -78,7 +67,7 @@ declare("math.log10(x)", "The logarithm of `x` to base 10.", until=LUA51)(
 
 @declare("math.deg(radians)", "The angle in degrees.")
 def _deg(vm: Machine, args: Values) -> Values:
-    angle = check_float(vm, args, 1)
+    angle = check.number(vm, args, 1)
     return [angle * (180 / math.pi) if vm.version >= LUA53 else angle / _DEGREE]
 
 
@@ -91,16 +80,16 @@ def _deg(vm: Machine, args: Values) -> Values:
 def _atan2(vm: Machine, args: Values) -> Values:
     if vm.version < LUA53:
         return [math.atan2(*_two_floats(vm, args))]
-    return [math.atan2(check_float(vm, args, 1), check_float(vm, args, 2, 1.0))]
+    return [math.atan2(check.number(vm, args, 1), check.number(vm, args, 2, 1.0))]
 
 
 @declare("math.log(x)", "The natural logarithm of `x`.", until=LUA51)
 @declare("math.log(x, base?)", "The logarithm of `x` to `base`, by default e.", since=LUA52)
 def _log(vm: Machine, args: Values) -> Values:
-    number = check_float(vm, args, 1)
-    if vm.version == LUA51 or optional(args, 2) is None:
+    number = check.number(vm, args, 1)
+    if vm.version == LUA51 or check.optional(args, 2) is None:
         return [_logarithm(math.log, number)]
-    base = check_float(vm, args, 2)
+    base = check.number(vm, args, 2)
     if base == 10 or (base == 2 and vm.version >= LUA53):
         return [_logarithm(math.log10 if base == 10 else math.log2, number)]
     return [arithmetic.divide(_logarithm(math.log, number), _logarithm(math.log, base))]
@@ -109,14 +98,14 @@ def _log(vm: Machine, args: Values) -> Values:
 @declare("math.pow(x, y)", "The old way to write `x ^ y`.", until=LUA52)
 def _pow(vm: Machine, args: Values) -> Values:
     if vm.version == LUA52:
-        check_float(vm, args, 1)
+        check.number(vm, args, 1)
     return [arithmetic.power(*_two_floats(vm, args))]
 
 
 def _two_floats(vm: Machine, args: Values) -> tuple[float, float]:
     """The usual C compilers have the second checked first."""
-    second = check_float(vm, args, 2)
-    return check_float(vm, args, 1), second
+    second = check.number(vm, args, 2)
+    return check.number(vm, args, 1), second
 
 
 @declare(
@@ -125,14 +114,14 @@ def _two_floats(vm: Machine, args: Values) -> tuple[float, float]:
     until=LUA52,
 )
 def _frexp(vm: Machine, args: Values) -> Values:
-    return list(map(float, math.frexp(check_float(vm, args, 1))))
+    return list(map(float, math.frexp(check.number(vm, args, 1))))
 
 
 @declare("math.ldexp(m, e)", "`m * 2^e`, for a whole number `e`.", until=LUA52)
 def _ldexp(vm: Machine, args: Values) -> Values:
     if vm.version == LUA52:
-        check_float(vm, args, 1)
-    exponent, mantissa = check_int(vm, args, 2), check_float(vm, args, 1)
+        check.number(vm, args, 1)
+    exponent, mantissa = check.c_int(vm, args, 2), check.number(vm, args, 1)
     try:
         return [math.ldexp(mantissa, exponent)]
     except OverflowError:
@@ -145,20 +134,20 @@ def _is_integer(args: Values) -> bool:
 
 def _whole(vm: Machine, number: float) -> int | float:
     """An integer if the version has them and it fits."""
-    integer = exact_integer(number) if vm.version >= LUA53 else None
+    integer = numbers.exact_integer(number) if vm.version >= LUA53 else None
     return number if integer is None else integer
 
 
 @declare("math.abs(x)", "`x` without its sign.")
 def _abs(vm: Machine, args: Values) -> Values:
-    return [wrap(abs(args[0])) if _is_integer(args) else abs(check_float(vm, args, 1))]
+    return [wrap(abs(args[0])) if _is_integer(args) else abs(check.number(vm, args, 1))]
 
 
 @declare("math.floor(x)", "The largest whole number that is not above `x`.")
 def _floor(vm: Machine, args: Values) -> Values:
     if _is_integer(args):
         return args[:1]
-    number = check_float(vm, args, 1)
+    number = check.number(vm, args, 1)
     if vm.version >= LUA53 and -1e18 < number < 1e18:
         return [math.floor(number)]
     return [_whole(vm, arithmetic.floor(number))]
@@ -168,23 +157,23 @@ def _floor(vm: Machine, args: Values) -> Values:
 def _ceil(vm: Machine, args: Values) -> Values:
     if _is_integer(args):
         return args[:1]
-    return [_whole(vm, -arithmetic.floor(-check_float(vm, args, 1)))]
+    return [_whole(vm, -arithmetic.floor(-check.number(vm, args, 1)))]
 
 
 @declare("math.modf(x)", "The whole part of `x`, rounded towards zero, and its fraction.")
 def _modf(vm: Machine, args: Values) -> Values:
     if _is_integer(args):
         return [args[0], 0.0]
-    fraction, whole = math.modf(check_float(vm, args, 1))
+    fraction, whole = math.modf(check.number(vm, args, 1))
     return [_whole(vm, whole), (fraction or 0.0) if vm.version >= LUA53 else fraction]
 
 
 @declare("math.fmod(x, y)", "The remainder of `x / y`. Unlike `%`, it has the sign of `x`.")
 def _fmod(vm: Machine, args: Values) -> Values:
-    if not _is_integer(args) or type(optional(args, 2)) is not int:
+    if not _is_integer(args) or type(check.optional(args, 2)) is not int:
         return [arithmetic.fmod(*_two_floats(vm, args))]
     if args[1] == 0:
-        raise bad_argument(vm, 2, "zero")
+        raise check.bad_argument(vm, 2, "zero")
     rest = abs(args[0]) % abs(args[1])
     return [-rest if args[0] < 0 else rest]
 
@@ -197,8 +186,8 @@ declare.value(
 def _extreme(is_max: bool, vm: Machine, args: Values) -> Values:
     vm.budget.step(len(args))
     if vm.version < LUA53:
-        args = [check_float(vm, args, index + 1) for index in range(len(args) or 1)]
-    best = check_any(vm, args, 1)
+        args = [check.number(vm, args, index + 1) for index in range(len(args) or 1)]
+    best = check.present(vm, args, 1)
     for value in args[1:]:
         if less_than(vm, best, value) if is_max else less_than(vm, value, best):
             best = value
@@ -211,14 +200,95 @@ declare("math.min(x, ...)", "The smallest of the arguments.")(partial(_extreme, 
 
 @declare("math.tointeger(x)", "The integer that equals `x`, or `nil`.", since=LUA53)
 def _tointeger(vm: Machine, args: Values) -> Values:
-    return [to_integer(vm, check_any(vm, args, 1))]
+    return [to_integer(vm, check.present(vm, args, 1))]
 
 
 @declare("math.type(x)", '`"integer"` or `"float"`, or `nil` if `x` is no number.', since=LUA53)
 def _type(vm: Machine, args: Values) -> Values:
-    return [{int: b"integer", float: b"float"}.get(type(check_any(vm, args, 1)))]
+    return [{int: b"integer", float: b"float"}.get(type(check.present(vm, args, 1)))]
 
 
 @declare("math.ult(m, n)", "Whether `m < n` when both integers are read as unsigned.", since=LUA53)
 def _ult(vm: Machine, args: Values) -> Values:
-    return [check_integer(vm, args, 1) & UNSIGNED_MASK < check_integer(vm, args, 2) & UNSIGNED_MASK]
+    return [check.integer(vm, args, 1) & UNSIGNED_MASK < check.integer(vm, args, 2) & UNSIGNED_MASK]
+
+
+# Random numbers. Lua 5.4 has a generator of its own; earlier versions use the C library's.
+
+
+def _rotated(bits: int, count: int) -> int:
+    bits &= UNSIGNED_MASK
+    return (bits << count | bits >> (64 - count)) & UNSIGNED_MASK
+
+
+def _xoshiro(a: int, b: int, c: int, d: int) -> Iterator[int]:
+    """Blackman and Vigna's xoshiro256**."""
+    while True:
+        yield _rotated(b * 5, 7) * 9 & UNSIGNED_MASK
+        a, b, c, d = a ^ b ^ d, a ^ b ^ c, (a ^ c ^ b << 17) & UNSIGNED_MASK, _rotated(b ^ d, 45)
+
+
+def _seeded(first: int, second: int) -> Iterator[int]:
+    return islice(_xoshiro(first & UNSIGNED_MASK, 0xFF, second & UNSIGNED_MASK, 0), _WARM_UP, None)
+
+
+def _bits(vm: Machine) -> int:
+    chance = vm.sandbox.chance()
+    return next(vm.random_bits) if vm.random_bits else chance.getrandbits(64)
+
+
+def _fraction(vm: Machine) -> float:
+    return (_bits(vm) >> 11) / 2.0**53
+
+
+@declare(
+    "math.random(m?, n?)",
+    "A random float from 0 up to 1; with `m`, a whole number from 1 to `m`; with both, one from "
+    "`m` to `n`.",
+    Purity.VOLATILE,
+)
+def _random(vm: Machine, args: Values) -> Values:
+    if not args:
+        return [_fraction(vm)]
+    if len(args) > 2:
+        raise vm.library_error("wrong number of arguments")
+    bound = check.number if vm.version == LUA52 else check.c_int
+    low, high = 1 if len(args) == 1 else bound(vm, args, 1), bound(vm, args, len(args))
+    if vm.version >= LUA54 and len(args) == 1 and high == 0:
+        return [wrap(_bits(vm))]
+    if not low <= high:
+        raise check.bad_argument(vm, len(args) if vm.version < LUA53 else 1, "interval is empty")
+    if vm.version < LUA53:
+        return [arithmetic.floor(_fraction(vm) * (high - low + 1)) + low]
+    width = int(high - low)
+    if vm.version == LUA53 and width > MAX_INTEGER:
+        raise check.bad_argument(vm, 1, "interval too large")
+    while (offset := _bits(vm) % (1 << width.bit_length())) > width:
+        pass
+    return [low + offset]
+
+
+@declare(
+    "math.randomseed(x)",
+    "Restarts `math.random`, which gives the same numbers after the same seed.",
+    Purity.EFFECT,
+    until=LUA53,
+)
+@declare(
+    "math.randomseed(x?, y?)",
+    "Restarts `math.random`, which gives the same numbers after the same seed. Without one it "
+    "picks a seed. Returns the seed's two halves.",
+    Purity.EFFECT,
+    since=LUA54,
+)
+def _randomseed(vm: Machine, args: Values) -> Values:
+    if vm.version < LUA54:
+        number = check.number(vm, args, 1)
+        seed = [int(number) if math.isfinite(number) else 0, 0]
+    elif args:
+        seed = [check.integer(vm, args, 1), check.integer(vm, args, 2, 0)]
+    else:
+        seed = [wrap(_bits(vm)), wrap(_bits(vm))]
+    vm.sandbox.act("seeding")
+    vm.random_bits = _seeded(*seed)
+    return seed if vm.version >= LUA54 else []

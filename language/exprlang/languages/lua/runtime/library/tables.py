@@ -1,38 +1,62 @@
-"""The `table` library, but for sorting."""
+"""The `table` library. It reaches items raw up to Lua 5.2, and later through metamethods."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, Final
 
-from exprlang.languages.lua.runtime.library.arguments import (
-    bad_argument,
-    check_function,
-    check_int,
-    check_integer,
-    check_string,
-    check_table,
-    narrow,
-    optional,
-    reserve_results,
-)
-from exprlang.languages.lua.runtime.library.builtin import Declarations, Purity
-from exprlang.languages.lua.runtime.library.items import (
-    check_list,
-    length_of,
-    plain_array,
-    reader,
-    writer,
-)
-from exprlang.languages.lua.runtime.library.iteration import next_pair
-from exprlang.languages.lua.runtime.values import Values, is_number, type_name
+from exprlang.languages.lua.runtime.library import check
+from exprlang.languages.lua.runtime.library.base import next_pair
+from exprlang.languages.lua.runtime.library.builtin import Purity, declare
+from exprlang.languages.lua.runtime.library.check import MAX_INT, narrow, to_integer
+from exprlang.languages.lua.runtime.values import Table, Values, is_number, is_true, type_name
 from exprlang.languages.lua.runtime.vm.machine import Machine
-from exprlang.languages.lua.runtime.vm.operations import equal
-from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.runtime.vm.operations import equal, less_than
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, wrap
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54
-
-declare = Declarations()
+from exprlang.runtime.sandbox import Caveat
 
 _ITEM_SIZE: Final = 16
+TIES: Final = Caveat("Lua does not promise the order in which it sorts equal items")
+_LOPSIDED: Final = 128  # a split this uneven makes Lua 5.3 and 5.4 pick pivots by the clock
+_SHORT_RANGE: Final = 100  # but not in one shorter than this
+_MOST_AT_ONCE: Final = 300_000  # items that Python may sort, which cannot be interrupted
+_LONGEST_AT_ONCE: Final = 1_000
+
+
+def check_list(vm: Machine, args: Values, position: int, *events: bytes) -> Any:
+    """A table, or from Lua 5.3 anything with these metamethods."""
+    value = check.optional(args, position)
+    if type(value) is Table or (
+        vm.version >= LUA53 and all(vm.metamethod(value, event) is not None for event in events)
+    ):
+        return value
+    return check.table(vm, args, position)
+
+
+def length_of(vm: Machine, items: Any) -> int:
+    length = to_integer(vm, vm.length(items))
+    if length is None:
+        kind = "an integer" if vm.version >= LUA53 else "a number"
+        raise vm.library_error(f"object length is not {kind}")
+    return length if vm.version >= LUA53 else narrow(length)
+
+
+def reader(vm: Machine, items: Any) -> Callable[[int], Any]:
+    get: Callable[[int], Any] = partial(vm.index, items) if vm.version >= LUA53 else items.get
+    return get
+
+
+def writer(vm: Machine, items: Any) -> Callable[[int, Any], None]:
+    return partial(vm.set_index if vm.version >= LUA53 else vm.raw_set, items)
+
+
+def plain_array(items: Any) -> Values | None:
+    """The Python list that is all there is to a list, for short cuts."""
+    if type(items) is not Table or items.metatable is not None or items.unknown_keys is not None:
+        return None
+    array = items.array
+    return None if items.may_have_holes or (array and array[-1] is None) else array
+
 
 declare.value("table", "Functions on lists: tables whose keys are 1 to n.")
 
@@ -57,9 +81,9 @@ def _insert(vm: Machine, args: Values) -> Values:
     end = wrap(length_of(vm, items) + 1)
     if len(args) not in (2, 3):
         raise vm.library_error("wrong number of arguments to 'insert'")
-    position = end if len(args) == 2 else check_int(vm, args, 2)
+    position = end if len(args) == 2 else check.c_int(vm, args, 2)
     if len(args) == 3 and vm.version > LUA51 and not 1 <= position <= end:
-        raise bad_argument(vm, 2, "position out of bounds")
+        raise check.bad_argument(vm, 2, "position out of bounds")
     array = plain_array(items)
     if array is not None and args[-1] is not None and 1 <= position <= end:
         vm.budget.step((end - position) >> 10)
@@ -80,14 +104,14 @@ def _remove(vm: Machine, args: Values) -> Values:
         return [array.pop()]
     items = check_list(vm, args, 1, b"__len")
     size = length_of(vm, items)
-    position = check_int(vm, args, 2, size)
+    position = check.c_int(vm, args, 2, size)
     if 1 <= position <= size and (array := plain_array(items)):
         vm.budget.step((size - position) >> 10)
         return [array.pop(position - 1)]
     if vm.version == LUA51 and not 1 <= position <= size:
         return []
     if position != size and not 1 <= position <= size + 1:
-        raise bad_argument(vm, 2 if vm.version >= LUA54 else 1, "position out of bounds")
+        raise check.bad_argument(vm, 2 if vm.version >= LUA54 else 1, "position out of bounds")
     removed = reader(vm, items)(position)
     _copy(vm, items, items, range(position + 1, size + 1), -1)
     writer(vm, items)(max(position, size), None)
@@ -102,13 +126,13 @@ def _remove(vm: Machine, args: Values) -> Values:
     since=LUA53,
 )
 def _move(vm: Machine, args: Values) -> Values:
-    first, last, to = (check_integer(vm, args, position) for position in (2, 3, 4))
+    first, last, to = (check.integer(vm, args, position) for position in (2, 3, 4))
     source = check_list(vm, args, 1, b"__index")
-    target = check_list(vm, args, 1 if optional(args, 5) is None else 5, b"__newindex")
+    target = check_list(vm, args, 1 if check.optional(args, 5) is None else 5, b"__newindex")
     if last - first >= MAX_INTEGER:
-        raise bad_argument(vm, 3, "too many elements to move")
+        raise check.bad_argument(vm, 3, "too many elements to move")
     if to + last - first > MAX_INTEGER:
-        raise bad_argument(vm, 4, "destination wrap around")
+        raise check.bad_argument(vm, 4, "destination wrap around")
     overlaps = first < to <= last and equal(vm, source, target)
     indexes = range(last, first - 1, -1) if overlaps else range(first, last + 1)
     _copy(vm, source, target, indexes, to - first)
@@ -122,10 +146,10 @@ def _move(vm: Machine, args: Values) -> Values:
 def _concat(vm: Machine, args: Values) -> Values:
     if vm.version >= LUA53:
         size = length_of(vm, check_list(vm, args, 1, b"__len"))
-    separator, items = check_string(vm, args, 2, b""), check_list(vm, args, 1, b"__len")
-    first = check_int(vm, args, 3, 1)
-    if optional(args, 4) is not None:
-        size = check_int(vm, args, 4)
+    separator, items = check.string(vm, args, 2, b""), check_list(vm, args, 1, b"__len")
+    first = check.c_int(vm, args, 3, 1)
+    if check.optional(args, 4) is not None:
+        size = check.c_int(vm, args, 4)
     elif vm.version < LUA53:
         size = length_of(vm, items)
     array = plain_array(items)
@@ -166,12 +190,12 @@ _UNPACK: Final = "The items from `list[i]` to `list[j]`, by default all, as sepa
 @declare("unpack(list, i?, j?)", _UNPACK, until=LUA51)
 @declare("table.unpack(list, i?, j?)", _UNPACK, since=LUA52)
 def _unpack(vm: Machine, args: Values) -> Values:
-    items = optional(args, 1) if vm.version >= LUA53 else check_table(vm, args, 1)
-    first = check_int(vm, args, 2, 1)
-    last = length_of(vm, items) if optional(args, 3) is None else check_int(vm, args, 3)
+    items = check.optional(args, 1) if vm.version >= LUA53 else check.table(vm, args, 1)
+    first = check.c_int(vm, args, 2, 1)
+    last = length_of(vm, items) if check.optional(args, 3) is None else check.c_int(vm, args, 3)
     if first > last:
         return []
-    reserve_results(vm, args, last - first + 1, "too many results to unpack")
+    check.stack(vm, args, last - first + 1, "too many results to unpack")
     array = plain_array(items)
     if array and first >= 1 and last <= len(array):
         return array[first - 1 : last]
@@ -181,18 +205,18 @@ def _unpack(vm: Machine, args: Values) -> Values:
 
 @declare("table.getn(list)", "The old way to write `#list`.", until=LUA51)
 def _getn(vm: Machine, args: Values) -> Values:
-    return [vm.length(check_table(vm, args, 1))]
+    return [vm.length(check.table(vm, args, 1))]
 
 
 @declare("table.setn(list, n)", "Left over from Lua 5.0. It always fails.", until=LUA51)
 def _setn(vm: Machine, args: Values) -> Values:
-    check_table(vm, args, 1)
+    check.table(vm, args, 1)
     raise vm.library_error("'setn' is obsolete")
 
 
 @declare("table.maxn(t)", "The largest positive number among the keys, or 0.", until=LUA51)
 def _maxn(vm: Machine, args: Values) -> Values:
-    table = check_table(vm, args, 1)
+    table = check.table(vm, args, 1)
     vm.budget.step(len(table.array) + len(table.hash))
     return [float(max([0, *(key for key, _ in table.items() if is_number(key))]))]
 
@@ -204,7 +228,7 @@ def _maxn(vm: Machine, args: Values) -> Values:
     until=LUA51,
 )
 def _foreach(vm: Machine, args: Values) -> Values:
-    table, visit = check_table(vm, args, 1), check_function(vm, args, 2)
+    table, visit = check.table(vm, args, 1), check.function(vm, args, 2)
     key = None
     while pair := next_pair(vm, table, key):
         key = pair[0]
@@ -220,8 +244,110 @@ def _foreach(vm: Machine, args: Values) -> Values:
     until=LUA51,
 )
 def _foreachi(vm: Machine, args: Values) -> Values:
-    table, visit = check_table(vm, args, 1), check_function(vm, args, 2)
+    table, visit = check.table(vm, args, 1), check.function(vm, args, 2)
     for index in range(1, length_of(vm, table) + 1):
         if (result := vm.first(visit, [float(index), table.get(index)])) is not None:
             return [result]
     return []
+
+
+@declare(
+    "table.sort(list, before?)",
+    "Sorts the list in place, by `<` or by `before(a, b)`, which says whether `a` must come first. "
+    "Equal items may change places.",
+    Purity.MUTATES,
+)
+def _sort(vm: Machine, args: Values) -> Values:
+    items = check_list(vm, args, 1, b"__len")
+    size = length_of(vm, items)
+    if vm.version >= LUA53 and size <= 1:
+        return []
+    if vm.version >= LUA53 and size >= MAX_INT:
+        raise check.bad_argument(vm, 1, "array too big")
+    if check.optional(args, 2) is not None:
+        before = check.function(vm, args, 2)
+        _Quicksort(vm, items, lambda a, b: is_true(vm.first(before, [a, b]))).sort(1, size)
+    elif (array := plain_array(items)) and _has_one_order(array):
+        vm.budget.step(size)
+        array.sort()
+    else:
+        _Quicksort(vm, items, partial(less_than, vm)).sort(1, size)
+    return []
+
+
+def _has_one_order(array: Values) -> bool:
+    """Whether every way of sorting gives the same list."""
+    kinds = set(map(type, array)) if len(array) <= _MOST_AT_ONCE else None
+    if kinds == {float}:
+        return all(item == item for item in array) and array.count(0) <= 1
+    return kinds == {int} or (kinds == {bytes} and max(map(len, array)) <= _LONGEST_AT_ONCE)
+
+
+class _Quicksort:
+    """It compares the pairs that Lua's does, in the same order, since that decides where equal
+    items end up and whether a bad order function is caught.
+    """
+
+    def __init__(self, vm: Machine, items: Any, less: Callable[[Any, Any], bool]) -> None:
+        self._vm = vm
+        self._get, self._put = reader(vm, items), writer(vm, items)
+        self._less = less
+
+    def sort(self, low: int, high: int, is_lopsided: bool = False) -> None:
+        while low < high:
+            self._order(low, high)
+            if high - low == 1:
+                return
+            middle = (low + high) // 2
+            if is_lopsided and high - low >= _SHORT_RANGE:
+                self._vm.sandbox.note(TIES)
+                middle -= hash((low, high)) % ((high - low) // 4)
+            if not self._order(low, middle, is_reversed=True):
+                self._order(middle, high)
+            if high - low == 2:
+                return
+            split = self._partition(low, middle, high)
+            below, above = (low, split - 1), (split + 1, high)
+            smaller, (low, high) = (below, above) if split - low < high - split else (above, below)
+            self.sort(*smaller, is_lopsided)
+            if self._vm.version >= LUA53:
+                is_lopsided |= (high - low) // _LOPSIDED > smaller[1] - smaller[0] + 1
+
+    def _order(self, left: int, right: int, *, is_reversed: bool = False) -> bool:
+        """Swaps two items if they are out of order. `is_reversed` touches the right one first."""
+        one, other = (right, left) if is_reversed else (left, right)
+        first, second = self._get(one), self._get(other)
+        must_swap = self._less(first, second) if is_reversed else self._less(second, first)
+        if must_swap:
+            self._put(one, second)
+            self._put(other, first)
+        return must_swap
+
+    def _partition(self, low: int, middle: int, high: int) -> int:
+        get, put, less, vm = self._get, self._put, self._less, self._vm
+        pivot = get(middle)
+        put(middle, get(high - 1))
+        put(high - 1, pivot)
+        # Each version lets a bad order function stray a little less far.
+        slack = {LUA51: 1, LUA52: 0}.get(vm.version, -1)
+        up, down = low, high - 1
+        while True:
+            vm.budget.step()
+            while less(rising := get(up := up + 1), pivot):
+                self._go_on(up < high + slack)
+            while less(pivot, falling := get(down := down - 1)):
+                self._go_on(down >= up if slack < 0 else down > low - slack)
+            if down < up:
+                break
+            put(up, falling)
+            put(down, rising)
+        if vm.version < LUA53:
+            pivot, rising = get(high - 1), get(up)
+        put(high - 1, rising)
+        put(up, pivot)
+        return up
+
+    def _go_on(self, is_in_range: bool) -> None:
+        if not is_in_range:
+            raise self._vm.library_error("invalid order function for sorting")
+        self._vm.budget.step()

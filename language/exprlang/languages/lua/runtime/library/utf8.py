@@ -3,24 +3,14 @@
 from functools import partial
 from typing import Final
 
-from exprlang.languages.lua.runtime.library.arguments import (
-    MAX_INT,
-    bad_argument,
-    check_integer,
-    check_string,
-    from_start,
-    optional,
-    reserve_results,
-    to_integer,
-)
-from exprlang.languages.lua.runtime.library.builtin import Declarations
-from exprlang.languages.lua.runtime.values import Native, Values, is_true
-from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.library import check
+from exprlang.languages.lua.runtime.library.builtin import declare
+from exprlang.languages.lua.runtime.library.check import MAX_INT, from_start, to_integer
+from exprlang.languages.lua.runtime.values import Values, is_true
+from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.runtime.vm.site import LuaError
 from exprlang.languages.lua.syntax.strings import encode_utf8
 from exprlang.languages.lua.syntax.version import LUA53, LUA54
-
-declare = Declarations()
 
 _LAST_CODE_POINT: Final = 0x10FFFF
 _SURROGATES: Final = range(0xD800, 0xE000)
@@ -29,13 +19,9 @@ _LAX: Final = " With `lax`, surrogates and codes up to 2^31 pass too."
 
 declare.value("utf8", "Functions on strings that hold UTF-8. Positions are in bytes.", since=LUA53)
 for _version, _last_lead in ((LUA53, b"\xf4"), (LUA54, b"\xfd")):
-    declare.value(
-        "utf8.charpattern",
-        "A pattern that matches one UTF-8 character.",
-        b"[\0-\x7f\xc2-%b][\x80-\xbf]*" % _last_lead,
-        since=_version,
-        until=_version,
-    )
+    _summary = "A pattern that matches one UTF-8 character."
+    _pattern = b"[\0-\x7f\xc2-%b][\x80-\xbf]*" % _last_lead
+    declare.value("utf8.charpattern", _summary, _pattern, since=_version, until=_version)
 
 
 def _continues(string: bytes, at: int) -> bool:
@@ -62,9 +48,8 @@ def _decode(vm: Machine, string: bytes, at: int, is_lax: bool) -> tuple[int, int
 
 
 def _out_of_bounds(vm: Machine, position: int, subject: str, old_word: str) -> LuaError:
-    return bad_argument(
-        vm, position, f"{subject}out of {'bounds' if vm.version >= LUA54 else old_word}"
-    )
+    word = "bounds" if vm.version >= LUA54 else old_word
+    return check.bad_argument(vm, position, f"{subject}out of {word}")
 
 
 @declare("utf8.char(...)", "The UTF-8 string of these code points.", since=LUA53)
@@ -72,9 +57,9 @@ def _char(vm: Machine, args: Values) -> Values:
     string = bytearray()
     for position in range(1, len(args) + 1):
         vm.budget.step()
-        code = check_integer(vm, args, position)
+        code = check.integer(vm, args, position)
         if not 0 <= code <= (MAX_INT if vm.version >= LUA54 else _LAST_CODE_POINT):
-            raise bad_argument(vm, position, "value out of range")
+            raise check.bad_argument(vm, position, "value out of range")
         string += encode_utf8(code)
     return [bytes(string)]
 
@@ -88,14 +73,14 @@ _LEN: Final = (
 @declare("utf8.len(s, i?, j?)", _LEN, since=LUA53, until=LUA53)
 @declare("utf8.len(s, i?, j?, lax?)", _LEN + _LAX, since=LUA54)
 def _len(vm: Machine, args: Values) -> Values:
-    string = check_string(vm, args, 1)
-    at = from_start(check_integer(vm, args, 2, 1), len(string)) - 1
-    end = from_start(check_integer(vm, args, 3, -1), len(string))
+    string = check.string(vm, args, 1)
+    at = from_start(check.integer(vm, args, 2, 1), len(string)) - 1
+    end = from_start(check.integer(vm, args, 3, -1), len(string))
     if not 0 <= at <= len(string):
         raise _out_of_bounds(vm, 2, "initial position ", "string")
     if end > len(string):
         raise _out_of_bounds(vm, 3, "final position ", "string")
-    count, is_lax = 0, is_true(optional(args, 4))
+    count, is_lax = 0, is_true(check.optional(args, 4))
     while at < end:
         decoded = _decode(vm, string, at, is_lax)
         if decoded is None:
@@ -113,13 +98,13 @@ _CODEPOINT: Final = (
 @declare("utf8.codepoint(s, i?, j?)", _CODEPOINT, since=LUA53, until=LUA53)
 @declare("utf8.codepoint(s, i?, j?, lax?)", _CODEPOINT + _LAX, since=LUA54)
 def _codepoint(vm: Machine, args: Values) -> Values:
-    string = check_string(vm, args, 1)
-    at = from_start(check_integer(vm, args, 2, 1), len(string)) - 1
-    end = from_start(check_integer(vm, args, 3, at + 1), len(string))
+    string = check.string(vm, args, 1)
+    at = from_start(check.integer(vm, args, 2, 1), len(string)) - 1
+    end = from_start(check.integer(vm, args, 3, at + 1), len(string))
     if at < 0 or end > len(string):
         raise _out_of_bounds(vm, 2 if at < 0 else 3, "", "range")
-    reserve_results(vm, args, max(end - at, 0), "stack overflow (string slice too long)")
-    codes, is_lax = [], is_true(optional(args, 4))
+    check.stack(vm, args, max(end - at, 0), "stack overflow (string slice too long)")
+    codes, is_lax = [], is_true(check.optional(args, 4))
     while at < end:
         decoded = _decode(vm, string, at, is_lax)
         if decoded is None:
@@ -136,9 +121,9 @@ def _codepoint(vm: Machine, args: Values) -> Values:
     since=LUA53,
 )
 def _offset(vm: Machine, args: Values) -> Values:
-    string, count = check_string(vm, args, 1), check_integer(vm, args, 2)
+    string, count = check.string(vm, args, 1), check.integer(vm, args, 2)
     default = 1 if count >= 0 else len(string) + 1
-    at = from_start(check_integer(vm, args, 3, default), len(string)) - 1
+    at = from_start(check.integer(vm, args, 3, default), len(string)) - 1
     if not 0 <= at <= len(string):
         raise _out_of_bounds(vm, 3, "position ", "range")
     if count == 0:
@@ -163,7 +148,7 @@ def _boundary(vm: Machine, string: bytes, at: int, direction: int) -> int:
 
 
 def _next_code(is_lax: bool, vm: Machine, args: Values) -> Values:
-    string, at = check_string(vm, args, 1), to_integer(vm, optional(args, 2)) or 0
+    string, at = check.string(vm, args, 1), to_integer(vm, check.optional(args, 2)) or 0
     if at < 0 and vm.version >= LUA54:
         return []
     at = _boundary(vm, string, at, 1) if at > 0 or vm.version >= LUA54 else 0
@@ -184,7 +169,7 @@ _CODES: Final = "For `for position, code in utf8.codes(s)`: visits each characte
 @declare("utf8.codes(s)", _CODES, since=LUA53, until=LUA53)
 @declare("utf8.codes(s, lax?)", _CODES + _LAX, since=LUA54)
 def _codes(vm: Machine, args: Values) -> Values:
-    string = check_string(vm, args, 1)
+    string = check.string(vm, args, 1)
     if vm.version >= LUA54 and _continues(string, 0):
-        raise bad_argument(vm, 1, _INVALID)
-    return [_ITERATORS[vm.version >= LUA54 and is_true(optional(args, 2))], string, 0]
+        raise check.bad_argument(vm, 1, _INVALID)
+    return [_ITERATORS[vm.version >= LUA54 and is_true(check.optional(args, 2))], string, 0]

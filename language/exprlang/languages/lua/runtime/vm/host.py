@@ -3,10 +3,9 @@
 from functools import partial
 from typing import Any
 
-from exprlang.languages.lua.runtime.values import Native, Values
-from exprlang.languages.lua.runtime.vm.machine import Machine
-from exprlang.languages.lua.runtime.vm.table import Table, Unread
-from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, parse_number
+from exprlang.languages.lua.runtime.values import LazyContents, Table, Values
+from exprlang.languages.lua.runtime.vm.machine import Machine, Native
+from exprlang.languages.lua.syntax.numbers import parse_number, wrap
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.runtime.host import HostFunction, Json
 from exprlang.runtime.interruption import Unknown
@@ -39,11 +38,9 @@ def from_json(vm: Machine, sample: Json) -> Any:
     """A table's contents are converted when they are needed, since a context may be huge."""
     if isinstance(sample, list | dict):
         table = Table()
-        table.unknown_keys = Unread(partial(_fill, vm, table, sample))
+        table.unknown_keys = LazyContents(partial(_fill, vm, table, sample))
         return table
-    if type(sample) is int and not (
-        vm.version.has_integers and MIN_INTEGER <= sample <= MAX_INTEGER
-    ):
+    if type(sample) is int and not (vm.version.has_integers and wrap(sample) == sample):
         return parse_number(b"%d.0" % sample, vm.version)
     return to_bytes(sample) if isinstance(sample, str) else sample
 

@@ -3,22 +3,12 @@
 A `site` is where the source asks for an operation. The library has none to give.
 """
 
-from collections.abc import Iterator
-from typing import Any, Final, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, Final, NamedTuple, TypeAlias
 
-from exprlang.languages.lua.runtime.values import (
-    BORDER,
-    NAN_SIGN,
-    Closure,
-    Native,
-    Values,
-    is_function,
-    is_number,
-    type_name,
-)
-from exprlang.languages.lua.runtime.vm.borders import find_border
+from exprlang.languages.lua.runtime import values
+from exprlang.languages.lua.runtime.values import Closure, Table, Values, is_function
 from exprlang.languages.lua.runtime.vm.site import LuaError, Site, Variable
-from exprlang.languages.lua.runtime.vm.table import Table
 from exprlang.languages.lua.syntax.numbers import format_number, parse_number
 from exprlang.languages.lua.syntax.strings import to_bytes, to_text
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
@@ -34,13 +24,26 @@ _LONGEST_NUMERAL: Final = 10 << 20
 _SLOT_SIZE: Final = 100
 
 
+class Native(values.Function):
+    """A function written in Python. It owns the list of arguments that it is given."""
+
+    __slots__ = ("holds", "name", "run")
+
+    def __init__(
+        self, name: str, run: Callable[["Machine", Values], Values], holds: tuple[Any, ...] = ()
+    ) -> None:
+        self.name = name  # in full, `string.rep`
+        self.run = run
+        self.holds = holds  # the Lua values that `run` has closed over
+
+
 class TailCall(NamedTuple):
     """What a closure returns to have its caller make the call in its place."""
 
     function: Any
     arguments: Values
     site: Site
-    on_value: ValueHook | None = None  # for the call's results
+    hook: ValueHook | None = None  # for the call's results
 
 
 class Library(NamedTuple):
@@ -56,7 +59,8 @@ class Library(NamedTuple):
 
 
 class Machine:
-    def __init__(self, version: Version, sandbox: Sandbox) -> None:
+    def __init__(self, version: Version, sandbox: Sandbox, load: "Loader | None" = None) -> None:
+        self.load = load
         self.version = version
         self.sandbox = sandbox
         self.budget = sandbox.budget
@@ -104,7 +108,11 @@ class Machine:
 
     def type_for_errors(self, value: Any) -> str:
         name = self.metamethod(value, b"__name") if self.version >= LUA53 else None
-        return to_text(name) if type(value) is Table and type(name) is bytes else type_name(value)
+        return (
+            to_text(name)
+            if type(value) is Table and type(name) is bytes
+            else values.type_name(value)
+        )
 
     # Conversions
 
@@ -116,7 +124,7 @@ class Machine:
         if type(value) is bytes:
             self.admit_numeral(value)
             return parse_number(value, self.version)
-        return value if is_number(value) else None
+        return value if values.is_number(value) else None
 
     def admit_numeral(self, text: bytes) -> None:
         """Pays for reading it, which cannot be interrupted."""
@@ -128,10 +136,10 @@ class Machine:
         """A string, or a number as one. No metamethod applies."""
         if type(value) is bytes:
             return value
-        if not is_number(value):
+        if not values.is_number(value):
             return None
         if value != value:
-            self.sandbox.note(NAN_SIGN)
+            self.sandbox.note(values.NAN_SIGN)
         return format_number(value, self.version).encode()
 
     # Metatables
@@ -153,9 +161,8 @@ class Machine:
         """Call it before failing: libraries give strings operators, `%` above all."""
         first = operands[0]
         is_format = event == b"__mod" and type(first) is bytes and b"%" in first
-        is_likely = (self.has_modules and event != b"__add") or (
-            is_format and self.sandbox.is_folding
-        )
+        is_from_module = self.has_modules and event != b"__add"
+        is_likely = is_from_module or (is_format and self.sandbox.is_folding)
         if is_likely and bytes in map(type, operands):
             raise Unknown(f"another file may give strings the metamethod `{event.decode()}`")
 
@@ -226,14 +233,14 @@ class Machine:
                 calls.append((caller, function))
                 results = function.run(arguments)
                 if type(results) is not list:
-                    function, arguments, site, on_value = results
-                    value_hooks = (on_value, value_hooks) if on_value else value_hooks
+                    function, arguments, site, hook = results
+                    value_hooks = (hook, value_hooks) if hook else value_hooks
                     function = self._callee(function, arguments, site)
                     if type(function) is Native:  # only a Lua function takes its caller's place
                         results = self._call_native(site, function, arguments)
                 calls.pop()
                 if type(results) is list:
-                    return results if value_hooks is None else _observed(results, value_hooks)
+                    return results if value_hooks is None else _reported(results, value_hooks)
                 if self.version == LUA51:
                     caller = None  # it keeps no trace of who made the first call
             elif type(function) is Native:
@@ -314,9 +321,8 @@ class Machine:
         is_table = type(value) is Table
         handler = None if is_table and self.version == LUA51 else self.metamethod(value, b"__len")
         if handler is not None:
-            return self.trigger(
-                b"__len", handler, [value, value if self.version > LUA51 else None], site
-            )
+            operands = [value, value if self.version > LUA51 else None]
+            return self.trigger(b"__len", handler, operands, site)
         if not is_table:
             raise self.type_error("get length of", value, site)
         return self.integer(self.raw_length(value))
@@ -325,12 +331,12 @@ class Machine:
         if table.unknown_keys is not None:
             table.unknown_keys.check_all()
         array = table.array
-        if table.may_have_holes and BORDER not in self.sandbox.caveats:
+        if table.may_have_holes and values.BORDER not in self.sandbox.caveats:
             self.budget.step((len(array) + len(table.hash)) >> 4)
             if table.has_holes():
-                self.sandbox.note(BORDER)
+                self.sandbox.note(values.BORDER)
         if table.may_have_holes or (array and array[-1] is None):
-            return find_border(table, self.version)
+            return values.find_border(table, self.version)
         return len(array)
 
     @property
@@ -343,8 +349,12 @@ class Machine:
         return self.error(f"loop in {old_name}", site)
 
 
-def _observed(results: Values, value_hooks: Any) -> Values:
+# Compiles a text with a chunk's name and its environment: gives a function, or an error's message.
+Loader: TypeAlias = Callable[[Machine, bytes, str, Any], Closure | str]
+
+
+def _reported(results: Values, value_hooks: Any) -> Values:
     while value_hooks is not None:
-        on_value, value_hooks = value_hooks
-        on_value(packed(results))
+        hook, value_hooks = value_hooks
+        hook(packed(results))
     return results

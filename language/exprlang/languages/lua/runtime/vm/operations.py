@@ -2,11 +2,11 @@
 
 from typing import Any, Final
 
-from exprlang.languages.lua.runtime.values import REUSE, Closure, is_number, is_true, raw_equal
+from exprlang.languages.lua.runtime import values
+from exprlang.languages.lua.runtime.values import Table, is_number, is_true, raw_equal
 from exprlang.languages.lua.runtime.vm.arithmetic import BITWISE, ON_INTEGERS, on_floats
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import LuaError, Site
-from exprlang.languages.lua.runtime.vm.table import Table
 from exprlang.languages.lua.syntax.numbers import exact_integer, wrap
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54
 
@@ -43,9 +43,8 @@ def arithmetic(vm: Machine, symbol: str, left: Any, right: Any, site: Site | Non
         return vm.trigger(EVENTS[symbol], handler, [left, right], site)
     vm.invalidate_string_operator(EVENTS[symbol], left, right)
     blames_right = is_number(left) or (vm.version < LUA54 and vm.to_number(left) is not None)
-    raise vm.type_error(
-        "perform arithmetic on", right if blames_right else left, site, blames_right
-    )
+    operand = right if blames_right else left
+    raise vm.type_error("perform arithmetic on", operand, site, blames_right)
 
 
 def _on_numbers(vm: Machine, symbol: str, left: Any, right: Any, site: Site | None) -> Any:
@@ -61,9 +60,8 @@ def _on_numbers(vm: Machine, symbol: str, left: Any, right: Any, site: Site | No
 
 
 def bitwise(vm: Machine, symbol: str, left: Any, right: Any, site: Site | None = None) -> Any:
-    numbers = [
-        vm.to_number(v) if vm.version == LUA53 or is_number(v) else None for v in (left, right)
-    ]
+    coerces = vm.version == LUA53
+    numbers = [vm.to_number(v) if coerces or is_number(v) else None for v in (left, right)]
     first, second = (exact_integer(n) if type(n) is float else n for n in numbers)
     if type(first) is int and type(second) is int:
         return ~first if symbol == INVERT else BITWISE[symbol](first, second)
@@ -73,8 +71,8 @@ def bitwise(vm: Machine, symbol: str, left: Any, right: Any, site: Site | None =
     if None in numbers:
         vm.invalidate_string_operator(EVENTS[symbol], left, right)
         blames_right = numbers[0] is not None
-        culprit = right if blames_right else left
-        raise vm.type_error("perform bitwise operation on", culprit, site, blames_right)
+        operand = right if blames_right else left
+        raise vm.type_error("perform bitwise operation on", operand, site, blames_right)
     variable = site.operand(first is not None) if site else None
     origin = f" ({variable})" if variable else ""
     raise vm.error(f"number{origin} has no integer representation", site)
@@ -96,8 +94,8 @@ def equal(vm: Machine, left: Any, right: Any, site: Site | None = None) -> bool:
     if type(left) is not Table or type(right) is not Table or left is right:
         if type(left) is bytes:
             vm.budget.step(len(left) >> 12)
-        elif left is right and type(left) is Closure and left.is_reused:
-            vm.sandbox.note(REUSE)
+        elif left is right and type(left) is values.Closure and left.is_reused:
+            vm.sandbox.note(values.REUSE)
         return raw_equal(left, right)
     find = _handler if vm.version > LUA52 else _common_handler
     handler = find(vm, b"__eq", left, right)

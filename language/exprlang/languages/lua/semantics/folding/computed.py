@@ -55,9 +55,8 @@ class _Finder:
         kind = "" if node.is_broken else node.kind
         if kind == k.LITERAL:
             return _Rank.LITERAL
-        if kind == k.NAME or (
-            kind == k.MEMBER and ast.Member.receiver.of(node.element).kind == k.NAME
-        ):
+        root = ast.Member.receiver.of(node.element).kind if kind == k.MEMBER else kind
+        if root == k.NAME:
             return _Rank.NAMED if self._is_constant(self._lifted(node)) else _Rank.VARIABLE
         if kind == k.PARENTHESIZED:
             return self.visit(ast.Parenthesized(node).inner)
@@ -68,13 +67,9 @@ class _Finder:
         if kind == k.TABLE and node.element.width <= SMALL_TABLE:
             ranks = [self.visit(part) for field in node.nodes for part in field.nodes]
             return _Rank.TABLE if all(ranks) else _Rank.VARIABLE
-        offset = node.offset
+        offset, (start, end) = node.offset, self._span
         for index, child in enumerate(node.element.children):
-            if (
-                child.children
-                and self._span.start <= offset + child.width
-                and offset <= self._span.end
-            ):
+            if child.children and start <= offset + child.width and offset <= end:
                 self.visit(Cursor(child, offset, node, index))
             offset += child.width
         return _Rank.VARIABLE
@@ -84,10 +79,7 @@ class _Finder:
         return Cursor(node.element, node.offset, self._whole.parent, self._whole.index)
 
     def _is_constant(self, node: Cursor) -> bool:
-        declaration = (
-            scopes.resolve(ast.name_of(node.element), node) if node.kind == k.NAME else None
-        )
-        if declaration:
+        if node.kind == k.NAME and (declaration := scopes.resolve(node.text, node)):
             return declaration.kind == k.BINDING and self._constants.is_constant(declaration)
         builtin = self._constants.builtin(node)
         return builtin is not None and type(builtin.value) in (int, float, bytes)

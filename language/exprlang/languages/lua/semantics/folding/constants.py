@@ -12,18 +12,14 @@ from typing import Any, Final, NamedTuple
 from exprlang.languages.lua.runtime.effects.builtins import GLOBALS
 from exprlang.languages.lua.runtime.effects.program import Effects
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
-from exprlang.languages.lua.runtime.evaluator.frames import Code, Outer
-from exprlang.languages.lua.runtime.evaluator.loading import Compiler, document_chunk, run
-from exprlang.languages.lua.runtime.library import Builtin, builtins, install
-from exprlang.languages.lua.runtime.values import Cell, Closure, Native, Values
+from exprlang.languages.lua.runtime.evaluator import loading
+from exprlang.languages.lua.runtime.evaluator.loading import Compiler
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Outer
+from exprlang.languages.lua.runtime.library import Builtin, builtins
+from exprlang.languages.lua.runtime.values import Cell, Closure, Table, Values
 from exprlang.languages.lua.runtime.vm import host
-from exprlang.languages.lua.runtime.vm.machine import Machine
-from exprlang.languages.lua.runtime.vm.table import Table
-from exprlang.languages.lua.semantics.folding.tables import (
-    invalidate_changes,
-    invalidate_stateful,
-    is_plain_data,
-)
+from exprlang.languages.lua.runtime.vm.machine import Native
+from exprlang.languages.lua.semantics.folding import tables
 from exprlang.languages.lua.syntax import ast, declarations, scopes
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
@@ -104,18 +100,16 @@ class _Evaluation:
         self._cached = {} if self._is_selection else constants.cached
         self._variables: dict[int, _Variable] = {}
         self._samples: set[str] = set()
-        self._vm = vm = Machine(constants.version, sandbox)
-        install(vm)
+        self._vm = vm = loading.new_machine(constants.version, sandbox)
         host.install_functions(vm)
         for table in vm.libraries.keys() - {vm.string_metatable}:
             table.invalidate_absent(f"`{{key}}` is not in the library of {vm.version.title}")
         vm.globals.invalidate_absent("`{key}` is a global, which any code may set")
         vm.has_modules = effects.globals.loads_modules
         if effects.globals.changes_metatables:
-            vm.why_metatable_unknown = (
-                "this file may change the metatable of strings, or of another type"
-            )
-        invalidate_changes(vm.globals, effects.provided_changes, "")
+            reason = "this file may change the metatable of strings, or of another type"
+            vm.why_metatable_unknown = reason
+        tables.invalidate_changes(vm.globals, effects.provided_changes, "")
 
     def values(self, expression: Cursor) -> Values:
         return self.run(expression, expression, Compiler.expression)
@@ -130,9 +124,9 @@ class _Evaluation:
             raise Unknown("`...` depends on the caller")
         declaration = scopes.resolve(ENVIRONMENT, place) if self._vm.version > LUA51 else None
         environment = Outer(self.cell(declaration) if declaration else [self._vm.globals])
-        chunk = document_chunk(node)._replace(line_of=self._constants.line_of)
+        chunk = loading.document_chunk(node)._replace(line_of=self._constants.line_of)
         compiler = Compiler(self._vm, chunk, node, environment, surroundings)
-        return run(self._vm, compiler.finish(rule(compiler, node)), [])
+        return loading.run(self._vm, compiler.finish(rule(compiler, node)), [])
 
     def given_to(self, target: Cursor) -> Any:
         holder = target.parent
@@ -167,9 +161,8 @@ class _Evaluation:
             sample = host.from_json(self._vm, (self._constants.host.variables or {})[name])
             if type(sample) is Table:
                 changes = self._effects.globals.changes
-                invalidate_changes(
-                    sample, [c[1:] for c in changes if c[0] in (name, ANY_KEY)], name
-                )
+                own = [change[1:] for change in changes if change[0] in (name, ANY_KEY)]
+                tables.invalidate_changes(sample, own, name)
             self._vm.globals.set(to_bytes(name), sample)
 
     # Locals
@@ -224,8 +217,8 @@ class _Evaluation:
             table = Table()
         else:
             table = self._partly_known(name, constructor)
-            invalidate_stateful(table, name)
-        invalidate_changes(table, changes, name)
+            tables.invalidate_stateful(table, name)
+        tables.invalidate_changes(table, changes, name)
         return table
 
     def _partly_known(self, name: str, constructor: Cursor) -> Table:
@@ -270,7 +263,7 @@ def _may_be_shared(value: Any, declaration: Cursor) -> bool:
     if type(value) is not Table:
         return type(value) is not Closure and type(value) is not Native
     source, _ = ast.initializer_of(declaration)
-    return source is not None and source.kind == k.TABLE and is_plain_data(value)
+    return source is not None and source.kind == k.TABLE and tables.is_plain_data(value)
 
 
 def _has_varargs(declaration: Cursor, place: Cursor) -> bool:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY, Path
-from exprlang.languages.lua.runtime.values import Closure, Native
-from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.runtime.values import Closure, Table
+from exprlang.languages.lua.runtime.vm.machine import Native
 from exprlang.languages.lua.syntax.strings import to_bytes
 
 

@@ -9,18 +9,12 @@ from typing import ClassVar, Final
 from exprlang.languages.lua.runtime.library import Purity, in_any_version
 from exprlang.languages.lua.runtime.values import is_number
 from exprlang.languages.lua.semantics.folding.constants import SMALL_TABLE
-from exprlang.languages.lua.semantics.lints import calls, numbers, precedence, tables, versions
+from exprlang.languages.lua.semantics.lints import calls, facts, numbers, tables, versions
 from exprlang.languages.lua.semantics.lints.calls import Argument, CallSite
 from exprlang.languages.lua.semantics.lints.codes import CHAINED_COMPARISON
-from exprlang.languages.lua.semantics.lints.facts import (
-    CLOSED,
-    OPEN,
-    PENDING,
-    SOME_STRING,
-    Fact,
-    dotted,
-)
+from exprlang.languages.lua.semantics.lints.facts import UNKNOWN, Fact, dotted
 from exprlang.languages.lua.semantics.lints.linter import Linter, Suppression
+from exprlang.languages.lua.semantics.lints.precedence import TRAPS
 from exprlang.languages.lua.semantics.lints.versions import Use
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
@@ -65,7 +59,7 @@ class ExpressionWalker(ABC):
     def value(self, node: Cursor) -> Fact:
         """For an expression that is no part of a constant one."""
         fact = self._visit(node)
-        return self.linter.folded(node, fact) if fact.is_pending else fact
+        return self.linter.folded(node, fact) if fact.is_unfolded else fact
 
     def values(self, node: Cursor) -> list[Fact]:
         return [self.value(child) for child in node.nodes]
@@ -78,14 +72,14 @@ class ExpressionWalker(ABC):
             self.function(ast.Function(node))
         else:
             self.values(node)
-        return OPEN
+        return UNKNOWN
 
     def _combined(self, *operands: tuple[Cursor, Fact]) -> Fact:
-        if all(fact.is_closed for _, fact in operands):
-            return PENDING
+        if all(fact.is_constant for _, fact in operands):
+            return facts.UNFOLDED
         for node, fact in operands:
             self.linter.folded(node, fact)
-        return OPEN
+        return UNKNOWN
 
     def _literal(self, node: Cursor) -> Fact:
         text = ast.name_of(node.element)
@@ -105,7 +99,7 @@ class ExpressionWalker(ABC):
         symbol, operand = ast.operator_of(node.element), ast.Unary(node).operand
         fact = self._visit(operand)
         if symbol == "not" and fact.truth is not None:
-            return Fact.of(not fact.truth) if fact.is_closed else Fact(truth=not fact.truth)
+            return Fact.of(not fact.truth) if fact.is_constant else Fact(truth=not fact.truth)
         if symbol == "-" and is_number(fact.value):
             return self._number(node, -fact.value)
         return self._combined((operand, fact))
@@ -113,12 +107,12 @@ class ExpressionWalker(ABC):
     def _binary(self, node: Cursor) -> Fact:
         binary = ast.Binary(node)
         left, symbol, right = binary.left, ast.operator_of(node.element), binary.right
-        if trap := precedence.TRAPS.check(node):
+        if trap := TRAPS.check(node):
             self.linter.report(trap)
             if trap.code == CHAINED_COMPARISON:  # that it fails is no news
                 with self.linter.suppressing(Suppression(may_fail=True)):
                     self.values(node)
-                return OPEN
+                return UNKNOWN
         if symbol == "and" or symbol == "or":
             return self._logical(left, right, stops_at=symbol == "or")
         first, second = self._visit(left), self._visit(right)
@@ -144,9 +138,9 @@ class ExpressionWalker(ABC):
         self.linter.suppress(since, suppression)
         if first.truth is stops_at:
             return first
-        if first.truth is not None and first.is_closed:
+        if first.truth is not None and first.is_constant:
             return second
-        return Fact(truth=stops_at) if second.truth is stops_at else OPEN
+        return Fact(truth=stops_at) if second.truth is stops_at else UNKNOWN
 
     # Variables and fields
 
@@ -156,7 +150,7 @@ class ExpressionWalker(ABC):
         self.version_tests += versions.tells_versions_apart(name)
         if fact is None:
             if ENVIRONMENT in self.locals:
-                return OPEN
+                return UNKNOWN
             self._check_sample(node, (name,))
             return self._global(node, (name,))
         self.version_tests += fact.is_versioned
@@ -191,7 +185,7 @@ class ExpressionWalker(ABC):
     def _field(self, node: Cursor, path: JsonPath, key: str | int) -> Fact:
         if path in (("_G",), ("_ENV",)):
             return self._global(node, (key,))
-        return self._global(node, (*path, key)) if len(path) < _LONGEST_PATH else OPEN
+        return self._global(node, (*path, key)) if len(path) < _LONGEST_PATH else UNKNOWN
 
     def _global(self, node: Cursor, path: JsonPath) -> Fact:
         name = dotted(path)
@@ -220,7 +214,7 @@ class ExpressionWalker(ABC):
                 self.linter.report(missing, unless=name)
             elif self._is_run:  # it explains the failure, should the run come here
                 self.linter.report(replace(missing, severity=Severity.HINT), unless=name)
-        return OPEN
+        return UNKNOWN
 
     def _is_at_hand(self, builtin: str) -> bool:
         path = tuple(builtin.split("."))
@@ -267,22 +261,22 @@ class ExpressionWalker(ABC):
         arguments = [self._argument(each, name) for each in listed]
         if is_method:
             arguments.insert(0, Argument(head, fact))
-            path = ("string", name) if type(fact.value) is bytes or fact.is_pending else ()
+            path = ("string", name) if type(fact.value) is bytes or fact.is_unfolded else ()
             if type(fact.value) is bytes:
                 self._check_spelling(callee, path)
         builtin = self.linter.builtin(path) if path else None
         is_pure = builtin is not None and builtin.purity in _FOLDED and name != "error"
-        if is_pure and all(argument.fact.is_closed for argument in arguments):
-            result = PENDING
+        if is_pure and all(argument.fact.is_constant for argument in arguments):
+            result = facts.UNFOLDED
         else:
             for index, (each, was) in enumerate(arguments):
-                if was.is_pending:
+                if was.is_unfolded:
                     arguments[index] = Argument(each, self.linter.folded(each, was))
-            result = OPEN if is_method or arguments else self._combined((head, fact))
+            result = UNKNOWN if is_method or arguments else self._combined((head, fact))
         call, since = CallSite(node, arguments, is_method), len(self.linter.found)
         if builtin and (not is_method or type(arguments[0].fact.value) is bytes):
             misuse = calls.misuse_of_builtin(call, builtin.signature, self._version)
-            if not (misuse or result.is_pending):
+            if not (misuse or result.is_unfolded):
                 misuse = calls.wrong_constant(call, builtin.signature, self._version)
             self.linter.report(misuse)
         elif is_method:
@@ -291,10 +285,12 @@ class ExpressionWalker(ABC):
             self.linter.report(calls.wrong_argument_count(call, function.signature))
         self._note_lookup(call, name)
         if len(self.linter.found) > since:
-            return OPEN
+            return UNKNOWN
         is_string_method = is_method and (fact.type == "string" or name in calls.ONLY_OF_STRINGS)
         full_name = f"string.{name}" if is_string_method else builtin and builtin.signature.name
-        return SOME_STRING if result is OPEN and full_name in calls.GIVE_STRINGS else result
+        return (
+            facts.SOME_STRING if result is UNKNOWN and full_name in calls.GIVE_STRINGS else result
+        )
 
     def _argument(self, node: Cursor, callee: str) -> Argument:
         if node.kind != k.FUNCTION:
@@ -304,14 +300,12 @@ class ExpressionWalker(ABC):
 
     def _check_method(self, call: CallSite, name: str) -> None:
         """Many objects have a `find` or a `match`, so on an unknown one it is only a hint."""
-        receiver = call.arguments[0]
-        is_object = (
-            receiver.fact.type == "table" or ast.last_name_of(receiver.node.element) == "self"
-        )
+        node, receiver = call.arguments[0]
+        is_object = receiver.type == "table" or ast.last_name_of(node.element) == "self"
         if name not in calls.TAKE_PATTERNS or is_object:
             return
         malformed = calls.malformed_pattern(call, name, self._version)
-        is_string = receiver.fact.type == "string"
+        is_string = receiver.type == "string"
         if malformed and not (is_string or name in calls.ONLY_OF_STRINGS):
             malformed = replace(malformed, severity=Severity.HINT)
         if self.linter.is_intact(("string", name)):
@@ -340,12 +334,12 @@ class ExpressionWalker(ABC):
         if node.element.width > SMALL_TABLE:
             for field in fields:
                 self.large_table_field(field)
-            return OPEN
+            return UNKNOWN
         parts = [self.values(field) for field in fields]
-        if not all(fact.is_closed for facts in parts for fact in facts):
-            return OPEN
-        has_bad_key = any(facts[1:] and facts[0].spelling in ("None", "nan") for facts in parts)
-        return PENDING if has_bad_key else CLOSED
+        if not all(fact.is_constant for part in parts for fact in part):
+            return UNKNOWN
+        has_bad_key = any(part[1:] and part[0].spelling in ("None", "nan") for part in parts)
+        return facts.UNFOLDED if has_bad_key else facts.CONSTANT
 
     _RULES: ClassVar[dict[str, Callable[["ExpressionWalker", Cursor], Fact]]] = {
         k.LITERAL: _literal,

@@ -10,8 +10,8 @@ from exprlang.runtime.host import JsonPath
 class Fact(NamedTuple):
     """Code that sees equal facts has equal findings."""
 
-    is_closed: bool = False  # it uses nothing but constants and pure built-ins
-    is_pending: bool = False  # it is constant, might fail, and has not been folded yet
+    is_constant: bool = False  # it uses nothing but constants and pure built-ins
+    is_unfolded: bool = False  # it is constant, might fail, and has not been folded yet
     value: Any = None  # nil, a boolean, a number or a string
     spelling: str = ""  # set if `value` is. It tells 1 from 1.0 and true, and 0.0 from -0.0.
     truth: bool | None = None  # may be known without the value: `x and false`
@@ -31,11 +31,11 @@ class Fact(NamedTuple):
         return bool(self.spelling)
 
 
-OPEN: Final = Fact()
+UNKNOWN: Final = Fact()
 SOME_STRING: Final = Fact(type="string")
 SOME_TABLE: Final = Fact(type="table")
-CLOSED: Final = Fact(is_closed=True)
-PENDING: Final = Fact(is_closed=True, is_pending=True)
+CONSTANT: Final = Fact(is_constant=True)
+UNFOLDED: Final = Fact(is_constant=True, is_unfolded=True)
 
 
 def dotted(path: JsonPath) -> str:

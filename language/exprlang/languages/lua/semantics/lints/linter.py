@@ -9,12 +9,7 @@ from exprlang.languages.lua.runtime.values import type_name
 from exprlang.languages.lua.runtime.vm.site import LuaError
 from exprlang.languages.lua.semantics.folding.constants import Constants
 from exprlang.languages.lua.semantics.lints.codes import FAILURE_CODES, MISSING_BUILTIN
-from exprlang.languages.lua.semantics.lints.facts import (
-    CLOSED,
-    OPEN,
-    Fact,
-    dotted,
-)
+from exprlang.languages.lua.semantics.lints.facts import CONSTANT, UNKNOWN, Fact, dotted
 from exprlang.runtime.budget import Allowance, Budget
 from exprlang.runtime.host import JsonPath
 from exprlang.runtime.interruption import Failure, Limit, Unknown
@@ -37,11 +32,10 @@ class Suppression(NamedTuple):
     may_fail: bool = False  # it never runs, or it is meant to fail
     is_guarded: bool = False  # it runs only in some versions of Lua
 
-    def cover(self, finding: Finding) -> bool:
-        code = finding.diagnostic.code
-        return (
-            code in FAILURE_CODES if self.may_fail else self.is_guarded and code == MISSING_BUILTIN
-        )
+    def covers(self, finding: Finding) -> bool:
+        if self.may_fail:
+            return finding.diagnostic.code in FAILURE_CODES
+        return self.is_guarded and finding.diagnostic.code == MISSING_BUILTIN
 
 
 class Linter:
@@ -59,7 +53,7 @@ class Linter:
     def suppress(self, since: int, suppression: Suppression) -> None:
         """Drops what the suppression covers, of all but the first `since` findings."""
         if len(self.found) > since and any(suppression):
-            self.found[since:] = [f for f in self.found[since:] if not suppression.cover(f)]
+            self.found[since:] = [f for f in self.found[since:] if not suppression.covers(f)]
 
     @contextmanager
     def suppressing(self, suppression: Suppression) -> Iterator[None]:
@@ -83,7 +77,7 @@ class Linter:
 
     def folded(self, node: Cursor, fact: Fact) -> Fact:
         """Folds the node if that is still to do, and reports it if it fails."""
-        if not fact.is_pending:
+        if not fact.is_unfolded:
             return fact
         budget = Budget(_ONE_FOLD)
         budget.admit(node.element.width)
@@ -96,9 +90,9 @@ class Linter:
                 at = failure.span
                 span = at if at and node.span.covers(at) else node.span
                 self.report(warning(span, f"This always fails: {failure.message}", ALWAYS_FAILS))
-            return OPEN
+            return UNKNOWN
         except (Unknown, Limit, RecursionError):
-            return OPEN
+            return UNKNOWN
         if sandbox.caveats or (type(value) is bytes and len(value) > _LONGEST_KEPT_STRING):
-            return OPEN
-        return CLOSED if type_name(value) in ("table", "function") else Fact.of(value)
+            return UNKNOWN
+        return CONSTANT if type_name(value) in ("table", "function") else Fact.of(value)

@@ -2,12 +2,7 @@
 
 from typing import Final
 
-from exprlang.languages.lua.semantics.lints.codes import (
-    CHAINED_COMPARISON,
-    CONCAT_PRECEDENCE,
-    FALSY_MIDDLE,
-    NEGATED_OPERAND,
-)
+from exprlang.languages.lua.semantics.lints import codes
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.semantics.precedence import RIGHT, Trap, Traps, edge_operand
@@ -44,7 +39,7 @@ def _negated_operand(node: Cursor, left: Cursor) -> Diagnostic | None:
         f"`not` binds tighter than `{operator.kind}`: "
         f"this compares the boolean `{_quoted(left)}` with `{_quoted(right)}`"
     )
-    return warning(node.span, message, NEGATED_OPERAND, *fixes)
+    return warning(node.span, message, codes.NEGATED_OPERAND, *fixes)
 
 
 def _chain(node: Cursor, left: Cursor) -> Diagnostic | None:
@@ -55,16 +50,15 @@ def _chain(node: Cursor, left: Cursor) -> Diagnostic | None:
         links.append(ast.Binary(links[-1].left))
     middles = [link.right for link in links]
     # The fix evaluates each middle operand twice.
-    can_split = not any(
-        part.kind in (k.CALL, k.FUNCTION, k.TABLE) for middle in middles for part in middle.walk()
-    )
+    kinds = {part.kind for middle in middles for part in middle.walk()}
+    can_split = kinds.isdisjoint((k.CALL, k.FUNCTION, k.TABLE))
     edits = tuple(TextEdit.insert(middle.end, f" and {middle.text}") for middle in middles)
     fixes = [Fix("Join the comparisons with `and`", edits)] if can_split else []
     message = (
         f"Comparisons do not chain: `{_quoted(links[-1].syntax)}` is a boolean, "
         "and comparing that for order fails"
     )
-    return warning(node.span, message, CHAINED_COMPARISON, *fixes)
+    return warning(node.span, message, codes.CHAINED_COMPARISON, *fixes)
 
 
 def _fallback_of(node: Cursor) -> ast.Binary | None:
@@ -85,21 +79,20 @@ def _falsy_middle(node: Cursor, middle: Cursor) -> Diagnostic | None:
         f"`{_quoted(fallback)}` whatever the condition is"
     )
     if choice.left.span != node.span or _parent_symbol(whole) == "or":
-        return warning(Span(node.start, whole.end), message, FALSY_MIDDLE)
+        return warning(Span(node.start, whole.end), message, codes.FALSY_MIDDLE)
     opener, closer = ("(", ")") if condition.kind == k.BINARY else ("", "")
     edits = (
         TextEdit.insert(condition.start, f"not {opener}"),
         TextEdit(Span(condition.end, fallback.start), f"{closer} and "),
         *([TextEdit.insert(fallback.end, " or nil")] if middle.text == "nil" else []),
     )
-    return warning(whole.span, message, FALSY_MIDDLE, Fix("Invert the condition", edits))
+    return warning(whole.span, message, codes.FALSY_MIDDLE, Fix("Invert the condition", edits))
 
 
 def _joined_first(node: Cursor, joined: Cursor) -> Diagnostic | None:
     symbol, outer = ast.operator_of(node.element), ast.Binary.left.owner(node)
-    whole = (
-        outer if outer and symbol == "and" and _parent_symbol(node) == "or" else ast.Binary(node)
-    )
+    is_choice = symbol == "and" and _parent_symbol(node) == "or"
+    whole = outer if outer and is_choice else ast.Binary(node)
     last, end = edge_operand(joined, RIGHT, [".."]), whole.right
     if last.kind == k.LITERAL:
         return None
@@ -110,7 +103,7 @@ def _joined_first(node: Cursor, joined: Cursor) -> Diagnostic | None:
         f"it is nil, and `{symbol}` only ever sees a string"
     )
     fix = Fix.parenthesize(Span(last.start, end.end), f"Apply `{symbol}` before joining")
-    return warning(whole.syntax.span, message, CONCAT_PRECEDENCE, fix)
+    return warning(whole.syntax.span, message, codes.CONCAT_PRECEDENCE, fix)
 
 
 def _parent_symbol(node: Cursor) -> str:

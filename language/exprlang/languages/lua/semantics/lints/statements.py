@@ -12,7 +12,7 @@ from exprlang.languages.lua.runtime.values import is_number
 from exprlang.languages.lua.semantics.folding.constants import Constants
 from exprlang.languages.lua.semantics.lints.codes import MISSING_BUILTIN
 from exprlang.languages.lua.semantics.lints.expressions import ALL_BUILTINS, ExpressionWalker
-from exprlang.languages.lua.semantics.lints.facts import OPEN, Fact
+from exprlang.languages.lua.semantics.lints.facts import UNKNOWN, Fact
 from exprlang.languages.lua.semantics.lints.linter import Finding, Linter, Suppression
 from exprlang.languages.lua.semantics.lints.tables import after_changes, fact_about
 from exprlang.languages.lua.semantics.lints.versions import REPLACEMENT_ROOTS
@@ -51,7 +51,7 @@ def _unrefuted(linter: Linter) -> list[Diagnostic]:
 _UNSUPPRESSED = Suppression()
 
 
-class _Effect(NamedTuple):
+class _Outcome(NamedTuple):
     """What a statement means for those after it."""
 
     suppression: Suppression = _UNSUPPRESSED
@@ -59,14 +59,14 @@ class _Effect(NamedTuple):
 
 
 _ALWAYS_RELEVANT = (ENVIRONMENT, *REPLACEMENT_ROOTS)
-_NO_EFFECT = _Effect()
-_LEAVES = _Effect(Suppression(may_fail=True))
+_GOES_ON = _Outcome()
+_LEAVES = _Outcome(Suppression(may_fail=True))
 
 
 class _Cached(NamedTuple):
     inputs: object
     host: Host  # the inputs hold its context's `id`, so that must stay alive
-    effect: _Effect
+    outcome: _Outcome
     found: tuple[Finding, ...]  # in offsets from the node's own
     tested: tuple[str, ...]
 
@@ -102,7 +102,7 @@ class _Walker(ExpressionWalker):
     def _block(self, sequence: Cursor, declared: Sequence[Element] = ()) -> Suppression:
         outer = len(self._shadowed)
         for each in declared:
-            self._declare(declarations.name(each), OPEN)
+            self._declare(declarations.name(each), UNKNOWN)
         suppression = self._sequence(sequence)
         while len(self._shadowed) > outer:
             name, fact = self._shadowed.pop()
@@ -124,16 +124,16 @@ class _Walker(ExpressionWalker):
             if statement.kind == k.LABEL or (is_worksheet and ast.Entry.first.owner(statement)):
                 suppression = _UNSUPPRESSED
             for each in declarations.within(statement.element):
-                self._declare(declarations.name(each), OPEN)
+                self._declare(declarations.name(each), UNKNOWN)
             since = len(self.linter.found)
-            effect = self._item(statement)
+            outcome = self._item(statement)
             self.linter.suppress(since, suppression)
-            if effect.suppression is not _UNSUPPRESSED:
-                suppression = Suppression(*map(max, suppression, effect.suppression))
-            if not effect.declares:
+            if outcome.suppression is not _UNSUPPRESSED:
+                suppression = Suppression(*map(max, suppression, outcome.suppression))
+            if not outcome.declares:
                 continue
             names = declarations.names(declarations.after(statement.element))
-            for index, (name, fact) in enumerate(zip(names, effect.declares, strict=True)):
+            for index, (name, fact) in enumerate(zip(names, outcome.declares, strict=True)):
                 if (position, name) in reassigned or self._effects.globals.reaches_locals:
                     fact = Fact(is_versioned=fact.is_versioned)
                 elif fact.fields is not None:
@@ -149,29 +149,29 @@ class _Walker(ExpressionWalker):
         changes = self._effects.changes_to_table(statement, value)
         return after_changes(table, changes)
 
-    def _item(self, item: Cursor) -> _Effect:
+    def _item(self, item: Cursor) -> _Outcome:
         node, linter = item.element, self.linter
         linter.budget.step()
         facts = tuple(map(self.locals.get, free_names(node).names))
         inputs = self._about_file, tuple(map(self.locals.get, _ALWAYS_RELEVANT)), facts
         memo = memo_of(node)
-        cached: _Cached | None = memo.findings
+        cached: _Cached | None = memo.get(_Cached)
         if cached and cached.inputs == inputs:
             if cached.found or cached.tested:
                 linter.found += _shifted(cached.found, item.offset)
                 linter.tested += cached.tested
-            return cached.effect
+            return cached.outcome
         since, tested_since, tests = len(linter.found), len(linter.tested), self.version_tests
-        effect = self._statement(item)
+        outcome = self._statement(item)
         self.version_tests = tests
         found = _shifted(linter.found[since:], -item.offset) if len(linter.found) > since else ()
         tested = tuple(set(linter.tested[tested_since:]))
-        memo.findings = _Cached(inputs, linter.constants.host, effect, found, tested)
-        return effect
+        memo[_Cached] = _Cached(inputs, linter.constants.host, outcome, found, tested)
+        return outcome
 
     # Statements
 
-    def _statement(self, node: Cursor) -> _Effect:
+    def _statement(self, node: Cursor) -> _Outcome:
         kind = node.kind
         if kind == k.LOCAL:
             return self._local(node)
@@ -184,7 +184,7 @@ class _Walker(ExpressionWalker):
         if kind in k.FUNCTIONS:
             self.function(ast.Function(node))
         elif kind == k.DO:
-            return _Effect(self._block(ast.Do(node).body))
+            return _Outcome(self._block(ast.Do(node).body))
         elif kind == k.WHILE:  # like an `if` with one branch, from which nothing follows
             self._branches([ast.Branch(ast.While(node).condition, ast.While(node).body)])
         elif kind in k.FOR_LOOPS:
@@ -193,42 +193,41 @@ class _Walker(ExpressionWalker):
             self._block(node)
         else:
             self.value(node)
-        return _LEAVES if kind in (k.RETURN, k.BREAK, k.GOTO) else _NO_EFFECT
+        return _LEAVES if kind in (k.RETURN, k.BREAK, k.GOTO) else _GOES_ON
 
-    def _local(self, node: Cursor) -> _Effect:
+    def _local(self, node: Cursor) -> _Outcome:
         facts, count = [], len(ast.bindings_of(node.element))
         for source in ast.Local(node).values:
             fact, is_versioned = self._condition(source)
             if source.kind == k.TABLE and not source.is_broken:
                 fact = fact_about(source.element, self._version)
             elif not (fact.has_value or fact.path):
-                fact = Fact(
-                    type=fact.type, fields=fact.fields if ast.is_place(source.element) else None
-                )
-            fact = OPEN if node.is_broken else fact
+                fields = fact.fields if ast.is_place(source.element) else None
+                fact = Fact(type=fact.type, fields=fields)
+            fact = UNKNOWN if node.is_broken else fact
             facts.append(fact._replace(is_versioned=is_versioned))
         # One that is given nothing is nil for now: its value is still to be written.
-        return _Effect(declares=(*facts, *[OPEN] * count)[:count])
+        return _Outcome(declares=(*facts, *[UNKNOWN] * count)[:count])
 
     def _condition(self, node: Cursor) -> tuple[Fact, bool]:
         """With whether it tests the version."""
         tests = self.version_tests
         return self.value(node), self.version_tests > tests
 
-    def _call_statement(self, call: ast.Call) -> _Effect:
+    def _call_statement(self, call: ast.Call) -> _Outcome:
         name = ast.callee_of(call.syntax.element)
         if name == "assert" and (arguments := call.arguments):
             fact, is_versioned = self._condition(arguments[0])
             with self.linter.suppressing(Suppression(is_guarded=is_versioned)):
                 for argument in arguments[1:]:
                     self.value(argument)
-            return _Effect(Suppression(fact.truth is False, is_versioned))
+            return _Outcome(Suppression(fact.truth is False, is_versioned))
         self.value(call.syntax)
         callee = call.callee
         is_exit = ast.last_name_of(callee.element) == "exit" and callee.element.width < 100
-        return _LEAVES if name == "error" or (is_exit and callee.text == "os.exit") else _NO_EFFECT
+        return _LEAVES if name == "error" or (is_exit and callee.text == "os.exit") else _GOES_ON
 
-    def _branches(self, branches: Sequence[ast.Branch]) -> _Effect:
+    def _branches(self, branches: Sequence[ast.Branch]) -> _Outcome:
         is_decided = is_guarded = some_leave = False
         all_leave = True
         for condition, body in branches:
@@ -243,9 +242,8 @@ class _Walker(ExpressionWalker):
             some_leave = some_leave or leaves
             all_leave = all_leave and (leaves or is_dead)
             is_decided = is_decided or truth is True
-        return (
-            _Effect(Suppression(is_decided and all_leave, is_guarded)) if some_leave else _NO_EFFECT
-        )
+        suppression = Suppression(is_decided and all_leave, is_guarded)
+        return _Outcome(suppression) if some_leave else _GOES_ON
 
     def _for(self, loop: ast.For) -> None:
         bounds = [fact.value for fact in self.values(loop.header)]

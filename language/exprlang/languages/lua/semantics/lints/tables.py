@@ -5,7 +5,7 @@ from typing import Any
 
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY, Path
 from exprlang.languages.lua.semantics.lints.codes import DUPLICATE_KEY
-from exprlang.languages.lua.semantics.lints.facts import OPEN, SOME_TABLE, Fact
+from exprlang.languages.lua.semantics.lints.facts import SOME_TABLE, UNKNOWN, Fact
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.lexer import literal_value
@@ -23,7 +23,7 @@ def fact_about(value: Element, version: Version) -> Fact:
     if value.kind == k.LITERAL:
         return Fact.of(literal_value(ast.name_of(value), version))
     if value.kind != k.TABLE:
-        return OPEN
+        return UNKNOWN
     fields = {}
     for key, item in map(ast.field_parts, ast.nodes_in(value.children)):
         name = key and (ast.text_of(key) or ast.plain_string(key))
@@ -37,7 +37,7 @@ def fact_about(value: Element, version: Version) -> Fact:
 def after_changes(fact: Fact, changes: Collection[Path]) -> Fact:
     """What is still sure of a value. The paths start from it."""
     if () in changes:
-        return OPEN
+        return UNKNOWN
     if fact.fields is None or not changes:
         return fact
     by_key: dict[str | None, list[Path]] = {}
@@ -46,7 +46,7 @@ def after_changes(fact: Fact, changes: Collection[Path]) -> Fact:
     anywhere = by_key.pop(ANY_KEY, [])
     if () in anywhere:
         return SOME_TABLE
-    added = {key: OPEN for key, rests in by_key.items() if key and () in rests}
+    added = {key: UNKNOWN for key, rests in by_key.items() if key and () in rests}
     kept = {k: after_changes(v, [*anywhere, *by_key.get(k, ())]) for k, v in fact.fields.items()}
     return fact._replace(fields=added | kept)
 

@@ -82,10 +82,7 @@ def use_of(node: Cursor, name: str) -> Use:
     if parent.parent.kind == k.LOCAL:
         return Use.ALIASES
     is_number = type(in_any_version()[name].value) is int
-    is_tested = parent.kind == k.ARGUMENTS and ast.callee_of(parent.parent.element) in (
-        "type",
-        "assert",
-    )
+    is_tested = ast.callee_of(parent.parent.element) in ("type", "assert")
     is_passed = parent.kind == k.ARGUMENTS or parent.parent.kind in (k.RETURN, k.ENTRY)
     return Use.NEEDS if is_number and is_passed and not is_tested else Use.TESTS
 

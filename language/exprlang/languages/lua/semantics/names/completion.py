@@ -1,17 +1,26 @@
 """What may be written in place of an identifier."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from exprlang.languages.lua.semantics.names.keywords import expected_at
-from exprlang.languages.lua.semantics.names.referents import Referent
-from exprlang.languages.lua.semantics.names.symbols import Names, as_called_with_colon
+from exprlang.languages.lua.semantics.names.references import Names, as_called_with_colon
+from exprlang.languages.lua.semantics.names.symbol_table import Entity
 from exprlang.languages.lua.syntax import ast, scopes
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax.version import LUA54, Version
+from exprlang.languages.lua.syntax.parser.expressions import LITERALS
+from exprlang.languages.lua.syntax.version import LUA52, LUA54, Version
 from exprlang.semantics.symbols import Candidates, Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.tree import MID_LINE, Token
 
 _TAKE_NO_STRING = ("string.char", "string.dump")
+_VALUES = ("nil", "true", "false", "not", "function")
+_OPERATORS = ("and", "or")
+_STATEMENTS = ("local", "function", "if", "for", "while", "repeat", "do", "return")
+_VALUE_ENDS = LITERALS | {k.IDENTIFIER, ")", "]", "}", "...", "end"}
+_BEFORE_STATEMENT = frozenset({"then", "else", "do", "repeat", "break", ";", "::"})
+_BRACKETED = frozenset({k.ARGUMENTS, k.PARENTHESIZED, k.INDEX, k.TABLE})
+_ENCLOSING = _BRACKETED | k.LOOPS | k.FUNCTIONS | {k.IF, k.DO}
 
 
 def candidates(token: Cursor, names: Names, version: Version) -> Candidates:
@@ -27,16 +36,14 @@ def candidates(token: Cursor, names: Names, version: Version) -> Candidates:
         return Candidates()
     if holder.kind == k.GOTO:
         labels = (label for block in names.labels(holder) for label in block.values())
-        return Candidates([names.referents.symbol(label) for label in labels])
+        return Candidates([names.entities.symbol(label) for label in labels])
     if before == "." or before == ":":
-        if holder.kind == k.MEMBER:
-            return _fields(ast.Member(holder).receiver, token, names)
-        return (
-            _methods(ast.Member(holder).receiver, names)
-            if holder.kind == k.METHOD
-            else Candidates()
-        )
-    keywords, takes_names = expected_at(token, root, version)
+        if not (member := ast.Member.cast(holder)):
+            return Candidates()
+        if holder.kind == k.METHOD:
+            return _methods(member.receiver, names)
+        return _fields(member.receiver, token, names)
+    keywords, takes_names = _expected_at(token, root, version)
     return Candidates(_variables(token, names) if takes_names else (), keywords)
 
 
@@ -45,32 +52,109 @@ def _names_a_function(holder: Cursor) -> bool:
 
 
 def _variables(token: Cursor, names: Names) -> Iterator[Symbol]:
-    referents = names.referents
-    yield from (referents.symbol(referents.local(each)) for each in scopes.visible(token).values())
-    yield from _members(referents.globals, token, names)
+    entities = names.entities
+    yield from (entities.symbol(entities.local(each)) for each in scopes.visible(token).values())
+    yield from _members(entities.globals, token, names)
 
 
 def _fields(receiver: Cursor, token: Cursor, names: Names) -> Candidates:
-    owner = names.referents.of(receiver)
+    owner = names.entities.of(receiver)
     is_library = owner and owner.kind is SymbolKind.BUILTIN
     symbols = _members(owner, token, names) if owner else ()
     return Candidates(symbols, receiver=None if is_library else receiver.span)
 
 
-def _members(owner: Referent, token: Cursor, names: Names) -> Iterator[Symbol]:
+def _members(owner: Entity, token: Cursor, names: Names) -> Iterator[Symbol]:
     """Without what only the half-typed name itself has brought into being."""
-    for member in names.referents.members(owner):
+    for member in names.entities.members(owner):
         is_new = member.name == token.text and member.declaration in (None, token.span)
         if not is_new or member.kind in (SymbolKind.BUILTIN, SymbolKind.HOST):
             yield member
 
 
 def _methods(receiver: Cursor, names: Names) -> Candidates:
-    owner = names.string_library(receiver) or names.referents.of(receiver)
-    members = names.referents.members(owner) if owner else ()
+    owner = names.string_library(receiver) or names.entities.of(receiver)
+    members = names.entities.members(owner) if owner else ()
     return Candidates(map(as_called_with_colon, filter(_may_be_method, members)))
 
 
 def _may_be_method(member: Symbol) -> bool:
     signature = member.signature
     return bool(signature and signature.parameters and signature.name not in _TAKE_NO_STRING)
+
+
+# Keywords are judged by the token before, since what follows is seldom typed yet.
+
+
+class _Expected(NamedTuple):
+    keywords: tuple[str, ...]
+    takes_names: bool = True
+
+
+def _expected_at(token: Cursor, root: Cursor, version: Version) -> _Expected:
+    """What may stand in place of an identifier."""
+    previous = root.token_at(token.offset - 1) if token.offset else None
+    opened = list(_open_around(previous, token)) if previous else []
+    statements = _statements(opened, root, version)
+    if previous is None:
+        return _Expected(statements)
+    part = opened[0] if opened else None
+    construct = part.parent.kind if part and part.parent else None
+    is_mid_line = _indent(token) == MID_LINE
+    if previous.kind == "return":
+        return _Expected((*_VALUES, *_closers(opened)))
+    if previous.kind not in _VALUE_ENDS:
+        starts_statement = previous.kind in _BEFORE_STATEMENT and construct not in _BRACKETED
+        return _Expected(statements if starts_statement else _VALUES)
+    if part and not part.is_token and part.kind not in (k.BLOCK, k.PARAMETERS):
+        if part.kind == k.BINDING:
+            return _Expected(("in",), takes_names=False)
+        if construct not in _BRACKETED:
+            lead_in = "then" if construct == k.IF else "do"
+            return _Expected((lead_in, *_OPERATORS), takes_names=False)
+    if construct in _BRACKETED:
+        return _Expected(_OPERATORS, takes_names=not is_mid_line)
+    statement = next((node for node in previous.ancestors() if node.element.height), previous)
+    ends_value = previous.parent and previous.parent.kind in k.EXPRESSION_KINDS | {k.ARGUMENTS}
+    goes_on = is_mid_line or _indent(token) > _indent(statement.token_at(statement.start)) >= 0
+    operators = _OPERATORS if ends_value and goes_on else ()
+    if statement.kind == k.RETURN and is_mid_line:
+        return _Expected((*operators, *_closers(opened)), takes_names=False)
+    return _Expected((*operators, *statements))
+
+
+def _indent(token: Cursor) -> int:
+    return token.element.indent if isinstance(token.element, Token) else MID_LINE
+
+
+def _open_around(previous: Cursor, token: Cursor) -> Iterator[Cursor]:
+    """For each bracket or block that is open between two tokens, its child that holds the first."""
+    for part in previous.ancestors():
+        construct = part.parent
+        if construct and construct.kind in _ENCLOSING:
+            if construct.kind == k.REPEAT:
+                is_open = part.kind in ("repeat", k.BLOCK)
+            else:
+                is_open = construct.end > token.start or not ast.last_child(construct.element).width
+            if is_open and not ast.Index.receiver.owner(part):
+                yield part
+
+
+def _statements(opened: list[Cursor], root: Cursor, version: Version) -> tuple[str, ...]:
+    keywords = [*_closers(opened), *_STATEMENTS, *["goto"] * (version >= LUA52)]
+    kinds = (part.parent.kind for part in opened if part.parent)
+    if next((kind for kind in kinds if kind in k.LOOPS or kind in k.FUNCTIONS), None) in k.LOOPS:
+        keywords.append("break")
+    if not opened and not ast.Root(root).is_program:  # an entry may be an expression
+        keywords += _VALUES
+    return tuple(dict.fromkeys(keywords))
+
+
+def _closers(opened: list[Cursor]) -> tuple[str, ...]:
+    construct = opened[0].parent if opened else None
+    if construct is None or construct.kind in _BRACKETED:
+        return ()
+    if construct.kind != k.IF:
+        return ("until",) if construct.kind == k.REPEAT else ("end",)
+    passed = (*ast.earlier_siblings(opened[0]), opened[0].element)
+    return ("end",) if any(each.kind == "else" for each in passed) else ("end", "else", "elseif")

@@ -11,7 +11,7 @@ from exprlang.languages.lua.semantics.names.signatures import signature_of
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.free_names import free_names
-from exprlang.languages.lua.syntax.memo import memo_of
+from exprlang.languages.lua.syntax.memo import memoised
 from exprlang.runtime.signature import Signature
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
@@ -107,14 +107,9 @@ def _path_of(target: Cursor) -> tuple[Path, int] | None:
     return path, last.start + (last.kind == k.LITERAL)
 
 
+@memoised
 def _summary(node: Element) -> _Summary:
-    memo = memo_of(node)
-    if memo.stores is None:
-        memo.stores = (
-            _of_sequence(node) if node.kind in declarations.SEQUENCES else _Summary(_free(node), {})
-        )
-    summary: _Summary = memo.stores
-    return summary
+    return _of_sequence(node) if node.kind in declarations.SEQUENCES else _Summary(_free(node), {})
 
 
 def _of_sequence(sequence: Element) -> _Summary:

@@ -31,6 +31,9 @@ class ExpressionParser(Parser):
     @abstractmethod
     def block(self) -> Node: ...
 
+    def wrong_token(self, message: str, proper: str) -> None:
+        self.error(Diagnostic(self.span, message, fixes=(Fix.replace(self.span, proper),)))
+
     def operand(self) -> Node:
         """operand: literal | '...' | table | 'function' body | suffixed"""
         kind = self.token.kind
@@ -72,8 +75,7 @@ class ExpressionParser(Parser):
         """An expression in a place where a following `=` can only mean `==`."""
         node = self.expression()
         while self.token.kind == "=":
-            fix = Fix.replace(self.span, "==")
-            self.error(Diagnostic(self.span, "`=` assigns; to compare, use `==`", fixes=(fix,)))
+            self.wrong_token("`=` assigns; to compare, use `==`", "==")
             node = Node.broken(k.ERROR, (node, self.bump(), self.expression()))
         return node
 
@@ -88,12 +90,10 @@ class ExpressionParser(Parser):
         return self.expect(k.IDENTIFIER)
 
     def function_body(
-        self, kind: str, start: int, head: tuple[Element, ...], keyword: Token, keyword_end: int
+        self, kind: str, start: int, head: tuple[Element, ...], keyword: Token, end: int
     ) -> Node:
         """body: parameters block 'end'"""
-        node = Node(
-            kind, (*head, self._parameters(), self.block(), self.close(keyword, keyword_end))
-        )
+        node = Node(kind, (*head, self._parameters(), self.block(), self.close(keyword, end)))
         node.flags |= k.HAS_LOCALS
         if node.flags & (k.HAS_BREAK | k.HAS_GOTO | k.HAS_VARARG):
             for diagnostic in legality.check_function(

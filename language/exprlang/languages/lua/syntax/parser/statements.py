@@ -116,9 +116,8 @@ class ProgramParser(ExpressionParser):
         # The fix evaluates the target twice.
         calls = any(part.kind == k.CALL for part in Cursor(target).walk())
         fixes = () if calls else (Fix(f"Write `{proper}`", tuple(edits)),)
-        self.violation(
-            Diagnostic(span, f"Lua has no `{token.text}`; write `{proper}`", fixes=fixes)
-        )
+        message = f"Lua has no `{token.text}`; write `{proper}`"
+        self.violation(Diagnostic(span, message, fixes=fixes))
         children = (Node(k.EXPRESSIONS, (target,)), token, Node(k.EXPRESSIONS, (value,)))
         return Node.broken(k.ASSIGNMENT, children)
 
@@ -128,8 +127,7 @@ class ProgramParser(ExpressionParser):
         if message := _FOREIGN_STATEMENTS.get(span.of(self.text)):
             self.error(Diagnostic(span, message))
         elif token.kind == "==" and node.kind in _PLACES:
-            fix = Fix.replace(self.span, "=")
-            self.error(Diagnostic(self.span, "`==` compares; to assign, use `=`", fixes=(fix,)))
+            self.wrong_token("`==` compares; to assign, use `=`", "=")
         elif token.kind in self.grammar.operators.infix:
             message = "An expression cannot stand alone: assign it, pass it or `return` it"
             self.error(Diagnostic(self.span, message))
@@ -147,9 +145,8 @@ class ProgramParser(ExpressionParser):
         return Node.broken(k.ERROR, (node,))
 
     def _foreign_comment(self) -> Node:
-        span, end = self.span, line_end(self.text, self.span.end)
-        fix = Fix.replace(span, "--")
-        self.error(Diagnostic(span, "A Lua comment starts with `--`", fixes=(fix,)))
+        end = line_end(self.text, self.span.end)
+        self.wrong_token("A Lua comment starts with `--`", "--")
         skipped = []
         while self.token.text and self.span.start < end:
             token = self.bump()  # it is prose, so its faults are none
@@ -228,10 +225,7 @@ class ProgramParser(ExpressionParser):
         token = self.token
         if token.kind == kind or token.kind not in ("then", "do") or token.indent != MID_LINE:
             return self.expect(kind)
-        fix = Fix.replace(self.span, kind)
-        self.error(
-            Diagnostic(self.span, f"This should be `{kind}`, not `{token.text}`", fixes=(fix,))
-        )
+        self.wrong_token(f"This should be `{kind}`, not `{token.text}`", kind)
         return Token(kind, self.bump().text, token.trivia, BROKEN, token.fault)
 
     def _do(self) -> Node:

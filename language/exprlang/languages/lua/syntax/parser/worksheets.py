@@ -15,9 +15,8 @@ class WorksheetParser(ProgramParser):
 
     def root(self) -> Node:
         """worksheet: {entry}"""
-        return self.with_constants_checked(
-            Node(k.ROOT, (*self.items(k.ROOT, self._entry), self.bump()))
-        )
+        entries = self.items(k.ROOT, self._entry)
+        return self.with_constants_checked(Node(k.ROOT, (*entries, self.bump())))
 
     def _entry(self) -> Node | None:
         """entry: (statement | expressions) ..., up to the next unindented line"""
@@ -30,10 +29,8 @@ class WorksheetParser(ProgramParser):
             starts_line = self.enclosed and self.token.indent != MID_LINE
             parts.append(self._part())
             # Statements may run on, as Lua's do. Other expressions must stand apart.
-            is_apart = ast.last_child(before).kind in (";", "end") or parts[-1].kind in (
-                k.EMPTY,
-                k.ERROR,
-            )
+            is_closed = ast.last_child(before).kind in (";", "end")
+            is_apart = is_closed or parts[-1].kind in (k.EMPTY, k.ERROR)
             if not (is_apart or starts_line) and (_is_bare(before) or _is_bare(parts[-1])):
                 self.error(Diagnostic(at, f"Missing an operator, `,` or `;` between {gap}"))
         entry = Node(k.ENTRY, tuple(parts))

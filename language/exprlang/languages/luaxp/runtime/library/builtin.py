@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from exprlang.languages.lua.runtime.vm import table as lua
+from exprlang.languages.lua.runtime import values as lua
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.syntax.version import LUA51
 from exprlang.languages.luaxp.runtime.conversions import lua_tostring, numeric

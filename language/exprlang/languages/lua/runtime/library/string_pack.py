@@ -7,21 +7,13 @@ from collections.abc import Iterator
 from enum import Enum, auto
 from typing import Any, Final, Literal, NamedTuple
 
-from exprlang.languages.lua.runtime.library.arguments import (
-    MAX_INT,
-    bad_argument,
-    check_float,
-    check_integer,
-    check_string,
-    from_start,
-)
-from exprlang.languages.lua.runtime.library.builtin import Declarations
+from exprlang.languages.lua.runtime.library import check
+from exprlang.languages.lua.runtime.library.builtin import declare
+from exprlang.languages.lua.runtime.library.check import MAX_INT, from_start
 from exprlang.languages.lua.runtime.values import NAN_SIGN, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.syntax.numbers import UNSIGNED_MASK, wrap
 from exprlang.languages.lua.syntax.version import LUA53, LUA54
-
-declare = Declarations()
 
 
 class _Kind(Enum):
@@ -75,7 +67,7 @@ class _Layout:
 
     def __init__(self, vm: Machine, args: Values) -> None:
         self._vm = vm
-        self._text = check_string(vm, args, 1).partition(b"\0")[0]
+        self._text = check.string(vm, args, 1).partition(b"\0")[0]
         vm.budget.step(len(self._text) >> 6)
         self._at = 0
         self._order: Literal["little", "big"] = "little"
@@ -88,7 +80,7 @@ class _Layout:
             alignment = self._alignment_of_next() if letter == "X" else size
             alignment = 1 if kind is _Kind.FIXED else min(max(alignment, 1), self._widest_alignment)
             if alignment & (alignment - 1):
-                raise bad_argument(self._vm, 1, "format asks for alignment not power of 2")
+                raise check.bad_argument(self._vm, 1, "format asks for alignment not power of 2")
             yield _Field(kind, size, alignment, self._order)
 
     def _alignment_of_next(self) -> int:
@@ -96,7 +88,7 @@ class _Layout:
             _, kind, size = self._option()
             if size and kind is not _Kind.FIXED:
                 return size
-        raise bad_argument(self._vm, 1, "invalid next option for option 'X'")
+        raise check.bad_argument(self._vm, 1, "invalid next option for option 'X'")
 
     def _option(self) -> tuple[str, _Kind, int]:
         letter = chr(self._text[self._at])
@@ -158,7 +150,7 @@ def _pack(vm: Machine, args: Values) -> Values:
 def _pack_value(vm: Machine, args: Values, position: int, field: _Field) -> bytes:
     kind, size, _, order = field
     if kind is _Kind.FLOAT:
-        number = check_float(vm, args, position)
+        number = check.number(vm, args, position)
         if number != number:
             vm.sandbox.note(NAN_SIGN)
         try:
@@ -166,24 +158,25 @@ def _pack_value(vm: Machine, args: Values, position: int, field: _Field) -> byte
         except OverflowError:
             return struct.pack(field.float_format, math.copysign(math.inf, number))
     if kind in (_Kind.SIGNED, _Kind.UNSIGNED):
-        integer, is_signed = check_integer(vm, args, position), kind is _Kind.SIGNED
+        integer, is_signed = check.integer(vm, args, position), kind is _Kind.SIGNED
         limit = 1 << (8 * size - is_signed)
         integer = integer if is_signed else integer & UNSIGNED_MASK
         if not -limit <= integer < limit:
-            raise bad_argument(vm, position, f"{'integer' if is_signed else 'unsigned'} overflow")
+            complaint = "integer overflow" if is_signed else "unsigned overflow"
+            raise check.bad_argument(vm, position, complaint)
         return integer.to_bytes(size, order, signed=is_signed)
-    string = check_string(vm, args, position)
+    string = check.string(vm, args, position)
     if kind is _Kind.FIXED:
         if len(string) > size:
-            raise bad_argument(vm, position, "string longer than given size")
+            raise check.bad_argument(vm, position, "string longer than given size")
         vm.budget.allocate(size)
         return string.ljust(size, b"\0")
     if kind is _Kind.COUNTED:
         if len(string) >> (8 * size):
-            raise bad_argument(vm, position, "string length does not fit in given size")
+            raise check.bad_argument(vm, position, "string length does not fit in given size")
         return len(string).to_bytes(size, order) + string
     if b"\0" in string:
-        raise bad_argument(vm, position, "string contains zeros")
+        raise check.bad_argument(vm, position, "string contains zeros")
     return string + b"\0"
 
 
@@ -198,9 +191,9 @@ def _packsize(vm: Machine, args: Values) -> Values:
         total += field.padding(total) + field.size
         is_variable = field.kind in (_Kind.COUNTED, _Kind.TERMINATED)
         if total > MAX_INT and not (is_variable and vm.version >= LUA54):
-            raise bad_argument(vm, 1, "format result too large")
+            raise check.bad_argument(vm, 1, "format result too large")
         if is_variable:
-            raise bad_argument(vm, 1, "variable-length format")
+            raise check.bad_argument(vm, 1, "variable-length format")
     return [total]
 
 
@@ -211,17 +204,17 @@ def _packsize(vm: Machine, args: Values) -> Values:
     since=LUA53,
 )
 def _unpack(vm: Machine, args: Values) -> Values:
-    layout, data = _Layout(vm, args), check_string(vm, args, 2)
-    at = from_start(check_integer(vm, args, 3, 1), len(data)) - 1
+    layout, data = _Layout(vm, args), check.string(vm, args, 2)
+    at = from_start(check.integer(vm, args, 3, 1), len(data)) - 1
     at = max(at, 0) if vm.version >= LUA54 else at
     if not 0 <= at <= len(data):
-        raise bad_argument(vm, 3, "initial position out of string")
+        raise check.bad_argument(vm, 3, "initial position out of string")
     values = []
     for field in layout:
         start = at + field.padding(at)
         at = start + field.size
         if at > len(data):
-            raise bad_argument(vm, 2, "data string too short")
+            raise check.bad_argument(vm, 2, "data string too short")
         if field.kind not in (_Kind.PADDING, _Kind.SETTING):
             value, at = _unpack_value(vm, data, start, field)
             vm.budget.allocate(at - start)
@@ -240,7 +233,7 @@ def _unpack_value(vm: Machine, data: bytes, start: int, field: _Field) -> tuple[
     if kind is _Kind.TERMINATED:
         end = data.find(b"\0", start)
         if end < 0 and vm.version >= LUA54:
-            raise bad_argument(vm, 2, "unfinished string for format 'z'")
+            raise check.bad_argument(vm, 2, "unfinished string for format 'z'")
         end = len(data) if end < 0 else end
         return data[start:end], end + 1
     integer = int.from_bytes(data[start:end], order, signed=kind is _Kind.SIGNED)
@@ -249,5 +242,5 @@ def _unpack_value(vm: Machine, data: bytes, start: int, field: _Field) -> tuple[
     if kind is not _Kind.COUNTED:
         return wrap(integer), end
     if end + integer > len(data):
-        raise bad_argument(vm, 2, "data string too short")
+        raise check.bad_argument(vm, 2, "data string too short")
     return data[end : end + integer], end + integer

@@ -2,12 +2,10 @@
 
 from functools import partial
 
-from exprlang.languages.lua.runtime.library.builtin import Declarations
+from exprlang.languages.lua.runtime.library.builtin import declare
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54
 
-declare = Declarations()
-
-_files = partial(declare.outside, "works with files, which evaluation never touches")
+_files = partial(declare.external, "works with files, which evaluation never touches")
 declare.value("io", "Reading and writing files.")
 _files("io.close(file?)", "Closes a file, by default the current output.")
 _files("io.flush()", "Writes out what is buffered for the current output.")
@@ -44,7 +42,7 @@ _files(
     since=LUA52,
 )
 
-_system = partial(declare.outside, "needs the operating system, which evaluation never reaches")
+_system = partial(declare.external, "needs the operating system, which evaluation never reaches")
 _system("io.popen(command, mode?)", "Starts a shell command, and gives a file joined to it.")
 _system("os.execute(command?)", "Runs a shell command, and gives its status.", until=LUA51)
 _system(
@@ -63,7 +61,7 @@ _system(
     "os.setlocale(locale?, category?)", "Sets the locale, if one is given, and returns its name."
 )
 
-_modules = partial(declare.outside, "depends on the modules that are installed")
+_modules = partial(declare.external, "depends on the modules that are installed")
 declare.value("package", "Where `require` looks for modules, and those that it has loaded.")
 _modules("require(name)", "Loads a module, the first time only, and returns its value.")
 _modules("module(name, ...)", "Makes a module's table the globals of this file.", until=LUA51)
@@ -82,7 +80,7 @@ _modules(
     since=LUA52,
 )
 
-_threads = partial(declare.outside, "needs coroutines, which are not evaluated")
+_threads = partial(declare.external, "needs coroutines, which are not evaluated")
 declare.value("coroutine", "Functions that can pause, and later go on.")
 _threads("coroutine.create(f)", "A new coroutine that will run `f` once it is resumed.")
 _threads(
@@ -102,7 +100,7 @@ _threads(
     "coroutine.close(co)", "Ends a coroutine, and closes its `<close>` variables.", since=LUA54
 )
 
-_inside = partial(declare.outside, "depends on the inner workings of the real interpreter")
+_inside = partial(declare.external, "depends on the inner workings of the real interpreter")
 _inside("collectgarbage(option?, ...)", 'Collects garbage; `"count"` gives the kilobytes in use.')
 _inside("gcinfo()", 'The old way to write `collectgarbage("count")`.', until=LUA51)
 _inside("newproxy(metatable?)", "An empty userdata; with `true`, it has a metatable.", until=LUA51)

@@ -1,5 +1,6 @@
 """Makes unknown what an entry that did not finish might have changed."""
 
+import math
 from collections.abc import Iterable
 from functools import partial
 from typing import Any, Final
@@ -7,12 +8,10 @@ from typing import Any, Final
 from exprlang.languages.lua.runtime.effects.builtins import SET_METATABLE
 from exprlang.languages.lua.runtime.effects.footprint import Footprint, Source
 from exprlang.languages.lua.runtime.effects.summary import Summary, summary_of
-from exprlang.languages.lua.runtime.effects.uses import ESCAPE, Use
-from exprlang.languages.lua.runtime.evaluator.frames import Outer
-from exprlang.languages.lua.runtime.interpreter.variables import Variables
-from exprlang.languages.lua.runtime.values import Closure, Native, Values
-from exprlang.languages.lua.runtime.vm.machine import Machine
-from exprlang.languages.lua.runtime.vm.table import Table
+from exprlang.languages.lua.runtime.effects.uses import Action, Use
+from exprlang.languages.lua.runtime.evaluator.variables import Outer
+from exprlang.languages.lua.runtime.values import Cell, Closure, Table, Values
+from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.syntax import declarations
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.strings import to_text
@@ -25,13 +24,29 @@ _WORK_IN_ADVANCE: Final = 20_000
 _WORK_AN_ENTRY: Final = 20
 
 
-class Unfinished:
+class Variables:
+    """Those that a worksheet's entries share."""
+
+    def __init__(self, vm: Machine) -> None:
+        self.vm = vm
+        self.environment = Outer([vm.globals])
+        self.locals: dict[str, Outer] = {}
+
+    def footprint(self, entry: Cursor, most_work: float = math.inf) -> Footprint:
+        source = Source.of(entry.element, self._cell, self.environment.cell)
+        return Footprint(self.vm, source, most_work)
+
+    def _cell(self, name: str) -> Cell | None:
+        return self.locals[name].cell if name in self.locals else None
+
+
+class Invalidator:
     def __init__(self, variables: Variables) -> None:
         self._variables = variables
         self._vm = variables.vm
         # What an unknown value may really be, or lead to.
-        self._lost: set[Any] = set()
-        self._has_lost_metatables = False
+        self._escaped: set[Any] = set()
+        self._has_escaped_metatables = False
         # That of an entry that was cut short, from before it ran. It may still hold, in a local or
         # an argument, what its variables no longer lead to.
         self._at_start: Footprint | None = None
@@ -57,7 +72,8 @@ class Unfinished:
         }
         if tables or fields or cells or declared or (footprint.calls and footprint.meets_unknown):
             overwritten = [table.hash.get(key) for table, key in fields]
-            self._lose(footprint, [*overwritten, *(cell[0] for _, cell in cells.values())])
+            overwritten += [cell[0] for _, cell in cells.values()]
+            self._remember_escaped(footprint, overwritten)
         for table, key in fields:
             table.invalidate(key, _changed(to_text(key), reason))
         for table in tables:
@@ -70,7 +86,7 @@ class Unfinished:
             cell[0] = UnknownValue(_changed(name, reason))
         self._variables.locals |= declared
         if declared and summary_of(entry.element).makes_functions:
-            self._lost.add(self._capturing(declared))
+            self._escaped.add(self._capturing(declared))
         if ENVIRONMENT in declared and self._vm.version > LUA51:
             self._variables.environment = self._variables.locals[ENVIRONMENT]
         self._invalidate_library_state(footprint, reason)
@@ -82,29 +98,28 @@ class Unfinished:
         elif at_start and (footprint.calls or footprint.has_stores):
             globals_ = self._vm.globals
             footprint.extend([self._capturing(self._variables.locals, assigns=False)])
-            footprint.extend(
-                map(globals_.hash.get, self._vm.libraries[globals_].additions_in(globals_))
-            )
-        may_use_lost = footprint.calls or footprint.has_stores or self._has_lost_metatables
-        if footprint.meets_unknown and may_use_lost:
-            footprint.extend(self._lost)
+            added = self._vm.libraries[globals_].additions_in(globals_)
+            footprint.extend(map(globals_.hash.get, added))
+        may_use_escaped = footprint.calls or footprint.has_stores or self._has_escaped_metatables
+        if footprint.meets_unknown and may_use_escaped:
+            footprint.extend(self._escaped)
         if footprint.reaches_locals:
             footprint.extend([self._capturing(self._variables.locals)])
         return footprint
 
     def _capturing(self, locals_: dict[str, Outer], *, assigns: bool = True) -> Source:
         """Code that may do anything with these variables."""
-        uses = frozenset(Use(ESCAPE, (name,)) for name in locals_)
+        uses = frozenset(Use(Action.ESCAPE, (name,)) for name in locals_)
         summary = Summary(uses, frozenset(locals_ if assigns else ()), assigns, assigns, True)
         cells = {name: outer.cell for name, outer in locals_.items()}
         return Source(summary, cells, self._variables.environment.cell)
 
-    def _lose(self, footprint: Footprint, overwritten: Iterable[Any]) -> None:
-        lost = footprint.storable_values()
-        lost.update(value for value in overwritten if type(value) in (Table, Closure, Native))
-        self._lost |= lost
-        self._has_lost_metatables |= "setmetatable" in footprint.natives or any(
-            type(value) is Table and value.metatable for value in lost
+    def _remember_escaped(self, footprint: Footprint, overwritten: Iterable[Any]) -> None:
+        escaped = footprint.storable_values()
+        escaped.update(value for value in overwritten if type(value) in (Table, Closure, Native))
+        self._escaped |= escaped
+        self._has_escaped_metatables |= "setmetatable" in footprint.natives or any(
+            type(value) is Table and value.metatable for value in escaped
         )
 
     def _invalidate_library_state(self, footprint: Footprint, reason: str) -> None:

@@ -25,7 +25,7 @@ _ENVIRONMENTS: Final = frozenset({("_G",), ("_ENV",)})
 _MOST_ALIASES = 5
 
 
-class Referent:
+class Entity:
     """One variable or field. All its occurrences share this object."""
 
     def __init__(
@@ -42,8 +42,8 @@ class Referent:
         self.is_global = False  # it is a global, or a field of one
         self.host_path: JsonPath | None = None
         self.sample: Sample = None  # at `host_path`
-        self.owner: Referent | None = None  # for `self`, the table of its method
-        self.children: dict[str | int, Referent] = {}
+        self.owner: Entity | None = None  # for `self`, the table of its method
+        self.children: dict[str | int, Entity] = {}
 
     @cached_property
     def fields(self) -> dict[str, list[Store]]:
@@ -55,35 +55,35 @@ class Referent:
         return fields
 
 
-class Referents:
+class SymbolTable:
     def __init__(self, root: Cursor, environment: Environment) -> None:
         self._root = root
         self._environment = environment
-        self._locals: dict[int, Referent] = {}
-        self._origins: dict[Referent, Referent | None] = {}
-        self._following: list[Referent] = []
+        self._locals: dict[int, Entity] = {}
+        self._origins: dict[Entity, Entity | None] = {}
+        self._following: list[Entity] = []
         self._resolver = scopes.CachingResolver()
 
     @cached_property
-    def globals(self) -> Referent:
+    def globals(self) -> Entity:
         """The table whose fields are the globals."""
         found = stores.to_globals(self._root)
         plain = [s._replace(path=s.path[1:]) if s.path[:1] in _ENVIRONMENTS else s for s in found]
-        table = Referent((), SymbolKind.BUILTIN, [store for store in plain if store.path])
+        table = Entity((), SymbolKind.BUILTIN, [store for store in plain if store.path])
         table.is_global = True
         table.host_path, table.sample = (), self._environment.host.variables
         return table
 
-    def named(self, name: str, place: Cursor) -> Referent:
+    def named(self, name: str, place: Cursor) -> Entity:
         declaration = self._resolver.resolve(name, place)
         return self.local(declaration) if declaration else self.field(self.globals, name)
 
-    def local(self, declaration: Cursor) -> Referent:
+    def local(self, declaration: Cursor) -> Entity:
         """For what `scopes.resolve` gives."""
         known = self._locals.get(declaration.start)
         return known or self._locals.setdefault(declaration.start, self._new_local(declaration))
 
-    def of(self, expression: Cursor, depth: int = 0) -> Referent | None:
+    def of(self, expression: Cursor, depth: int = 0) -> Entity | None:
         """For a name followed by any number of constant keys."""
         kind = expression.kind
         if kind == k.NAME:
@@ -96,14 +96,14 @@ class Referents:
         owner = self.of(ast.Access(expression).receiver, depth + 1) if key else None
         return self.field(owner, key) if owner and key else None
 
-    def field(self, owner: Referent, key: str | int) -> Referent:
+    def field(self, owner: Entity, key: str | int) -> Entity:
         holder = next((each for each in self.alias_chain(owner) if self._has(each, key)), owner)
         if holder.is_global and holder.path in _ENVIRONMENTS:
             holder = self.globals
         known = holder.children.get(key)
         return known or holder.children.setdefault(key, self._new_field(holder, key))
 
-    def members(self, owner: Referent) -> Iterator[Symbol]:
+    def members(self, owner: Entity) -> Iterator[Symbol]:
         """Its known fields: the file's own, the host's, the library's. A name may come twice."""
         for each in self.alias_chain(owner):
             yield from (self.symbol(self.field(each, key)) for key in each.fields)
@@ -112,44 +112,44 @@ class Referents:
             for key in self._environment.namespaces.get(each.path, ()) if each.is_global else ():
                 yield self.symbol(self.field(each, key))
 
-    def alias_chain(self, referent: Referent) -> Iterator[Referent]:
+    def alias_chain(self, entity: Entity) -> Iterator[Entity]:
         """Itself, then what it is another name for, or an instance of."""
-        link: Referent | None = referent
+        link: Entity | None = entity
         for _ in range(_MOST_ALIASES):
             if link is None:
                 break
             yield link
             link = self._origin(link)
 
-    def symbol(self, referent: Referent) -> Symbol:
-        signatures = (each.signature for each in self.alias_chain(referent) if each.signature)
+    def symbol(self, entity: Entity) -> Symbol:
+        signatures = (each.signature for each in self.alias_chain(entity) if each.signature)
         functions = (each for each in signatures if each.parameters is not None)
-        signature = referent.signature or next(functions, None)
-        name, kind = referent.path[-1], referent.kind
-        return Symbol(name, kind, referent.declaration, signature, referent.host_path)
+        signature = entity.signature or next(functions, None)
+        name, kind = entity.path[-1], entity.kind
+        return Symbol(name, kind, entity.declaration, signature, entity.host_path)
 
-    def _new_local(self, declaration: Cursor) -> Referent:
+    def _new_local(self, declaration: Cursor) -> Entity:
         holder = declaration.parent
         assert holder
         if declaration.kind == k.PARAMETERS:
             method = ast.Member(ast.FunctionStatement(holder).name)
-            referent = Referent(("self",), SymbolKind.PARAMETER, (), method.opener.span)
-            referent.owner = self.of(method.receiver)
-            return referent
+            entity = Entity(("self",), SymbolKind.PARAMETER, (), method.opener.span)
+            entity.owner = self.of(method.receiver)
+            return entity
         if declaration.is_token:  # Lua 5.1's `arg`
-            return Referent(("arg",), SymbolKind.PARAMETER, (), declaration.span)
+            return Entity(("arg",), SymbolKind.PARAMETER, (), declaration.span)
         kind = SymbolKind.PARAMETER if holder.kind == k.PARAMETERS else SymbolKind.LOCAL
         name = ast.Binding(declaration).identifier
         if name.text == "_ENV":  # its name is what gives it its effect
             kind = SymbolKind.BUILTIN
-        referent = Referent((name.text,), kind, stores.to_local(declaration), name.span)
-        referent.binding = declaration
-        return referent
+        entity = Entity((name.text,), kind, stores.to_local(declaration), name.span)
+        entity.binding = declaration
+        return entity
 
-    def _new_field(self, owner: Referent, key: str | int) -> Referent:
+    def _new_field(self, owner: Entity, key: str | int) -> Entity:
         path = (*owner.path, str(key))
         kind = SymbolKind.FIELD if owner.path else SymbolKind.GLOBAL
-        field = Referent(path, kind, owner.fields.get(key, ()) if isinstance(key, str) else ())
+        field = Entity(path, kind, owner.fields.get(key, ()) if isinstance(key, str) else ())
         field.is_global = owner.is_global
         name = ".".join(path) if owner.is_global and not field.declaration else ""
         environment = self._environment
@@ -162,25 +162,25 @@ class Referents:
             field.kind = SymbolKind.HOST
         return field
 
-    def _has(self, owner: Referent, key: str | int) -> bool:
+    def _has(self, owner: Entity, key: str | int) -> bool:
         if key in owner.fields or holds(owner.sample, _as_json(key)):
             return True
         return owner.is_global and key in self._environment.namespaces.get(owner.path, ())
 
-    def _origin(self, referent: Referent) -> Referent | None:
-        if referent.is_global and referent.path in _ENVIRONMENTS:
+    def _origin(self, entity: Entity) -> Entity | None:
+        if entity.is_global and entity.path in _ENVIRONMENTS:
             return self.globals
-        if len(referent.values) != 1:
-            return referent.owner
+        if len(entity.values) != 1:
+            return entity.owner
         # One may be made from another without end, or from itself.
-        if referent not in self._origins and len(self._following) < _MOST_ALIASES:
-            self._following.append(referent)
-            source = self._source_of(referent.values[0])
-            self._following.remove(referent)
-            self._origins[referent] = source if source and len(source.path) < LONGEST_PATH else None
-        return self._origins.get(referent)
+        if entity not in self._origins and len(self._following) < _MOST_ALIASES:
+            self._following.append(entity)
+            source = self._source_of(entity.values[0])
+            self._following.remove(entity)
+            self._origins[entity] = source if source and len(source.path) < LONGEST_PATH else None
+        return self._origins.get(entity)
 
-    def _source_of(self, store: Store) -> Referent | None:
+    def _source_of(self, store: Store) -> Entity | None:
         assert store.value
         source = _source_in(Cursor(store.value, store.start + store.distance))
         if source is None:
@@ -213,11 +213,8 @@ def _source_in(value: Cursor) -> Cursor | None:
             return _source_in(member.receiver)
         arguments = stores.metatable_arguments(value)
         return _source_in(arguments[1]) if len(arguments) == 2 else None
-    return (
-        value
-        if value.element.width and (value.kind == k.NAME or value.kind in k.ACCESSES)
-        else None
-    )
+    is_named = value.kind == k.NAME or value.kind in k.ACCESSES
+    return value if is_named and value.element.width else None
 
 
 def _in_constructor(store: Store) -> Iterator[Store]:

@@ -1,1 +1,0 @@
-"""Runs worksheets, and keeps track of what is no longer known in them."""
