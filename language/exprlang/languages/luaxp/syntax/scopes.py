@@ -56,7 +56,7 @@ def _bound_by(loop: ast.Loop) -> Iterator[Occurrence]:
     call, arguments, (element, *others) = loop.syntax, loop.arguments, loop.names
     array = arguments[0] if arguments else None
     spelling = arguments[2] if len(arguments) > 2 else call
-    span = ast.name_span(spelling) if spelling.kind == k.LITERAL else None
+    span = None if spelling.kind == k.NAME else ast.name_span(spelling)
     yield Occurrence(element, Access.BIND, spelling, span, array, call)
     yield from (Occurrence(name, Access.BIND, call, None, array, call) for name in others)
 
