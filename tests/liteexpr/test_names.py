@@ -77,6 +77,11 @@ def test_completion(marked, wanted, unwanted):
     assert labels & (wanted | unwanted) == wanted
 
 
+def test_the_outline_copes_with_nested_functions_that_are_left_open():
+    outline = snippet('f = FUNCTION("", g = FUNCTION(""', ".le").analysis.semantics.outline()
+    assert [(it.name, [child.name for child in it.children]) for it in outline] == [("f", ["g"])]
+
+
 def test_the_outline_nests_locals_in_their_function():
     text = 'k = 1; f = FUNCTION("?", n = ARG[0]; n * k); k = 2'
     outline = snippet(text, ".le").analysis.semantics.outline()

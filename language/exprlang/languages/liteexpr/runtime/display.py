@@ -2,15 +2,8 @@
 
 import math
 
+from exprlang.languages.liteexpr.runtime import values
 from exprlang.languages.liteexpr.runtime.conversions import FUNCTION_TEXT, number_text
-from exprlang.languages.liteexpr.runtime.values import (
-    WHOLE_SCOPE,
-    Array,
-    Object,
-    Scope,
-    known,
-    load,
-)
 from exprlang.languages.liteexpr.syntax.lexer import is_name
 from exprlang.languages.liteexpr.syntax.literals import UNSIGNED_MASK, double_literal, quote
 from exprlang.runtime.observer import Raw
@@ -22,7 +15,7 @@ _NOT_FINITE = {"NaN": "0.0 / 0", "Inf": "1.0 / 0", "-Inf": "-1.0 / 0"}
 
 def describe(value: Raw, characters: int) -> Value | Container:
     """Raises Unknown."""
-    if type(known(value)) is int:
+    if type(values.known(value)) is int:
         return Value("int", str(value), value, str(value), (f"0x{value & UNSIGNED_MASK:X}",))
     if type(value) is float:
         text = number_text(value)
@@ -30,15 +23,17 @@ def describe(value: Raw, characters: int) -> Value | Container:
         return Value("double", text, number_data(value), literal)
     if type(value) is str:
         return _describe_string(value, characters)
-    if type(value) is Array:
-        items = (Item(str(index), "", load(item)) for index, item in enumerate(value.items))
+    if type(value) is values.Array:
+        items = (Item(str(index), "", values.load(item)) for index, item in enumerate(value.items))
         return Container("array", "[]", len(value), True, items, (count(len(value), "element"),))
-    if type(value) is Object:
-        pairs = (Item(key, f"{_key(key)}: ", load(it), True) for key, it in value.fields.items())
+    if type(value) is values.Object:
+        pairs = (
+            Item(key, f"{_key(key)}: ", values.load(it), True) for key, it in value.fields.items()
+        )
         details, has_literal = (count(len(value), "key"),), all(map(is_name, value.fields))
         return Container("object", "{}", len(value), False, pairs, details, has_literal)
-    if type(value) is Scope:
-        raise WHOLE_SCOPE.unknown
+    if type(value) is values.Scope:
+        raise values.WHOLE_SCOPE.unknown
     return Value("function", FUNCTION_TEXT, FUNCTION_TEXT)
 
 

@@ -342,7 +342,7 @@ class Call:
         self.machine = evaluator.machine
         self.budget = self.machine.sandbox.budget
         self.node = node
-        self.argument_nodes = nodes
+        self.expressions = nodes
         self.arguments = arguments
         self._callee = callee
         # Code without loops and calls takes no steps itself, so each turn or call pays for it.
@@ -373,13 +373,13 @@ class Call:
     def target(self) -> Place:
         """The first argument, as a place to assign to."""
         if self._target is None:
-            if self.argument_nodes[0].kind not in k.PLACES:
+            if self.expressions[0].kind not in k.PLACES:
                 raise self.bad_argument(0, "`FOREACH` needs a variable as its first argument")
-            self._target = self.evaluator.place(self.argument_nodes[0])
+            self._target = self.evaluator.place(self.expressions[0])
         return self._target
 
     def bad_argument(self, position: int, message: str) -> Failure:
-        return Failure(message, self.evaluator.span(self.argument_nodes[position]))
+        return Failure(message, self.evaluator.span(self.expressions[position]))
 
     def pass_to_host(self, scope: Scope) -> None:
         """Evaluates the arguments of a host's function, which may call any that is a function."""

@@ -170,9 +170,7 @@ def _if(call: Call, scope: Scope) -> Raw:
     for position in range(0, len(arguments) - 1, 2):
         condition = arguments[position](scope)
         if type(condition) is UnknownValue:
-            call.machine.skip(
-                call.argument_nodes[position + 1 :], scope, call.argument_nodes[position]
-            )
+            call.machine.skip(call.expressions[position + 1 :], scope, call.expressions[position])
             return condition
         if condition:
             return arguments[position + 1](scope)
@@ -205,7 +203,7 @@ def _loop(call: Call, scope: Scope, test: Code, body: Code, step: Code | None = 
         value = body(scope)
         if step:
             step(scope)
-    repeated = call.argument_nodes[call.arguments.index(test) :]
+    repeated = call.expressions[call.arguments.index(test) :]
     call.machine.skip(repeated, scope, repeated[0])
     return goes_on
 
@@ -230,7 +228,7 @@ def _foreach(call: Call, scope: Scope) -> Raw:
             write(holder, key, copy(item, call.budget), scope)
             value = body(scope)
     except _UnknownItems as stop:
-        call.machine.skip([call.node], scope, call.argument_nodes[1])
+        call.machine.skip([call.node], scope, call.expressions[1])
         return stop.args[0]
     return value
 
@@ -270,12 +268,12 @@ def _function(call: Call, scope: Scope) -> Raw:
     call.budget.allocate(_CLOSURE_BYTES * (1 + len(text)))
     if (signature := signature_for(text)) is None:
         raise call.bad_argument(0, "A signature can hold only `?` and `*`")
-    return Function(signature, call.arguments[1], call.argument_nodes[1].element, scope, call.steps)
+    return Function(signature, call.arguments[1], call.expressions[1].element, scope, call.steps)
 
 
 @_builtin("EVAL(code)", "Runs a string as code, with the variables of the place of the call.")
 def _eval(call: Call, scope: Scope) -> Raw:
-    source, machine, argument = call.arguments[0](scope), call.machine, call.argument_nodes[0]
+    source, machine, argument = call.arguments[0](scope), call.machine, call.expressions[0]
     if type(source) is UnknownValue:
         with machine.invalidating(argument) as reason:
             machine.invalidator.invalidate_everything(scope, reason)
@@ -291,7 +289,7 @@ def _eval(call: Call, scope: Scope) -> Raw:
 
 
 def _compiled(call: Call, source: str) -> Code:
-    argument, evaluator = call.argument_nodes[0], call.evaluator
+    argument, evaluator = call.expressions[0], call.evaluator
     call.budget.allocate(_CLOSURE_BYTES * len(source))
     embedded = embedded_in(argument)
     root, code = embedded or ((parsed := parse(GRAMMAR, source)).root, parsed)

@@ -25,6 +25,7 @@ from exprlang.syntax.tree import BROKEN, Element, Token
 Path: TypeAlias = tuple[str | int | None, ...]
 
 SCOPE_NAMES: Final = ("GLOBAL", "UPSCOPE")
+_OPERATOR_AT = {k.UNARY: 0, k.PREFIX_UPDATE: 0, k.POSTFIX_UPDATE: 1, k.BINARY: 1, k.ASSIGNMENT: 1}
 
 
 class Named(View, kinds={k.NAME, k.MEMBER}):
@@ -84,7 +85,7 @@ class Object(View, kinds={k.OBJECT}):
 
 def identifier_of(node: Element) -> str:
     """A NAME's name or a MEMBER's key; otherwise empty."""
-    token = node.children[-1] if node.kind in (k.NAME, k.MEMBER) else None
+    token = node.children[-1] if node.kind in Named.kinds else None
     return token.text if type(token) is Token else ""
 
 
@@ -95,9 +96,7 @@ def key_of(node: Cursor) -> Cursor:
 
 def operator_of(node: Element) -> str:
     """The symbol of an operation, an assignment or an update; otherwise empty."""
-    if node.kind in (k.BINARY, k.ASSIGNMENT, k.POSTFIX_UPDATE):
-        return node.children[1].kind
-    return node.children[0].kind if node.kind in (k.UNARY, k.PREFIX_UPDATE) else ""
+    return node.children[_OPERATOR_AT[node.kind]].kind if node.kind in _OPERATOR_AT else ""
 
 
 def target_of(write: Element) -> Element:

@@ -32,35 +32,39 @@ class Scopes(Bindings):
         pending = [Site(root, top, True)]
         while pending:
             self.sites.append(site := pending.pop())
-            if name := ast.identifier_of(site.node.element):
-                self._add(name, site)
-            if site.node.kind not in (k.NAME, k.LITERAL):
+            node = site.node
+            if node.kind == k.NAME:
+                self._add(site, site.frame, node.span)
+            elif node.kind != k.LITERAL:
+                if node.kind == k.MEMBER:
+                    member = ast.Access(node)
+                    self._add(site, frame_named(member.receiver, site.frame), member.key.span)
                 pending += reversed(self._parts(site))
-            elif embedded := embedded_in(site.node):
+            elif embedded := embedded_in(node):
                 pending.append(site._replace(node=embedded[0]))
         groups = (group for by_name in self.frames.values() for group in by_name.values())
         super().__init__((occurrence for group in groups for occurrence in group), top)
 
     def bind(self, name: str, occurrence: Occurrence, frame: Frame) -> Variable:
         """A local that may be read before it is set is the outer variable until then: it is one."""
-        outer = frame.resolve(name)
-        is_first = occurrence is self.frames[frame][name][0]
-        declares = is_first and occurrence.access in (Access.ASSIGN, Access.BIND)
+        first = self.frames[frame][name][0]
+        if occurrence is not first:
+            return self.variable_at[first.span]
+        outer, declares = frame.resolve(name), first.access in (Access.ASSIGN, Access.BIND)
         if outer and not (declares and occurrence.is_unconditional):
             return outer
         home = frame if declares else self.top
         home.declare(name, variable := Variable(name, home))
         return home.variables.setdefault(name, variable)
 
-    def _add(self, name: str, site: Site) -> None:
+    def _add(self, site: Site, frame: Frame | None, span: Span) -> None:
         node = site.node
-        is_name = node.kind == k.NAME
-        frame = site.frame if is_name else frame_named(ast.Access(node).receiver, site.frame)
-        if frame is None:
+        if frame is None or not (name := ast.identifier_of(node.element)):
             return
-        access, span = access_of(node), (node if is_name else ast.key_of(node)).span
-        source = ast.assigned_value(node) if access is Access.ASSIGN else None
-        if access is Access.BIND and (loop := ast.call_around(node, "FOREACH")):
+        access, source = access_of(node), None
+        if access is Access.ASSIGN:
+            source = ast.assigned_value(node)
+        elif access is Access.BIND and (loop := ast.call_around(node, "FOREACH")):
             source = next(iter(loop.arguments[1:]), None)
         is_unconditional = site.is_unconditional and frame is site.frame
         occurrence = Occurrence(name, access, node, span, source, None, frame, is_unconditional)
@@ -102,8 +106,9 @@ def frame_named(place: Cursor, frame: Frame) -> Frame | None:
 
 
 def access_of(place: Cursor) -> Access:
-    if assignment := ast.Assignment.left.owner(place):
-        return Access.ASSIGN if ast.operator_of(assignment.syntax.element) == "=" else Access.UPDATE
-    if ast.Update.cast(place.parent):
-        return Access.UPDATE
-    return Access.BIND if ast.call_around(place, "FOREACH") else Access.READ
+    parent = place.parent
+    if parent is None or parent.kind not in k.WRITES:
+        return Access.BIND if ast.call_around(place, "FOREACH") else Access.READ
+    if ast.target_of(parent.element) is not place.element:
+        return Access.READ
+    return Access.ASSIGN if ast.operator_of(parent.element) == "=" else Access.UPDATE

@@ -6,11 +6,7 @@ from exprlang.languages.luaxp.syntax.dialect import Dialect
 from exprlang.languages.luaxp.syntax.habits import HABITS
 from exprlang.languages.luaxp.syntax.lexer import lexicon
 from exprlang.languages.luaxp.syntax.operators import operator_table
-from exprlang.languages.luaxp.syntax.parser import (
-    EXPRESSION_STARTS,
-    EmbeddedParser,
-    WorksheetParser,
-)
+from exprlang.languages.luaxp.syntax.parser import EXPRESSION_STARTS, EmbeddedParser, LuaXPParser
 from exprlang.syntax.grammar import Grammar, Omission
 from exprlang.syntax.kinds import IDENTIFIER, NUMBER, STRING
 
@@ -34,7 +30,7 @@ def grammar(dialect: Dialect, *, is_embedded: bool = False) -> Grammar:
     return Grammar(
         lexicon(dialect, is_embedded=is_embedded),
         operator_table(dialect),
-        partial(EmbeddedParser if is_embedded else WorksheetParser, dialect),
+        partial(EmbeddedParser if is_embedded else LuaXPParser, dialect),
         _OMISSIONS,
         can_be_continued=None if is_embedded else lambda _: True,
         habits=HABITS,

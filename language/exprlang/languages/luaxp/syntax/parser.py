@@ -20,7 +20,7 @@ EXPRESSION_STARTS = frozenset({k.NUMBER, k.STRING, k.IDENTIFIER, "(", "[", "{", 
 _CLOSERS = frozenset({")", "]", "}"})
 
 
-class WorksheetParser(Parser):
+class LuaXPParser(Parser):
     def __init__(self, dialect: Dialect, grammar: Grammar, text: str) -> None:
         super().__init__(grammar, text)
         self._dialect = dialect
@@ -253,7 +253,7 @@ class WorksheetParser(Parser):
             node.flags |= BROKEN
 
 
-class EmbeddedParser(WorksheetParser):
+class EmbeddedParser(LuaXPParser):
     def root(self) -> Node:
         """embedded: expression"""
         self.enclosed = 1

@@ -10,10 +10,10 @@ from exprlang.languages.liteexpr.semantics.lints.precedence import TRAPS
 from exprlang.languages.liteexpr.semantics.lints.scoping import scope_traps
 from exprlang.languages.liteexpr.semantics.names import LiteexprNames
 from exprlang.languages.liteexpr.syntax.ast import Call
+from exprlang.languages.liteexpr.syntax.kinds import BINARY, CALL, CONDITIONAL, LITERAL
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.semantics.calls import ARGUMENT_COUNT
 from exprlang.syntax.diagnostic import Diagnostic
-from exprlang.syntax.kinds import CALL, LITERAL
 
 
 def findings(names: LiteexprNames, constants: Constants, sandbox: Sandbox) -> Iterator[Diagnostic]:
@@ -26,8 +26,10 @@ def findings(names: LiteexprNames, constants: Constants, sandbox: Sandbox) -> It
             finding = check_call(Call(node), names, constants, sandbox.budget)
         elif node.kind == LITERAL:
             finding = broken_code(node, constants)
+        elif node.kind in (BINARY, CONDITIONAL):
+            finding = TRAPS.check(node)
         else:
-            finding = TRAPS.check(node) or manual_trap(node, frame)
+            finding = manual_trap(node, frame)
         if finding:
             yield finding
             if finding.code == ARGUMENT_COUNT:

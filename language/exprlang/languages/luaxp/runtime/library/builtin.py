@@ -22,7 +22,7 @@ class Arguments(NamedTuple):
 
     function: str
     values: list[Raw]
-    nodes: Sequence[Cursor]
+    expressions: Sequence[Cursor]
     sandbox: Sandbox
 
     def has(self, index: int) -> bool:
@@ -30,7 +30,7 @@ class Arguments(NamedTuple):
 
     def bad_argument(self, index: int, wanted: str) -> Failure:
         message = f"`{self.function}` needs {wanted} here, not {phrase(self.values[index])}"
-        return Failure(message, self.nodes[index].span)
+        return Failure(message, self.expressions[index].span)
 
     def number(self, index: int, default: float = 0.0) -> float:
         number = numeric(self.values[index]) if self.has(index) else default

@@ -93,7 +93,7 @@ def _split(arguments: Arguments) -> Table:
             rest, _ = gsub(text, pattern, take, LUA51, arguments.sandbox.budget)
         except PatternError as error:
             message = f"This separator does not fit into a Lua pattern: {error}"
-            raise Failure(message, arguments.nodes[1].span) from None
+            raise Failure(message, arguments.expressions[1].span) from None
         pieces.append(rest)
     return arguments.new_array(pieces)
 
@@ -111,7 +111,7 @@ def _join(arguments: Arguments) -> bytes:
         sandbox.budget.step()
         if type(element) not in (bytes, float):
             message = f"`join` takes strings and numbers; element {position} is {phrase(element)}"
-            raise Failure(message, arguments.nodes[0].span)
+            raise Failure(message, arguments.expressions[0].span)
         pieces.append(lua_tostring(element, sandbox))
     sandbox.budget.allocate(sum(map(len, pieces)) + len(separator) * len(pieces))
     return separator.join(pieces)

@@ -18,6 +18,8 @@ from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import SYNTAX, Diagnostic
 
+_OPERATIONS = frozenset({k.UNARY, k.BINARY, k.MEMBER, k.QUOTED_MEMBER})
+
 
 class Linter:
     def __init__(self, names: LuaXPNames, budget: Budget) -> None:
@@ -45,8 +47,8 @@ class Linter:
             misuse = self._names.check(node) if node.start >= broken_until else None
             for finding in filter(None, (*self._traps_in(node), misuse)):
                 found.append(_spelt_for_place(finding, node) if loops else finding)
-        is_doomed = any(it.code in codes.FORETELLING or it.code == SYNTAX for it in found)
-        if has_branches and not entry.is_broken and not is_doomed:
+        is_reported = any(it.code in codes.FORETELLING or it.code == SYNTAX for it in found)
+        if has_branches and not entry.is_broken and not is_reported:
             found += sure_failures(entry, self._dialect, self._hostless)
         return found
 
@@ -56,7 +58,7 @@ class Linter:
             return embedded.errors if embedded else [values.octal(node)]
         if node.kind == k.CALL:
             return list(values.twelve_o_clock(ast.Call(node)))
-        if node.kind == k.NAME:
+        if node.kind not in _OPERATIONS:
             return ()
         if ast.infix_of(node) == ".":
             return [dot_after_number(ast.Binary(node)), TRAPS.check(node)]
