@@ -6,6 +6,8 @@ import pytest
 
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.history import history_of
+from exprlang.languages.lua.runtime.effects.program import GlobalEffects
+from exprlang.languages.lua.runtime.effects.summary import summary_of
 from exprlang.runtime.value import join_texts
 from tests.support import CONTEXT, snippet
 
@@ -240,6 +242,8 @@ def test_asking_changes_no_later_answer(text, questions):
 
 
 def test_the_order_in_which_uses_are_followed_does_not_matter():
-    """Uses are in a set, so other names give another order."""
-    code = "local x = 1 load(a{0})() _, d{0} = pcall(require, 'debug') d{0}.setlocal(1, 1, 2)"
-    assert {value_of(f"{code.format(n)} return «x»") for n in range(50)} == {"unknown"}
+    code = "load(a)() _, d = pcall(require, 'debug')"
+    uses = summary_of(snippet(code).analysis.parse.tree).uses
+    nothing = frozenset()
+    for order in permutations(uses):
+        assert GlobalEffects(order, (), nothing, nothing, False).reaches_locals

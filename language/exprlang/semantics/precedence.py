@@ -6,14 +6,15 @@ A language lists the pairs of operators that mislead, and words each report.
 from collections.abc import Callable, Collection, Iterable
 from typing import Final, NamedTuple
 
-from exprlang.syntax.ast import Binary, operator_of
+from exprlang.syntax.ast import Binary, Child, operator_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.kinds import BINARY
 from exprlang.syntax.tree import Element
 
-LEFT: Final = 0
-RIGHT: Final = -1
+Side = Child[Binary]
+LEFT: Final = Binary.left
+RIGHT: Final = Binary.right
 
 
 class Trap(NamedTuple):
@@ -23,7 +24,7 @@ class Trap(NamedTuple):
     inner: Collection[str]
     # Takes the two operations. None: this one is harmless, or is reported with another.
     report: Callable[[Cursor, Cursor], Diagnostic | None]
-    side: int = LEFT
+    side: Side = LEFT
 
 
 class Traps:
@@ -38,8 +39,8 @@ class Traps:
     def check(self, node: Cursor) -> Diagnostic | None:
         """The first trap that the node is the outer operation of."""
         for _, inner, report, side in self._by_outer.get(self._symbol_of(node.element), ()):
-            is_trap = self._symbol_of(node.element.children[side]) in inner
-            if is_trap and (found := report(node, node.child(side))):
+            is_trap = self._symbol_of(side.of(node.element)) in inner
+            if is_trap and (found := report(node, side.at(node))):
                 return found
         return None
 
@@ -51,10 +52,10 @@ def whole_chain(node: Cursor, symbols: Collection[str] | None = None) -> Cursor:
     return node
 
 
-def edge_operand(node: Cursor, side: int, symbols: Collection[str] | None = None) -> Cursor:
+def edge_operand(node: Cursor, side: Side, symbols: Collection[str] | None = None) -> Cursor:
     """The operand at one end of a chain of these operators, or of any."""
     while node.kind == BINARY and _is_one_of(node, symbols):
-        node = node.child(side)
+        node = side.at(node)
     return node
 
 

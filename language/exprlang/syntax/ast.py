@@ -33,6 +33,9 @@ class Child(property, Generic[_V]):
     def __set_name__(self, view: type[_V], name: str) -> None:
         self._view = view
 
+    def at(self, node: Cursor) -> Cursor:
+        return node.child(self.position)
+
     def owner(self, node: Cursor) -> _V | None:
         parent = node.parent
         if parent is None or parent.kind not in self._view.kinds:
@@ -156,10 +159,9 @@ class Call(View, kinds={k.CALL}):
     def with_argument(cls, node: Cursor, position: int) -> Self | None:
         """The call whose argument the node is, counting from 0."""
         holder = node.parent
-        if holder is None or holder.kind != k.ARGUMENTS:
+        if holder is None or holder.kind != k.ARGUMENTS or node.index > 2 * position + 1:
             return None
-        earlier = holder.element.children[: node.index]
-        is_there = len(earlier) <= 2 * position + 1 and len(nodes_in(earlier)) == position
+        is_there = len(nodes_in(holder.element.children[: node.index])) == position
         return cls.cast(holder.parent) if is_there else None
 
 
