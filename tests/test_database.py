@@ -11,6 +11,7 @@ from exprlang.languages import registry
 from exprlang.project.database import Cycle, Database, File, Project, Query
 from exprlang.project.queries import parsed
 from exprlang.runtime.host import Host
+from exprlang.runtime.scheduling import Scheduler
 from exprlang.syntax.text import TextEdit, difference
 
 LUA = registry.by_id("lua").language()
@@ -114,3 +115,22 @@ def test_a_parse_starts_from_the_last_real_revision():
     assert parsed.previous(Database(project, first), first.id) is not trial.parse
     assert statements(first.edited(TextEdit.insert(len(first.text), "e = 5")))[0] is before[0]
     assert statements(first.configured(LUA, Host({}), frozenset()))[0] is not before[0]
+
+
+def test_a_query_waits_for_the_same_one_that_it_has_interrupted():
+    class Interrupting(Scheduler):
+        def poll(self):
+            if not interruptions:
+                interruptions.append(later)
+                with pytest.raises(BlockingIOError):
+                    parsed(Database(project, later), later.id)
+
+        def wait_until(self, is_ready, work=None):
+            if not is_ready():
+                raise BlockingIOError
+
+    project, first, interruptions = Project(Interrupting()), File(LUA, "a = 1\n" * 300), []
+    later = first.edited(TextEdit.insert(0, "b"))
+    assert parsed(Database(project, first), first.id).text == first.text
+    assert interruptions
+    assert parsed(Database(project, later), later.id).text == later.text

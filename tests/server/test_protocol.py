@@ -162,9 +162,11 @@ def test_a_hover_is_answered_while_its_worksheet_spins(wire):
 
 @pytest.mark.parametrize("feature", ["selectionRange", "formatting"])
 def test_a_long_document_holds_up_no_other(wire, feature):
-    short, long = wire.open("1 + 1"), wire.open("x = {1, 2}\n" * 5_000, "lua")
+    short, long = wire.open("1 + 1"), wire.open("x = f(1, 2)\n" * 5_000, "lua")
     options = {"tabSize": 4, "insertSpaces": True}
     params = {"textDocument": long, "positions": [START], "options": options}
+    if feature == "formatting":  # so that it is not the parser that gives way
+        wire.call("textDocument/selectionRange", params)
     slow = wire.send(f"textDocument/{feature}", params)
     assert wire.call("textDocument/hover", {"textDocument": short, "position": START})
     assert slow not in wire.answers
