@@ -59,9 +59,7 @@ class Lua(Language):
         # Imported here, since `exprls eval` does without.
         from exprlang.languages.lua.semantics.model import LuaSemantics
 
-        return LuaSemantics(
-            parse, host, self.version, is_run=self.is_run, is_declared=self.is_declared
-        )
+        return LuaSemantics(parse, host, self.version, self.is_run, self.is_declared)
 
     def interpreter(self, sandbox: Sandbox) -> Interpreter:
         return LuaInterpreter(self.version, sandbox)

@@ -7,6 +7,7 @@ from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
 from exprlang.languages.lua.runtime.library import in_any_version
 from exprlang.languages.lua.semantics.folding.computed import computed_constants
 from exprlang.languages.lua.semantics.folding.constants import Constants
+from exprlang.languages.lua.semantics.lints.linter import Linter
 from exprlang.languages.lua.semantics.lints.statements import findings
 from exprlang.languages.lua.semantics.names.completion import candidates
 from exprlang.languages.lua.semantics.names.outline import outline
@@ -29,7 +30,7 @@ from exprlang.syntax.text import Span
 
 class LuaSemantics(Semantics):
     def __init__(
-        self, parse: Parse, host: Host, version: Version, *, is_run: bool, is_declared: bool
+        self, parse: Parse, host: Host, version: Version, is_run: bool, is_declared: bool
     ) -> None:
         super().__init__(parse, host)
         self.constants = Constants(parse, host, version)
@@ -48,7 +49,7 @@ class LuaSemantics(Semantics):
         return self.constants.run_fragment(fragment, place, sandbox)
 
     def findings(self, budget: Budget) -> Iterable[Diagnostic]:
-        return findings(self.constants, budget, is_run=self.is_run, is_declared=self.is_declared)
+        return findings(Linter(self.constants, budget, self.is_run, self.is_declared))
 
     def computed_constants(self, span: Span) -> Iterable[Cursor]:
         return computed_constants(self.constants, span)

@@ -1,6 +1,6 @@
 """Typed views of Lua's nodes, and after them readers for walks over bare elements.
 
-A list of statements, fields or expressions has no view of its own: its items are its `nodes`.
+The items of a list of statements or expressions are its `nodes`. EMPTY is `;`, and VARARG `...`.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

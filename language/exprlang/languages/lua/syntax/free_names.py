@@ -48,8 +48,6 @@ def reassigned_locals(statements: Sequence[Element]) -> set[tuple[int, str]]:
 class _Collector:
     """Walks code backwards, so that a declaration can take its name out of what follows it."""
 
-    __slots__ = ("_assigned", "_names", "_stored")
-
     def __init__(self) -> None:
         self._names: set[str] = set()
         self._assigned: set[str] = set()
@@ -76,11 +74,8 @@ class _Collector:
             for target in ast.targets_of(node) if kind == k.ASSIGNMENT else ():
                 self._assign(target)
             self._visit(list(node.children))
-        return FreeNames(
-            frozenset(self._names) if self._names else _EMPTY,
-            frozenset(self._assigned) if self._assigned else _EMPTY,
-            frozenset(self._stored) if self._stored else _EMPTY,
-        )
+        assigned, stored = frozenset(self._assigned) or _EMPTY, frozenset(self._stored) or _EMPTY
+        return FreeNames(frozenset(self._names) or _EMPTY, assigned, stored)
 
     def _declare(self, declared: list[Element]) -> None:
         for name in map(declarations.name, declared):

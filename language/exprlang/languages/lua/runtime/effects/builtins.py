@@ -12,19 +12,8 @@ GETMETATABLE: Final = "getmetatable"
 GLOBALS: Final = "_G"
 LOADED: Final = "package.loaded"
 LIBRARIES: Final = frozenset(
-    {
-        GLOBALS,
-        "bit32",
-        "coroutine",
-        "debug",
-        "io",
-        "math",
-        "os",
-        "package",
-        "string",
-        "table",
-        "utf8",
-    }
+    {"bit32", "coroutine", "debug", "io", "math", "os", "package", "string", "table", "utf8"}
+    | {GLOBALS}
 )
 
 # Whoever calls one of these may get at…

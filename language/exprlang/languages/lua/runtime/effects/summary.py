@@ -230,7 +230,7 @@ class _Reader:
             if origin is None:
                 self._uses.add(use)
                 continue
-            self._stores_elsewhere |= action is Action.STORE and not origin.is_sure
+            self._stores_elsewhere |= not origin.is_sure and action is Action.STORE
             for outside in self._outside(path, locals_) if origin.paths else ():
                 self._keep(use._replace(path=outside))
 

@@ -7,7 +7,7 @@ from typing import Any, Final, NamedTuple, TypeAlias
 from exprlang.languages.lua.runtime.evaluator import variables
 from exprlang.languages.lua.runtime.evaluator.operators import at
 from exprlang.languages.lua.runtime.evaluator.variables import VARARGS, Code, Frame, Local
-from exprlang.languages.lua.runtime.values import Cell, Closure, Table, Values
+from exprlang.languages.lua.runtime.values import Closure, Table, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.languages.lua.syntax.version import LUA51, LUA54
@@ -41,7 +41,7 @@ def closure(vm: Machine, prototype: Prototype) -> Code:
     def make(outer_frame: Frame) -> Closure:
         nonlocal latest
         vm.budget.allocate(_CLOSURE_SIZE)
-        cells = [_cell(source, outer_frame) for source in sources]
+        cells = [variables.cell_of(source, outer_frame) for source in sources]
         if vm.version == LUA51:
             cells[0] = cells[0][:]
         elif vm.version < LUA54 and latest and all(map(operator.is_, cells, latest.cells)):
@@ -110,15 +110,6 @@ def method_call(
         return caller(call_site, function, [holder, *arguments(frame)])
 
     return run
-
-
-def _cell(source: Local | variables.Upvalue | variables.Outer, frame: Frame) -> Cell:
-    if isinstance(source, variables.Outer):
-        return source.cell
-    cell: Cell = (
-        frame[source.slot] if isinstance(source, Local) else frame[variables.CELLS][source.position]
-    )
-    return cell
 
 
 def _counted(vm: Machine, values: Values) -> Values:

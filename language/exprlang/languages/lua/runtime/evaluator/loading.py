@@ -1,7 +1,7 @@
 """Turns a whole piece of code into a function: a chunk, an entry, a fragment or an expression."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from exprlang.languages.lua.runtime.effects.footprint import Footprint, Source
@@ -52,16 +52,13 @@ def load(vm: Machine, source: bytes, chunk_name: str, environment: Any) -> Closu
 
 def document_chunk(node: Cursor) -> Chunk:
     """For the text that a node is part of. Only an error needs its lines."""
-    indexed: list[tuple[int, LineIndex]] = []
 
-    def line_of(offset: int) -> int:
-        if not indexed:
-            *_, root = node.ancestors()
-            indexed.append((root.offset, LineIndex(source_of(root.element))))
-        [(start, lines)] = indexed
-        return lines.line_of(offset - start)
+    @cache
+    def indexed() -> tuple[int, LineIndex]:
+        *_, root = node.ancestors()
+        return root.offset, LineIndex(source_of(root.element))
 
-    return Chunk(_DOCUMENT_NAME, line_of)
+    return Chunk(_DOCUMENT_NAME, lambda offset: indexed()[1].line_of(offset - indexed()[0]))
 
 
 class Compiler(StatementCompiler):
@@ -130,9 +127,8 @@ class Compiler(StatementCompiler):
     def _run_in(self, frame: Frame, find: Surroundings, fragment: Cursor) -> Sequence[Any]:
         environment = self._environment(find)
         compiler = Compiler(self.vm, document_chunk(fragment), fragment, environment, find)
-        return run(
-            self.vm, compiler.finish(compiler.entries(fragment)), frame[variables.VARARGS] or []
-        )
+        function = compiler.finish(compiler.entries(fragment))
+        return run(self.vm, function, frame[variables.VARARGS] or [])
 
 
 def run(vm: Machine, function: Closure, arguments: Values) -> Values:

@@ -131,6 +131,13 @@ def _names_in_functions(body: Element) -> set[str]:
     return names
 
 
+def cell_of(source: Local | Upvalue | Outer, frame: Frame) -> Cell:
+    if isinstance(source, Outer):
+        return source.cell
+    cell: Cell = frame[source.slot] if isinstance(source, Local) else frame[CELLS][source.position]
+    return cell
+
+
 def constant(value: Any) -> Code:
     return lambda frame: value
 

@@ -60,6 +60,9 @@ class _Declarations(list[Builtin]):
         value = None if signature.parameters is None else Native(signature.name, refuse)
         self.append(Builtin(signature, Purity.EXTERNAL, value, reason, **versions))
 
+    def old_name(self, declaration: str, name: str) -> None:
+        self.value(declaration, f"The old name of `{name}`.", self.native(name), until=LUA51)
+
     def native(self, name: str) -> Any:
         """Lua 5.1's form of a function that is already declared, for another name to share."""
         return next(b.value for b in self if b.signature.name == name and b.since == LUA51)

@@ -178,9 +178,7 @@ def _fmod(vm: Machine, args: Values) -> Values:
     return [-rest if args[0] < 0 else rest]
 
 
-declare.value(
-    "math.mod(x, y)", "The old name of `math.fmod`.", declare.native("math.fmod"), until=LUA51
-)
+declare.old_name("math.mod(x, y)", "math.fmod")
 
 
 def _extreme(is_max: bool, vm: Machine, args: Values) -> Values:

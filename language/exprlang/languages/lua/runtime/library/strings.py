@@ -211,12 +211,7 @@ def _gmatch(vm: Machine, args: Values) -> Values:
     return [Native("gmatch iterator", advance, (progress,))]
 
 
-declare.value(
-    "string.gfind(s, pattern)",
-    "The old name of `string.gmatch`.",
-    declare.native("string.gmatch"),
-    until=LUA51,
-)
+declare.old_name("string.gfind(s, pattern)", "string.gmatch")
 
 
 @declare(

@@ -108,11 +108,9 @@ class Machine:
 
     def type_for_errors(self, value: Any) -> str:
         name = self.metamethod(value, b"__name") if self.version >= LUA53 else None
-        return (
-            to_text(name)
-            if type(value) is Table and type(name) is bytes
-            else values.type_name(value)
-        )
+        if type(value) is Table and type(name) is bytes:
+            return to_text(name)
+        return values.type_name(value)
 
     # Conversions
 

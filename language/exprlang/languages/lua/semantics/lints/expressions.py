@@ -31,6 +31,7 @@ from exprlang.syntax.tree import BROKEN
 
 ALL_BUILTINS: Final = "*"  # as a tested name: a module may have filled the gaps in the library
 _LONGEST_PATH = 16
+_LOOKUPS = frozenset({"require", "rawget", "rawset", "pcall"})
 _NIL = Fact.of(None)
 _FOLDED = (Purity.PURE, Purity.MUTATES)
 _EXPECTS_FAILURE = re.compile(r"pcall|error|raise|throw|fail", re.IGNORECASE)
@@ -39,15 +40,14 @@ _POLYFILLS = re.compile(r"compat|polyfill|shim|^pl\b")  # `pl` is Penlight
 
 
 class ExpressionWalker(ABC):
-    def __init__(self, linter: Linter, *, is_run: bool, is_declared: bool) -> None:
+    def __init__(self, linter: Linter) -> None:
         self.linter = linter
         self.locals: dict[str, Fact] = {}
         self.version_tests = 0  # a condition that raises it tests the version
         self._version = linter.constants.version
         self._host = linter.constants.host
-        self._samples = self._host.variables if is_run else None
-        self._is_run, self._is_declared = is_run, is_declared
-        self._lacked = versions.lacked_by(self._version)
+        self._samples = self._host.variables if linter.is_run else None
+        self._library, self._lacked = in_any_version(), versions.lacked_by(self._version)
         self._literals: dict[str, Fact] = {}
 
     @abstractmethod
@@ -86,7 +86,7 @@ class ExpressionWalker(ABC):
         fact = self._literals.get(text)
         if fact is None:
             fact = self._literals[text] = Fact.of(literal_value(text, self._version))
-        if self._version.has_integers:
+        if len(text) >= numbers.SHORTEST_OVERFLOW and self._version.has_integers:
             self.linter.report(numbers.overflowing_literal(node, text, fact.value))
         return fact
 
@@ -188,18 +188,18 @@ class ExpressionWalker(ABC):
         return self._global(node, (*path, key)) if len(path) < _LONGEST_PATH else UNKNOWN
 
     def _global(self, node: Cursor, path: JsonPath) -> Fact:
-        name = dotted(path)
-        if name not in in_any_version():
+        name, fact = dotted(path), Fact(path=path)
+        if name not in self._library:
             if name == "lpeg":
                 self._note_pattern_library()
-            return Fact(path=path)
+            return fact
         self.version_tests += versions.tells_versions_apart(name)
         if name in self._lacked:
             return self._lacking(node, path)
         builtin = self.linter.builtin(path)
         if builtin and (is_number(builtin.value) or type(builtin.value) is bytes):
             return Fact.of(builtin.value)
-        return Fact(path=path)
+        return fact
 
     def _lacking(self, node: Cursor, path: JsonPath) -> Fact:
         name = dotted(path)
@@ -210,9 +210,9 @@ class ExpressionWalker(ABC):
             self.linter.tested.append(name)
         elif self.linter.is_intact(path) and name not in self._host.functions:
             missing = versions.missing_builtin(node, name, self._version, self._is_at_hand)
-            if self._is_declared:
+            if self.linter.is_declared:
                 self.linter.report(missing, unless=name)
-            elif self._is_run:  # it explains the failure, should the run come here
+            elif self.linter.is_run:  # it explains the failure, should the run come here
                 self.linter.report(replace(missing, severity=Severity.HINT), unless=name)
         return UNKNOWN
 
@@ -225,7 +225,7 @@ class ExpressionWalker(ABC):
     def _check_spelling(self, node: Cursor, path: JsonPath) -> None:
         name = dotted(path)
         meant = versions.meant_by(name, self._version)
-        if not meant or name in in_any_version() or name in self._host.functions:
+        if not meant or name in self._library or name in self._host.functions:
             return
         if versions.use_of(node, meant) is Use.TESTS:
             self.linter.tested.append(name)
@@ -253,12 +253,13 @@ class ExpressionWalker(ABC):
     # Calls
 
     def _call(self, node: Cursor) -> Fact:
-        callee, listed = ast.Call(node).callee, ast.Call(node).arguments
+        view = ast.Call(node)
+        callee = view.callee
         is_method = callee.kind == k.METHOD
         head = ast.Member(callee).receiver if is_method else callee
         fact = self._visit(head)
         path, name = fact.path, ast.last_name_of(callee.element)
-        arguments = [self._argument(each, name) for each in listed]
+        arguments = [self._argument(each, name) for each in view.arguments]
         if is_method:
             arguments.insert(0, Argument(head, fact))
             path = ("string", name) if type(fact.value) is bytes or fact.is_unfolded else ()
@@ -283,14 +284,14 @@ class ExpressionWalker(ABC):
             self._check_method(call, name)
         elif (function := self._host.functions.get(dotted(path))) and self.linter.is_intact(path):
             self.linter.report(calls.wrong_argument_count(call, function.signature))
-        self._note_lookup(call, name)
+        if name in _LOOKUPS:
+            self._note_lookup(call)
         if len(self.linter.found) > since:
             return UNKNOWN
         is_string_method = is_method and (fact.type == "string" or name in calls.ONLY_OF_STRINGS)
         full_name = f"string.{name}" if is_string_method else builtin and builtin.signature.name
-        return (
-            facts.SOME_STRING if result is UNKNOWN and full_name in calls.GIVE_STRINGS else result
-        )
+        gives_string = result is UNKNOWN and full_name in calls.GIVE_STRINGS
+        return facts.SOME_STRING if gives_string else result
 
     def _argument(self, node: Cursor, callee: str) -> Argument:
         if node.kind != k.FUNCTION:
@@ -311,10 +312,8 @@ class ExpressionWalker(ABC):
         if self.linter.is_intact(("string", name)):
             self.linter.report(malformed, "" if is_string else f":{name}")
 
-    def _note_lookup(self, call: CallSite, function: str) -> None:
+    def _note_lookup(self, call: CallSite) -> None:
         """Calls that name a global or a module in a string."""
-        if function not in ("require", "rawget", "rawset", "pcall"):
-            return
         for index in range(len(call.arguments)):
             name = to_text(call.string_at(index) or b"")
             self.version_tests += versions.tells_versions_apart(name)

@@ -1,6 +1,7 @@
 """The dataflow facts that the lints have about an expression or a local."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, Final, NamedTuple
 
 from exprlang.languages.lua.runtime.values import is_true
@@ -38,5 +39,6 @@ CONSTANT: Final = Fact(is_constant=True)
 UNFOLDED: Final = Fact(is_constant=True, is_unfolded=True)
 
 
+@lru_cache(maxsize=4096)
 def dotted(path: JsonPath) -> str:
     return ".".join(map(str, path))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 from exprlang.languages.lua.runtime.library import Builtin
@@ -38,13 +39,15 @@ class Suppression(NamedTuple):
         return self.is_guarded and finding.diagnostic.code == MISSING_BUILTIN
 
 
+@dataclass
 class Linter:
-    def __init__(self, constants: Constants, budget: Budget) -> None:
-        self.constants = constants
-        self.budget = budget
-        self.found: list[Finding] = []
-        self.tested: list[str] = []  # see `Finding.unless`
-        self._intact: dict[JsonPath, bool] = {}
+    constants: Constants
+    budget: Budget
+    is_run: bool  # the file is a worksheet
+    is_declared: bool  # its version is declared, and not assumed
+    found: list[Finding] = field(default_factory=list)
+    tested: list[str] = field(default_factory=list)  # see `Finding.unless`
+    _intact: dict[JsonPath, bool] = field(default_factory=dict)
 
     def report(self, diagnostic: Diagnostic | None, unless: str = "") -> None:
         if diagnostic:

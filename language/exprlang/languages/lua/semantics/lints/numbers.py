@@ -11,7 +11,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, hint
 
 _OPERATIONS = ON_INTEGERS | BITWISE
-_SHORTEST_OVERFLOW = len(str(MAX_INTEGER))
+SHORTEST_OVERFLOW = len(str(MAX_INTEGER))
 
 
 def exact_result(symbol: str, left: Any, right: Any, version: Version) -> int | float | None:
@@ -29,8 +29,7 @@ def overflow(node: Cursor, exact: int) -> Diagnostic:
 
 
 def overflowing_literal(node: Cursor, text: str, value: object) -> Diagnostic | None:
-    if len(text) < _SHORTEST_OVERFLOW:
-        return None
+    """For one of at least `SHORTEST_OVERFLOW` characters."""
     if type(value) is float and text.isdigit():
         message = f"This does not fit in 64 bits, so it is the float {value!r}"
     elif type(value) is int and text[1] in "xX" and len(text[2:].lstrip("0")) > 16:

@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from exprlang.languages.lua.runtime.values import is_number
-from exprlang.languages.lua.semantics.folding.constants import Constants
 from exprlang.languages.lua.semantics.lints.codes import MISSING_BUILTIN
 from exprlang.languages.lua.semantics.lints.expressions import ALL_BUILTINS, ExpressionWalker
 from exprlang.languages.lua.semantics.lints.facts import UNKNOWN, Fact
@@ -21,7 +20,6 @@ from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.free_names import free_names, reassigned_locals
 from exprlang.languages.lua.syntax.memo import memo_of
-from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Limit
 from exprlang.syntax.cursor import Cursor
@@ -29,13 +27,10 @@ from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.tree import Element
 
 
-def findings(
-    constants: Constants, budget: Budget, *, is_run: bool, is_declared: bool
-) -> Iterator[Diagnostic]:
+def findings(linter: Linter) -> Iterator[Diagnostic]:
     """Raises Limit, after giving what it has found until then."""
-    linter = Linter(constants, budget)
     try:
-        _Walker(linter, is_run=is_run, is_declared=is_declared).file(constants.parse.root)
+        _Walker(linter).file(linter.constants.parse.root)
     except Limit:
         yield from _unrefuted(linter)
         raise
@@ -72,15 +67,16 @@ class _Cached(NamedTuple):
 
 
 class _Walker(ExpressionWalker):
-    def __init__(self, linter: Linter, *, is_run: bool, is_declared: bool) -> None:
-        super().__init__(linter, is_run=is_run, is_declared=is_declared)
+    def __init__(self, linter: Linter) -> None:
+        super().__init__(linter)
         constants = linter.constants
         self._effects = effects = constants.effects
         on_globals = effects.globals
         reach = on_globals.changes_metatables, on_globals.loads_modules, on_globals.reaches_locals
-        kind = constants.version, is_run, is_declared
+        kind = constants.version, linter.is_run, linter.is_declared
         changes = effects.provided_changes, effects.evident.provided_changes
-        self._about_file = kind, _identity(constants.host), changes, reach
+        host = id(constants.host.variables), constants.host.functions  # too large to compare
+        self._about_file = kind, host, changes, reach
         self._shadowed: list[tuple[str, Fact | None]] = []
 
     def file(self, root: Cursor) -> None:
@@ -152,8 +148,8 @@ class _Walker(ExpressionWalker):
     def _item(self, item: Cursor) -> _Outcome:
         node, linter = item.element, self.linter
         linter.budget.step()
-        facts = tuple(map(self.locals.get, free_names(node).names))
-        inputs = self._about_file, tuple(map(self.locals.get, _ALWAYS_RELEVANT)), facts
+        names = (*_ALWAYS_RELEVANT, *free_names(node).names)
+        inputs = (self._about_file, *map(self.locals.get, names))
         memo = memo_of(node)
         cached: _Cached | None = memo.get(_Cached)
         if cached and cached.inputs == inputs:
@@ -205,7 +201,8 @@ class _Walker(ExpressionWalker):
                 fields = fact.fields if ast.is_place(source.element) else None
                 fact = Fact(type=fact.type, fields=fields)
             fact = UNKNOWN if node.is_broken else fact
-            facts.append(fact._replace(is_versioned=is_versioned))
+            is_right = fact.is_versioned == is_versioned
+            facts.append(fact if is_right else fact._replace(is_versioned=is_versioned))
         # One that is given nothing is nil for now: its value is still to be written.
         return _Outcome(declares=(*facts, *[UNKNOWN] * count)[:count])
 
@@ -251,11 +248,6 @@ class _Walker(ExpressionWalker):
         is_counted = is_numeric and len(bounds) == 2 and all(map(is_number, bounds))
         with self.linter.suppressing(Suppression(may_fail=is_counted and bounds[0] > bounds[1])):
             self._block(loop.body, declarations.for_body(loop.syntax.element))
-
-
-def _identity(host: Host) -> object:
-    """A context is too large to compare."""
-    return id(host.variables), host.functions
 
 
 def _shifted(found: Sequence[Finding], distance: int) -> tuple[Finding, ...]:

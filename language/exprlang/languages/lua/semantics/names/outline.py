@@ -20,10 +20,10 @@ def _definitions(top: Cursor, *, is_in_function: bool) -> Iterator[Definition]:
     """Those below a node that no other one below it holds."""
     assigned: set[str] = set()
     is_in_function = is_in_function or top.kind in k.FUNCTIONS
-    pending = top.nodes[::-1]
+    pending = list(reversed(top.nodes))
     while pending:
         node = pending.pop()
-        targets = list(assigned_by(node))
+        targets = assigned_by(node)
         if not targets and node.kind in k.FUNCTIONS:
             yield from _definitions(node, is_in_function=True)
         elif not targets:

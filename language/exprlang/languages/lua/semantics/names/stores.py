@@ -3,7 +3,7 @@
 The answer is kept on each statement and block, so an edit leaves most of it standing.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import Final, NamedTuple, TypeAlias
 
@@ -18,6 +18,7 @@ from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element, Node
 
 LONGEST_PATH: Final = 24
+_ASSIGNING = {k.LOCAL, k.ASSIGNMENT, k.NAMED_FIELD, k.KEYED_FIELD} | ast.NamedFunction.kinds
 Path: TypeAlias = tuple[str, ...]
 
 
@@ -71,16 +72,17 @@ def made_by(holder: Cursor, table: Path = ()) -> Iterator[Store]:
             yield Store(start, path, element, offset - start, signature)
 
 
-def assigned_by(holder: Cursor) -> Iterator[tuple[Cursor, Cursor | None]]:
+def assigned_by(holder: Cursor) -> Sequence[tuple[Cursor, Cursor | None]]:
     """What a statement or a field gives values to, each with its value."""
     kind = holder.kind
-    if kind in (k.FUNCTION_STATEMENT, k.LOCAL_FUNCTION):
-        yield ast.NamedFunction(holder).name, holder
-    elif kind in (k.NAMED_FIELD, k.KEYED_FIELD):
-        yield ast.Field(holder).key, ast.Field(holder).value
-    elif kind in (k.LOCAL, k.ASSIGNMENT):
-        targets = ast.Local(holder).bindings if kind == k.LOCAL else ast.Assignment(holder).targets
-        yield from zip_longest(targets, ast.final_values(holder)[: len(targets)])
+    if kind not in _ASSIGNING:
+        return ()
+    if kind in k.FUNCTIONS:
+        return [(ast.NamedFunction(holder).name, holder)]
+    if field := ast.Field.cast(holder):
+        return [(field.key, field.value)]
+    targets = ast.Local(holder).bindings if kind == k.LOCAL else ast.Assignment(holder).targets
+    return list(zip_longest(targets, ast.final_values(holder)[: len(targets)]))
 
 
 def metatable_arguments(value: Cursor) -> list[Cursor]:
