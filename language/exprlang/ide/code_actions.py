@@ -104,9 +104,8 @@ def _directive_on(analysis: Analysis, line: Span, code: str) -> TextEdit | None:
         if directive := IGNORE_COMMENT.search(analysis.text, *within):
             return TextEdit.insert(directive.end(), f",{code}")
     end = line.start + len(line.of(analysis.text).rstrip(" \t"))
-    return TextEdit(
-        Span(end, line.end), f"  {analysis.language.line_comment} exprls: ignore={code}"
-    )
+    opener = analysis.language.line_comment
+    return TextEdit(Span(end, line.end), f"  {opener} exprls: ignore={code}")
 
 
 def _showing_grouping(analysis: Analysis, span: Span) -> Fix | None:

@@ -46,9 +46,8 @@ def evaluate(
         entries = analysis.root.nodes
         if not entries and not analysis.parse.errors:
             return Outcome(analysis.language.show(analysis.language.empty_file_values))
-        interpreter = worksheet.interpreter_for(
-            analysis.file, analysis.request_budget(allowance, cancellation)
-        )
+        budget = analysis.request_budget(allowance, cancellation)
+        interpreter = worksheet.interpreter_for(analysis.file, budget)
         results = worksheet.results_of(analysis.file, interpreter, entries, last_in_full=True)
         return _combined(results, analysis.parse.errors)
     fragment = fragment_at(analysis, span or Span(0, len(analysis.text)))
@@ -72,9 +71,8 @@ def evaluate_fragment(
     allowance: Allowance = ON_REQUEST,
 ) -> Outcome:
     """Runs it with the variables as they stand at its place."""
-    request = _Request(
-        analysis, fragment, observer, partial(analysis.request_budget, allowance, cancellation)
-    )
+    budget = partial(analysis.request_budget, allowance, cancellation)
+    request = _Request(analysis, fragment, observer, budget)
     return _of_bare_name(analysis, fragment.span) or request.outcome()
 
 
@@ -122,9 +120,8 @@ def _span_at_caret(analysis: Analysis, offset: int) -> Span:
         is_at_next = offset == token.start and token.text[:1].isalnum()
         token = previous if is_on_its_line and not is_at_next else token
     if entry := entry_of(token):
-        is_near = entry.span.touches(offset) or lines.line_of(offset) in map(
-            lines.line_of, entry.span
-        )
+        is_on_edge_line = lines.line_of(offset) in map(lines.line_of, entry.span)
+        is_near = entry.span.touches(offset) or is_on_edge_line
         return entry.span if is_near else Span(offset, offset)
     found = None
     for node in token.ancestors():
@@ -202,9 +199,8 @@ class _Request:
     def _at_top_level(self, entry: Cursor, *, is_inside: bool) -> Outcome:
         analysis = self._analysis
         interpreter = worksheet.interpreter_for(analysis.file, self._budget(), self._observer)
-        for _ in worksheet.results_of(
-            analysis.file, interpreter, analysis.root.nodes[: entry.index]
-        ):
+        earlier = analysis.root.nodes[: entry.index]
+        for _ in worksheet.results_of(analysis.file, interpreter, earlier):
             pass
         if is_inside:
             interpreter.invalidate(entry, "the entry around the selection")

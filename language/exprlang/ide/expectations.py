@@ -77,9 +77,8 @@ def addition(analysis: Analysis, result: Result) -> Fix | None:
     is_last_on_line = start == line_end(analysis.text, start)
     if not is_last_on_line or outcome.stop or not _can_be_stated(outcome):
         return None
-    edit = TextEdit(
-        Span(entry.end, start), f"  {analysis.language.expectation_marker} {_stated(outcome)}"
-    )
+    comment = f"{analysis.language.expectation_marker} {_stated(outcome)}"
+    edit = TextEdit(Span(entry.end, start), f"  {comment}")
     return Fix(f"Expect `{abbreviate(_stated(outcome))}`", (edit,))
 
 

@@ -57,9 +57,8 @@ def format_on_type(analysis: Analysis, offset: int, style: Style) -> list[TextEd
 def _moves_trailing_comment(analysis: Analysis, edit: TextEdit, line: Span) -> bool:
     """Such a comment may be lined up with those on other lines."""
     text, comment = analysis.text, analysis.language.line_comment
-    return text.startswith(comment, edit.span.end) and bool(
-        text[line.start : edit.span.start].strip()
-    )
+    code = text[line.start : edit.span.start]
+    return text.startswith(comment, edit.span.end) and bool(code.strip())
 
 
 def _edits(analysis: Analysis, style: Style, selection: Span | None = None) -> list[TextEdit]:

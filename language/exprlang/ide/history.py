@@ -91,11 +91,8 @@ def _snapshots(
     """Copying each table as the run goes would be too slow, so the sheet runs again for one."""
     camera = _Camera(analysis, node, count)
     with suppress(_Seen):
-        worksheet.replay(
-            analysis.file,
-            worksheet.interpreter_for(analysis.file, analysis.budget(), camera),
-            results,
-        )
+        interpreter = worksheet.interpreter_for(analysis.file, analysis.budget(), camera)
+        worksheet.replay(analysis.file, interpreter, results)
         raise Unknown("the run that changes it did not finish")
     if camera.failure:
         raise camera.failure
@@ -119,9 +116,8 @@ class _Camera(Observer):
         self._remaining -= 1
         copies = (len(self.shots) < FIRST_FEW) + (not self._remaining)
         try:
-            self.shots += (
-                [self._analysis.language.show(raws_of(observed))] * copies if copies else []
-            )
+            if copies:
+                self.shots += [self._analysis.language.show(raws_of(observed))] * copies
         except Unknown as unknown:
             self.failure = unknown
         if self.failure or not self._remaining:

@@ -29,9 +29,8 @@ def _candidates(analysis: Analysis, offset: int) -> Iterator[Span]:
     token = identifier_at(analysis, offset) or token_under(analysis, offset)
     outer = analysis.root.token_at(token.start if token else offset)
     if token is None:
-        comments = analysis.language.grammar.lexicon.comments(
-            analysis.text[outer.offset : outer.start]
-        )
+        trivia = analysis.text[outer.offset : outer.start]
+        comments = analysis.language.grammar.lexicon.comments(trivia)
         yield from (comment.shifted(outer.offset) for comment in comments)
     layers = [outer]
     while layers[-1].kind == STRING and (code := analysis.semantics.embedded(layers[-1])):

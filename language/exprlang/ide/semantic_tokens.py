@@ -29,10 +29,8 @@ def semantic_tokens(analysis: Analysis, span: Span | None = None) -> list[Semant
         if symbol := analysis.semantics.symbol_at(token):
             has_parameters = symbol.signature and symbol.signature.parameters is not None
             is_function = bool(has_parameters) or _is_called(token)
-            place = token.span
-            found.append(
-                SemanticToken(place, symbol.kind, is_function, symbol.declaration == place)
-            )
+            is_declaration = symbol.declaration == token.span
+            found.append(SemanticToken(token.span, symbol.kind, is_function, is_declaration))
     return found
 
 

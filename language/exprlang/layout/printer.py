@@ -99,9 +99,8 @@ class _Printer:
             spaces[0] = ""
         elif not newlines[0]:
             column = place.start + bool(rule.separator) - self._origin
-            self.trailers.append(
-                Trailer(self._line, column, place.offset, gap.spaces[0], gap.comments[0])
-            )
+            trailer = Trailer(self._line, column, place.offset, gap.spaces[0], gap.comments[0])
+            self.trailers.append(trailer)
             spaces[0] = gap.spaces[0]
         if spaces != gap.spaces:
             self.changes += gap.changes(place.offset, spaces)

@@ -77,9 +77,8 @@ def _padded(text: str, edit: TextEdit) -> TextEdit:
         return edit
     if start and _WORD.fullmatch(text[start - 1] + (new or text[end : end + 1])[:1]):
         new = f" {new}"
-    return TextEdit(
-        edit.span, f"{new} " if _WORD.fullmatch(new[-1:] + text[end : end + 1]) else new
-    )
+    would_merge = _WORD.fullmatch(new[-1:] + text[end : end + 1])
+    return TextEdit(edit.span, f"{new} " if would_merge else new)
 
 
 def _closing_edit(text: str, opener: Span, closer: str, offset: int) -> TextEdit:

@@ -111,9 +111,8 @@ class _Search:
         indent = indent_width(self._text, holder.start)
         start = holder.offset
         # An item in error may be what is left of an earlier one that was closed too soon.
-        for earlier in reversed(
-            holder.parent.element.children[: holder.index] if holder.parent else ()
-        ):
+        siblings = holder.parent.element.children if holder.parent else ()
+        for earlier in reversed(siblings[: holder.index]):
             start -= earlier.width
             if indent_width(self._text, start + earlier.lead) <= min(indent, 1):
                 break

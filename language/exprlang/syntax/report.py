@@ -21,9 +21,8 @@ def diagnostics_of(grammar: Grammar, text: str, attempt: Attempt) -> tuple[Diagn
     if not attempt.tree.flags & BROKEN:
         return ()
     reporter = _Reporter(grammar, text, attempt)
-    found = [
-        messages.with_words_apart(text, d) for d in (*reporter.mistakes(), *attempt.violations)
-    ]
+    reported = (*reporter.mistakes(), *attempt.violations)
+    found = [messages.with_words_apart(text, diagnostic) for diagnostic in reported]
     return tuple(sorted(found, key=lambda diagnostic: diagnostic.span))
 
 

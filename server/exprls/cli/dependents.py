@@ -14,9 +14,8 @@ from exprls.settings import project
 def paths_to_check(arguments: Namespace) -> list[str]:
     """The given paths, with the files whose settings read one of them in its place."""
     given: list[str] = arguments.paths
-    changed = {
-        _identity(name) for each in given if _is_settings(each) for name in wildcards.expand(each)
-    }
+    settings = filter(_is_settings, given)
+    changed = {_identity(name) for each in settings for name in wildcards.expand(each)}
     others = [name for name in given if not _is_settings(name)]
     return [*others, *_dependents(changed, arguments)] if changed else others
 

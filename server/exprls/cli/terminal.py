@@ -51,9 +51,8 @@ def report(
 ) -> None:
     for finding in findings:
         colour = _COLOURS[finding.severity]
-        place = paint(
-            f"{printable(name)}:{_place(lines, finding.span.start)}:", None, stream, bold=True
-        )
+        location = f"{printable(name)}:{_place(lines, finding.span.start)}:"
+        place = paint(location, None, stream, bold=True)
         severity = paint(f"{finding.severity.name.lower()}:", colour, stream, bold=True)
         parts = [f"{place} {severity} {printable(finding.message)} [{finding.code}]"]
         if finding.span != Span(0, 0):

@@ -32,6 +32,5 @@ def main(arguments: Namespace) -> Status:
 
 
 def _quoted(text: str) -> str:
-    return (
-        '"' + printable(text.replace("\\", "\\\\").replace('"', '\\"').replace("\t", "\\t")) + '"'
-    )
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"').replace("\t", "\\t")
+    return f'"{printable(escaped)}"'

@@ -23,9 +23,8 @@ class Client:
         self._capabilities = member(initialize_params, "capabilities")
         offered = self.choices("general.positionEncodings")
         self.encoding: str = next((name for name in offered if name in ENCODINGS), "utf-16")
-        self.wants_dialects = bool(
-            member(initialize_params, "initializationOptions.dialectNotifications")
-        )
+        options = member(initialize_params, "initializationOptions")
+        self.wants_dialects = bool(member(options, "dialectNotifications"))
 
     def can(self, path: str) -> bool:
         return member(self._capabilities, path) not in (None, False)

@@ -71,9 +71,8 @@ class _Server:
         if message.method == lsp.INITIALIZE:
             self._connection.reply(id, self._initialize(message.params))
         elif self._session is None:
-            raise JsonRpcException(
-                "`initialize` must come first", lsp.ErrorCodes.ServerNotInitialized
-            )
+            code = lsp.ErrorCodes.ServerNotInitialized
+            raise JsonRpcException("`initialize` must come first", code)
         elif message.method == lsp.SHUTDOWN:
             self.is_shut_down = True
             self._session.dispatcher.cancel_all()
@@ -88,6 +87,5 @@ class _Server:
             raise JsonRpcInvalidParams("initialize takes an object")
         self._watchdog.watch(params.get("processId"))
         self._session = Session(self._connection, self.scheduler, params)
-        return lsp.InitializeResult(
-            capabilities_for(self._session.client), lsp.ServerInfo("exprls")
-        )
+        capabilities = capabilities_for(self._session.client)
+        return lsp.InitializeResult(capabilities, lsp.ServerInfo("exprls"))

@@ -63,9 +63,8 @@ class Session:
 
     def _did_change(self, params: lsp.DidChangeTextDocumentParams) -> None:
         document = params.text_document
-        self._workspace.edit(
-            document.uri, document.version, cast(list[Change], params.content_changes)
-        )
+        changes = cast(list[Change], params.content_changes)
+        self._workspace.edit(document.uri, document.version, changes)
 
     def _did_close(self, params: lsp.DidCloseTextDocumentParams) -> None:
         if self._workspace.close(params.text_document.uri):

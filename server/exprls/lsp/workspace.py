@@ -86,10 +86,8 @@ class Workspace:
         if not document.is_configured:
             self._patience = 0  # until the client shows that it does answer
         latest = document.snapshot
-        is_same = (
-            latest.version == snapshot.version and latest.analysis.text == snapshot.analysis.text
-        )
-        return latest if is_same else snapshot
+        has_same_text = latest.analysis.text == snapshot.analysis.text
+        return latest if latest.version == snapshot.version and has_same_text else snapshot
 
     def notice_changed_files(self) -> None:
         for uri in list(self._documents):
@@ -117,11 +115,8 @@ class Workspace:
         for document in documents:
             document.is_configured = False
         items = [lsp.ConfigurationItem(document.snapshot.uri, SECTION) for document in documents]
-        self._connection.send_request(
-            lsp.WORKSPACE_CONFIGURATION,
-            lsp.ConfigurationParams(items),
-            partial(self._take_settings, documents),
-        )
+        params, take = lsp.ConfigurationParams(items), partial(self._take_settings, documents)
+        self._connection.send_request(lsp.WORKSPACE_CONFIGURATION, params, take)
 
     def _take_settings(self, documents: Sequence[Document], answer: object) -> None:
         sections = chain(answer if isinstance(answer, list) else (), repeat(None))

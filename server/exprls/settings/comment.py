@@ -34,9 +34,8 @@ def layer_of(language: Language, text: str, folder: Path | None) -> Layer:
             body = Span(*directive.span(1))
             closer = _CLOSER.search(text, *body)
             follows_code = text[line_start(text, comment.start) : comment.start].strip("\ufeff \t")
-            for setting in _SETTING.finditer(
-                text, body.start, closer.start() if closer else body.end
-            ):
+            end = closer.start() if closer else body.end
+            for setting in _SETTING.finditer(text, body.start, end):
                 if setting["key"] == language.line_comment:
                     break
                 # After code, `ignore` is about that line alone.

@@ -61,9 +61,8 @@ def observed_values(analysis: Analysis, node: Cursor, budget: Budget) -> Values 
     watch = _Watch(analysis, node)
     interpreter = worksheet.interpreter_for(analysis.file, budget, watch)
     try:
-        *_, (_, outcome) = worksheet.results_of(
-            analysis.file, interpreter, analysis.root.nodes[: entry.index + 1]
-        )
+        entries = analysis.root.nodes[: entry.index + 1]
+        *_, (_, outcome) = worksheet.results_of(analysis.file, interpreter, entries)
     except _Refused as refused:
         return refused.refusal
     return _why_unsure(outcome) or watch.result()

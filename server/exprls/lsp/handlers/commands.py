@@ -49,9 +49,8 @@ def _selection_or_all(request: Request, target: Target) -> Span:
 
 
 def _evaluate(request: Request, target: Target) -> object:
-    outcome = evaluation.evaluate(
-        request.analysis, _selection(request, target), request.cancellation
-    )
+    span = _selection(request, target)
+    outcome = evaluation.evaluate(request.analysis, span, request.cancellation)
     return results.as_json(outcome, request.positions.range)
 
 

@@ -34,9 +34,8 @@ def references(request: Request, params: lsp.ReferenceParams) -> list[lsp.Locati
     positions, with_declaration = request.positions, params.context.include_declaration
     offset = positions.offset(params.position)
     spans = ide_references.references(request.analysis, offset, with_declaration=with_declaration)
-    return [
-        lsp.Location(request.snapshot.uri, positions.range(s)) for s in spans[:_MOST_REFERENCES]
-    ]
+    ranges = map(positions.range, spans[:_MOST_REFERENCES])
+    return [lsp.Location(request.snapshot.uri, range) for range in ranges]
 
 
 def highlights(

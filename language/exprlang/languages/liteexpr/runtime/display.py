@@ -27,9 +27,8 @@ def describe(value: Raw, characters: int) -> Value | Container:
         items = (Item(str(index), "", values.load(item)) for index, item in enumerate(value.items))
         return Container("array", "[]", len(value), True, items, (count(len(value), "element"),))
     if type(value) is values.Object:
-        pairs = (
-            Item(key, f"{_key(key)}: ", values.load(it), True) for key, it in value.fields.items()
-        )
+        fields = value.fields.items()
+        pairs = (Item(key, f"{_key(key)}: ", values.load(it), True) for key, it in fields)
         details, has_literal = (count(len(value), "key"),), all(map(is_name, value.fields))
         return Container("object", "{}", len(value), False, pairs, details, has_literal)
     if type(value) is values.Scope:

@@ -175,6 +175,7 @@ class Evaluator:
         base, key_node = self.compile(ast.Access(node).receiver), ast.Access(node).key
         index = None if is_member else self.compile(key_node)
         span, key_span = self.span(node), self.span(key_node)
+        store = operations.write_key if is_member else operations.write_element
 
         def locate(scope: Scope) -> tuple[Raw, Raw]:
             return base(scope), index(scope) if index else name
@@ -194,9 +195,7 @@ class Evaluator:
                 _set_variable(holder, key, value, scope)
                 return
             try:
-                (operations.write_key if is_member else operations.write_element)(
-                    holder, key, value
-                )
+                store(holder, key, value)
             except (Failure, Unknown) as stop:
                 _caught(stop, span)
                 self.machine.invalidate(ast.path_of(node.element), scope, node)

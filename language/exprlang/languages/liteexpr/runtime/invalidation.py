@@ -153,9 +153,8 @@ class Invalidator:
         self._variables.find(name, self._variables.globals)  # fetches the host's
         for holder in scope.outwards():
             if name in holder.variables:
-                holder.variables[name] = _with_unknown_part(
-                    holder.variables[name], path[1:], unknown
-                )
+                value = holder.variables[name]
+                holder.variables[name] = _with_unknown_part(value, path[1:], unknown)
                 if name not in holder.maybe_absent:
                     return
         if self._variables.sandbox.host.variables is None:

@@ -137,9 +137,8 @@ def _len(call: Call, scope: Scope) -> Raw:
     if type(value) is UnknownValue:
         return value
     if type(value) is not str and type(value) not in CONTAINERS:
-        raise call.bad_argument(
-            0, f"`LEN` needs a string, an array or an object, not {a_type(value)}"
-        )
+        message = f"`LEN` needs a string, an array or an object, not {a_type(value)}"
+        raise call.bad_argument(0, message)
     return len(value)
 
 
@@ -218,9 +217,8 @@ def _foreach(call: Call, scope: Scope) -> Raw:
     holder, key = locate(scope)
     collection, body = call.arguments[1](scope), call.arguments[2]
     if type(collection) not in (UnknownValue, *CONTAINERS):
-        raise call.bad_argument(
-            1, f"`FOREACH` needs an array or an object, not {a_type(collection)}"
-        )
+        message = f"`FOREACH` needs an array or an object, not {a_type(collection)}"
+        raise call.bad_argument(1, message)
     value = 0
     try:
         for item in _items_of(collection, call):
@@ -296,9 +294,8 @@ def _compiled(call: Call, source: str) -> Code:
     if code.errors:
         raise call.bad_argument(0, f"`EVAL` was given a syntax error: {code.errors[0].message}")
     call.machine.invalidator.register(code.tree)
-    return (
-        evaluator if embedded else evaluator.for_generated_code(evaluator.span(argument))
-    ).compile(root)
+    compiler = evaluator if embedded else evaluator.for_generated_code(evaluator.span(argument))
+    return compiler.compile(root)
 
 
 SIGNATURES: Final = {name: it.signature for name, it in BUILTINS.items()} | AUTOMATIC_VARIABLES

@@ -48,11 +48,8 @@ class LiteexprNames(Names):
     # Variables
 
     def symbol_of(self, variable: Variable) -> Symbol:
-        name, writes, is_global = (
-            variable.name,
-            variable.writes,
-            variable.frame is self.bindings.top,
-        )
+        name, writes = variable.name, variable.writes
+        is_global = variable.frame is self.bindings.top
         provided, first = self.environment.lookup(name), variable.occurrences[0]
         is_read_first = first.is_unconditional and first.access in (Access.READ, Access.UPDATE)
         if not writes or (is_global and is_read_first and first.frame is variable.frame):
@@ -61,11 +58,10 @@ class LiteexprNames(Names):
             return replace(provided, signature=None)
         value = writes[0].value if len(writes) == 1 else None
         kind = SymbolKind.GLOBAL if is_global else SymbolKind.LOCAL
+        index = ast.Index.cast(value)
         if value and value.kind == k.LITERAL:
             kind = SymbolKind.CONSTANT
-        elif (index := ast.Index.cast(value)) and ast.identifier_of(
-            index.receiver.element
-        ) == "ARG":
+        elif index and ast.identifier_of(index.receiver.element) == "ARG":
             kind = SymbolKind.PARAMETER
         return Symbol(name, kind, writes[0].span, _signature(name, value))
 
@@ -104,9 +100,8 @@ class LiteexprNames(Names):
         host, lookup = self.environment.host, self.environment.lookup
         automatic = library.AUTOMATIC_VARIABLES if frame.parent else ()
         samples = filter(is_name, host.variables or ())
-        yield from filter(
-            None, map(lookup, chain(automatic, samples, host.functions, library.BUILTINS))
-        )
+        provided = chain(automatic, samples, host.functions, library.BUILTINS)
+        yield from filter(None, map(lookup, provided))
         # Without a context, the names that the file reads are all that is known of the host's.
         for name, variable in self.bindings.top.variables.items():
             is_guess = host.variables is None and not lookup(name)
@@ -191,9 +186,8 @@ class LiteexprNames(Names):
 
 
 def _signature(name: str, value: Cursor | None) -> Signature | None:
-    arguments = (
-        ast.Call(value).arguments if value and ast.callee_of(value.element) == "FUNCTION" else []
-    )
+    is_function = value and ast.callee_of(value.element) == "FUNCTION"
+    arguments = ast.Call(value).arguments if value and is_function else []
     text = ast.constant_of(arguments[0].element) if arguments else None
     signature = library.signature_for(text) if isinstance(text, str) else None
     return replace(signature, name=name) if signature else None

@@ -113,9 +113,7 @@ def assigned_name(node: Element) -> str:
 def assigned_value(place: Cursor) -> Cursor | None:
     """The right side, if the place is the left side of `=`."""
     assignment = Assignment.left.owner(place)
-    return (
-        assignment.right if assignment and operator_of(assignment.syntax.element) == "=" else None
-    )
+    return assignment.right if assignment and assignment.operator.kind == "=" else None
 
 
 def call_around(node: Cursor, name: str) -> Call | None:

@@ -220,9 +220,8 @@ class LiteexprParser(Parser):
         if kind == k.STRAY:
             stray = self.bump()
             has_more = self.token.kind in _PART_STARTS
-            return Node(
-                k.ERROR, (stray, self.expression(_ABOVE_SEMICOLON)) if has_more else (stray,)
-            )
+            parts = (stray, self.expression(_ABOVE_SEMICOLON)) if has_more else (stray,)
+            return Node(k.ERROR, parts)
         if kind not in self.grammar.pairs:
             return self.missing_expression()
         opener, end = self.open()

@@ -54,11 +54,8 @@ def _describe_number(number: float, dialect: Dialect) -> Value:
     if number.is_integer() and 0 <= number < 2**53:
         details += (f"0x{int(number):X}",)
     # The runtime reads many numerals as a neighbour of the number that they spell.
-    exact = (
-        numeral
-        for numeral in (text, repr(number))
-        if number_value(numeral.removeprefix("-"), dialect) == abs(number)
-    )
+    numerals = (text, repr(number))
+    exact = (it for it in numerals if number_value(it.removeprefix("-"), dialect) == abs(number))
     return Value("number", text, number, next(exact, None), details)
 
 

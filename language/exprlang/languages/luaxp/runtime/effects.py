@@ -22,6 +22,5 @@ def changes_variables(node: Cursor, dialect: Dialect) -> bool:
     bound = {write.name for write in writes}
     *_, root = node.ancestors()
     reads = (it for it in occurrences(root, dialect) if it.access is Access.READ)
-    return bool(bound) and any(
-        it.name is None or (it.name in bound and not it.loop) for it in reads
-    )
+    uses = (it.name is None or (it.name in bound and not it.loop) for it in reads)
+    return bool(bound) and any(uses)

@@ -95,9 +95,8 @@ class LuaXPNames(Names):
             if is_name(it.name)
             if it.name in bound or any(write.access is not Access.BIND for write in it.writes)
         }
-        yield from map(
-            self.symbol_of, sorted(visible.values(), key=lambda it: [it.name] != bound[:1])
-        )
+        ordered = sorted(visible.values(), key=lambda it: [it.name] != bound[:1])
+        yield from map(self.symbol_of, ordered)
         yield from (symbol for symbol in environment.members() if symbol.name not in visible)
         yield from filter(None, map(self.function, {**environment.host.functions, **SIGNATURES}))
         yield from _CONSTANTS.values()
@@ -161,10 +160,8 @@ class LuaXPNames(Names):
         return None
 
     def _path_of_variable(self, span: Span | None) -> JsonPath | None:
-        occurrence, variable = (
-            self.bindings.occurrence_at.get(span),
-            self.bindings.variable_at.get(span),
-        )
+        occurrence = self.bindings.occurrence_at.get(span)
+        variable = self.bindings.variable_at.get(span)
         if occurrence is None or variable is None:
             return None
         if loop := ast.Loop.cast(occurrence.loop):

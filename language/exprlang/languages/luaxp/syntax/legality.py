@@ -30,9 +30,8 @@ def check_brackets(node: Cursor, hazards: int) -> Iterator[Diagnostic]:
 
 def _mishandled_string(string: Cursor, hazard: int) -> Diagnostic:
     if hazard != k.FRAGILE_ESCAPE:
-        what, around = (
-            ("brackets", "[ ]") if hazard == k.UNPAIRED_BRACKETS else ("parentheses", "( )")
-        )
+        is_square = hazard == k.UNPAIRED_BRACKETS
+        what, around = ("brackets", "[ ]") if is_square else ("parentheses", "( )")
         message = f"LuaXP counts this string's unpaired {what} as part of the `{around}` around it"
         return Diagnostic(string.span, f"{message}; {_WAY_AROUND}")
     message = "LuaXP decodes a string's escapes again for each call around it"

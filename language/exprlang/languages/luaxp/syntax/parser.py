@@ -34,9 +34,8 @@ class LuaXPParser(Parser):
         if self.token.kind == k.END_OF_FILE:
             return None
         is_expression = self.token.kind in EXPRESSION_STARTS
-        parts: list[Element] = [
-            self.item_expression() if is_expression else self._run_on(is_first=True)
-        ]
+        first = self.item_expression() if is_expression else self._run_on(is_first=True)
+        parts: list[Element] = [first]
         while self.token.kind != k.END_OF_FILE and not self.at_new_entry():
             parts.append(self._run_on(is_first=is_expression and len(parts) == 1))
         return Node(k.ENTRY, (_joined(parts),))
@@ -70,9 +69,8 @@ class LuaXPParser(Parser):
         if self._is_left_hanging():
             return Node(k.MEMBER, (left, dot, self.missing(k.IDENTIFIER)))
         if self.token.kind == "[":
-            return self._refuse_subscripts(
-                Node(k.QUOTED_MEMBER, (left, dot, *self._subscript())), start
-            )
+            member = Node(k.QUOTED_MEMBER, (left, dot, *self._subscript()))
+            return self._refuse_subscripts(member, start)
         node = Node(k.MEMBER, (left, dot, self._field_name()))
         if self._at("["):
             node = Node(k.INDEX, (node, *self._subscript()))
@@ -178,10 +176,8 @@ class LuaXPParser(Parser):
         first = self.token
         if first.kind not in EXPRESSION_STARTS and first.kind != ",":
             return None
-        is_keyed = first.kind in (k.STRING, k.NUMBER, k.IDENTIFIER) and self.peek().kind in (
-            ":",
-            "=",
-        )
+        may_be_key = first.kind in (k.STRING, k.NUMBER, k.IDENTIFIER)
+        is_keyed = may_be_key and self.peek().kind in (":", "=")
         children: list[Element] = [self._key(), self.bump()] if is_keyed else []
         children.append(self._list_item(self.item_expression()))
         if self._has_more(first):
@@ -229,9 +225,8 @@ class LuaXPParser(Parser):
         if self.previous.text == "not":
             message = "LuaXP has no `not`; use `!`, which flips the bits of a number"
             span = self.previous_span
-            fix = Fix.replace(
-                Span(span.start, self.offset + self.token.trivia.startswith(" ")), "!"
-            )
+            end = self.offset + self.token.trivia.startswith(" ")
+            fix = Fix.replace(Span(span.start, end), "!")
             return Diagnostic(span, message, fixes=(fix,))
         if (word := self.token.text.lower()) in KEYWORDS:
             message = f"`{word}` is written in lower case"

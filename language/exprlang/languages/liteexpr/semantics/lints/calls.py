@@ -26,12 +26,8 @@ def check_call(
         if found := argument_count(call.syntax, symbol.signature, len(call.arguments)):
             return found
         return round_trap(call) if name == "ROUND" and constants.is_builtin(name) else None
-    if (
-        not name
-        or name in constants.writes
-        or environment.lookup(name)
-        or constants.has_unseen_code
-    ):
+    may_be_defined = name in constants.writes or constants.has_unseen_code
+    if not name or may_be_defined or environment.lookup(name):
         return None
     meant = suggest(name, callee.span, chain(environment.function_names, constants.writes), budget)
     # Without a context it may well be the host's, unless it looks like a slip.

@@ -24,9 +24,8 @@ def _negated_base(power: Cursor, base: Cursor) -> Diagnostic:
     fix = Fix.parenthesize(Span(magnitude.start, power.end), "Negate the power")
     message = f"`-` binds tighter than `**`, so this is a power of `({abbreviate(base.text)})`"
     report = hint if is_harmless else warning
-    return report(
-        power.span, message, codes.UNARY_BINDS_FIRST, fix, Fix.parenthesize(base.span, _KEEP)
-    )
+    keep = Fix.parenthesize(base.span, _KEEP)
+    return report(power.span, message, codes.UNARY_BINDS_FIRST, fix, keep)
 
 
 def _assigned_condition(conditional: Cursor, condition: Cursor) -> Diagnostic:
@@ -45,34 +44,27 @@ def _bitwise_comparison(operation: Cursor, comparison: Cursor) -> Diagnostic | N
     """`a == 1 | b == 2` does what it seems to. `flags & 4 == 4` does not."""
     bitwise, symbol = ast.Binary(operation), ast.operator_of(operation.element)
     if ast.Binary.right.owner(comparison):
-        other, meant = (
-            bitwise.left,
-            Span(operation.start, edge_operand(comparison, LEFT, _COMPARISONS).end),
-        )
+        other = bitwise.left
+        meant = Span(operation.start, edge_operand(comparison, LEFT, _COMPARISONS).end)
     else:
-        other, meant = (
-            bitwise.right,
-            Span(edge_operand(comparison, RIGHT, _COMPARISONS).start, operation.end),
-        )
+        other = bitwise.right
+        meant = Span(edge_operand(comparison, RIGHT, _COMPARISONS).start, operation.end)
     if _is_truth(other.element):
         return None
     message = (
         f"`{ast.operator_of(comparison.element)}` binds tighter than `{symbol}`, so "
         f"`{symbol}` gets the 1 or 0 of `{abbreviate(comparison.text)}`"
     )
-    fixes = (
-        Fix.parenthesize(meant, f"Apply `{symbol}` first"),
-        Fix.parenthesize(comparison.span, _KEEP),
-    )
-    return warning(operation.span, message, codes.COMPARISON_BINDS_FIRST, *fixes)
+    fix = Fix.parenthesize(meant, f"Apply `{symbol}` first")
+    keep = Fix.parenthesize(comparison.span, _KEEP)
+    return warning(operation.span, message, codes.COMPARISON_BINDS_FIRST, fix, keep)
 
 
 def _is_truth(node: Element) -> bool:
     """Whether it plainly stands for true or false. A chain is judged by its end."""
     while node.kind == PARENTHESIZED or ast.operator_of(node) in _BITWISE:
-        node = (ast.Parenthesized.inner if node.kind == PARENTHESIZED else ast.Binary.right).of(
-            node
-        )
+        end = ast.Parenthesized.inner if node.kind == PARENTHESIZED else ast.Binary.right
+        node = end.of(node)
     return ast.operator_of(node) in (*_COMPARISONS, "&&", "||", "!")
 
 

@@ -168,9 +168,8 @@ def _piece(vm: Machine, value: Any, index: int) -> bytes:
     text = vm.to_string(value)
     if text is None:
         shown = index if vm.version >= LUA54 else narrow(index)
-        raise vm.library_error(
-            f"invalid value ({type_name(value)}) at index {shown} in table for 'concat'"
-        )
+        message = f"invalid value ({type_name(value)}) at index {shown} in table for 'concat'"
+        raise vm.library_error(message)
     return text
 
 

@@ -96,9 +96,8 @@ class ExpressionParser(Parser):
         node = Node(kind, (*head, self._parameters(), self.block(), self.close(keyword, end)))
         node.flags |= k.HAS_LOCALS
         if node.flags & (k.HAS_BREAK | k.HAS_GOTO | k.HAS_VARARG):
-            for diagnostic in legality.check_function(
-                ast.Function(Cursor(node, start)), self.version
-            ):
+            function = ast.Function(Cursor(node, start))
+            for diagnostic in legality.check_function(function, self.version):
                 self.violation(diagnostic)
             node.flags &= ~(k.HAS_BREAK | k.HAS_GOTO | k.HAS_VARARG)
         return node

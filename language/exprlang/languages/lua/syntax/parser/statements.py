@@ -136,9 +136,8 @@ class ProgramParser(ExpressionParser):
             if token.kind != k.IDENTIFIER:
                 return Node.broken(k.ERROR, (node, self.expression()))
         else:
-            message = (
-                f"`{abbreviate(span.of(self.text))}` is not a statement: call it or assign to it"
-            )
+            code = abbreviate(span.of(self.text))
+            message = f"`{code}` is not a statement: call it or assign to it"
             self.error(Diagnostic(span, message))
         while operator := self.grammar.operators.infix.get(self.token.kind):
             node = self.infix(node, operator)

@@ -74,12 +74,8 @@ LIBRARY.add(
     float,
 )
 def _date(arguments: Arguments) -> float:
-    parts = [
-        arguments.integer(index)
-        if arguments.has(index) and arguments.values[index] is not None
-        else None
-        for index in range(6)
-    ]
+    given = {index for index, value in enumerate(arguments.values) if value is not None}
+    parts = [arguments.integer(index) if index in given else None for index in range(6)]
     return _seconds_at(parts, arguments.sandbox)
 
 

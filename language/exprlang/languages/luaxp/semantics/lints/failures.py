@@ -25,8 +25,7 @@ def sure_failures(entry: Cursor, dialect: Dialect, sandbox: Sandbox) -> Iterator
             evaluator.evaluate(pending.pop())
         except (Failure, Unknown) as stop:
             if is_branch and isinstance(stop, Failure) and stop.span:
-                yield warning(
-                    stop.span, f"This fails whenever it runs. {stop.message}", ALWAYS_FAILS
-                )
+                message = f"This fails whenever it runs. {stop.message}"
+                yield warning(stop.span, message, ALWAYS_FAILS)
         pending += (node for node in evaluator.skipped if node.kind not in (NAME, LITERAL))
         is_branch = True
