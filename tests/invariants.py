@@ -115,5 +115,5 @@ def check_features(analysis, offset):
 
 
 def _spins(analysis):
-    results = analysis.run.results() if analysis.language.is_run else ()
+    results = analysis.run.results() if analysis.language.is_worksheet else ()
     return any(outcome.status == "limit" for _, outcome in results)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exprlang.ide.diagnostics import diagnostics
-from exprlang.ide.history import history_of
+from exprlang.ide.expression_value import value_of
 from exprlang.ide.hover import hover
 from exprlang.languages import registry
 from exprlang.syntax.lines import LineIndex
@@ -115,7 +115,7 @@ def test_a_folded_value_is_the_one_that_the_run_gives(file, chance):
     analysis.run.results()
     for node in analysis.root.walk():
         if node.kind in analysis.language.expression_kinds and analysis.run.trace(node):
-            folded, history = analysis.fold(node), history_of(analysis, node)
+            folded, history = analysis.fold(node), value_of(analysis, node)
             if folded.status != "unknown":
                 assert all(values == folded.values for values in history.first), node.text
                 is_operation = node.kind in analysis.language.operator_kinds

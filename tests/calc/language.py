@@ -104,10 +104,10 @@ class CalcFormatter(Formatter):
 class Calc(Language):
     title = highlighting = "calc"
     line_comment = "#"
-    is_run = True
+    is_worksheet = True
     builtins = BUILTINS
     expression_kinds = frozenset({k.LITERAL, k.NAME, k.BINARY, k.CALL})
-    codes = foretelling_codes = frozenset({calls.ARGUMENT_COUNT, calls.UNKNOWN_FUNCTION})
+    codes = failure_codes = frozenset({calls.ARGUMENT_COUNT, calls.UNKNOWN_FUNCTION})
     grammar = Grammar(
         Lexicon(comment=r"#[^\r\n]*", token="[0-9]+|[a-z]+|[+*=(),]", classify=classify),
         OperatorTable(

@@ -10,7 +10,7 @@ from tests.support import CONTEXT, mark, snippet, unmarked
 
 def hovered(marked, file, **options):
     analysis, offset, _ = snippet(marked, file, **options)
-    if analysis.language.is_run:
+    if analysis.language.is_worksheet:
         analysis.run.results()
     return hover(analysis, offset)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from exprlang.ide.outline import MOST_DEFINITIONS, outline
+from exprlang.ide.outline import MOST_ITEMS, outline
 from tests.support import snippet
 
 
@@ -35,6 +35,6 @@ def test_outline(file, text, expected):
 
 
 def test_a_huge_table_does_not_crowd_out_what_follows():
-    fields = "".join(f"k{n}=1," for n in range(MOST_DEFINITIONS))
+    fields = "".join(f"k{n}=1," for n in range(MOST_ITEMS))
     table, after = outline(snippet(f"t = {{{fields}}}\nafter = 1").analysis)
-    assert (len(table.children), after.name) == (MOST_DEFINITIONS - 2, "after")
+    assert (len(table.children), after.name) == (MOST_ITEMS - 2, "after")

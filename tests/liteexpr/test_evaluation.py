@@ -2,7 +2,7 @@ import pytest
 
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.explanation import explain
-from exprlang.ide.history import history_of
+from exprlang.ide.expression_value import value_of
 from exprlang.runtime.budget import Allowance
 from exprlang.runtime.host import Host, HostFunction
 from exprlang.runtime.signature import Signature
@@ -214,7 +214,7 @@ def test_the_value_of_a_part(marked, expected):
     if node.is_token:
         code = analysis.semantics.embedded(node)
         node = code.covering(span) if code else node.parent
-    assert join_texts(history_of(analysis, node).last.values) == expected
+    assert join_texts(value_of(analysis, node).last.values) == expected
 
 
 @pytest.mark.parametrize(

@@ -5,16 +5,16 @@ from itertools import permutations
 import pytest
 
 from exprlang.ide.evaluation import evaluate
-from exprlang.ide.history import history_of
+from exprlang.ide.expression_value import value_of
 from exprlang.languages.lua.runtime.effects.program import GlobalEffects
 from exprlang.languages.lua.runtime.effects.summary import summary_of
 from exprlang.runtime.value import join_texts
 from tests.support import CONTEXT, snippet
 
 
-def value_of(marked, dialect=None, context=None):
+def shown(marked, dialect=None, context=None):
     analysis, _, span = snippet(marked, ".lua", dialect, context)
-    outcome = history_of(analysis, expression_at(analysis, span)).last
+    outcome = value_of(analysis, expression_at(analysis, span)).last
     return outcome.status if outcome.stop else join_texts(outcome.values)
 
 
@@ -64,7 +64,7 @@ TABLE = "local c = {n = 1, sub = {n = 2}}\n{}\nreturn «c.n + c.sub.n»"
     ],
 )
 def test_a_table_that_may_change(code):
-    assert value_of(TABLE.replace("{}", code, 1)) == "unknown"
+    assert shown(TABLE.replace("{}", code, 1)) == "unknown"
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_a_table_that_may_change(code):
     ],
 )
 def test_a_table_that_cannot(code):
-    assert value_of(TABLE.replace("{}", code, 1)) == "3"
+    assert shown(TABLE.replace("{}", code, 1)) == "3"
 
 
 LIBRARY = "{}\nreturn «math.floor(math.pi) .. ('a'):upper()»"
@@ -126,7 +126,7 @@ LIBRARY = "{}\nreturn «math.floor(math.pi) .. ('a'):upper()»"
     ],
 )
 def test_a_library_that_may_change(code):
-    assert value_of(LIBRARY.replace("{}", code)) == "unknown"
+    assert shown(LIBRARY.replace("{}", code)) == "unknown"
 
 
 @pytest.mark.parametrize(
@@ -151,7 +151,7 @@ def test_a_library_that_may_change(code):
     ],
 )
 def test_a_library_that_cannot(code):
-    assert value_of(LIBRARY.replace("{}", code)) == '"3A"'
+    assert shown(LIBRARY.replace("{}", code)) == '"3A"'
 
 
 @pytest.mark.parametrize(
@@ -173,7 +173,7 @@ def test_a_library_that_cannot(code):
     ],
 )  # fmt: skip
 def test_values(marked, value):
-    assert value_of(marked) == value
+    assert shown(marked) == value
 
 
 @pytest.mark.parametrize(
@@ -186,7 +186,7 @@ def test_values(marked, value):
     ],
 )
 def test_samples(marked, value):
-    assert value_of(marked, context=CONTEXT) == value
+    assert shown(marked, context=CONTEXT) == value
 
 
 @pytest.mark.parametrize(
@@ -201,7 +201,7 @@ def test_samples(marked, value):
     ],
 )  # fmt: skip
 def test_the_implicit_arg(dialect, marked, value):
-    assert value_of(marked, dialect) == value
+    assert shown(marked, dialect) == value
 
 
 @pytest.mark.parametrize(
@@ -235,7 +235,7 @@ def test_asking_changes_no_later_answer(text, questions):
             span = analysis.root.span._replace(start=start, end=start + len(question))
             for outcome in (
                 evaluate(analysis, span),
-                history_of(analysis, expression_at(analysis, span)).last,
+                value_of(analysis, expression_at(analysis, span)).last,
             ):
                 shown = join_texts(outcome.values) + " (noted)" * bool(outcome.caveats)
                 assert shown == questions[question], order

@@ -4,7 +4,7 @@ import importlib
 
 import pytest
 
-from exprlang.languages.lua.runtime.evaluator.loading import load
+from exprlang.languages.lua.runtime.evaluator.compiler import load
 from exprlang.languages.lua.runtime.library import Purity, builtins
 from exprlang.languages.lua.runtime.library.chunks import WORDING
 from exprlang.languages.lua.runtime.library.tables import TIES

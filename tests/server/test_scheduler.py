@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from exprls.lsp import scheduler as module
-from exprls.lsp.scheduler import Priority, Scheduler, Wait, retrying
+from exprls.lsp.scheduler import Priority, Scheduler, Wait, retry_while_pending
 
 INTERACTIVE, BACKGROUND, EVALUATION = Priority
 TICK = 0.002
@@ -116,10 +116,16 @@ def test_a_caller_waits_for_work_only_as_far_as_it_needs(simulation):
 
     work, wait_until = Spinning(), simulation.scheduler.wait_until
     simulation.add(
-        0, "hints", BACKGROUND, retrying(lambda: wait_until(lambda: work.is_finished, work))
+        0,
+        "hints",
+        BACKGROUND,
+        retry_while_pending(lambda: wait_until(lambda: work.is_finished, work)),
     )
     simulation.add(
-        0, "hover", INTERACTIVE, retrying(lambda: wait_until(lambda: work.is_far_enough, work))
+        0,
+        "hover",
+        INTERACTIVE,
+        retry_while_pending(lambda: wait_until(lambda: work.is_far_enough, work)),
     )
     assert simulation.run() == {"hover": 6, "hints": 505}
 

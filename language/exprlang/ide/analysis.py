@@ -40,7 +40,7 @@ class Analysis:
     def of(
         cls, language: Language, text: str, host: Host | None = None, *, is_live: bool = True
     ) -> "Analysis":
-        """Of a text that belongs to no project."""
+        """Analyses a text that belongs to no project."""
         return cls(Project(), File(language, text, host or Host()), is_live=is_live)
 
     def edited(self, edit: TextEdit) -> "Analysis":
@@ -67,7 +67,7 @@ class Analysis:
 
     @cached_property
     def run(self) -> Run:
-        """Of a worksheet. It goes as far as somebody asks."""
+        """The worksheet's run. Entries are run only when their results are asked for."""
         return Run(self.file, self.root.nodes, self._allowance, self.cancellation, self.is_live)
 
     def budget(self, allowance: Allowance | None = None) -> Budget:
@@ -84,6 +84,6 @@ class Analysis:
             return Outcome(stop=Unknown("it has a syntax error", expression.span))
         model = dialect.semantics(self.parse, self.host) if dialect else self.semantics
         sandbox = Sandbox(self.host, self.budget(), is_folding=True)
-        sandbox.budget.admit(expression.element.width)
+        sandbox.budget.extend_for(expression.element.width)
         show = (dialect or self.language).show
         return attempt(sandbox, expression.span, lambda: model.fold(expression, sandbox), show)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from exprlang.ide import expectations, grouping
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.diagnostics import IGNORE_COMMENT, diagnostics
-from exprlang.ide.inlay_hints import is_news
+from exprlang.ide.inlay_hints import is_informative
 from exprlang.ide.one_line import entries_at
 from exprlang.ide.replace_with_value import replacement_fix
 from exprlang.ide.worksheet import Result
@@ -46,7 +46,7 @@ def code_actions(
         if fix := _ignoring(analysis, problem):
             actions.append(CodeAction(*fix, ActionKind.QUICK_FIX, problem))
     rewrites = [replacement_fix(analysis, span), _showing_grouping(analysis, span)]
-    rewrites += _stating_values(analysis, span) if analysis.language.is_run else ()
+    rewrites += _stating_values(analysis, span) if analysis.language.is_worksheet else ()
     actions += [CodeAction(*fix, ActionKind.REWRITE) for fix in rewrites if fix]
     distinct: dict[tuple[TextEdit, ...], CodeAction] = {}
     for action in actions:
@@ -125,7 +125,7 @@ def _stating_values(analysis: Analysis, span: Span) -> Iterator[Fix]:
     entries = entries_at(analysis, span)
     if not entries:
         return
-    results = analysis.run.results_soon()
+    results = analysis.run.partial_results()
     selected = results[entries[0].index : entries[-1].index + 1]
     for fixes_for, title in (
         (_additions, "Add an expectation to"),
@@ -137,7 +137,7 @@ def _stating_values(analysis: Analysis, span: Span) -> Iterator[Fix]:
 
 
 def _additions(analysis: Analysis, results: Sequence[Result]) -> list[Fix]:
-    wanted = (result for result in results if result.outcome.output or is_news(result))
+    wanted = (result for result in results if result.outcome.output or is_informative(result))
     return [fix for result in wanted if (fix := expectations.addition(analysis, result))]
 
 

@@ -9,7 +9,6 @@ from exprlang.syntax.text import Span
 
 
 class Target(NamedTuple):
-    origin: Span  # the name that was asked about
     span: Span | None  # in this file
     host_path: JsonPath | None  # in the context, if it is not in this file
 
@@ -17,8 +16,8 @@ class Target(NamedTuple):
 def definition(analysis: Analysis, offset: int) -> Target | None:
     token = identifier_at(analysis, offset)
     symbol = analysis.semantics.symbol_at(token) if token else None
-    if token is None or symbol is None:
+    if symbol is None:
         return None
     if symbol.host_path is not None:
-        return Target(token.span, None, symbol.host_path)
-    return Target(token.span, symbol.declaration, None) if symbol.declaration else None
+        return Target(None, symbol.host_path)
+    return Target(symbol.declaration, None) if symbol.declaration else None

@@ -41,13 +41,13 @@ def syntax_errors(analysis: Analysis) -> list[Diagnostic]:
 def diagnostics(analysis: Analysis, *, waits_for_run: bool = True) -> list[Diagnostic]:
     """The syntax errors and all the rest. Raises Cancelled."""
     results: Sequence[Result] = ()
-    if analysis.language.is_run:
-        results = analysis.run.results() if waits_for_run else analysis.run.results_soon()
+    if analysis.language.is_worksheet:
+        results = analysis.run.results() if waits_for_run else analysis.run.partial_results()
     findings = list(detached_signs.warnings(analysis.parse))
     budget = analysis.budget()
-    budget.admit(len(analysis.text))
+    budget.extend_for(len(analysis.text))
     try:
-        findings.extend(analysis.semantics.findings(budget))
+        findings.extend(analysis.semantics.lints(budget))
     except Limit as limit:
         message = f"Not all of this file was checked. {limit.message}"
         findings.append(Diagnostic(Span(0, 0), message, LIMIT, Severity.HINT))
@@ -71,17 +71,17 @@ def _interruptions(results: Sequence[Result]) -> Iterator[Diagnostic]:
 def _merged(
     analysis: Analysis, findings: list[Diagnostic], interruptions: list[Diagnostic]
 ) -> list[Diagnostic]:
-    """A failure that a finding foretold is reported once, in the better words, as an error."""
+    """A failure that a lint predicted is reported once, in the better words, as an error."""
     failures = {(d.span, d.message): d for d in reversed(interruptions)}
     keys = sorted(key for key, failure in failures.items() if failure.code == RUNTIME_ERROR)
     merged = []
     for finding in findings:
-        is_foretelling = finding.code in analysis.language.foretelling_codes
+        predicts_failure = finding.code in analysis.language.failure_codes
         following = bisect_left(keys, finding.span.end, key=lambda key: key[0].start)
         key = keys[following - 1] if following else None
         if key is None or key[0].end <= finding.span.start:
             merged.append(finding)
-        elif is_foretelling and finding.code != ALWAYS_FAILS:
+        elif predicts_failure and finding.code != ALWAYS_FAILS:
             failures.pop(key, None)
             merged.append(replace(finding, severity=Severity.ERROR))
         elif finding.code != ALWAYS_FAILS:

@@ -46,5 +46,5 @@ def _is_certain(outcome: Outcome) -> bool:
 
 
 def _result(outcome: Outcome) -> str | None:
-    """None for any failure. Both sides are cut alike, since they were shown with different room."""
+    """None for any failure. Both sides are cut alike, since they were shown at different sizes."""
     return None if outcome.stop else join_texts(outcome.values)[:200]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from exprlang.ide import worksheet
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.history import history_of
+from exprlang.ide.expression_value import value_of
 from exprlang.ide.recording import place_of
 from exprlang.project.queries import TOO_LARGE
 from exprlang.runtime.budget import ON_REQUEST, Allowance, Budget
@@ -42,7 +42,7 @@ def evaluate(
     """An empty span means the entry or expression there, and none the whole file."""
     if analysis.is_too_large:
         return Outcome(stop=Limit(TOO_LARGE, Span(0, 0)))
-    if span is None and analysis.language.is_run:
+    if span is None and analysis.language.is_worksheet:
         entries = analysis.root.nodes
         if not entries and not analysis.parse.errors:
             return Outcome(analysis.language.show(analysis.language.empty_file_values))
@@ -83,7 +83,7 @@ def _of_bare_name(analysis: Analysis, span: Span) -> Outcome | None:
     if not (is_alone and name.kind == IDENTIFIER and name.parent):
         return None
     if name.parent.kind in language.binding_kinds:
-        return history_of(analysis, name.parent).last
+        return value_of(analysis, name.parent).last
     reason = Unknown(f"`{abbreviate(name.text)}` is no variable here", name.span)
     return None if name.parent.kind in language.expression_kinds else Outcome(stop=reason)
 
@@ -181,7 +181,7 @@ class _Request:
 
     def outcome(self) -> Outcome:
         analysis, errors = self._analysis, self._fragment.errors
-        entry = entry_of(self._anchor) if analysis.language.is_run else None
+        entry = entry_of(self._anchor) if analysis.language.is_worksheet else None
         if entry and self._fragment.root.start <= entry.start:
             return self._at_top_level(entry, is_inside=False)
         if errors:
@@ -236,7 +236,7 @@ class _Request:
 
     def _attempt(self, sandbox: Sandbox, run: FragmentRunner) -> Outcome:
         root, _, span = self._fragment
-        sandbox.budget.admit(root.element.width)
+        sandbox.budget.extend_for(root.element.width)
         return attempt(sandbox, span, partial(run, root), self._show)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate_fragment, fragment_at
-from exprlang.ide.history import raws_of
+from exprlang.ide.expression_value import raws_of
 from exprlang.ide.markup import printable
 from exprlang.project.queries import TOO_LARGE
 from exprlang.runtime.interpreter import Outcome

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from exprlang.ide import dialect_differences, grouping
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.history import History, history_of
+from exprlang.ide.expression_value import ExpressionValue, value_of
 from exprlang.ide.markup import RULE, Markup
 from exprlang.ide.tokens import token_under
 from exprlang.runtime.interruption import Failure, Interruption, Limit
@@ -33,10 +33,10 @@ def hover(analysis: Analysis, offset: int) -> Hover | None:
     about = [*_about_symbol(analysis, symbol), *_about_operator(analysis, token, subject)]
     if about and symbol and analysis.language.is_library(symbol):
         return Hover(subject.span, Markup.paragraphs(*about))
-    history = history_of(analysis, subject)
-    if about and symbol and subject.kind != CALL and _says_nothing_more(symbol, history):
+    found = value_of(analysis, subject)
+    if about and symbol and subject.kind != CALL and _says_nothing_more(symbol, found):
         return Hover(subject.span, Markup.paragraphs(*about))
-    parts = [*_about_value(analysis, subject, history), *([RULE, *about] if about else [])]
+    parts = [*_about_value(analysis, subject, found), *([RULE, *about] if about else [])]
     return Hover(subject.span, Markup.paragraphs(*parts))
 
 
@@ -56,15 +56,15 @@ def _subject(analysis: Analysis, token: Cursor) -> Cursor | None:
     return None
 
 
-def _says_nothing_more(symbol: Symbol, history: History) -> bool:
+def _says_nothing_more(symbol: Symbol, found: ExpressionValue) -> bool:
     """Whether a value would add nothing to the name's signature."""
-    values = history.last.values
+    values = found.last.values
     is_library = symbol.kind is SymbolKind.BUILTIN and any(v.literal is None for v in values)
     return is_library or not values or values[0].type == "function"
 
 
-def _about_value(analysis: Analysis, subject: Cursor, history: History) -> Iterator[Markup]:
-    outcome = history.last
+def _about_value(analysis: Analysis, subject: Cursor, found: ExpressionValue) -> Iterator[Markup]:
+    outcome = found.last
     lines = [_on_one_line(analysis.text[subject.start : subject.end][: 4 * _SOURCE_WIDTH])]
     if outcome.values:
         first, *others = outcome.values
@@ -75,8 +75,8 @@ def _about_value(analysis: Analysis, subject: Cursor, history: History) -> Itera
         yield Markup.message(_why_none(outcome.stop))
     else:
         yield Markup.message(_types_of(outcome.values))
-    if history.runs > 1:
-        yield _about_repeats(history)
+    if found.runs > 1:
+        yield _about_repeats(found)
     yield from map(Markup.message, outcome.notes if outcome.values else ())
     for titles, other in dialect_differences.differences(analysis, subject, outcome):
         result = Markup.inline_code(abbreviate(join_texts(other.values), _SOURCE_WIDTH))
@@ -100,13 +100,13 @@ def _types_of(values: tuple[Value, ...]) -> str:
     return ", ".join(value.type for value in values[:20]) or "It gives no value."
 
 
-def _about_repeats(history: History) -> Markup:
-    shown = [abbreviate(join_texts(values)) or "nothing" for values in history.first]
-    if history.runs > len(shown):
-        shown += [CUT] * (history.runs > len(shown) + 1)
-        shown.append(abbreviate(join_texts(history.last.values)) or "nothing")
-    separator = "; " if any(len(values) > 1 for values in history.first) else ", "
-    return Markup.line(f"Ran {history.runs:,} times: ", Markup.inline_code(separator.join(shown)))
+def _about_repeats(found: ExpressionValue) -> Markup:
+    shown = [abbreviate(join_texts(values)) or "nothing" for values in found.first]
+    if found.runs > len(shown):
+        shown += [CUT] * (found.runs > len(shown) + 1)
+        shown.append(abbreviate(join_texts(found.last.values)) or "nothing")
+    separator = "; " if any(len(values) > 1 for values in found.first) else ", "
+    return Markup.line(f"Ran {found.runs:,} times: ", Markup.inline_code(separator.join(shown)))
 
 
 def _about_symbol(analysis: Analysis, symbol: Symbol | None) -> Iterator[Markup]:

@@ -1,4 +1,4 @@
-"""Values to show in the text: each entry's, or in a folded file each computed constant's."""
+"""Values to show in the text: each entry's, or in a program each computed constant's."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -26,7 +26,7 @@ class InlayHint(NamedTuple):
 
 def inlay_hints(analysis: Analysis, span: Span) -> list[InlayHint]:
     """Waits for the run. Raises Cancelled."""
-    hints = _of_entries if analysis.language.is_run else _of_constants
+    hints = _of_entries if analysis.language.is_worksheet else _of_constants
     return list(islice(hints(analysis, span), _MOST_HINTS))
 
 
@@ -41,7 +41,7 @@ def constants(analysis: Analysis, span: Span) -> Iterator[tuple[Cursor, Outcome]
             yield expression, outcome
 
 
-def is_news(result: Result) -> bool:
+def is_informative(result: Result) -> bool:
     """Whether an entry's value says more than its text does, unlike that of `rate = 0.07`."""
     entry, outcome = result
     if all(value.type == "function" for value in outcome.values):
@@ -56,7 +56,7 @@ def _of_entries(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
         if not span.touches(entry.end):
             continue
         is_stated = expectations.is_stated(analysis, result)
-        if not is_stated and is_news(result):
+        if not is_stated and is_informative(result):
             yield _value_hint(analysis, entry.end, outcome)
         if outcome.output and not (is_stated and not outcome.values):
             yield _output_hint(entry.end, outcome.output)

@@ -4,30 +4,30 @@ from collections.abc import Sequence
 from typing import Final
 
 from exprlang.ide.analysis import Analysis
-from exprlang.semantics.symbols import Definition
+from exprlang.semantics.symbols import OutlineItem
 
-MOST_DEFINITIONS: Final = 10_000
+MOST_ITEMS: Final = 10_000
 
 
-def outline(analysis: Analysis) -> list[Definition]:
+def outline(analysis: Analysis) -> list[OutlineItem]:
     """Leaves out what broken code has left without a name."""
-    return _tidied(analysis.semantics.outline(), MOST_DEFINITIONS)
+    return _tidied(analysis.semantics.outline(), MOST_ITEMS)
 
 
-def _tidied(definitions: Sequence[Definition], room: int) -> list[Definition]:
-    """Where room is short, the outer levels get it."""
-    named = [definition for definition in definitions if definition.name.strip()][:room]
-    room -= len(named)
+def _tidied(items: Sequence[OutlineItem], limit: int) -> list[OutlineItem]:
+    """Where there are too many, the outer levels are kept."""
+    named = [item for item in items if item.name.strip()][:limit]
+    limit -= len(named)
     wanted = sum(map(_descendants, named))
-    if wanted > room:
-        shares = [_descendants(definition) * room // wanted for definition in named]
+    if wanted > limit:
+        shares = [_descendants(item) * limit // wanted for item in named]
     else:
-        shares = [room] * len(named)
+        shares = [limit] * len(named)
     return [
-        definition._replace(children=tuple(_tidied(definition.children, share)))
-        for definition, share in zip(named, shares, strict=True)
+        item._replace(children=tuple(_tidied(item.children, share)))
+        for item, share in zip(named, shares, strict=True)
     ]
 
 
-def _descendants(definition: Definition) -> int:
-    return len(definition.children) + sum(map(_descendants, definition.children))
+def _descendants(item: OutlineItem) -> int:
+    return len(item.children) + sum(map(_descendants, item.children))

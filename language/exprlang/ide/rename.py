@@ -23,7 +23,9 @@ def prepare_rename(analysis: Analysis, offset: int) -> Span | Refusal:
     if token is None:
         return Refusal("There is no name here to rename")
     symbol = analysis.semantics.symbol_at(token)
-    if reason := _why_fixed(analysis, symbol) or analysis.semantics.why_fixed(token):
+    if reason := _why_not_renamable(analysis, symbol) or analysis.semantics.why_not_renamable(
+        token
+    ):
         return Refusal(f"`{abbreviate(token.text)}` cannot be renamed: {reason}")
     return token.span
 
@@ -42,12 +44,12 @@ def rename(analysis: Analysis, offset: int, name: str) -> list[TextEdit] | Refus
     # A name may be computed, or stand in a string of code.
     for version, at, word in ((renamed, start, old.of(analysis.text)), (analysis, old.start, name)):
         token = identifier_at(version, at)
-        if token and version.semantics.may_use_unseen(word, token):
+        if token and version.semantics.may_use_dynamically(word, token):
             return Refusal(f"This file may use `{abbreviate(word)}` in a way that cannot be traced")
     return edits
 
 
-def _why_fixed(analysis: Analysis, symbol: Symbol | None) -> str | None:
+def _why_not_renamable(analysis: Analysis, symbol: Symbol | None) -> str | None:
     if symbol and symbol.kind in _NOT_OURS:
         return _NOT_OURS[symbol.kind]
     if symbol and symbol.kind is SymbolKind.GLOBAL and symbol.name in analysis.language.builtins:

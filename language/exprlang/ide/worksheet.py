@@ -30,7 +30,10 @@ class Result(NamedTuple):
 
 
 class Run:
-    """It advances by one entry a step. Asking for results has the scheduler take the steps."""
+    """One run of a worksheet. The scheduler advances it, one entry a step.
+
+    Until the results are there, the server's `wait_until` raises. It retries the request later.
+    """
 
     def __init__(
         self,
@@ -63,14 +66,14 @@ class Run:
             self.is_finished, self._interpreter = True, None
 
     def results(self) -> Sequence[Result]:
-        """Those of all the entries. Raises Cancelled."""
+        """The results of all the entries. Raises Cancelled."""
         self._scheduler.wait_until(lambda: self.is_finished, self)
         if self._error:
             raise self._error
         return self._results
 
-    def results_soon(self, last: Cursor | None = None) -> Sequence[Result]:
-        """Those up to the entry `last` or to the end, or else up to an entry that spins."""
+    def partial_results(self, last: Cursor | None = None) -> Sequence[Result]:
+        """The results up to the entry `last` or to the end, or else up to an entry that spins."""
         self._scheduler.wait_until(lambda: not self.distance_to(last) or self._is_spinning(), self)
         return self._results[:]
 
@@ -86,10 +89,10 @@ class Run:
 
     def _start(self) -> Interpreter:
         """The budget is made only now, on the clock of whoever takes the steps."""
-        sandbox = Sandbox(self._file.host, self._new_budget(), self._recorder, seed=SEED)
+        interpreter = interpreter_for(self._file, self._new_budget(), self._recorder)
         if self._recorder:
-            self._recorder.sandbox = sandbox
-        return self._file.language.interpreter(sandbox)
+            self._recorder.sandbox = interpreter.sandbox
+        return interpreter
 
     def _is_spinning(self) -> bool:
         steps = self._interpreter.sandbox.budget.steps if self._interpreter else 0

@@ -27,7 +27,7 @@ class Language(ABC):
     dialect: str  # `lua5.4`
     title: str  # `Lua 5.4`
     grammar: Grammar
-    is_run: bool  # if so, its ROOT's nodes are ENTRY nodes
+    is_worksheet: bool  # if so, its ROOT's nodes are ENTRY nodes
     builtins: Mapping[str, Signature]  # by full name
     is_declared = True  # False: nothing has named a dialect, so the code may be meant for another
 
@@ -39,9 +39,9 @@ class Language(ABC):
     binding_kinds: ClassVar[frozenset[str]] = frozenset()
     # The expressions whose grouping depends on precedence.
     operator_kinds: ClassVar[frozenset[str]] = frozenset({UNARY, BINARY})
-    codes: ClassVar[frozenset[str]]  # of its own findings
-    # Findings that foretell a failure. Where the run does fail there, they are the one report.
-    foretelling_codes: ClassVar[frozenset[str]] = frozenset()
+    codes: ClassVar[frozenset[str]]  # of its own lints
+    # Lints that predict a failure. Where the run does fail there, they are the one report.
+    failure_codes: ClassVar[frozenset[str]] = frozenset()
     # Whether one dialect can evaluate another's tree.
     dialects_share_trees: ClassVar[bool] = False
     empty_file_values: ClassVar[tuple[Raw, ...]] = ()  # of a file that is run, and has no entry

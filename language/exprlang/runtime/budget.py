@@ -69,7 +69,7 @@ class Budget:
         self.allocate(more if size + more <= LARGEST_VALUE else size + more)
         self.step()
 
-    def admit(self, characters: int) -> None:
+    def extend_for(self, characters: int) -> None:
         """Adds the time to read this much code, so that a long file is not taken for a loop."""
         self._cancellation.check()
         # What reading did not take is not saved up for a later loop.

@@ -95,7 +95,7 @@ def run_entry(
     """An entry that does not finish stops no other, but what it might change becomes unknown."""
     sandbox = interpreter.sandbox
     sandbox.caveats = frozenset()
-    sandbox.budget.admit(entry.element.width)
+    sandbox.budget.extend_for(entry.element.width)
     if entry.is_broken:
         outcome = Outcome(stop=BrokenCode(entry.span))
     else:

@@ -61,13 +61,13 @@ class Sandbox:
         self.note(CHANCE)
         return self._random
 
-    def act(self, what: str) -> None:
+    def side_effect(self, what: str) -> None:
         """Call it before any effect, so that what can be folded has none."""
         if self.is_folding:
             raise Unknown(f"{what} is not constant")
 
     def print(self, text: str) -> None:
-        self.act("printing")
+        self.side_effect("printing")
         if len(text) <= self._output_left:
             self._printed.append(text)
         elif self._output_left >= 0:

@@ -12,7 +12,7 @@ from exprlang.runtime.sandbox import Sandbox
 from exprlang.semantics import calls
 from exprlang.semantics.names import Names
 from exprlang.semantics.suggestions import suggest
-from exprlang.semantics.symbols import Candidates, Definition, Reference, Symbol
+from exprlang.semantics.symbols import Candidates, OutlineItem, Reference, Symbol
 from exprlang.syntax import ast
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
@@ -42,7 +42,7 @@ class Semantics(ABC):
         """Runs a separately parsed ROOT, knowing only what is constant at `place`."""
 
     @abstractmethod
-    def findings(self, budget: Budget) -> Iterable[Diagnostic]:
+    def lints(self, budget: Budget) -> Iterable[Diagnostic]:
         """Traps, misused functions, and constant expressions that are sure to fail."""
 
     @abstractmethod
@@ -54,7 +54,7 @@ class Semantics(ABC):
         """Every occurrence of what an IDENTIFIER stands for, its declaration included."""
 
     @abstractmethod
-    def outline(self) -> Sequence[Definition]: ...
+    def outline(self) -> Sequence[OutlineItem]: ...
 
     @abstractmethod
     def candidates(self, token: Cursor) -> Candidates:
@@ -71,11 +71,11 @@ class Semantics(ABC):
         """Whether its own text assigns or changes a variable. If not, `fold` drops no effect."""
         return False
 
-    def why_fixed(self, token: Cursor) -> str | None:
+    def why_not_renamable(self, token: Cursor) -> str | None:
         """A clause, if `references` may not be just the occurrences of an IDENTIFIER's variable."""
         return None
 
-    def may_use_unseen(self, name: str, token: Cursor) -> bool:
+    def may_use_dynamically(self, name: str, token: Cursor) -> bool:
         """Whether the name may be in use, out of sight of `references`, in the token's scope."""
         return False
 
@@ -84,7 +84,7 @@ class Semantics(ABC):
         return None
 
     def computed_constants(self, span: Span) -> Iterable[Cursor]:
-        """In a file that is folded: the expressions in `span` whose value is worth showing."""
+        """In a program: the expressions in `span` whose value is worth showing."""
         return ()
 
 
@@ -105,7 +105,7 @@ class ExpressionSemantics(Semantics, Generic[N]):
     def references(self, token: Cursor) -> Sequence[Reference]:
         return self.names.references(token)
 
-    def outline(self) -> Sequence[Definition]:
+    def outline(self) -> Sequence[OutlineItem]:
         return self.names.outline()
 
     def candidates(self, token: Cursor) -> Candidates:
@@ -120,7 +120,7 @@ class ExpressionSemantics(Semantics, Generic[N]):
     def is_top_level(self, place: Cursor) -> bool:
         return True
 
-    def findings(self, budget: Budget) -> Iterator[Diagnostic]:
+    def lints(self, budget: Budget) -> Iterator[Diagnostic]:
         environment = self.names.environment
         for call in filter(None, map(ast.Call.cast, self.parse.root.walk())):
             budget.step()

@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import chain
 
 from exprlang.semantics.environment import Environment
-from exprlang.semantics.symbols import Candidates, Definition, Reference, Symbol, SymbolKind
+from exprlang.semantics.symbols import Candidates, OutlineItem, Reference, Symbol, SymbolKind
 from exprlang.semantics.variables import Access, Bindings, Frame, Variable, plain_occurrences
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
@@ -53,15 +53,15 @@ class Names:
     def other_references(self, token: Cursor) -> Iterator[Reference]:
         yield from ()
 
-    def outline(self, frame: Frame | None = None) -> list[Definition]:
+    def outline(self, frame: Frame | None = None) -> list[OutlineItem]:
         variables = (frame or self.bindings.top).variables.values()
-        definitions = (self.definition_of(variable) for variable in variables if variable.writes)
+        definitions = (self.outline_item(variable) for variable in variables if variable.writes)
         return sorted(filter(None, definitions), key=lambda definition: definition.span)
 
-    def definition_of(self, variable: Variable) -> Definition | None:
+    def outline_item(self, variable: Variable) -> OutlineItem | None:
         first = variable.writes[0]
         span = Span(first.node.start, (first.value or first.node).end)
-        return Definition(variable.name, first.span, span) if first.span else None
+        return OutlineItem(variable.name, first.span, span) if first.span else None
 
     def candidates(self, token: Cursor) -> Candidates:
         own = map(self.symbol_of, self.visible(token, self.frame_at(token)))

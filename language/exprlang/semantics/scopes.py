@@ -1,12 +1,9 @@
-"""Name resolution. A language says which scopes lie around a place, and what each one declares."""
+"""What a scope declares. A language says which scopes lie around a place."""
 
-from abc import ABC, abstractmethod
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from operator import itemgetter
 from typing import Generic, TypeVar
-
-from exprlang.syntax.cursor import Cursor
 
 D = TypeVar("D")  # a declaration, in whatever form its language finds handy
 
@@ -35,25 +32,3 @@ class Scope(Generic[D]):
         declared = self._declared.get(name)
         count = bisect_right(declared, position, key=_VISIBLE_FROM) if declared else 0
         return declared[count - 1][1] if declared and count else None
-
-
-class Resolver(ABC, Generic[D]):
-    @abstractmethod
-    def scopes_around(self, place: Cursor) -> Iterable[tuple[Scope[D], int]]:
-        """From the innermost, each with the position that the place has in it."""
-
-    def resolve(self, name: str, place: Cursor) -> D | None:
-        """None for a name that the file does not declare there."""
-        for scope, position in self.scopes_around(place):
-            if (found := scope.lookup(name, position)) is not None:
-                return found
-        return None
-
-    def visible(self, place: Cursor) -> dict[str, D]:
-        """The innermost first."""
-        visible: dict[str, D] = {}
-        for scope, position in self.scopes_around(place):
-            for name in scope:
-                if name not in visible and (found := scope.lookup(name, position)) is not None:
-                    visible[name] = found
-        return visible

@@ -36,14 +36,14 @@ class Reference(NamedTuple):
     is_write: bool
 
 
-class Definition(NamedTuple):
+class OutlineItem(NamedTuple):
     """A line of the file's outline."""
 
     name: str
     name_span: Span
     span: Span
     signature: Signature | None = None
-    children: tuple["Definition", ...] = ()
+    children: tuple["OutlineItem", ...] = ()
 
 
 class Candidates(NamedTuple):

@@ -8,7 +8,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.habits import explained
-from exprlang.syntax.parser import Attempt, Hopeless, Poll
+from exprlang.syntax.parser import Attempt, Poll, TooManyErrors
 from exprlang.syntax.repair import Effort, repair
 from exprlang.syntax.report import diagnostics_of
 from exprlang.syntax.reuse import Reuse
@@ -76,7 +76,7 @@ def _explained(grammar: Grammar, text: str, draft: Attempt) -> Parse:
         reuse = Reuse(draft.tree, edit.span, edit.growth)
         try:
             trial = grammar.parser(grammar, edited).attempt(reuse, {}, _DERAILED)
-        except Hopeless:
+        except TooManyErrors:
             return plain.errors
         # A right guess may bring a lost closer to light. Other new errors are not worth repairing.
         if sum(error.unbalanced is None for error in trial.errors) > len(draft.errors):

@@ -59,7 +59,7 @@ class _TooDeep(Exception):
     pass
 
 
-class Hopeless(Exception):
+class TooManyErrors(Exception):
     """A trial has as many errors as the parse that it was to improve on."""
 
 
@@ -92,7 +92,7 @@ class Parser(ABC):
     def attempt(
         self, reuse: Reuse | None, patches: Mapping[int, str | None], to_beat: int | None = None
     ) -> Attempt:
-        """Raises Hopeless on finding `to_beat` errors."""
+        """Raises TooManyErrors on finding `to_beat` errors."""
         self._to_beat = to_beat
         self._reuse = reuse
         self._patches = patches
@@ -176,7 +176,7 @@ class Parser(ABC):
         elif len(self._errors) < MAX_ERRORS:
             self._errors.append(ParseError(self.offset, diagnostic, unbalanced))
             if len(self._errors) == self._to_beat:
-                raise Hopeless
+                raise TooManyErrors
 
     def violation(self, diagnostic: Diagnostic) -> None:
         """Reports something that parsed well and is not allowed. Its item counts as broken."""

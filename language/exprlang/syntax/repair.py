@@ -14,7 +14,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.kinds import END_OF_FILE
 from exprlang.syntax.lines import indent_width
-from exprlang.syntax.parser import Attempt, Hopeless, ParseError
+from exprlang.syntax.parser import Attempt, ParseError, TooManyErrors
 from exprlang.syntax.patch import Patch
 from exprlang.syntax.reuse import Reuse
 from exprlang.syntax.text import Span
@@ -90,7 +90,7 @@ class _Search:
         patches = {**self._best.patches, offset: inserted}
         try:
             return parser.attempt(Reuse(self._best.tree, changed, 0), patches, to_beat)
-        except Hopeless:
+        except TooManyErrors:
             return None
         finally:
             self._effort.left -= parser.effort + _TRIAL_OVERHEAD

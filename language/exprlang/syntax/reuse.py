@@ -18,7 +18,7 @@ _TOKENS_AT_RISK = 3
 _WIDTH = attrgetter("width")
 
 
-class Run(NamedTuple):
+class ReusedItems(NamedTuple):
     items: tuple[Element, ...]
     width: int
     height: int
@@ -41,7 +41,7 @@ class Reuse:
         self._path = [_Level.of(tree, 0)]
         self.children_seen = len(tree.children)  # what its searches have cost
 
-    def run_at(self, offset: int, list_kind: str, headroom: int) -> Run | None:
+    def run_at(self, offset: int, list_kind: str, headroom: int) -> ReusedItems | None:
         """The reusable children of a `list_kind` node that start at `offset` of the new text."""
         if offset < self._dirty.start:
             limit = self._dirty.start
@@ -70,7 +70,7 @@ def _safe_end(tree: Node, offset: int) -> int:
     return offset
 
 
-def _run(level: _Level, first: int, limit: int, headroom: int) -> Run | None:
+def _run(level: _Level, first: int, limit: int, headroom: int) -> ReusedItems | None:
     children, bounds = level.node.children, level.bounds
     end = first
     tallest = 0
@@ -82,4 +82,6 @@ def _run(level: _Level, first: int, limit: int, headroom: int) -> Run | None:
         if height > tallest:
             tallest = height
         end += 1
-    return Run(children[first:end], bounds[end] - bounds[first], tallest) if tallest else None
+    return (
+        ReusedItems(children[first:end], bounds[end] - bounds[first], tallest) if tallest else None
+    )

@@ -21,7 +21,7 @@ from exprls.results import as_json, character_range
 
 def main(arguments: Namespace) -> Status:
     if arguments.expression == STANDARD_INPUT:
-        source = sources.read(STANDARD_INPUT, arguments, is_run=True)
+        source = sources.read(STANDARD_INPUT, arguments, is_worksheet=True)
     else:
         file_type = registry.for_expressions(arguments.dialect)
         source = sources.from_text("<eval>", TextFile(arguments.expression), file_type, arguments)

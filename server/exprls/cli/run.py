@@ -24,7 +24,7 @@ class _Remark(NamedTuple):
 
 
 def main(arguments: Namespace) -> Status:
-    source = sources.read(arguments.path, arguments, is_run=True)
+    source = sources.read(arguments.path, arguments, is_worksheet=True)
     analysis = source.analysis
     _print_with_remarks(analysis)
     found = [*source.settings.problems, *diagnostics(analysis)]
@@ -58,7 +58,7 @@ def _print_with_remarks(analysis: Analysis) -> None:
 
 
 def _remarks(analysis: Analysis) -> Iterator[_Remark]:
-    if not analysis.language.is_run:
+    if not analysis.language.is_worksheet:
         for expression, outcome in inlay_hints.constants(analysis, Span(0, len(analysis.text))):
             yield _Remark(expression.end, inlay_hints.value_label(outcome))
         return
@@ -66,7 +66,7 @@ def _remarks(analysis: Analysis) -> Iterator[_Remark]:
         entry, outcome = result
         if isinstance(outcome.stop, Unknown):
             yield _Remark(entry.end, f"unknown: {outcome.stop.message}")
-        elif inlay_hints.is_news(result) and not expectations.is_stated(analysis, result):
+        elif inlay_hints.is_informative(result) and not expectations.is_stated(analysis, result):
             yield _Remark(entry.end, inlay_hints.value_label(outcome))
         if outcome.output:
             yield _Remark(entry.end, below=outcome.output)

@@ -33,9 +33,9 @@ def from_text(name: str, file: files.TextFile, file_type: FileType, arguments: N
     return _source(name, None, file, file_type, arguments)
 
 
-def read(name: str, arguments: Namespace, *, is_run: bool = False) -> Source:
-    """A name that tells no language means the dialect's worksheets if `is_run`, else its files."""
-    choose = registry.for_expressions if is_run else registry.for_files
+def read(name: str, arguments: Namespace, *, is_worksheet: bool = False) -> Source:
+    """`is_worksheet` decides for a name that tells no language."""
+    choose = registry.for_expressions if is_worksheet else registry.for_files
     path = None if name == STANDARD_INPUT else Path(name)
     shown = name if path else "<stdin>"
     try:

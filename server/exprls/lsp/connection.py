@@ -97,18 +97,18 @@ class Connection:
             self._send(id=id, result=result)
         except (TypeError, ValueError):
             logger.exception("A result is not JSON")
-            self.refuse(id, lsp.ErrorCodes.InternalError, "The result cannot be sent as JSON")
+            self.reply_error(id, lsp.ErrorCodes.InternalError, "The result cannot be sent as JSON")
 
-    def refuse(self, id: MessageId | None, code: int, message: str) -> None:
+    def reply_error(self, id: MessageId | None, code: int, message: str) -> None:
         self._send(id=id, error={"code": code, "message": message})
 
     def _route(self, receive: Callable[[Message], None], message: object) -> None:
         if isinstance(message, EOFError):
             receive(Message(lsp.EXIT, None, None))
         elif isinstance(message, json.JSONDecodeError):
-            self.refuse(None, lsp.ErrorCodes.ParseError, f"The message is not JSON: {message}")
+            self.reply_error(None, lsp.ErrorCodes.ParseError, f"The message is not JSON: {message}")
         elif not isinstance(message, dict) or not isinstance(message.get("id"), MessageId | None):
-            self.refuse(None, lsp.ErrorCodes.InvalidRequest, "This is no JSON-RPC message")
+            self.reply_error(None, lsp.ErrorCodes.InvalidRequest, "This is no JSON-RPC message")
         elif isinstance(message.get("method"), str):
             receive(Message(message["method"], message.get("params"), message.get("id")))
         elif "result" in message or "error" in message:
@@ -119,7 +119,9 @@ class Connection:
                 except Exception:
                     logger.exception("Taking the client's answer failed")
         else:
-            self.refuse(message.get("id"), lsp.ErrorCodes.InvalidRequest, "The method is missing")
+            self.reply_error(
+                message.get("id"), lsp.ErrorCodes.InvalidRequest, "The method is missing"
+            )
 
     def _send(self, **members: object) -> None:
         message = {"jsonrpc": "2.0", **members}

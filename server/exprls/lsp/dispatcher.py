@@ -1,7 +1,7 @@
 """Runs requests as tasks, and sees that each gets exactly one answer."""
 
 import logging
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -14,13 +14,13 @@ from exprls.lsp.connection import Connection, Message, MessageId, structured
 from exprls.lsp.garbage import Collector
 from exprls.lsp.handlers import HANDLERS, commands
 from exprls.lsp.request import Handler, Request
-from exprls.lsp.scheduler import Priority, Scheduler, Steps, retrying
+from exprls.lsp.scheduler import Priority, Scheduler, Steps, retry_while_pending
 from exprls.lsp.workspace import Workspace
 
 logger = logging.getLogger(__name__)
 
 
-def as_refusal(error: Exception) -> tuple[int, str]:
+def as_error(error: Exception) -> tuple[int, str]:
     """The code and the message for a request that raised this."""
     if isinstance(error, JsonRpcException):
         return error.code, error.message
@@ -32,22 +32,15 @@ def as_refusal(error: Exception) -> tuple[int, str]:
     return lsp.ErrorCodes.InternalError, f"This is a bug in exprls: {error!r:.300}"
 
 
+@dataclass
 class Dispatcher:
-    def __init__(
-        self,
-        connection: Connection,
-        client: Client,
-        workspace: Workspace,
-        scheduler: Scheduler,
-        collector: Collector,
-    ) -> None:
-        self._connection = connection
-        self._client = client
-        self._workspace = workspace
-        self._collector = collector
-        self._scheduler = scheduler
-        # Whoever takes a request out of here answers it.
-        self._unanswered: dict[MessageId, Cancellation] = {}
+    _connection: Connection
+    _client: Client
+    _workspace: Workspace
+    _scheduler: Scheduler
+    _collector: Collector
+    # Whoever takes a request out of here answers it.
+    _unanswered: dict[MessageId, Cancellation] = field(default_factory=dict)
 
     def start(self, id: MessageId, message: Message) -> None:
         """Raises JsonRpcException."""
@@ -71,7 +64,7 @@ class Dispatcher:
     def cancel(self, id: MessageId) -> None:
         if cancellation := self._unanswered.pop(id, None):
             cancellation.cancel()
-            self._connection.refuse(id, lsp.LSPErrorCodes.RequestCancelled, "Cancelled")
+            self._connection.reply_error(id, lsp.LSPErrorCodes.RequestCancelled, "Cancelled")
 
     def cancel_all(self) -> None:
         for id in list(self._unanswered):
@@ -84,7 +77,7 @@ class Dispatcher:
             result = yield from self._result(handler, request, params)
             answer = partial(self._connection.reply, id, result)
         except Exception as error:
-            answer = partial(self._connection.refuse, id, *as_refusal(error))
+            answer = partial(self._connection.reply_error, id, *as_error(error))
         if self._unanswered.pop(id, None):
             answer()
         if handler.priority is Priority.EVALUATION:
@@ -102,7 +95,7 @@ class Dispatcher:
             return handler.answer(request, params)
 
         try:
-            return (yield from retrying(answer))
+            return (yield from retry_while_pending(answer))
         except Cancelled:
             if (yield from self._workspace.settled(snapshot)) is snapshot:
                 raise

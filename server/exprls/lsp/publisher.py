@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from lsprotocol import types as lsp
 
@@ -13,7 +14,7 @@ from exprls.lsp.client import Client
 from exprls.lsp.connection import Connection
 from exprls.lsp.documents import Document, Snapshot
 from exprls.lsp.garbage import Collector
-from exprls.lsp.scheduler import Priority, Scheduler, Steps, Wait, retrying
+from exprls.lsp.scheduler import Priority, Scheduler, Steps, Wait, retry_while_pending
 from exprls.lsp.workspace import Workspace
 
 logger = logging.getLogger(__name__)
@@ -42,20 +43,13 @@ def as_lsp(diagnostic: Diagnostic, snapshot: Snapshot, client: Client) -> lsp.Di
     )
 
 
+@dataclass
 class Publisher:
-    def __init__(
-        self,
-        connection: Connection,
-        client: Client,
-        workspace: Workspace,
-        scheduler: Scheduler,
-        collector: Collector,
-    ) -> None:
-        self._connection = connection
-        self._client = client
-        self._workspace = workspace
-        self._collector = collector
-        self._scheduler = scheduler
+    _connection: Connection
+    _client: Client
+    _workspace: Workspace
+    _scheduler: Scheduler
+    _collector: Collector
 
     def schedule(self, document: Document, *, is_edit: bool) -> None:
         self._scheduler.spawn(Priority.INTERACTIVE, self._parse(_Round(document), is_edit))
@@ -120,11 +114,10 @@ class _Round:
 def _unless_superseded(
     snapshot: Snapshot, check: Callable[[Analysis], list[Diagnostic]]
 ) -> Steps[list[Diagnostic] | None]:
+    def call() -> list[Diagnostic] | None:
+        return None if snapshot.is_superseded else check(snapshot.analysis)
+
     try:
-        return (
-            yield from retrying(
-                lambda: None if snapshot.is_superseded else check(snapshot.analysis)
-            )
-        )
+        return (yield from retry_while_pending(call))
     except Cancelled:
         return None

@@ -45,7 +45,7 @@ class Pending(Exception):
     """Unwinds a call into the library that cannot go on yet. Its argument is the Wait."""
 
 
-def retrying(call: Callable[[], T]) -> Steps[T]:
+def retry_while_pending(call: Callable[[], T]) -> Steps[T]:
     """Makes a call into the library, and again whenever it has had to wait."""
     while True:
         try:

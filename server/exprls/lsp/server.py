@@ -9,7 +9,7 @@ from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams, JsonRpcInva
 
 from exprls.lsp.capabilities import capabilities_for
 from exprls.lsp.connection import Connection, Message, MessageId, claim_standard_output
-from exprls.lsp.dispatcher import as_refusal
+from exprls.lsp.dispatcher import as_error
 from exprls.lsp.inbox import Inbox
 from exprls.lsp.scheduler import Priority, Scheduler, Steps, Wait
 from exprls.lsp.session import Session
@@ -59,11 +59,11 @@ class _Server:
             elif self._session and not self.is_shut_down:
                 self._session.notify(message)
         except Exception as error:
-            code, text = as_refusal(error)
+            code, text = as_error(error)
             if message.id is None:
                 logger.warning("Ignored %s: %s", message.method, text)
             else:
-                self._connection.refuse(message.id, code, text)
+                self._connection.reply_error(message.id, code, text)
 
     def _request(self, id: MessageId, message: Message) -> None:
         if self.is_shut_down:

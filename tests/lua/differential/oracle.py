@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple
 
-from exprlang.languages.lua.runtime.evaluator import loading
+from exprlang.languages.lua.runtime.evaluator import compiler
 from exprlang.languages.lua.runtime.library.check import OVERFLOW
 from exprlang.languages.lua.runtime.values import Table
 from exprlang.languages.lua.syntax.strings import to_bytes
@@ -100,13 +100,13 @@ def compile_error(source, version):
 
 
 def new_machine(version, allowance=_ALLOWANCE):
-    return loading.new_machine(version, Sandbox(Host(), Budget(allowance)))
+    return compiler.new_machine(version, Sandbox(Host(), Budget(allowance)))
 
 
 def ours(source, version):
     vm = new_machine(version)
     try:
-        chunk = loading.load(vm, to_bytes(source), "input", vm.globals)
+        chunk = compiler.load(vm, to_bytes(source), "input", vm.globals)
         if isinstance(chunk, str):
             return Result(REJECTED)
         text = b", ".join(_show(value, 0, vm) for value in vm.protected_call(chunk, []))

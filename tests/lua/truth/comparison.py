@@ -6,7 +6,7 @@ from collections import Counter
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.diagnostics import diagnostics
 from exprlang.ide.evaluation import evaluate
-from exprlang.ide.history import history_of
+from exprlang.ide.expression_value import value_of
 from exprlang.ide.refusal import Refusal
 from exprlang.ide.rename import rename
 from exprlang.ide.replace_with_value import replace_with_value
@@ -54,7 +54,7 @@ class _Case:
         if analysis.parse.errors:
             yield f"syntax error: {analysis.parse.errors[0]}"
             return
-        results = analysis.run.results() if analysis.language.is_run else ()
+        results = analysis.run.results() if analysis.language.is_worksheet else ()
         self._runs_whole = not any(outcome.stop or outcome.caveats for _, outcome in results)
         nodes = oracle.expressions(analysis.root)
         observed = oracle.observe(self._text, nodes, self._version)
@@ -76,7 +76,7 @@ class _Case:
         chance.shuffle(questions)
         selected = chance.sample(list(seen), min(len(seen), 2))
         for node in questions:
-            history = history_of(self._analysis, node)
+            history = value_of(self._analysis, node)
             answer = _essence(history)
             if answers.setdefault(node, answer) != answer:
                 yield f"`{node.text}` at {node.start}: first {answers[node]}, then {answer}"
@@ -93,7 +93,7 @@ class _Case:
         shown = oracle.spelt(outcome.values)
         if outcome.status in ("unknown", "limit") or outcome.caveats or CUT in shown:
             return
-        if not self._analysis.language.is_run:
+        if not self._analysis.language.is_worksheet:
             is_right = not outcome.stop and set(seen) == {shown}
         elif outcome.stop:
             is_right = not self._runs_whole and len(seen) > 1  # one of its runs may have failed

@@ -39,7 +39,7 @@ def caret_at(analysis: Analysis, offset: int) -> Caret | None:
         name += _PLACEHOLDER
         analysis = analysis.edited(TextEdit(word, name))
     place = Span(word.start, word.start + len(name))
-    will_run = analysis.language.is_run and analysis.text.endswith(".", 0, place.start)
+    will_run = analysis.language.is_worksheet and analysis.text.endswith(".", 0, place.start)
     if will_run or analysis.root.token_at(place.start).kind == STRING:
         analysis = _closed(analysis, place)
     root, quotes = analysis.root, ""

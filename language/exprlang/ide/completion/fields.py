@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import Fragment, evaluate_fragment, fragment_at
-from exprlang.ide.history import raws_of
+from exprlang.ide.expression_value import raws_of
 from exprlang.runtime.budget import Allowance
 from exprlang.runtime.interruption import Interruption
 from exprlang.runtime.observer import Observer, Raw, ValueHook

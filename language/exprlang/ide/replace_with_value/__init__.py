@@ -5,7 +5,7 @@ from itertools import islice, zip_longest
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import fragment_at
-from exprlang.ide.history import history_of
+from exprlang.ide.expression_value import value_of
 from exprlang.ide.refusal import Refusal
 from exprlang.ide.replace_with_value.values import constant_values, observed_values
 from exprlang.project.queries import TOO_LARGE
@@ -44,7 +44,7 @@ def _replacement(
     analysis: Analysis, node: Cursor, cancellation: Cancellation | None
 ) -> TextEdit | Refusal:
     values = constant_values(analysis, node, analysis.request_budget(ON_REQUEST, cancellation))
-    if isinstance(values, Refusal) and analysis.language.is_run:
+    if isinstance(values, Refusal) and analysis.language.is_worksheet:
         values = observed_values(analysis, node, analysis.request_budget(ON_REQUEST, cancellation))
     return values if isinstance(values, Refusal) else _edit_for(analysis, node, values)
 
@@ -55,7 +55,7 @@ def replacement_fix(analysis: Analysis, span: Span) -> Fix | None:
         is_dull = node.element.width > _LONGEST_CANDIDATE or node.kind == LITERAL
         if is_dull or _obstacle(analysis, node):
             continue
-        last, first, runs = history_of(analysis, node)
+        last, first, runs = value_of(analysis, node)
         is_container = any(isinstance(value.data, list | dict) for value in last.values)
         # Writing out a constructor, or a table that is merely shown, is seldom wanted.
         if not last.values or (is_container and node.kind != CALL):

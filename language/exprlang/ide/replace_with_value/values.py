@@ -7,7 +7,7 @@ from functools import partial
 from exprlang.ide import worksheet
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import fragment_at
-from exprlang.ide.history import raws_of
+from exprlang.ide.expression_value import raws_of
 from exprlang.ide.recording import place_of
 from exprlang.ide.refusal import Refusal
 from exprlang.runtime.budget import Budget
@@ -40,7 +40,7 @@ def constant_values(analysis: Analysis, node: Cursor, budget: Budget) -> Values 
         return raws
 
     sandbox = Sandbox(analysis.host, budget, is_folding=True)
-    budget.admit(node.element.width)
+    budget.extend_for(node.element.width)
     outcome = attempt(sandbox, node.span, fold, partial(analysis.language.show, size=FULL))
     if refusal := _why_unsure(outcome):
         return refusal
@@ -145,7 +145,7 @@ class _Watch(Observer):
                 raise _Refused(_HAS_EFFECTS)
 
     def _after(self, element: object, observed: Raw) -> None:
-        self._open[element] = max(self._open[element] - 1, 0)  # a target is tapped without a gate
+        self._open[element] = max(self._open[element] - 1, 0)  # a target has no enter hook
         raws = raws_of(observed)
         try:
             for raw in raws[:1]:

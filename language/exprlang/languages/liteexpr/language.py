@@ -9,7 +9,7 @@ from exprlang.languages.liteexpr.runtime.display import describe
 from exprlang.languages.liteexpr.runtime.interpreter import LiteexprInterpreter
 from exprlang.languages.liteexpr.runtime.library import SIGNATURES
 from exprlang.languages.liteexpr.runtime.values import CONTAINERS
-from exprlang.languages.liteexpr.semantics.lints.codes import CODES, FORETELLING
+from exprlang.languages.liteexpr.semantics.lints.codes import CODES, FAILURE_CODES
 from exprlang.languages.liteexpr.semantics.model import LiteexprSemantics
 from exprlang.languages.liteexpr.semantics.names import LiteexprNames
 from exprlang.languages.liteexpr.syntax.grammar import GRAMMAR
@@ -34,14 +34,14 @@ class Liteexpr(Language):
     expression_kinds = EXPRESSION_KINDS
     operator_kinds = Language.operator_kinds | WRITES | {CONDITIONAL}
     codes = CODES
-    foretelling_codes = FORETELLING
+    failure_codes = FAILURE_CODES
     empty_file_values = (0,)
 
     def __init__(self, dialect: str) -> None:
         self.dialect = dialect
         self.title = "liteexpr"
         self.grammar = GRAMMAR
-        self.is_run = True
+        self.is_worksheet = True
         self.builtins = SIGNATURES
 
     def semantics(self, parse: Parse, host: Host) -> Semantics:

@@ -10,7 +10,7 @@ from exprlang.languages.lua.runtime.display import coercions
 from exprlang.languages.lua.runtime.interpreter import LuaInterpreter
 from exprlang.languages.lua.runtime.library import builtins
 from exprlang.languages.lua.runtime.values import Table
-from exprlang.languages.lua.semantics.lints.codes import CODES, FORETELLING_CODES
+from exprlang.languages.lua.semantics.lints.codes import CODES, FAILURE_CODES
 from exprlang.languages.lua.syntax import ast, lexer
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.grammar import fragment_grammar, grammar
@@ -38,18 +38,18 @@ class Lua(Language):
     statement_kinds = k.STATEMENT_KINDS
     binding_kinds = frozenset({k.BINDING, k.NAMED_FIELD})
     codes = CODES
-    foretelling_codes = FORETELLING_CODES
+    failure_codes = FAILURE_CODES
     dialects_share_trees = True
 
-    def __init__(self, dialect: str, *, is_run: bool) -> None:
+    def __init__(self, dialect: str, *, is_worksheet: bool) -> None:
         self.version = Version(int(dialect.removeprefix("lua").replace(".", "")))
         self.dialect = dialect
         self.title = self.version.title
-        self.is_run = is_run
+        self.is_worksheet = is_worksheet
 
     @cached_property
     def grammar(self) -> Grammar:  # type: ignore[override]  # comparing versions needs none
-        return grammar(self.version, is_worksheet=self.is_run)
+        return grammar(self.version, is_worksheet=self.is_worksheet)
 
     @cached_property
     def builtins(self) -> Mapping[str, Signature]:  # type: ignore[override]
@@ -59,7 +59,7 @@ class Lua(Language):
         # Imported here, since `exprls eval` does without.
         from exprlang.languages.lua.semantics.model import LuaSemantics
 
-        return LuaSemantics(parse, host, self.version, self.is_run, self.is_declared)
+        return LuaSemantics(parse, host, self.version, self.is_worksheet, self.is_declared)
 
     def interpreter(self, sandbox: Sandbox) -> Interpreter:
         return LuaInterpreter(self.version, sandbox)
@@ -100,7 +100,7 @@ class Lua(Language):
 
     def parse_fragment(self, text: str) -> Parse:
         """In a worksheet, entries if it reads as such; else one entry, however it is indented."""
-        entries = parse(self.grammar, text) if self.is_run else None
+        entries = parse(self.grammar, text) if self.is_worksheet else None
         if entries and not entries.errors:
             return entries
         whole = parse(fragment_grammar(self.version), text)
@@ -108,8 +108,8 @@ class Lua(Language):
 
 
 def program(dialect: str) -> Lua:
-    return Lua(dialect, is_run=False)
+    return Lua(dialect, is_worksheet=False)
 
 
 def worksheet(dialect: str) -> Lua:
-    return Lua(dialect, is_run=True)
+    return Lua(dialect, is_worksheet=True)

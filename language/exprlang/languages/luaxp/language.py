@@ -9,7 +9,7 @@ from exprlang.languages.luaxp.runtime.coercions import coercions
 from exprlang.languages.luaxp.runtime.interpreter import LuaXPInterpreter
 from exprlang.languages.luaxp.runtime.library import CONSTANT_SIGNATURES, SIGNATURES
 from exprlang.languages.luaxp.runtime.values import Table
-from exprlang.languages.luaxp.semantics.lints.codes import CODES, FORETELLING
+from exprlang.languages.luaxp.semantics.lints.codes import CODES, FAILURE_CODES
 from exprlang.languages.luaxp.semantics.model import LuaXPSemantics
 from exprlang.languages.luaxp.semantics.names import LuaXPNames
 from exprlang.languages.luaxp.syntax import ast, lexer
@@ -37,14 +37,14 @@ class LuaXP(Language):
     highlighting = "luaxp"
     expression_kinds = EXPRESSION_KINDS
     codes = CODES
-    foretelling_codes = FORETELLING | {SYNTAX}  # that of code in a string
+    failure_codes = FAILURE_CODES | {SYNTAX}  # that of code in a string
 
     def __init__(self, dialect: str) -> None:
         self._dialect = Dialect(dialect)
         self.dialect = dialect
         self.title = "LuaXP 1.0.4" if self._dialect is RUNTIME else "LuaXP's manual"
         self.grammar = grammar(self._dialect)
-        self.is_run = True
+        self.is_worksheet = True
         self.builtins = SIGNATURES | CONSTANT_SIGNATURES
 
     def semantics(self, parse: Parse, host: Host) -> Semantics:

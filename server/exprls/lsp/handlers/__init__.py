@@ -4,13 +4,13 @@ from typing import Final
 
 from lsprotocol import types as lsp
 
-from exprls.lsp.handlers import completion, editing, navigation, structure, values
+from exprls.lsp.handlers import completion, editing, hover, inlay_hints, navigation, structure
 from exprls.lsp.request import Handler
 from exprls.lsp.scheduler import Priority
 
 HANDLERS: Final = {
-    lsp.TEXT_DOCUMENT_HOVER: Handler(values.hover),
-    lsp.TEXT_DOCUMENT_INLAY_HINT: Handler(values.inlay_hints, Priority.BACKGROUND),
+    lsp.TEXT_DOCUMENT_HOVER: Handler(hover.hover),
+    lsp.TEXT_DOCUMENT_INLAY_HINT: Handler(inlay_hints.inlay_hints, Priority.BACKGROUND),
     lsp.TEXT_DOCUMENT_COMPLETION: Handler(completion.completion),
     lsp.TEXT_DOCUMENT_SIGNATURE_HELP: Handler(completion.signature_help),
     lsp.TEXT_DOCUMENT_DEFINITION: Handler(navigation.definition),

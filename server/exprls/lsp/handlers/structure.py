@@ -9,7 +9,7 @@ from exprlang.ide import folding_ranges as ide_folding_ranges
 from exprlang.ide import selection_ranges as ide_selection_ranges
 from exprlang.ide import semantic_tokens as ide_semantic_tokens
 from exprlang.ide.outline import outline
-from exprlang.semantics.symbols import Definition, SymbolKind
+from exprlang.semantics.symbols import OutlineItem, SymbolKind
 from exprls.lsp.request import Request
 
 LEGEND: Final = lsp.SemanticTokensLegend(
@@ -30,41 +30,41 @@ _MOST_TOKENS = 200_000
 def symbols(
     request: Request, params: lsp.DocumentSymbolParams
 ) -> list[lsp.DocumentSymbol] | list[lsp.SymbolInformation]:
-    definitions = outline(request.analysis)
+    items = outline(request.analysis)
     if request.client.can("textDocument.documentSymbol.hierarchicalDocumentSymbolSupport"):
-        return _nested(request, definitions)
-    return list(_flat(request, definitions, None))
+        return _nested(request, items)
+    return list(_flat(request, items, None))
 
 
-def _nested(request: Request, definitions: Sequence[Definition]) -> list[lsp.DocumentSymbol]:
+def _nested(request: Request, items: Sequence[OutlineItem]) -> list[lsp.DocumentSymbol]:
     return [
         lsp.DocumentSymbol(
-            name=definition.name,
-            kind=_kind(definition),
-            range=request.positions.range(definition.span),
-            selection_range=request.positions.range(definition.name_span),
-            detail=definition.signature.label if definition.signature else None,
-            children=_nested(request, definition.children) or None,
+            name=item.name,
+            kind=_kind(item),
+            range=request.positions.range(item.span),
+            selection_range=request.positions.range(item.name_span),
+            detail=item.signature.label if item.signature else None,
+            children=_nested(request, item.children) or None,
         )
-        for definition in definitions
+        for item in items
     ]
 
 
 def _flat(
-    request: Request, definitions: Sequence[Definition], container: str | None
+    request: Request, items: Sequence[OutlineItem], container: str | None
 ) -> Iterator[lsp.SymbolInformation]:
-    for definition in definitions:
+    for item in items:
         yield lsp.SymbolInformation(
-            location=lsp.Location(request.snapshot.uri, request.positions.range(definition.span)),
-            name=definition.name,
-            kind=_kind(definition),
+            location=lsp.Location(request.snapshot.uri, request.positions.range(item.span)),
+            name=item.name,
+            kind=_kind(item),
             container_name=container,
         )
-        yield from _flat(request, definition.children, definition.name)
+        yield from _flat(request, item.children, item.name)
 
 
-def _kind(definition: Definition) -> lsp.SymbolKind:
-    return lsp.SymbolKind.Function if definition.signature else lsp.SymbolKind.Variable
+def _kind(item: OutlineItem) -> lsp.SymbolKind:
+    return lsp.SymbolKind.Function if item.signature else lsp.SymbolKind.Variable
 
 
 def folding_ranges(request: Request, params: lsp.FoldingRangeParams) -> list[lsp.FoldingRange]:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from exprlang.languages.liteexpr.runtime.effects import effects_of
 from exprlang.languages.liteexpr.semantics.folding import Constants
-from exprlang.languages.liteexpr.semantics.lints.linter import findings
+from exprlang.languages.liteexpr.semantics.lints.linter import lints
 from exprlang.languages.liteexpr.semantics.names import LiteexprNames
 from exprlang.languages.liteexpr.syntax.ast import callee_of
 from exprlang.languages.liteexpr.syntax.embedded import embedded_in
@@ -23,8 +23,8 @@ class LiteexprSemantics(ExpressionSemantics[LiteexprNames]):
         offset, is_nested = below_root[-1].offset if below_root else 0, self.is_in_function(place)
         return [self._constants.evaluate(fragment, sandbox, offset, is_in_function=is_nested)]
 
-    def findings(self, budget: Budget) -> Iterator[Diagnostic]:
-        return findings(self.names, self._constants, Sandbox(self.host, budget, is_folding=True))
+    def lints(self, budget: Budget) -> Iterator[Diagnostic]:
+        return lints(self.names, self._constants, Sandbox(self.host, budget, is_folding=True))
 
     def is_top_level(self, place: Cursor) -> bool:
         return not self.is_in_function(place)
@@ -36,7 +36,7 @@ class LiteexprSemantics(ExpressionSemantics[LiteexprNames]):
     def has_effects(self, expression: Cursor) -> bool:
         return bool(effects_of(expression.element).written)
 
-    def may_use_unseen(self, name: str, token: Cursor) -> bool:
+    def may_use_dynamically(self, name: str, token: Cursor) -> bool:
         return self._constants.has_unseen_code
 
     def embedded(self, token: Cursor) -> Cursor | None:

@@ -15,7 +15,7 @@ from exprlang.runtime.host import Host, JsonPath
 from exprlang.runtime.signature import Signature
 from exprlang.semantics.environment import Environment
 from exprlang.semantics.names import Names
-from exprlang.semantics.symbols import Candidates, Definition, Reference, Symbol, SymbolKind
+from exprlang.semantics.symbols import Candidates, OutlineItem, Reference, Symbol, SymbolKind
 from exprlang.semantics.variables import Access, Frame, Variable
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
@@ -65,8 +65,8 @@ class LiteexprNames(Names):
             kind = SymbolKind.PARAMETER
         return Symbol(name, kind, writes[0].span, _signature(name, value))
 
-    def definition_of(self, variable: Variable) -> Definition | None:
-        definition, value = super().definition_of(variable), variable.writes[0].value
+    def outline_item(self, variable: Variable) -> OutlineItem | None:
+        definition, value = super().outline_item(variable), variable.writes[0].value
         if not (definition and value and (signature := _signature(variable.name, value))):
             return definition
         body = self._bodies.get(value.end)

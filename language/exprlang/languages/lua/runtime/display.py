@@ -12,7 +12,16 @@ from exprlang.languages.lua.syntax.lexer import is_name
 from exprlang.languages.lua.syntax.numbers import exact_integer, format_number, parse_number
 from exprlang.languages.lua.syntax.strings import quote
 from exprlang.languages.lua.syntax.version import LUA53, Version
-from exprlang.runtime.value import CUT, Container, Item, Value, bytes_data, count, number_data
+from exprlang.runtime.value import (
+    CUT,
+    Container,
+    Item,
+    Value,
+    bytes_data,
+    count,
+    number_data,
+    utf8_prefix,
+)
 
 _LONGEST_KEY = 200
 _ARITHMETIC = frozenset({"+", "-", "*", "/", "//", "%", "^"})
@@ -41,9 +50,7 @@ def describe_string(string: bytes, characters: int) -> Value:
     details = (count(len(string), "byte"),)
     if len(string) <= characters:
         return Value("string", quote(string), bytes_data(string), quote(string), details)
-    while characters and string[characters] & 0xC0 == 0x80:  # not in mid-character
-        characters -= 1
-    start = string[:characters]
+    start = utf8_prefix(string, characters)
     return Value("string", quote(start) + CUT, bytes_data(start) + CUT, None, details, is_cut=True)
 
 

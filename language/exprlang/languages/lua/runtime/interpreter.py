@@ -3,8 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from exprlang.languages.lua.runtime.evaluator import loading
-from exprlang.languages.lua.runtime.evaluator.loading import Compiler
+from exprlang.languages.lua.runtime.evaluator.compiler import (
+    Compiler,
+    document_chunk,
+    new_machine,
+    run,
+)
 from exprlang.languages.lua.runtime.evaluator.variables import Frame, Outer
 from exprlang.languages.lua.runtime.invalidation import Invalidator, Variables
 from exprlang.languages.lua.runtime.values import Values
@@ -21,7 +25,7 @@ from exprlang.syntax.cursor import Cursor
 class LuaInterpreter(Interpreter):
     def __init__(self, version: Version, sandbox: Sandbox) -> None:
         super().__init__(sandbox)
-        self._vm = vm = loading.new_machine(version, sandbox)
+        self._vm = vm = new_machine(version, sandbox)
         host.install_variables(vm)
         host.install_functions(vm)
         vm.libraries[vm.globals].members.update(vm.globals.hash)
@@ -47,7 +51,7 @@ class LuaInterpreter(Interpreter):
 
     def _execute(self, entry: Cursor) -> tuple[Values, dict[str, Outer]]:
         """With the locals that it declares."""
-        variables, chunk = self._variables, loading.document_chunk(entry)
+        variables, chunk = self._variables, document_chunk(entry)
         compiler = Compiler(self._vm, chunk, entry, variables.environment, variables.locals.get)
         compiler.exports_locals = True
         body, frames = compiler.entries(entry), list[Frame]()
@@ -57,7 +61,7 @@ class LuaInterpreter(Interpreter):
             return body(frame)
 
         function = compiler.finish(remembering_frame)
-        values = loading.run(self._vm, function, [])
+        values = run(self._vm, function, [])
         declared = dict(compiler.scope.exported(frames[0]))
         # Lua 5.1's `setfenv` changes the function's own cell.
         variables.environment = declared.get(compiler.environment_name, Outer(function.cells[0]))

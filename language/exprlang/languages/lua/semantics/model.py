@@ -8,7 +8,7 @@ from exprlang.languages.lua.runtime.library import in_any_version
 from exprlang.languages.lua.semantics.folding.computed import computed_constants
 from exprlang.languages.lua.semantics.folding.constants import Constants
 from exprlang.languages.lua.semantics.lints.linter import Linter
-from exprlang.languages.lua.semantics.lints.statements import findings
+from exprlang.languages.lua.semantics.lints.statements import lints
 from exprlang.languages.lua.semantics.names.completion import candidates
 from exprlang.languages.lua.semantics.names.outline import outline
 from exprlang.languages.lua.semantics.names.references import Names
@@ -21,7 +21,7 @@ from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.semantics.environment import Environment
 from exprlang.semantics.model import Semantics
-from exprlang.semantics.symbols import Candidates, Definition, Reference, Symbol, SymbolKind
+from exprlang.semantics.symbols import Candidates, OutlineItem, Reference, Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.parse import Parse
@@ -30,11 +30,11 @@ from exprlang.syntax.text import Span
 
 class LuaSemantics(Semantics):
     def __init__(
-        self, parse: Parse, host: Host, version: Version, is_run: bool, is_declared: bool
+        self, parse: Parse, host: Host, version: Version, is_worksheet: bool, is_declared: bool
     ) -> None:
         super().__init__(parse, host)
         self.constants = Constants(parse, host, version)
-        self.is_run = is_run
+        self.is_worksheet = is_worksheet
         self.is_declared = is_declared
 
     @cached_property
@@ -48,8 +48,8 @@ class LuaSemantics(Semantics):
     def run_fragment(self, fragment: Cursor, place: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
         return self.constants.run_fragment(fragment, place, sandbox)
 
-    def findings(self, budget: Budget) -> Iterable[Diagnostic]:
-        return findings(Linter(self.constants, budget, self.is_run, self.is_declared))
+    def lints(self, budget: Budget) -> Iterable[Diagnostic]:
+        return lints(Linter(self.constants, budget, self.is_worksheet, self.is_declared))
 
     def computed_constants(self, span: Span) -> Iterable[Cursor]:
         return computed_constants(self.constants, span)
@@ -60,13 +60,13 @@ class LuaSemantics(Semantics):
     def references(self, token: Cursor) -> Sequence[Reference]:
         return self.names.references(token)
 
-    def outline(self) -> Sequence[Definition]:
+    def outline(self) -> Sequence[OutlineItem]:
         return outline(self.parse.root)
 
     def candidates(self, token: Cursor) -> Candidates:
         return candidates(token, self.names, self.constants.version)
 
-    def why_fixed(self, token: Cursor) -> str | None:
+    def why_not_renamable(self, token: Cursor) -> str | None:
         global_path = self.constants.effects.global_path
         for node in self.names.occurrences_of_global(token):
             if node.kind == k.NAME:
@@ -78,7 +78,7 @@ class LuaSemantics(Semantics):
                 return f"on line {line} it may be another table's field"
         return None
 
-    def may_use_unseen(self, name: str, token: Cursor) -> bool:
+    def may_use_dynamically(self, name: str, token: Cursor) -> bool:
         symbol = self.symbol_at(token)
         if symbol is None or symbol.kind is not SymbolKind.GLOBAL:
             return False

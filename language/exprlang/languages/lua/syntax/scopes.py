@@ -8,7 +8,7 @@ from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import SEQUENCES
 from exprlang.languages.lua.syntax.free_names import free_names
 from exprlang.languages.lua.syntax.memo import memoised
-from exprlang.semantics.scopes import Resolver, Scope
+from exprlang.semantics.scopes import Scope
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.tree import Element
 
@@ -44,54 +44,41 @@ def _scope_of(node: Element) -> Scope[_Declared]:
     return scope
 
 
-class _PlacedScope(Scope[Cursor]):
-    """A node's scope in one version of the file, where its declarations have places."""
-
-    __slots__ = ("_holder",)
-
-    def __init__(self, holder: Cursor) -> None:
-        self._holder = holder
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(_scope_of(self._holder.element))
-
-    def lookup(self, name: str, position: int = 0) -> Cursor | None:
-        holder = self._holder
-        found = _scope_of(holder.element).lookup(name, position)
-        if found is None:
-            return None
-        if found.statement:
-            holder = Cursor(found.statement, holder.offset + found.offset, holder, found.position)
-        return ast.locate(found.declaration, holder)
+def resolve(name: str, place: Cursor) -> Cursor | None:
+    """The declaration of a local; None for a name that the file does not declare there."""
+    while holder := place.parent:
+        has_scope = holder.kind in SEQUENCES or (
+            place.kind == k.BLOCK and holder.kind in _WITH_BODY
+        )
+        if has_scope and (found := _scope_of(holder.element).lookup(name, place.index)):
+            if found.statement:
+                offset = holder.offset + found.offset
+                holder = Cursor(found.statement, offset, holder, found.position)
+            return ast.locate(found.declaration, holder)
+        place = holder
+    return None
 
 
-class _Resolver(Resolver[Cursor]):
-    def scopes_around(self, place: Cursor) -> Iterator[tuple[Scope[Cursor], int]]:
-        while holder := place.parent:
-            if holder.kind in SEQUENCES or (place.kind == k.BLOCK and holder.kind in _WITH_BODY):
-                yield _PlacedScope(holder), place.index
-            place = holder
-
-    def visible(self, place: Cursor) -> dict[str, Cursor]:
-        """The likeliest first: by the nearest node that declares the name, and the latest there."""
-        names: list[str] = []
-        for holder in place.ancestors():
-            node = holder.element
-            if holder.kind in _WITH_BODY:
-                names += reversed(declarations.names(declarations.inside(node)))
-            elif holder.kind in SEQUENCES:
-                names += _scope_of(node) if holder.kind == k.REPEAT else [*_scope_of(node)][::-1]
-        found = ((name, self.resolve(name, place)) for name in dict.fromkeys(names) if name)
-        return {name: declaration for name, declaration in found if declaration}
+def visible(place: Cursor) -> dict[str, Cursor]:
+    """The likeliest first: by the nearest node that declares the name, and the latest there."""
+    names: list[str] = []
+    for holder in place.ancestors():
+        node = holder.element
+        if holder.kind in _WITH_BODY:
+            names += reversed(declarations.names(declarations.inside(node)))
+        elif holder.kind in SEQUENCES:
+            names += _scope_of(node) if holder.kind == k.REPEAT else [*_scope_of(node)][::-1]
+    found = ((name, resolve(name, place)) for name in dict.fromkeys(names) if name)
+    return {name: declaration for name, declaration in found if declaration}
 
 
-class CachingResolver(_Resolver):
+class CachingResolver:
     """For many names in one tree. A chain is as deep as it is long, so each is climbed once."""
 
     def __init__(self) -> None:
         self._tops: dict[Cursor, Cursor] = {}
 
-    def scopes_around(self, place: Cursor) -> Iterator[tuple[Scope[Cursor], int]]:
+    def resolve(self, name: str, place: Cursor) -> Cursor | None:
         climbed = []
         while place.parent and place.parent.kind not in _SCOPING and place not in self._tops:
             climbed.append(place)
@@ -99,11 +86,7 @@ class CachingResolver(_Resolver):
         top = self._tops.get(place, place)
         if len(climbed) > _SHORT_CLIMB:
             self._tops.update(dict.fromkeys(climbed, top))
-        return super().scopes_around(top)
-
-
-resolve = _Resolver().resolve
-visible = _Resolver().visible
+        return resolve(name, top)
 
 
 def assignments(declaration: Cursor) -> Iterator[Cursor]:

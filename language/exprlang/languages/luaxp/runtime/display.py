@@ -11,7 +11,16 @@ from exprlang.languages.luaxp.syntax.dialect import Dialect
 from exprlang.languages.luaxp.syntax.literals import number_value, quote
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.observer import Raw
-from exprlang.runtime.value import CUT, Container, Item, Value, bytes_data, count, number_data
+from exprlang.runtime.value import (
+    CUT,
+    Container,
+    Item,
+    Value,
+    bytes_data,
+    count,
+    number_data,
+    utf8_prefix,
+)
 
 _LONGEST_KEY = 200
 _LONGEST_IN_MESSAGE = 30
@@ -62,9 +71,7 @@ def _describe_number(number: float, dialect: Dialect) -> Value:
 def _describe_string(string: bytes, characters: int) -> Value:
     details = (count(len(string), "byte"),)
     is_cut = len(string) > characters
-    while is_cut and characters and string[characters] & 0xC0 == 0x80:  # not in mid-character
-        characters -= 1
-    start, end = string[:characters], CUT if is_cut else ""
+    start, end = utf8_prefix(string, characters), CUT if is_cut else ""
     text = quote(start.decode("utf-8", "surrogateescape"))
     literal = text if text.isprintable() and not is_cut else None
     if not text.isprintable():

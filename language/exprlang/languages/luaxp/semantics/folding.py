@@ -60,7 +60,7 @@ class Folder:
     def _constant(self, name: str, span: Span) -> Raw:
         if definition := self._names.only_value(name, span.start):
             if name not in self._defined:
-                self._sandbox.budget.admit(definition.element.width)
+                self._sandbox.budget.extend_for(definition.element.width)
                 self._defined[name] = self.value(definition)
             value = ABSENT if name in self._names.mutated else self._defined[name]
         else:

@@ -26,10 +26,10 @@ class LuaXPSemantics(ExpressionSemantics[LuaXPNames]):
         return self._folder(sandbox).run_fragment(fragment, loops_around(place))
 
     def _folder(self, sandbox: Sandbox) -> Folder:
-        sandbox.budget.admit(len(self.parse.text))  # finding the constants reads all of it
+        sandbox.budget.extend_for(len(self.parse.text))  # finding the constants reads all of it
         return Folder(self.names, sandbox)
 
-    def findings(self, budget: Budget) -> Iterator[Diagnostic]:
+    def lints(self, budget: Budget) -> Iterator[Diagnostic]:
         linter = Linter(self.names, budget)
         for entry in self.parse.root.nodes:
             yield from linter.check(entry)
@@ -52,5 +52,5 @@ class LuaXPSemantics(ExpressionSemantics[LuaXPNames]):
     def has_effects(self, expression: Cursor) -> bool:
         return changes_variables(expression, self.names.dialect)
 
-    def may_use_unseen(self, name: str, token: Cursor) -> bool:
+    def may_use_dynamically(self, name: str, token: Cursor) -> bool:
         return bool(self.names.bindings.computed)

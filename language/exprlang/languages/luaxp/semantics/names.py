@@ -12,7 +12,7 @@ from exprlang.languages.luaxp.syntax.scopes import loops_around, occurrences, wa
 from exprlang.runtime.host import Host, JsonPath
 from exprlang.semantics.environment import Environment
 from exprlang.semantics.names import Names
-from exprlang.semantics.symbols import Candidates, Definition, Reference, Symbol, SymbolKind
+from exprlang.semantics.symbols import Candidates, OutlineItem, Reference, Symbol, SymbolKind
 from exprlang.semantics.variables import Access, Bindings, Occurrence, Variable
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
@@ -74,8 +74,8 @@ class LuaXPNames(Names):
             if is_same and (symbol.kind is not SymbolKind.FIELD or _is_same_code(node, other)):
                 yield Reference(name.span, False)
 
-    def definition_of(self, variable: Variable) -> Definition | None:
-        return None if variable.writes[0].access is Access.BIND else super().definition_of(variable)
+    def outline_item(self, variable: Variable) -> OutlineItem | None:
+        return None if variable.writes[0].access is Access.BIND else super().outline_item(variable)
 
     def candidates(self, token: Cursor) -> Candidates:
         if (member := ast.Member.cast(token.parent)) is None:

@@ -16,7 +16,7 @@ from exprlang.semantics.calls import ARGUMENT_COUNT
 from exprlang.syntax.diagnostic import Diagnostic
 
 
-def findings(names: LiteexprNames, constants: Constants, sandbox: Sandbox) -> Iterator[Diagnostic]:
+def lints(names: LiteexprNames, constants: Constants, sandbox: Sandbox) -> Iterator[Diagnostic]:
     miscounted = set()
     for node, frame, _ in names.bindings.sites:
         sandbox.budget.step()

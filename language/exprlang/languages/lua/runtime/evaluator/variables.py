@@ -49,13 +49,13 @@ class Outer(NamedTuple):
 
 
 # Finds a name outside the compiled code. None: it is a global.
-Surroundings: TypeAlias = Callable[[str], Outer | None]
+ResolveOuter: TypeAlias = Callable[[str], Outer | None]
 
 
 class FunctionScope:
     """The variables of the function that is being compiled."""
 
-    def __init__(self, body: Element, enclosing: "FunctionScope | Surroundings") -> None:
+    def __init__(self, body: Element, enclosing: "FunctionScope | ResolveOuter") -> None:
         self.enclosing = enclosing
         self.size = FIRST_LOCAL
         self.newest: Local | None = None

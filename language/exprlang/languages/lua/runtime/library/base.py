@@ -98,7 +98,7 @@ def _rawget(vm: Machine, args: Values) -> Values:
 def _rawset(vm: Machine, args: Values) -> Values:
     table = check.table(vm, args, 1)
     if table.unknown_keys is not None:  # so it is not a new one
-        vm.sandbox.act("changing a table")
+        vm.sandbox.side_effect("changing a table")
     vm.raw_set(table, check.present(vm, args, 2), check.present(vm, args, 3))
     return args[:1]
 
@@ -311,7 +311,7 @@ def _print(vm: Machine, args: Values) -> Values:
 def _warn(vm: Machine, args: Values) -> Values:
     for position in range(1, max(len(args), 1) + 1):
         check.string(vm, args, position)
-    vm.sandbox.act("warning")
+    vm.sandbox.side_effect("warning")
     return []
 
 

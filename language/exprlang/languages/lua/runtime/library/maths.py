@@ -287,6 +287,6 @@ def _randomseed(vm: Machine, args: Values) -> Values:
         seed = [check.integer(vm, args, 1), check.integer(vm, args, 2, 0)]
     else:
         seed = [wrap(_bits(vm)), wrap(_bits(vm))]
-    vm.sandbox.act("seeding")
+    vm.sandbox.side_effect("seeding")
     vm.random_bits = _seeded(*seed)
     return seed if vm.version >= LUA54 else []

@@ -16,7 +16,7 @@ _ITEMS_A_CHARACTER = 8  # converting this many takes as long as compiling a char
 
 def install_variables(vm: Machine) -> None:
     variables = vm.sandbox.host.variables or {}
-    vm.budget.admit(len(variables) // _ITEMS_A_CHARACTER)
+    vm.budget.extend_for(len(variables) // _ITEMS_A_CHARACTER)
     for name, sample in variables.items():
         vm.globals.set(to_bytes(name), from_json(vm, sample))
 
@@ -46,7 +46,7 @@ def from_json(vm: Machine, sample: Json) -> Any:
 
 
 def _fill(vm: Machine, table: Table, sample: list[Json] | dict[str, Json]) -> None:
-    vm.budget.admit(len(sample) // _ITEMS_A_CHARACTER)
+    vm.budget.extend_for(len(sample) // _ITEMS_A_CHARACTER)
     if isinstance(sample, list):
         table.array += [from_json(vm, item) for item in sample]
         table.may_have_holes = True

@@ -12,8 +12,12 @@ from typing import Any, Final, NamedTuple
 from exprlang.languages.lua.runtime.effects.builtins import GLOBALS
 from exprlang.languages.lua.runtime.effects.program import Effects
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
-from exprlang.languages.lua.runtime.evaluator import loading
-from exprlang.languages.lua.runtime.evaluator.loading import Compiler
+from exprlang.languages.lua.runtime.evaluator.compiler import (
+    Compiler,
+    document_chunk,
+    new_machine,
+    run,
+)
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Outer
 from exprlang.languages.lua.runtime.library import Builtin, builtins
 from exprlang.languages.lua.runtime.values import Cell, Closure, Table, Values
@@ -100,7 +104,7 @@ class _Evaluation:
         self._cached = {} if self._is_selection else constants.cached
         self._variables: dict[int, _Variable] = {}
         self._samples: set[str] = set()
-        self._vm = vm = loading.new_machine(constants.version, sandbox)
+        self._vm = vm = new_machine(constants.version, sandbox)
         host.install_functions(vm)
         for table in vm.libraries.keys() - {vm.string_metatable}:
             table.invalidate_absent(f"`{{key}}` is not in the library of {vm.version.title}")
@@ -115,8 +119,8 @@ class _Evaluation:
         return self.run(expression, expression, Compiler.expression)
 
     def run(self, node: Cursor, place: Cursor, rule: Callable[[Compiler, Cursor], Code]) -> Values:
-        def surroundings(name: str) -> Outer | None:  # a `partial` would take C stack
-            return self._outer(name, place)
+        def resolve_outer(name: str) -> Outer | None:  # a `partial` would take C stack
+            return self._resolve_outer(name, place)
 
         if node.is_broken:
             raise Unknown("it has a syntax error")
@@ -124,9 +128,9 @@ class _Evaluation:
             raise Unknown("`...` depends on the caller")
         declaration = scopes.resolve(ENVIRONMENT, place) if self._vm.version > LUA51 else None
         environment = Outer(self.cell(declaration) if declaration else [self._vm.globals])
-        chunk = loading.document_chunk(node)._replace(line_of=self._constants.line_of)
-        compiler = Compiler(self._vm, chunk, node, environment, surroundings)
-        return loading.run(self._vm, compiler.finish(rule(compiler, node)), [])
+        chunk = document_chunk(node)._replace(line_of=self._constants.line_of)
+        compiler = Compiler(self._vm, chunk, node, environment, resolve_outer)
+        return run(self._vm, compiler.finish(rule(compiler, node)), [])
 
     def given_to(self, target: Cursor) -> Any:
         holder = target.parent
@@ -140,7 +144,7 @@ class _Evaluation:
         values = self.values(source) if source else []
         return values[position] if position < len(values) else None
 
-    def _outer(self, name: str, place: Cursor) -> Outer | None:
+    def _resolve_outer(self, name: str, place: Cursor) -> Outer | None:
         if declaration := scopes.resolve(name, place):
             # The tree may be that of a later version, whose `...` declares nothing.
             if name == "arg" and self._vm.version == LUA51 and _has_varargs(declaration, place):
@@ -185,7 +189,7 @@ class _Evaluation:
 
     def _constant_value(self, declaration: Cursor) -> Any:
         name = declarations.name(declaration.element)
-        self._sandbox.budget.admit(declaration.element.width + 20)
+        self._sandbox.budget.extend_for(declaration.element.width + 20)
         if scopes.is_reassigned(declaration):
             return UnknownValue(f"`{name}` is assigned again, so it is not constant")
         if self._effects.globals.reaches_locals:
@@ -253,7 +257,7 @@ class _Evaluation:
 
     def _unless_folding(self, call: Callable[[Values], Any]) -> Callable[[Values], Any]:
         def checked(arguments: Values) -> Any:
-            self._sandbox.act("calling one of the file's own functions")
+            self._sandbox.side_effect("calling one of the file's own functions")
             return call(arguments)
 
         return checked

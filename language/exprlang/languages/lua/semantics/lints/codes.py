@@ -16,11 +16,12 @@ MISSING_BUILTIN: Final = "missing-builtin"
 INTEGER_OVERFLOW: Final = "integer-overflow"
 
 # These do not matter in code that never runs, or that is meant to fail.
-FAILURE_CODES: Final = frozenset(
+# These are moot in code that expects to fail.
+EXPECTABLE_CODES: Final = frozenset(
     {ALWAYS_FAILS, MALFORMED_PATTERN, FORMAT_MISMATCH, MISSING_BUILTIN, ARGUMENT_COUNT}
 )
-FORETELLING_CODES: Final = FAILURE_CODES | {CHAINED_COMPARISON, UNDEFINED_NAME}
-CODES: Final = (FORETELLING_CODES - {ALWAYS_FAILS}) | {
+FAILURE_CODES: Final = EXPECTABLE_CODES | {CHAINED_COMPARISON, UNDEFINED_NAME}
+CODES: Final = (FAILURE_CODES - {ALWAYS_FAILS}) | {
     NEGATED_OPERAND,
     FALSY_MIDDLE,
     CONCAT_PRECEDENCE,

@@ -46,7 +46,7 @@ class ExpressionWalker(ABC):
         self.version_tests = 0  # a condition that raises it tests the version
         self._version = linter.constants.version
         self._host = linter.constants.host
-        self._samples = self._host.variables if linter.is_run else None
+        self._samples = self._host.variables if linter.is_worksheet else None
         self._library, self._lacked = in_any_version(), versions.lacked_by(self._version)
         self._literals: dict[str, Fact] = {}
 
@@ -212,7 +212,7 @@ class ExpressionWalker(ABC):
             missing = versions.missing_builtin(node, name, self._version, self._is_at_hand)
             if self.linter.is_declared:
                 self.linter.report(missing, unless=name)
-            elif self.linter.is_run:  # it explains the failure, should the run come here
+            elif self.linter.is_worksheet:  # it explains the failure, should the run come here
                 self.linter.report(replace(missing, severity=Severity.HINT), unless=name)
         return UNKNOWN
 

@@ -9,7 +9,7 @@ from exprlang.languages.lua.runtime.library import Builtin
 from exprlang.languages.lua.runtime.values import type_name
 from exprlang.languages.lua.runtime.vm.site import LuaError
 from exprlang.languages.lua.semantics.folding.constants import Constants
-from exprlang.languages.lua.semantics.lints.codes import FAILURE_CODES, MISSING_BUILTIN
+from exprlang.languages.lua.semantics.lints.codes import EXPECTABLE_CODES, MISSING_BUILTIN
 from exprlang.languages.lua.semantics.lints.facts import CONSTANT, UNKNOWN, Fact, dotted
 from exprlang.runtime.budget import Allowance, Budget
 from exprlang.runtime.host import JsonPath
@@ -35,7 +35,7 @@ class Suppression(NamedTuple):
 
     def covers(self, finding: Finding) -> bool:
         if self.may_fail:
-            return finding.diagnostic.code in FAILURE_CODES
+            return finding.diagnostic.code in EXPECTABLE_CODES
         return self.is_guarded and finding.diagnostic.code == MISSING_BUILTIN
 
 
@@ -43,7 +43,7 @@ class Suppression(NamedTuple):
 class Linter:
     constants: Constants
     budget: Budget
-    is_run: bool  # the file is a worksheet
+    is_worksheet: bool  # the file is a worksheet
     is_declared: bool  # its version is declared, and not assumed
     found: list[Finding] = field(default_factory=list)
     tested: list[str] = field(default_factory=list)  # see `Finding.unless`
@@ -83,7 +83,7 @@ class Linter:
         if not fact.is_unfolded:
             return fact
         budget = Budget(_ONE_FOLD)
-        budget.admit(node.element.width)
+        budget.extend_for(node.element.width)
         sandbox = Sandbox(self.constants.host, budget, is_folding=True)
         self.budget.refuel()
         try:

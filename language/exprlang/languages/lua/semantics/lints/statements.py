@@ -27,7 +27,7 @@ from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.tree import Element
 
 
-def findings(linter: Linter) -> Iterator[Diagnostic]:
+def lints(linter: Linter) -> Iterator[Diagnostic]:
     """Raises Limit, after giving what it has found until then."""
     try:
         _Walker(linter).file(linter.constants.parse.root)
@@ -73,7 +73,7 @@ class _Walker(ExpressionWalker):
         self._effects = effects = constants.effects
         on_globals = effects.globals
         reach = on_globals.changes_metatables, on_globals.loads_modules, on_globals.reaches_locals
-        kind = constants.version, linter.is_run, linter.is_declared
+        kind = constants.version, linter.is_worksheet, linter.is_declared
         changes = effects.provided_changes, effects.evident.provided_changes
         host = id(constants.host.variables), constants.host.functions  # too large to compare
         self._about_file = kind, host, changes, reach

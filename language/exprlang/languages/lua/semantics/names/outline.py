@@ -7,16 +7,16 @@ from exprlang.languages.lua.semantics.names.stores import assigned_by
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.scopes import resolve
-from exprlang.semantics.symbols import Definition
+from exprlang.semantics.symbols import OutlineItem
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span, abbreviate
 
 
-def outline(root: Cursor) -> list[Definition]:
+def outline(root: Cursor) -> list[OutlineItem]:
     return list(_definitions(root, is_in_function=False))
 
 
-def _definitions(top: Cursor, *, is_in_function: bool) -> Iterator[Definition]:
+def _definitions(top: Cursor, *, is_in_function: bool) -> Iterator[OutlineItem]:
     """Those below a node that no other one below it holds."""
     assigned: set[str] = set()
     is_in_function = is_in_function or top.kind in k.FUNCTIONS
@@ -41,14 +41,14 @@ def _definitions(top: Cursor, *, is_in_function: bool) -> Iterator[Definition]:
 
 def _definition(
     holder: Cursor, target: Cursor, value: Cursor | None, *, is_alone: bool
-) -> Definition:
+) -> OutlineItem:
     name = ast.Binding(target).identifier if target.kind == k.BINDING else target
     label = abbreviate(f"[{name.text}]" if holder.kind == k.KEYED_FIELD else name.text, 80)
     signature = signature_of(label, value.element if value else None, holder.element)
     if signature and target.kind == k.METHOD:
         signature = as_method(signature)
     span = holder.span if is_alone else Span(target.start, (value or target).end)
-    return Definition(label, name.span, span, signature)
+    return OutlineItem(label, name.span, span, signature)
 
 
 def _is_incidental(holder: Cursor, target: Cursor) -> bool:

@@ -1,7 +1,7 @@
 """The variables and fields that a file's names refer to, as far as can be told without running it.
 
 This serves navigation and completion, where a likely answer is better than none. No value is ever
-computed from it.
+computed from it. Which declaration a local's name refers to is decided in `syntax/scopes.py`.
 """
 
 from bisect import bisect_right

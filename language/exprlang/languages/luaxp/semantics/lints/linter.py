@@ -47,7 +47,7 @@ class Linter:
             misuse = self._names.check(node) if node.start >= broken_until else None
             for finding in filter(None, (*self._traps_in(node), misuse)):
                 found.append(_spelt_for_place(finding, node) if loops else finding)
-        is_reported = any(it.code in codes.FORETELLING or it.code == SYNTAX for it in found)
+        is_reported = any(it.code in codes.FAILURE_CODES or it.code == SYNTAX for it in found)
         if has_branches and not entry.is_broken and not is_reported:
             found += sure_failures(entry, self._dialect, self._hostless)
         return found

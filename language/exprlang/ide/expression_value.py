@@ -1,4 +1,4 @@
-"""What an expression came to: in the run if it ran, and otherwise by folding."""
+"""The value of an expression: from the worksheet's run, or else by constant folding."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,7 +18,7 @@ from exprlang.syntax.kinds import LITERAL
 _FAR = 1_000  # characters still to run, beyond which a constant is shown without waiting
 
 
-class History(NamedTuple):
+class ExpressionValue(NamedTuple):
     last: Outcome
     first: tuple[tuple[Value, ...], ...] = ()  # the values of its first few evaluations
     runs: int = 0  # how often it ran
@@ -28,26 +28,34 @@ class _Seen(Exception):
     """Ends a replay."""
 
 
-def history_of(analysis: Analysis, node: Cursor) -> History:
+def value_of(analysis: Analysis, node: Cursor) -> ExpressionValue:
+    """What the run has recorded comes first. Folding serves code that is not run or did not run,
+    and a constant that the run is still far from.
+    """
     entry = entry_of(node)
-    if not analysis.language.is_run or entry is None or node.is_broken or node.kind == LITERAL:
-        return History(analysis.fold(node))
+    if (
+        not analysis.language.is_worksheet
+        or entry is None
+        or node.is_broken
+        or node.kind == LITERAL
+    ):
+        return ExpressionValue(analysis.fold(node))
     # What is in a function may run again in any later entry.
     last = entry if analysis.semantics.is_top_level(node) else None
     if analysis.run.distance_to(last) > _FAR and (early := analysis.fold(node)).values:
-        return History(early)
-    results = analysis.run.results_soon(last)
+        return ExpressionValue(early)
+    results = analysis.run.partial_results(last)
     trace = analysis.run.trace(node)
     if trace is None:
-        return History(_without_a_trace(analysis, node, entry, results))
+        return ExpressionValue(_without_a_trace(analysis, node, entry, results))
     try:
-        history = _shown(analysis, node, trace, results)
+        found = _shown(analysis, node, trace, results)
     except Unknown as unknown:
-        return History(Outcome(stop=unknown))
+        return ExpressionValue(Outcome(stop=unknown))
     # A trace has the caveats of all that its entry did before it.
-    if history.last.caveats and not (folded := analysis.fold(node)).stop:
-        return history._replace(last=folded)
-    return history
+    if found.last.caveats and not (folded := analysis.fold(node)).stop:
+        return found._replace(last=folded)
+    return found
 
 
 def raws_of(observed: Raw) -> Sequence[Raw]:
@@ -76,48 +84,48 @@ def _without_a_trace(
 
 def _shown(
     analysis: Analysis, node: Cursor, trace: Trace, results: Sequence[worksheet.Result]
-) -> History:
+) -> ExpressionValue:
     count, observed = trace.count, [*trace.first, trace.last]
     if any(analysis.language.is_mutable(raw) for each in observed for raw in raws_of(each)):
         shown = _snapshots(analysis, node, count, results)
     else:
         shown = [analysis.language.show(raws_of(each)) for each in observed]
-    return History(Outcome(shown[-1], caveats=trace.caveats), tuple(shown[:-1]), count)
+    return ExpressionValue(Outcome(shown[-1], caveats=trace.caveats), tuple(shown[:-1]), count)
 
 
 def _snapshots(
     analysis: Analysis, node: Cursor, count: int, results: Sequence[worksheet.Result]
 ) -> list[tuple[Value, ...]]:
     """Copying each table as the run goes would be too slow, so the sheet runs again for one."""
-    camera = _Camera(analysis, node, count)
+    observer = _SnapshotObserver(analysis, node, count)
     with suppress(_Seen):
-        interpreter = worksheet.interpreter_for(analysis.file, analysis.budget(), camera)
+        interpreter = worksheet.interpreter_for(analysis.file, analysis.budget(), observer)
         worksheet.replay(analysis.file, interpreter, results)
         raise Unknown("the run that changes it did not finish")
-    if camera.failure:
-        raise camera.failure
-    return camera.shots
+    if observer.failure:
+        raise observer.failure
+    return observer.snapshots
 
 
-class _Camera(Observer):
+class _SnapshotObserver(Observer):
     """Shows a node's first few values and its last one, each as it is at that moment."""
 
     def __init__(self, analysis: Analysis, node: Cursor, count: int) -> None:
         self._analysis = analysis
         self._place = place_of(node)
         self._remaining = count
-        self.shots: list[tuple[Value, ...]] = []
+        self.snapshots: list[tuple[Value, ...]] = []
         self.failure: Unknown | None = None
 
     def on_value(self, node: Cursor) -> ValueHook | None:
-        return self._shoot if place_of(node) == self._place else None
+        return self._take if place_of(node) == self._place else None
 
-    def _shoot(self, observed: Raw) -> None:
+    def _take(self, observed: Raw) -> None:
         self._remaining -= 1
-        copies = (len(self.shots) < FIRST_FEW) + (not self._remaining)
+        copies = (len(self.snapshots) < FIRST_FEW) + (not self._remaining)
         try:
             if copies:
-                self.shots += [self._analysis.language.show(raws_of(observed))] * copies
+                self.snapshots += [self._analysis.language.show(raws_of(observed))] * copies
         except Unknown as unknown:
             self.failure = unknown
         if self.failure or not self._remaining:

@@ -7,7 +7,7 @@ from typing import Any
 from exprlang.languages.lua.runtime.effects.footprint import Footprint, Source
 from exprlang.languages.lua.runtime.evaluator import functions, variables
 from exprlang.languages.lua.runtime.evaluator.statements import StatementCompiler
-from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Outer, Surroundings
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Outer, ResolveOuter
 from exprlang.languages.lua.runtime.library import install
 from exprlang.languages.lua.runtime.values import Cell, Closure, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
@@ -63,12 +63,12 @@ def document_chunk(node: Cursor) -> Chunk:
 
 class Compiler(StatementCompiler):
     def __init__(
-        self, vm: Machine, chunk: Chunk, node: Cursor, environment: Outer, outside: Surroundings
+        self, vm: Machine, chunk: Chunk, node: Cursor, environment: Outer, outer: ResolveOuter
     ) -> None:
-        def surroundings(name: str) -> Outer | None:
-            return environment if name == variables.environment_name(vm.version) else outside(name)
+        def resolve_outer(name: str) -> Outer | None:
+            return environment if name == variables.environment_name(vm.version) else outer(name)
 
-        super().__init__(vm, chunk, variables.FunctionScope(node.element, surroundings))
+        super().__init__(vm, chunk, variables.FunctionScope(node.element, resolve_outer))
         self._node = node
         self.scope.find(self.environment_name)
 
@@ -111,7 +111,7 @@ class Compiler(StatementCompiler):
 
         return run
 
-    def _has_effects(self, node: Cursor, find: Surroundings) -> bool:
+    def _has_effects(self, node: Cursor, find: ResolveOuter) -> bool:
         def cell(name: str) -> Cell | None:
             return outer.cell if (outer := find(name)) else None
 
@@ -119,12 +119,12 @@ class Compiler(StatementCompiler):
         self.vm.budget.step(footprint.work)
         return footprint.has_effects()
 
-    def _environment(self, find: Surroundings) -> Outer:
+    def _environment(self, find: ResolveOuter) -> Outer:
         environment = find(self.environment_name)
         assert environment is not None
         return environment
 
-    def _run_in(self, frame: Frame, find: Surroundings, fragment: Cursor) -> Sequence[Any]:
+    def _run_in(self, frame: Frame, find: ResolveOuter, fragment: Cursor) -> Sequence[Any]:
         environment = self._environment(find)
         compiler = Compiler(self.vm, document_chunk(fragment), fragment, environment, find)
         function = compiler.finish(compiler.entries(fragment))

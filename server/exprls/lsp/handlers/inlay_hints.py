@@ -1,0 +1,22 @@
+"""Inlay hints."""
+
+from lsprotocol import types as lsp
+
+from exprlang.ide import inlay_hints as ide_inlay_hints
+from exprls.lsp.handlers.hover import FORMATS  # inlay hints have no capability of their own
+from exprls.lsp.request import Request
+
+
+def inlay_hints(request: Request, params: lsp.InlayHintParams) -> list[lsp.InlayHint]:
+    if not (request.analysis.language.is_worksheet or request.snapshot.settings.constant_hints):
+        return []
+    span = request.positions.span(params.range)
+    return [
+        lsp.InlayHint(
+            position=request.positions.position(hint.offset),
+            label=hint.label,
+            tooltip=request.client.documentation(hint.tooltip, FORMATS),
+            padding_left=True,
+        )
+        for hint in ide_inlay_hints.inlay_hints(request.analysis, span)
+    ]
