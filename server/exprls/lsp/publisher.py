@@ -66,18 +66,20 @@ class Publisher:
             return
         size, patience = _ON_EDIT if is_edit else _ON_OPEN
         is_small = len(snapshot.analysis.text) <= size
-        pause = _PAUSE_SECONDS if is_edit and not is_small else 0
-        self._scheduler.spawn(Priority.BACKGROUND, self._check(round, errors, pause))
         if is_small:
-            yield Wait(lambda: snapshot.diagnostics is not None, patience)
+            self._scheduler.spawn(Priority.BACKGROUND, self._check(round, errors))
+            yield Wait(lambda: snapshot.diagnostics is not None or snapshot.is_superseded, patience)
         if snapshot.diagnostics is None:
             is_capped = any(error.code != SYNTAX for error in errors)
             self._publish(round, [*errors, *(() if is_capped else round.document.carried)])
+        if not is_small:
+            # Paused in the background, old snapshots would pile up behind fast typing.
+            yield Wait(lambda: snapshot.is_superseded, _PAUSE_SECONDS if is_edit else 0)
+            if not snapshot.is_superseded:
+                self._scheduler.spawn(Priority.BACKGROUND, self._check(round, errors))
 
-    def _check(self, round: "_Round", errors: list[Diagnostic], pause: float) -> Steps[None]:
+    def _check(self, round: "_Round", errors: list[Diagnostic]) -> Steps[None]:
         snapshot = round.snapshot
-        if pause:
-            yield Wait(lambda: snapshot.is_superseded, pause)
         found: list[Diagnostic] | None = errors
         try:
             if not snapshot.analysis.is_too_large:
