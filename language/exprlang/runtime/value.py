@@ -75,13 +75,6 @@ def bytes_data(string: bytes) -> str:
     return string.decode("utf-8", "backslashreplace")
 
 
-def utf8_prefix(string: bytes, length: int) -> bytes:
-    """At most so many bytes, without ending in mid-character."""
-    while 0 < length < len(string) and string[length] & 0xC0 == 0x80:
-        length -= 1
-    return string[:length]
-
-
 def count(number: int, singular: str, plural: str = "") -> str:
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
 

@@ -77,3 +77,10 @@ def abbreviate(text: str, width: int = 40) -> str:
     """The start of the text's first line, to quote in a message."""
     line = text[: width + 1].replace("\r", "\n").partition("\n")[0]
     return text if line == text and len(text) <= width else line[: width - 1] + "…"
+
+
+def utf8_prefix(string: bytes, length: int) -> bytes:
+    """At most so many bytes, without ending in mid-character."""
+    while 0 < length < len(string) and string[length] & 0xC0 == 0x80:
+        length -= 1
+    return string[:length]

@@ -1,6 +1,5 @@
 """liteexpr, as the editor features see it."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from exprlang.languages.language import Language
@@ -21,7 +20,6 @@ from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.value import Container, Value
 from exprlang.semantics.model import Semantics
-from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.parse import Parse
 
 if TYPE_CHECKING:
@@ -36,6 +34,8 @@ class Liteexpr(Language):
     codes = CODES
     failure_codes = FAILURE_CODES
     empty_file_values = (0,)
+    is_name = staticmethod(is_name)
+    coercions = staticmethod(coercions)
 
     def __init__(self, dialect: str) -> None:
         self.dialect = dialect
@@ -61,11 +61,5 @@ class Liteexpr(Language):
     def is_mutable(self, raw: Raw) -> bool:
         return type(raw) in CONTAINERS
 
-    def is_name(self, text: str) -> bool:
-        return is_name(text)
-
     def member_access(self, key: str) -> str | None:
         return f".{key}" if is_name(key) else None
-
-    def coercions(self, node: Cursor, operands: Sequence[Raw]) -> Sequence[str]:
-        return coercions(node, operands)

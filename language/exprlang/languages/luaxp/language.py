@@ -38,6 +38,8 @@ class LuaXP(Language):
     expression_kinds = EXPRESSION_KINDS
     codes = CODES
     failure_codes = FAILURE_CODES | {SYNTAX}  # that of code in a string
+    is_name = staticmethod(lexer.is_name)
+    one_line = staticmethod(one_line)
 
     def __init__(self, dialect: str) -> None:
         self._dialect = Dialect(dialect)
@@ -64,9 +66,6 @@ class LuaXP(Language):
     def is_mutable(self, raw: Raw) -> bool:
         return isinstance(raw, Table)
 
-    def is_name(self, text: str) -> bool:
-        return lexer.is_name(text)
-
     def member_access(self, key: str) -> str | None:
         access = f".{key}" if lexer.WORD.fullmatch(key) else f".[{quote(key)}]"
         return None if parse(self.grammar, f"t{access}").errors else access
@@ -77,6 +76,3 @@ class LuaXP(Language):
 
     def coercions(self, node: Cursor, operands: Sequence[Raw]) -> Sequence[str]:
         return list(coercions(ast.operator_of(node.element), operands, self._dialect))
-
-    def one_line(self, entry: Cursor) -> str | None:
-        return one_line(entry)

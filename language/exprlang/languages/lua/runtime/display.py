@@ -12,16 +12,8 @@ from exprlang.languages.lua.syntax.lexer import is_name
 from exprlang.languages.lua.syntax.numbers import exact_integer, format_number, parse_number
 from exprlang.languages.lua.syntax.strings import quote
 from exprlang.languages.lua.syntax.version import LUA53, Version
-from exprlang.runtime.value import (
-    CUT,
-    Container,
-    Item,
-    Value,
-    bytes_data,
-    count,
-    number_data,
-    utf8_prefix,
-)
+from exprlang.runtime.value import CUT, Container, Item, Value, bytes_data, count, number_data
+from exprlang.syntax.text import utf8_prefix
 
 _LONGEST_KEY = 200
 _ARITHMETIC = frozenset({"+", "-", "*", "/", "//", "%", "^"})

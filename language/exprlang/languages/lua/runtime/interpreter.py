@@ -3,12 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from exprlang.languages.lua.runtime.evaluator.compiler import (
-    Compiler,
-    document_chunk,
-    new_machine,
-    run,
-)
+from exprlang.languages.lua.runtime.evaluator import compiler
+from exprlang.languages.lua.runtime.evaluator.compiler import Compiler
 from exprlang.languages.lua.runtime.evaluator.variables import Frame, Outer
 from exprlang.languages.lua.runtime.invalidation import Invalidator, Variables
 from exprlang.languages.lua.runtime.values import Values
@@ -25,7 +21,7 @@ from exprlang.syntax.cursor import Cursor
 class LuaInterpreter(Interpreter):
     def __init__(self, version: Version, sandbox: Sandbox) -> None:
         super().__init__(sandbox)
-        self._vm = vm = new_machine(version, sandbox)
+        self._vm = vm = compiler.new_machine(version, sandbox)
         host.install_variables(vm)
         host.install_functions(vm)
         vm.libraries[vm.globals].members.update(vm.globals.hash)
@@ -51,20 +47,20 @@ class LuaInterpreter(Interpreter):
 
     def _execute(self, entry: Cursor) -> tuple[Values, dict[str, Outer]]:
         """With the locals that it declares."""
-        variables, chunk = self._variables, document_chunk(entry)
-        compiler = Compiler(self._vm, chunk, entry, variables.environment, variables.locals.get)
-        compiler.exports_locals = True
-        body, frames = compiler.entries(entry), list[Frame]()
+        variables, chunk = self._variables, compiler.document_chunk(entry)
+        unit = Compiler(self._vm, chunk, entry, variables.environment, variables.locals.get)
+        unit.exports_locals = True
+        body, frames = unit.entries(entry), list[Frame]()
 
         def remembering_frame(frame: Frame) -> Any:
             frames.append(frame)
             return body(frame)
 
-        function = compiler.finish(remembering_frame)
-        values = run(self._vm, function, [])
-        declared = dict(compiler.scope.exported(frames[0]))
+        function = unit.finish(remembering_frame)
+        values = compiler.run(self._vm, function, [])
+        declared = dict(unit.scope.exported(frames[0]))
         # Lua 5.1's `setfenv` changes the function's own cell.
-        variables.environment = declared.get(compiler.environment_name, Outer(function.cells[0]))
+        variables.environment = declared.get(unit.environment_name, Outer(function.cells[0]))
         return values, declared
 
 

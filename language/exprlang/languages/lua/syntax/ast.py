@@ -55,13 +55,6 @@ class Entry(View, kinds={k.ENTRY}):
     last = child(-1)
 
 
-class Block(View, kinds={k.BLOCK, k.ENTRY}):
-    """statement..."""
-
-    def statement(self, position: int) -> Cursor:
-        return self.syntax.child(position)
-
-
 class Expressions(View, kinds={k.EXPRESSIONS}):
     """expression , ..."""
 

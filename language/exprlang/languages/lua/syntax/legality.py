@@ -89,6 +89,6 @@ def _local_jumped_over(block: Cursor, source: int, target: int) -> Cursor | None
         return None
     for index in range(source + 1, target):
         if declared := declarations.after(statements[index]):
-            binding = ast.locate(declared[0], ast.Block(block).statement(index))
+            binding = ast.locate(declared[0], block.children[index])
             return ast.Binding(binding).identifier
     return None

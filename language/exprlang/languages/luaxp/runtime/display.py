@@ -11,16 +11,8 @@ from exprlang.languages.luaxp.syntax.dialect import Dialect
 from exprlang.languages.luaxp.syntax.literals import number_value, quote
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.observer import Raw
-from exprlang.runtime.value import (
-    CUT,
-    Container,
-    Item,
-    Value,
-    bytes_data,
-    count,
-    number_data,
-    utf8_prefix,
-)
+from exprlang.runtime.value import CUT, Container, Item, Value, bytes_data, count, number_data
+from exprlang.syntax.text import utf8_prefix
 
 _LONGEST_KEY = 200
 _LONGEST_IN_MESSAGE = 30

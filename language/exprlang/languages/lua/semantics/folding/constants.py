@@ -12,12 +12,8 @@ from typing import Any, Final, NamedTuple
 from exprlang.languages.lua.runtime.effects.builtins import GLOBALS
 from exprlang.languages.lua.runtime.effects.program import Effects
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
-from exprlang.languages.lua.runtime.evaluator.compiler import (
-    Compiler,
-    document_chunk,
-    new_machine,
-    run,
-)
+from exprlang.languages.lua.runtime.evaluator import compiler
+from exprlang.languages.lua.runtime.evaluator.compiler import Compiler
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Outer
 from exprlang.languages.lua.runtime.library import Builtin, builtins
 from exprlang.languages.lua.runtime.values import Cell, Closure, Table, Values
@@ -104,7 +100,7 @@ class _Evaluation:
         self._cached = {} if self._is_selection else constants.cached
         self._variables: dict[int, _Variable] = {}
         self._samples: set[str] = set()
-        self._vm = vm = new_machine(constants.version, sandbox)
+        self._vm = vm = compiler.new_machine(constants.version, sandbox)
         host.install_functions(vm)
         for table in vm.libraries.keys() - {vm.string_metatable}:
             table.invalidate_absent(f"`{{key}}` is not in the library of {vm.version.title}")
@@ -128,9 +124,9 @@ class _Evaluation:
             raise Unknown("`...` depends on the caller")
         declaration = scopes.resolve(ENVIRONMENT, place) if self._vm.version > LUA51 else None
         environment = Outer(self.cell(declaration) if declaration else [self._vm.globals])
-        chunk = document_chunk(node)._replace(line_of=self._constants.line_of)
-        compiler = Compiler(self._vm, chunk, node, environment, resolve_outer)
-        return run(self._vm, compiler.finish(rule(compiler, node)), [])
+        chunk = compiler.document_chunk(node)._replace(line_of=self._constants.line_of)
+        unit = Compiler(self._vm, chunk, node, environment, resolve_outer)
+        return compiler.run(self._vm, unit.finish(rule(unit, node)), [])
 
     def given_to(self, target: Cursor) -> Any:
         holder = target.parent

@@ -16,7 +16,6 @@ MISSING_BUILTIN: Final = "missing-builtin"
 INTEGER_OVERFLOW: Final = "integer-overflow"
 
 # These do not matter in code that never runs, or that is meant to fail.
-# These are moot in code that expects to fail.
 EXPECTABLE_CODES: Final = frozenset(
     {ALWAYS_FAILS, MALFORMED_PATTERN, FORMAT_MISMATCH, MISSING_BUILTIN, ARGUMENT_COUNT}
 )

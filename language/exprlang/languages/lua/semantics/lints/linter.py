@@ -43,7 +43,7 @@ class Suppression(NamedTuple):
 class Linter:
     constants: Constants
     budget: Budget
-    is_worksheet: bool  # the file is a worksheet
+    is_worksheet: bool
     is_declared: bool  # its version is declared, and not assumed
     found: list[Finding] = field(default_factory=list)
     tested: list[str] = field(default_factory=list)  # see `Finding.unless`
