@@ -12,7 +12,7 @@ from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import Value
 from exprlang.semantics import calls
 from exprlang.semantics.environment import Environment
-from exprlang.semantics.model import ExpressionSemantics
+from exprlang.semantics.expression_model import ExpressionSemantics
 from exprlang.semantics.names import Names
 from exprlang.semantics.variables import plain_occurrences
 from exprlang.syntax import ast

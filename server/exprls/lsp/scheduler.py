@@ -17,7 +17,7 @@ from exprlang.runtime.scheduling import Work
 
 logger = logging.getLogger(__name__)
 
-_POLL_SECONDS = 0.001
+_POLL_SECONDS = 0.002
 _TURN_SECONDS = 0.02
 # What an evaluation interrupts cannot go on until it ends, so it first waits for a step's end.
 _EVALUATION_PATIENCE_SECONDS = 0.25

@@ -12,7 +12,7 @@ from exprlang.languages.luaxp.syntax.scopes import loops_around, occurrences
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
-from exprlang.semantics.model import ExpressionSemantics
+from exprlang.semantics.expression_model import ExpressionSemantics
 from exprlang.semantics.variables import Access
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
