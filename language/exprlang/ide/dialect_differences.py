@@ -6,6 +6,7 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate
 from exprlang.languages import registry
 from exprlang.languages.language import Language
+from exprlang.project.database import File, Project
 from exprlang.runtime.budget import AT_A_GLANCE
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.value import join_texts
@@ -37,7 +38,8 @@ def _outcome_in(language: Language, analysis: Analysis, expression: Cursor) -> O
     if expression.end > _LONGEST_TEXT:
         return None
     text = analysis.text[: (entry_of(expression) or analysis.root).end]
-    other = Analysis.of(language, text, analysis.host, is_live=False)
+    project = Project(analysis.project.scheduler)
+    other = Analysis(project, File(language, text, analysis.host), is_live=False)
     return evaluate(other, expression.span, allowance=AT_A_GLANCE)
 
 

@@ -22,6 +22,7 @@ ON_REQUEST: Final = Allowance(5.0, 768 << 20, patience=1.3)
 LARGEST_VALUE: Final = 64 << 20
 _TANK = 1_000  # steps between two looks at the clock
 _BYTES_A_STEP = 1_000
+_NODES_A_POLL = 100
 _SECONDS_A_CHARACTER = 30e-6
 _SECOND_CHANCES = 4
 
@@ -42,11 +43,18 @@ class Budget:
         self._deadline = allowance.seconds
         self._memory = allowance.memory
         self._chances = _SECOND_CHANCES
+        self._nodes = 0
 
     def step(self, count: int = 1) -> None:
         self.fuel -= count
         if self.fuel < 0:
             self.refuel()
+
+    def poll(self) -> None:
+        """For each node of code that is read: that costs no steps, but must let other work in."""
+        self._nodes += 1
+        if not self._nodes % _NODES_A_POLL:
+            self._cancellation.check()
 
     def refuel(self) -> None:
         self._cancellation.check()

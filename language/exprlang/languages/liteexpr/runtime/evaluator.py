@@ -63,6 +63,7 @@ class Evaluator:
     def compile(self, node: Cursor) -> Code:
         """An unbroken expression or ROOT."""
         code = self._RULES[node.kind](self, node)
+        self._budget.poll()
         is_scope = ast.identifier_of(node.element) in ast.SCOPE_NAMES
         if is_scope and not (node.parent and node.parent.kind == k.MEMBER):
             code = _without_scopes(code)

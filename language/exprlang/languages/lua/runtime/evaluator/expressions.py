@@ -57,6 +57,7 @@ class ExpressionCompiler(ABC):
             return functions.first_value(self.values(node))
         view, rule = _RULES[node.kind]
         code = self.with_enter_hook(node, rule(self, view(node)))
+        self.vm.budget.poll()
         hook = self.value_hook(node)
         return code if hook is None else _reporting(code, hook)
 

@@ -65,6 +65,7 @@ class ExpressionWalker(ABC):
         return [self.value(child) for child in node.nodes]
 
     def _visit(self, node: Cursor) -> Fact:
+        self.linter.budget.poll()
         rule = self._RULES.get(node.kind)
         if rule and not node.element.flags & BROKEN:
             return rule(self, node)

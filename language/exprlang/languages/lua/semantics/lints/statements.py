@@ -8,6 +8,7 @@ what has changed is walked again.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from exprlang.languages.lua.runtime.effects.summary import summary_of
 from exprlang.languages.lua.runtime.values import is_number
 from exprlang.languages.lua.semantics.lints.codes import MISSING_BUILTIN
 from exprlang.languages.lua.semantics.lints.expressions import ALL_BUILTINS, ExpressionWalker
@@ -19,7 +20,7 @@ from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.free_names import free_names, reassigned_locals
-from exprlang.languages.lua.syntax.memo import memo_of
+from exprlang.languages.lua.syntax.memo import memo_of, warm
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Limit
 from exprlang.syntax.cursor import Cursor
@@ -29,6 +30,7 @@ from exprlang.syntax.tree import Element
 
 def lints(linter: Linter) -> Iterator[Diagnostic]:
     """Raises Limit, after giving what it has found until then."""
+    warm(summary_of, linter.constants.parse.tree, linter.budget.poll)
     try:
         _Walker(linter).file(linter.constants.parse.root)
     except Limit:
