@@ -33,6 +33,17 @@ def packed(values: Sequence[Raw]) -> Raw:
     return values[0] if len(values) == 1 else MultipleValues(values)
 
 
+def with_value_hook(code: Callable[[Any], Raw], hook: ValueHook) -> Callable[[Any], Raw]:
+    """For compiled code that takes its frame or scope, and gives one value."""
+
+    def run(variables: Any) -> Raw:
+        value = code(variables)
+        hook(value)
+        return value
+
+    return run
+
+
 class Observer:
     """Observes nothing."""
 

@@ -157,12 +157,11 @@ class Call(View, kinds={k.CALL}):
 
     @classmethod
     def with_argument(cls, node: Cursor, position: int) -> Self | None:
-        """The call whose argument the node is, counting from 0."""
+        """The call that has the node in its parentheses, at a position that counts from 0."""
         holder = node.parent
-        if holder is None or holder.kind != k.ARGUMENTS or node.index > 2 * position + 1:
+        if holder is None or holder.kind != k.ARGUMENTS or node.index != 2 * position + 1:
             return None
-        is_there = len(nodes_in(holder.element.children[: node.index])) == position
-        return cls.cast(holder.parent) if is_there else None
+        return cls.cast(holder.parent)
 
 
 def nodes_in(elements: Sequence[Element]) -> list[Element]:

@@ -25,7 +25,7 @@ from exprlang.languages.liteexpr.runtime.values import (
 from exprlang.languages.liteexpr.syntax import ast
 from exprlang.languages.liteexpr.syntax import kinds as k
 from exprlang.runtime.interruption import Failure, Limit, Unknown, UnknownValue
-from exprlang.runtime.observer import EnterHook, Observer, Pause, Raw, ValueHook
+from exprlang.runtime.observer import EnterHook, Observer, Pause, Raw, with_value_hook
 from exprlang.runtime.signature import Signature
 from exprlang.semantics.calls import wrong_count
 from exprlang.syntax.cursor import Cursor
@@ -70,7 +70,7 @@ class Evaluator:
         if node.kind == k.ROOT:
             return code
         if on_value := self._observer.on_value(node):
-            code = _with_value_hook(code, on_value)
+            code = with_value_hook(code, on_value)
         if on_enter := self._observer.on_enter(node):
             code = self._with_enter_hook(node, code, on_enter)
         return code
@@ -418,14 +418,6 @@ def _caught(stop: Failure | Unknown, span: Span) -> UnknownValue:
 
 def _set_variable(holder: Scope, name: str, value: Raw, _: Scope) -> None:
     holder.variables[name] = value
-
-
-def _with_value_hook(code: Code, on_value: ValueHook) -> Code:
-    def run(scope: Scope) -> Raw:
-        on_value(value := code(scope))
-        return value
-
-    return run
 
 
 def _without_scopes(code: Code) -> Code:

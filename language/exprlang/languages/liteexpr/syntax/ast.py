@@ -118,9 +118,8 @@ def assigned_value(place: Cursor) -> Cursor | None:
 
 def call_around(node: Cursor, name: str) -> Call | None:
     """The call of a function whose first argument the node is."""
-    holder = node.parent
-    call = holder.parent if node.index == 1 and holder and holder.kind == k.ARGUMENTS else None
-    return Call(call) if call and callee_of(call.element) == name else None
+    call = Call.with_argument(node, 0)
+    return call if call and callee_of(call.syntax.element) == name else None
 
 
 def bracketed(node: Element) -> tuple[Element, ...]:

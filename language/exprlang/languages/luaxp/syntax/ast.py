@@ -126,9 +126,8 @@ def prefix_of(node: Cursor) -> str:
 
 def callee_around(node: Cursor, position: int) -> str:
     """The function whose argument the node is, counting from 0; otherwise empty."""
-    holder = node.parent
-    is_there = node.index == 2 * position + 1 and holder and holder.kind == k.ARGUMENTS
-    return callee_of(holder.parent.element) if is_there and holder and holder.parent else ""
+    call = Call.with_argument(node, position)
+    return callee_of(call.syntax.element) if call else ""
 
 
 def string_of(node: Cursor) -> str | None:

@@ -62,8 +62,8 @@ def _bound_by(loop: ast.Loop) -> Iterator[Occurrence]:
 
 
 def _loop_of(body: Cursor) -> ast.Loop | None:
-    is_body = ast.callee_around(body, 1) in ast.LOOPS
-    return ast.Loop.cast(body.parent.parent) if is_body and body.parent else None
+    loop = ast.Loop.with_argument(body, 1)
+    return loop if loop and ast.callee_of(loop.syntax.element) in ast.LOOPS else None
 
 
 def _binder(name: str | None, loops: Loops) -> Cursor | None:

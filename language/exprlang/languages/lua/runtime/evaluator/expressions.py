@@ -16,7 +16,7 @@ from exprlang.languages.lua.syntax.lexer import literal_value
 from exprlang.languages.lua.syntax.operators import SINCE_53
 from exprlang.languages.lua.syntax.strings import BadEscape, to_text
 from exprlang.languages.lua.syntax.version import LUA51, LUA53, LUA54
-from exprlang.runtime.observer import EnterHook, ValueHook, packed
+from exprlang.runtime.observer import EnterHook, ValueHook, packed, with_value_hook
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element
@@ -59,7 +59,7 @@ class ExpressionCompiler(ABC):
         code = self.with_enter_hook(node, rule(self, view(node)))
         self.vm.budget.poll()
         hook = self.value_hook(node)
-        return code if hook is None else _reporting(code, hook)
+        return code if hook is None else with_value_hook(code, hook)
 
     def values(self, node: Cursor, caller: Caller | None = None) -> Code:
         """Code for a new list of all the values of a call or of `...`."""
@@ -271,7 +271,7 @@ class ExpressionCompiler(ABC):
         if node.kind != k.NAMED_FIELD:
             return tables.Field(None, value, site)
         key, hook = variables.constant(field.key.text.encode()), self.value_hook(node)
-        return tables.Field(key, _reporting(value, hook) if hook else value, site)
+        return tables.Field(key, with_value_hook(value, hook) if hook else value, site)
 
 
 _WRAPPERS = (k.LITERAL, k.PARENTHESIZED)
@@ -320,15 +320,6 @@ def _where_read(node: Cursor) -> int:
 
 def _shown(key: bytes) -> str:
     return to_text(key.partition(b"\0")[0])
-
-
-def _reporting(code: Code, hook: ValueHook) -> Code:
-    def run(frame: variables.Frame) -> Any:
-        value = code(frame)
-        hook(value)
-        return value
-
-    return run
 
 
 def _reporting_all(code: Code, hook: ValueHook) -> Code:

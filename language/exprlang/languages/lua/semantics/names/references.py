@@ -121,7 +121,7 @@ class Names:
 
     def _holder_of(self, table: Cursor) -> Entity | None:
         """The variable or field that a constructor is the value of."""
-        call = ast.Call.with_argument(table, 0) if ast.earlier_siblings(table) else None
+        call = ast.Call.with_argument(table, 0)
         value = call.syntax if call and stores.metatable_arguments(call.syntax) else table
         holder = value.parent
         if holder and holder.kind == k.NAMED_FIELD:
