@@ -3,12 +3,14 @@
 import json
 import re
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
 from exprlang.languages import registry
 from exprlang.runtime.host import Host
 from exprlang.syntax.text import Span, TextEdit, apply_edits
+from exprls.settings import Layer, resolve
 
 ROOT = Path(__file__).parent.parent
 CONFORMANCE = ROOT / "tests" / "conformance"
@@ -26,16 +28,33 @@ def unmarked(marked):
 
 
 def snippet(marked, file=".lua", dialect=None, context=None, host=None):
-    """`file` is a suffix. `context` is short for a host with those variables."""
+    """`file` is a suffix. `context` is short for a host with those variables.
+
+    `host` may be the name of one of ours, which then gets the context as it would from a file.
+    """
 
     def position(mark):
         return len(unmarked(marked[: marked.index(mark)])) if mark in marked else None
 
     language = registry.by_suffix(file).language(dialect)
+    if isinstance(host, str):
+        language, host = hosted(host, file, context)
     analysis = Analysis.of(language, unmarked(marked), host or Host(context))
     caret = position("‸")
     ends = (position("«"), position("»")) if "«" in marked else (caret, caret)
     return Snippet(analysis, caret, None if ends[0] is None else Span(*ends))
+
+
+def hosted(name, file, context=None):
+    """The language and the `Host` of a file under one of our hosts."""
+    layer = Layer(host=name)
+    with TemporaryDirectory() as folder:
+        if context is not None:
+            layer.context = Path(folder, "context.json")
+            layer.context.write_text(json.dumps(context), "utf-8")
+        settings = resolve(registry.by_suffix(file), None, "", overrides=layer)
+    assert not settings.problems
+    return settings.language, settings.host
 
 
 def mark(text, spans):

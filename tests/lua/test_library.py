@@ -1,7 +1,5 @@
 """What generated cases do not reach. Real Lua supplies the expected results."""
 
-import importlib
-
 import pytest
 
 from exprlang.languages.lua.runtime.evaluator.compiler import load
@@ -13,7 +11,7 @@ from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Ve
 from exprlang.runtime.budget import Allowance
 from exprlang.runtime.interruption import Limit, Unknown
 from exprlang.runtime.sandbox import CHANCE, CLOCK, TIME_ZONE
-from tests.lua.differential.oracle import new_machine, ours, real
+from tests.lua.differential.oracle import lupa_of, new_machine, ours, real
 
 every_version = pytest.mark.parametrize("version", Version, ids=lambda version: version.number)
 SHORT_RUN = Allowance(0.02, 200 << 20)
@@ -32,7 +30,7 @@ def check(source, version):
 
 @every_version
 def test_declares_what_real_lua_has(version):
-    lua = importlib.import_module(f"lupa.lua{version.value}").LuaRuntime()
+    lua = lupa_of(version).LuaRuntime()
     listing = """
         local names = {}
         for name, value in pairs(_G) do

@@ -108,7 +108,7 @@ def test_which_comments_count(settings_of, text, counts):
 @pytest.mark.parametrize(
     ("marked", "message"),
     [
-        ("«lua=6»", "`lua` cannot be `6`; use `5.4`, `5.3`, `5.2` or `5.1`"),
+        ("«lua=6»", "`lua` cannot be `6`; use `5.4`, `5.5`, `5.3`, `5.2`, `5.1` or `jit`"),
         ("«luaxp=manaul»", "`luaxp` cannot be `manaul`; did you mean `manual`?"),
         ("lua=5.1 «contxt=a»", "There is no setting `contxt`; did you mean `context`?"),
         ("«lua» 5.1", "`lua` needs a value: write `lua=VALUE`"),

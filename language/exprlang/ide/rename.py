@@ -65,7 +65,7 @@ def _why_taken(analysis: Analysis, name: str) -> str | None:
     if not analysis.language.is_name(name):
         is_word = name.isascii() and name.isidentifier()
         return "is a keyword" if is_word else f"is not a name in {analysis.language.title}"
-    if name in analysis.host.functions or name in (analysis.host.variables or ()):
+    if analysis.host.provides(name):
         return "is a name that the host provides"
     return None
 

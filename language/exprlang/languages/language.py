@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from exprlang.runtime.host import Host
 from exprlang.runtime.interpreter import Interpreter
@@ -21,6 +21,14 @@ if TYPE_CHECKING:
     from exprlang.layout.formatter import Formatter
 
 
+class Announcement(NamedTuple):
+    """What a file's own code says of where it runs."""
+
+    origin: str  # completes "set by …"
+    dialect: str | None = None
+    host: str | None = None
+
+
 class Language(ABC):
     """One dialect of one kind of file."""
 
@@ -30,6 +38,7 @@ class Language(ABC):
     is_worksheet: bool  # if so, its ROOT's nodes are ENTRY nodes
     builtins: Mapping[str, Signature]  # by full name
     is_declared = True  # False: nothing has named a dialect, so the code may be meant for another
+    extensions: frozenset[str] = frozenset()  # the syntax that the host adds
 
     line_comment: ClassVar[str]
     highlighting: ClassVar[str]  # the language of Markdown code blocks
@@ -88,6 +97,10 @@ class Language(ABC):
     @abstractmethod
     def member_access(self, key: str) -> str | None:
         """What follows a value to read this field, `.k` or `["a b"]`; None if nothing can."""
+
+    def announcement(self, text: str) -> Announcement | None:
+        """It is asked on each keystroke, before the text is parsed."""
+        return None
 
     def quoted_name(self, name: str) -> str | None:
         """How to read a host's variable whose name is no name; None if nothing can."""

@@ -14,12 +14,15 @@ class FileType(NamedTuple):
     dialects: dict[str, str]  # by that setting's values; the default first
     factory: str  # `module:callable`, which takes a dialect and gives its Language
 
-    def language(self, dialect: str | None = None) -> Language:
+    def language(
+        self, dialect: str | None = None, extensions: frozenset[str] = frozenset()
+    ) -> Language:
         """Without a dialect it is the default one, but *undeclared*."""
-        return _load(self.factory, dialect or next(iter(self.dialects.values())), bool(dialect))
+        default = next(iter(self.dialects.values()))
+        return _load(self.factory, dialect or default, bool(dialect), extensions)
 
 
-_LUA = {number: f"lua{number}" for number in ("5.4", "5.3", "5.2", "5.1")}
+_LUA = {number: f"lua{number}" for number in ("5.4", "5.5", "5.3", "5.2", "5.1", "jit")}
 _LUAXP = {"runtime": "luaxp", "manual": "luaxp-manual"}
 
 FILE_TYPES: Final = (
@@ -31,6 +34,7 @@ FILE_TYPES: Final = (
     ),
 )
 DIALECTS: Final = tuple(dict.fromkeys(d for type in FILE_TYPES for d in type.dialects.values()))
+EXTENSIONS: Final = ("typed-headers",)  # the syntax that a host can add
 
 
 def by_id(language_id: str) -> FileType | None:
@@ -64,8 +68,8 @@ def other_dialects(language: Language) -> list[Language]:
 
 
 @cache
-def _load(factory: str, dialect: str, is_declared: bool) -> Language:
+def _load(factory: str, dialect: str, is_declared: bool, extensions: frozenset[str]) -> Language:
     module, _, name = factory.partition(":")
     language: Language = getattr(import_module(f"exprlang.languages.{module}"), name)(dialect)
-    language.is_declared = is_declared
+    language.is_declared, language.extensions = is_declared, extensions
     return language

@@ -1,7 +1,7 @@
 """Turns an evaluator's values into text and plain data, cutting cycles and what is too large."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Final, NamedTuple, TypeAlias
 
@@ -64,6 +64,11 @@ Describe: TypeAlias = Callable[[Raw, int], Value | Container]
 
 def show(raw: Raw, describe: Describe, size: DisplaySize = BRIEF) -> Value:
     return _Presenter(describe, size).show(raw)
+
+
+def as_data(raws: Iterable[Raw], describe: Describe) -> Iterator[Json]:
+    """For comparing arguments with a sample's. Raises Unknown."""
+    return (show(raw, describe).data for raw in raws)
 
 
 def number_data(number: int | float) -> Json:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NoReturn
 
+from exprlang import hosts
 from exprlang.ide.markup import printable
 from exprlang.languages import registry
 
@@ -106,9 +107,12 @@ def _parser() -> ArgumentParser:
     for each in (check, format, evaluate, run, tree):
         dialects = ", ".join(registry.DIALECTS)
         each.add_argument("--dialect", choices=registry.DIALECTS, metavar="NAME", help=dialects)
+        named = ", ".join(hosts.NAMES)
+        each.add_argument("--host", metavar="NAME", help=f"{named}, or a host's TOML file")
     for each in (check, evaluate, run):
         each.add_argument("--context", metavar="FILE", help="JSON samples of the host's variables")
-    parser.set_defaults(context=None, line_width=None)
+        each.add_argument("--context-as", metavar="NAME", help="the variable that all of it is")
+    parser.set_defaults(context=None, context_as=None, line_width=None)
     return parser
 
 

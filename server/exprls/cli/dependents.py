@@ -36,7 +36,7 @@ def _dependents(changed: set[str], arguments: Namespace) -> Iterator[str]:
     for name in filter(sources.is_searched, _tracked_files()):
         try:
             settings = sources.read(name, arguments).settings
-        except sources.BadContext:
+        except sources.BadFlag:
             raise
         except Misuse:
             continue  # it is deleted or unreadable, and nobody asked about it

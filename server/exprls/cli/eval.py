@@ -23,7 +23,7 @@ def main(arguments: Namespace) -> Status:
     if arguments.expression == STANDARD_INPUT:
         source = sources.read(STANDARD_INPUT, arguments, is_worksheet=True)
     else:
-        file_type = registry.for_expressions(arguments.dialect)
+        file_type = registry.for_expressions(sources.dialect_of(arguments))
         source = sources.from_text("<eval>", TextFile(arguments.expression), file_type, arguments)
     analysis = source.analysis
     terminal.report(source.name, analysis.lines, source.settings.problems, sys.stderr)

@@ -14,8 +14,10 @@ from exprlang.project.queries import MAX_DOCUMENT
 from exprls import files, paths
 from exprls.cli import terminal, wildcards
 from exprls.cli.status import Misuse, Status
-from exprls.settings import Layer, Settings, resolve
-from exprls.settings.layer import CONTEXT
+from exprls.settings import Layer, Settings, hosts, resolve
+from exprls.settings.cache import Stamps
+from exprls.settings.layer import CONTEXT, NONE
+from exprls.settings.mistakes import Mistake
 
 STANDARD_INPUT: Final = "-"
 _SKIPPED_FOLDERS = frozenset({"node_modules", "lua_modules"})
@@ -43,10 +45,10 @@ def read(name: str, arguments: Namespace, *, is_worksheet: bool = False) -> Sour
     except files.FileError as error:
         raise Misuse(f"{shown} {error}") from None
     file_type = registry.by_suffix(path.suffix) if path else None
-    if path and not file_type and not arguments.dialect:
+    if path and not file_type and not dialect_of(arguments):
         suffixes = ", ".join(suffix for type in registry.FILE_TYPES for suffix in type.suffixes)
         raise Misuse(f"{name} ends in none of {suffixes}; give its language with --dialect")
-    return _source(shown, path, file, file_type or choose(arguments.dialect), arguments)
+    return _source(shown, path, file, file_type or choose(dialect_of(arguments)), arguments)
 
 
 def for_each(arguments: Namespace, act: Callable[[Source], Status]) -> Status:
@@ -67,14 +69,14 @@ def for_each(arguments: Namespace, act: Callable[[Source], Status]) -> Status:
     for name in dict.fromkeys(map(_simplified, names)):
         try:
             worst = max(act(read(name, arguments)), worst)
-        except BadContext:
+        except BadFlag:
             raise
         except Misuse as misuse:
             give_up(misuse)
     return worst
 
 
-class BadContext(Misuse):
+class BadFlag(Misuse):
     """It would be the same for every file."""
 
 
@@ -111,16 +113,36 @@ def _read_standard_input() -> files.TextFile:
     return files.read_stream(sys.stdin.buffer, MAX_DOCUMENT)
 
 
+def dialect_of(arguments: Namespace) -> str | None:
+    """For a text whose name tells no language."""
+    host = _overrides(arguments).host
+    named = hosts.layer_of(host, Stamps()).dialects.values() if host and host != NONE else ()
+    return arguments.dialect or next(iter(named), None)
+
+
+def _overrides(arguments: Namespace) -> Layer:
+    layer = Layer("the command line", Path(), line_width=arguments.line_width)
+    try:
+        for key, value in (("host", arguments.host), ("context-as", arguments.context_as)):
+            if value is not None:
+                layer.take(key, value, f"--{key}")
+    except Mistake as mistake:
+        raise BadFlag(str(mistake)) from None
+    if isinstance(layer.host, Path) and (found := hosts.layer_of(layer.host, Stamps()).problems):
+        raise BadFlag(found[0].message)
+    if arguments.context is not None:
+        layer.context = paths.absolute(arguments.context)
+    return layer
+
+
 def _source(
     name: str, path: Path | None, file: files.TextFile, file_type: FileType, arguments: Namespace
 ) -> Source:
-    overrides = Layer("the command line", line_width=arguments.line_width)
+    overrides = _overrides(arguments)
     if arguments.dialect in file_type.dialects.values():
         overrides.dialects[file_type.setting] = arguments.dialect
-    if arguments.context is not None:
-        overrides.context = paths.absolute(arguments.context)
     settings = resolve(file_type, path, file.text, folder=Path(), overrides=overrides)
     for problem in settings.problems if overrides.context else ():
         if problem.code == CONTEXT:
-            raise BadContext(problem.message)
+            raise BadFlag(problem.message)
     return Source(name, path, file, settings, settings.analysis(file.text))

@@ -73,6 +73,8 @@ def _take(layer: Layer, setting: re.Match[str]) -> None:
         layer.take(key, value)
         if key == "context":
             layer.context_span = span
+        elif key == "host":
+            layer.host_span = span
     except Mistake as mistake:
         # A sentence that happens to start with `exprls:` is one mistake, not one for each word.
         if value or not layer.problems:

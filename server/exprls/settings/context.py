@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, cast
 
 from exprlang.runtime.host import Json, JsonPath
 from exprlang.syntax.text import Span, abbreviate
@@ -11,11 +11,22 @@ from exprls.settings.mistakes import Mistake, place
 
 SUFFIX: Final = ".context.json"
 _MAX_SIZE = 50 << 20
+_NO_OBJECT = (
+    "it must be an object of the host's variables; if it is all one variable, "
+    "name that with `context-as`"
+)
 
 
 class Context(NamedTuple):
-    variables: Mapping[str, Json] | None  # None: it is broken, and counts as no context
-    problem: str = ""
+    value: Json = None
+    problem: str = ""  # if it is broken, and counts as no context
+    why_no_variables: str = ""  # if it is no object
+
+    def variables(self, name: str | None) -> tuple[Mapping[str, Json] | None, str]:
+        """With a name, all of it is that one variable. Without variables comes the reason."""
+        if problem := self.problem or ("" if name else self.why_no_variables):
+            return None, problem
+        return {name: self.value} if name else cast(Mapping[str, Json], self.value), ""
 
 
 def load(path: Path) -> Context:
@@ -24,10 +35,10 @@ def load(path: Path) -> Context:
     try:
         text = files.read(path, _MAX_SIZE).text
         value = json_text.parse(text)
-        if not isinstance(value, dict):
-            message = 'it must be an object of the host\'s variables, like `{"response": …}`'
-            raise Mistake(message, len(text) - len(text.lstrip()))
-        return Context(value)
+        if isinstance(value, dict):
+            return Context(value)
+        start = place(path.name, text, len(text) - len(text.lstrip()))
+        return Context(value, why_no_variables=f"In the context {start}: {_NO_OBJECT}")
     except files.FileError as error:
         return Context(None, f"The context {abbreviate(str(path), 300)} {error}")
     except Mistake as mistake:
@@ -45,5 +56,5 @@ def locate(path: Path, field: JsonPath) -> tuple[str, Span] | None:
         json_text.parse(text)
     except (files.FileError, Mistake):
         return None
-    span = json_text.locate(text, field)
+    span = json_text.locate(text, field) if field else Span(0, 0)
     return (text, span) if span else None

@@ -1,26 +1,32 @@
 """The settings that one source gives, and the check of each."""
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeVar
 
+from exprlang import hosts
 from exprlang.ide import diagnostics
 from exprlang.languages import registry
-from exprlang.runtime.host import HostFunction
 from exprlang.syntax.text import Span
 from exprls import paths
+from exprls.settings.declarations import Function, Variable
 from exprls.settings.mistakes import Mistake, advice, quoted
+
+T = TypeVar("T")
 
 SETTINGS: Final = "settings"
 CONTEXT: Final = "context"
 START: Final = Span(0, 0)
 MOST_PROBLEMS: Final = 20
+NONE: Final = "none"  # as a `host` or a `context-as`, it cancels a weaker one
 
 _HOST_OPTIONS = ("undefinedvarnull", "subscriptmissnull", "nullderefnull")
 _DIALECTS = {type.setting: type.dialects for type in registry.FILE_TYPES if type.setting}
 _WIDEST_LINE = 10_000
+_NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 
 
 class Problem(NamedTuple):
@@ -38,18 +44,31 @@ class Layer:
     options: frozenset[str] | None = None
     context: Path | None = None
     context_span: Span = START  # where the document names its context
+    context_as: str | None = None  # the variable that the whole context is
+    host: str | Path | None = None  # one of ours by name, or a host's file
+    host_span: Span = START  # where the document names its host
     line_width: int | None = None
     ignored: set[str] = field(default_factory=set)
     constant_hints: bool | None = None
-    functions: Mapping[str, HostFunction] = field(default_factory=dict)
+    # These describe a host.
+    title: str | None = None
+    extensions: frozenset[str] | None = None
+    unlisted: frozenset[str] | None = None
+    functions: Mapping[str, Function] = field(default_factory=dict)
+    variables: Mapping[str, Variable] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
 
     def take(self, key: str, value: object, written: str = "") -> None:
-        """Takes one of KEYS, which the source may have `written` another way. Raises Mistake."""
+        """The source may have `written` the key another way. Raises Mistake."""
         try:
             _SETTERS[key](self, value)
         except Mistake as mistake:
             raise Mistake(f"`{written or key}` {mistake}") from None
+
+
+def first(values: Iterable[T | None], default: T) -> T:
+    """The setting of the strongest layer that has one."""
+    return next((value for value in values if value is not None), default)
 
 
 def _set_dialect(setting: str, layer: Layer, value: object) -> None:
@@ -72,13 +91,50 @@ def _set_options(layer: Layer, value: object) -> None:
 def _set_context(layer: Layer, value: object) -> None:
     if not isinstance(value, str) or not value.strip():
         raise Mistake(f"must be the path of a JSON file, not {quoted(value)}")
+    layer.context = _path(layer, value)
+
+
+def _set_context_as(layer: Layer, value: object) -> None:
+    if not isinstance(value, str) or not _NAME.fullmatch(value):
+        raise Mistake(f"must be the name of a variable, not {quoted(value)}")
+    layer.context_as = value
+
+
+def _set_host(layer: Layer, value: object) -> None:
+    text, names = str(value), (*hosts.NAMES, NONE)
+    if text.lower() in names:
+        layer.host = text.lower()
+    elif text.lower().endswith(".toml"):
+        layer.host = _path(layer, text)
+    else:
+        raise Mistake(f"cannot be {quoted(value)}{advice(text, (*names, 'FILE.toml'))}")
+
+
+def _set_title(layer: Layer, value: object) -> None:
+    if not (isinstance(value, str) and 0 < len(value) <= 40 and value.isprintable()):
+        raise Mistake(f"must be a name of up to 40 characters, not {quoted(value)}")
+    layer.title = value
+
+
+def _set_extensions(layer: Layer, value: object) -> None:
+    layer.extensions = frozenset(_words(value)).intersection(registry.EXTENSIONS)
+    for name in _words(value):
+        if name not in registry.EXTENSIONS:
+            raise Mistake(f"cannot have {quoted(name)}{advice(name, registry.EXTENSIONS)}")
+
+
+def _set_unlisted(layer: Layer, value: object) -> None:
+    layer.unlisted = frozenset(_words(value))
+
+
+def _path(layer: Layer, value: str) -> Path:
     if paths.is_network_or_device(value):
         raise Mistake("names a network path or a device, which exprls does not open")
     # A project that was set up on Windows works elsewhere too.
     path = Path(value.replace("\\", "/"))
     if layer.folder is None and not path.is_absolute():
         raise Mistake("is a relative path, but this file is in no folder; save it first")
-    layer.context = paths.absolute((layer.folder or Path()) / path)
+    return paths.absolute((layer.folder or Path()) / path)
 
 
 def _set_line_width(layer: Layer, value: object) -> None:
@@ -115,11 +171,15 @@ def _words(value: object) -> list[str]:
 _SETTERS: dict[str, Callable[[Layer, object], None]] = {
     **{setting: partial(_set_dialect, setting) for setting in _DIALECTS},
     "luaxp-options": _set_options,
+    "host": _set_host,
     "context": _set_context,
+    "context-as": _set_context_as,
     "line-width": _set_line_width,
     "ignore": _set_ignored,
 }
 KEYS: Final = tuple(_SETTERS)
+_SETTERS |= {"title": _set_title, "extensions": _set_extensions, "unlisted": _set_unlisted}
+TOML_KEYS: Final = tuple(_SETTERS)
 
 
 def unknown_setting(key: str, keys: tuple[str, ...] = KEYS) -> str:

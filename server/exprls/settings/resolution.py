@@ -1,10 +1,9 @@
-"""Combines the layers of settings. It runs on each keystroke, so files are read only on change."""
+"""Combines the layers of settings, on each keystroke."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
-from typing import Generic, TypeVar
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.markup import printable
@@ -14,10 +13,9 @@ from exprlang.project.database import File, Project
 from exprlang.runtime.host import Host
 from exprlang.syntax.diagnostic import Diagnostic, Severity
 from exprls import files, paths
-from exprls.settings import comment, context, project
-from exprls.settings.layer import CONTEXT, MOST_PROBLEMS, SETTINGS, Layer, Problem
-
-T = TypeVar("T")
+from exprls.settings import comment, context, hosts, project
+from exprls.settings.cache import Cache, Stamps
+from exprls.settings.layer import CONTEXT, MOST_PROBLEMS, NONE, SETTINGS, Layer, Problem, first
 
 _DEFAULT_LINE_WIDTH = 100
 
@@ -27,7 +25,9 @@ class Settings:
     language: Language
     origin: str  # of the dialect; completes "set by …"
     host: Host
+    host_origin: str  # empty if no host is named
     context: Path | None  # where the host's variables come from
+    context_as: str | None  # the variable that all of it is
     ignored: frozenset[str]
     line_width: int
     constant_hints: bool
@@ -62,30 +62,39 @@ def resolve(
     """A text that has no path is taken to be in `folder`. `overrides` beat all other layers."""
     path = path and paths.absolute(path)
     folder = path.parent if path else folder and paths.absolute(folder)
-    stamps = _Stamps()
+    stamps = Stamps()
     in_comment = comment.layer_of(file_type.language(), text, folder)
-    sources = (overrides, in_comment, _beside(path, stamps), _nearest(folder, stamps), editor)
-    layers = [layer for layer in sources if layer]
+    own = [overrides, in_comment, _beside(path, stamps), _nearest(folder, stamps)]
+    announced = _announced(file_type, text)
+    host = hosts.choose(file_type, filter(None, (*own, announced, editor)), stamps)
+    layers = [layer for layer in (*own, host.layer, announced, editor) if layer]
 
     chooser = next((layer for layer in layers if file_type.setting in layer.dialects), None)
-    problems = [(problem, SETTINGS) for layer in layers for problem in layer.problems]
+    dialect = chooser.dialects[file_type.setting] if chooser else None
+    extensions = first((layer.extensions for layer in layers), frozenset[str]())
+    mistakes = [each for layer in layers if layer is not host.layer for each in layer.problems]
+    problems = [(problem, SETTINGS) for problem in (*mistakes, *host.problems)]
+    # What the host only implies gives way to the editor too.
+    chosen_first = sorted(layers, key=lambda layer: layer is host.layer)
+    context_as = first((layer.context_as for layer in chosen_first), NONE)
+    whole = None if context_as == NONE else context_as
     variables, context_path = None, None
     for layer in layers:
         if context_path := layer.context:
-            variables, message = _CONTEXTS.get(context_path, stamps[context_path])
+            variables, message = _CONTEXTS.get(context_path, stamps).variables(whole)
             problems[:0] = [(Problem(message, layer.context_span), CONTEXT)] if message else []
             break
-    functions = _first((layer.functions or None for layer in layers), {})
-    options = _first((layer.options for layer in layers), frozenset[str]())
     ignored = frozenset(code for layer in layers for code in layer.ignored)
     return Settings(
-        language=file_type.language(chooser.dialects[file_type.setting] if chooser else None),
+        language=file_type.language(dialect, extensions),
         origin=chooser.origin if chooser else "default",
-        host=Host(variables, functions, options),
+        host=hosts.assemble(layers, variables),
+        host_origin=host.origin,
         context=context_path,
+        context_as=whole,
         ignored=ignored,
-        line_width=_first((layer.line_width for layer in layers), _DEFAULT_LINE_WIDTH),
-        constant_hints=_first((layer.constant_hints for layer in layers), True),
+        line_width=first((layer.line_width for layer in layers), _DEFAULT_LINE_WIDTH),
+        constant_hints=first((layer.constant_hints for layer in layers), True),
         files=dict(stamps),
         problems=tuple(
             Diagnostic(problem.span, printable(problem.message), code, Severity.WARNING)
@@ -95,46 +104,26 @@ def resolve(
     )
 
 
-def _first(values: Iterable[T | None], default: T) -> T:
-    return next((value for value in values if value is not None), default)
+def _announced(file_type: FileType, text: str) -> Layer | None:
+    said = file_type.language().announcement(text)
+    if said is None:
+        return None
+    dialects = {file_type.setting: said.dialect} if said.dialect else {}
+    return Layer(said.origin, dialects=dialects, host=said.host)
 
 
-class _Stamps(dict[Path, files.Stamp]):
-    def __missing__(self, path: Path) -> files.Stamp:
-        stamp = self[path] = files.stamp(path)
-        return stamp
-
-
-def _beside(path: Path | None, stamps: _Stamps) -> Layer | None:
+def _beside(path: Path | None, stamps: Stamps) -> Layer | None:
     beside = path and path.parent / (path.stem + context.SUFFIX)
     return Layer(context=beside) if beside and stamps[beside] else None
 
 
-def _nearest(folder: Path | None, stamps: _Stamps) -> Layer | None:
+def _nearest(folder: Path | None, stamps: Stamps) -> Layer | None:
     for candidate in (folder, *folder.parents) if folder else ():
         path = candidate / project.FILE_NAME
-        if stamp := stamps[path]:
-            return _PROJECTS.get(path, stamp)
+        if stamps[path]:
+            return _PROJECTS.get(path, stamps)
     return None
 
 
-class _Cache(Generic[T]):
-    """What was made of the latest version of the files that were used last."""
-
-    def __init__(self, load: Callable[[Path], T], capacity: int) -> None:
-        self._load = load
-        self._capacity = capacity
-        self._entries: dict[Path, tuple[files.Stamp, T]] = {}
-
-    def get(self, path: Path, stamp: files.Stamp) -> T:
-        entry = self._entries.pop(path, None)
-        if entry is None or entry[0] != stamp:
-            entry = stamp, self._load(path)
-        self._entries[path] = entry
-        if len(self._entries) > self._capacity:
-            del self._entries[next(iter(self._entries))]
-        return entry[1]
-
-
-_PROJECTS = _Cache(project.layer_of, 64)
-_CONTEXTS = _Cache(context.load, 16)
+_PROJECTS = Cache(project.layer_of, 64)
+_CONTEXTS = Cache(context.load, 16)

@@ -64,9 +64,14 @@ class Result(NamedTuple):
     is_open: bool = False  # a caveat says that real Lua may give another
 
 
+def lupa_of(version):
+    name = "luajit21" if version.number == "jit" else version.dialect.replace(".", "")
+    return importlib.import_module(f"lupa.{name}")
+
+
 @cache
 def _runner(version):
-    lua = importlib.import_module(f"lupa.lua{version.value}").LuaRuntime(encoding=None)
+    lua = lupa_of(version).LuaRuntime(encoding=None)
     return lua.execute(_RUNNER, REJECTED, _DEEPEST)
 
 
@@ -88,7 +93,7 @@ def real(source, version):
 
 @cache
 def _compiler(version):
-    lua = importlib.import_module(f"lupa.lua{version.value}").LuaRuntime(encoding=None)
+    lua = lupa_of(version).LuaRuntime(encoding=None)
     return lua.eval("function(text) return (select(2, (loadstring or load)(text, '=input'))) end")
 
 

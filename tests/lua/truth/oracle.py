@@ -1,6 +1,5 @@
 """Runs a program in a fresh real Lua, and notes the values that its expressions have."""
 
-import importlib
 from typing import NamedTuple
 
 from exprlang.languages.lua.syntax.ast import is_assigned
@@ -12,6 +11,7 @@ from exprlang.languages.lua.syntax.kinds import (
 )
 from exprlang.syntax.kinds import BINARY, INDEX, LITERAL, NAME
 from exprlang.syntax.text import TextEdit, apply_edits
+from tests.lua.differential.oracle import lupa_of
 
 # It must go on working whatever the program does to the library, so it keeps its own names.
 _HARNESS = b"""
@@ -104,7 +104,7 @@ class Run(NamedTuple):
 
 
 def run(source, version):
-    lua = importlib.import_module(f"lupa.lua{version.value}").LuaRuntime(encoding=None)
+    lua = lupa_of(version).LuaRuntime(encoding=None)
     output, notes, failed_line = lua.execute(_HARNESS, source.encode())
     seen = {}
     for note in filter(None, notes.decode().split("\x1e")):

@@ -42,7 +42,7 @@ class Lua(Language):
     dialects_share_trees = True
 
     def __init__(self, dialect: str, *, is_worksheet: bool) -> None:
-        self.version = Version(int(dialect.removeprefix("lua").replace(".", "")))
+        self.version = next(version for version in Version if version.dialect == dialect)
         self.dialect = dialect
         self.title = self.version.title
         self.is_worksheet = is_worksheet

@@ -21,8 +21,9 @@ def definition(request: Request, params: lsp.DefinitionParams) -> list[lsp.Locat
 
 
 def _in_context(request: Request, field: JsonPath) -> list[lsp.Location] | None:
-    path = request.snapshot.settings.context
-    found = context.locate(path, field) if path else None
+    path, whole = request.snapshot.settings.context, request.snapshot.settings.context_as
+    is_there = whole in (None, field[0])
+    found = context.locate(path, field[1:] if whole else field) if path and is_there else None
     if path is None or found is None:
         return None
     text, span = found

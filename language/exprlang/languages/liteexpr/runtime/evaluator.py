@@ -381,12 +381,13 @@ class Call:
     def bad_argument(self, position: int, message: str) -> Failure:
         return Failure(message, self.evaluator.span(self.expressions[position]))
 
-    def pass_to_host(self, scope: Scope) -> None:
+    def pass_to_host(self, scope: Scope) -> list[Raw]:
         """Evaluates the arguments of a host's function, which may call any that is a function."""
         values = [argument(scope) for argument in self.arguments]
         if any(type(value) is Function for value in values):
             with self.machine.invalidating(self.node) as reason:
                 self.machine.invalidator.call_unknown(scope, reason)
+        return values
 
     def _check_count(self, signature: Signature) -> None:
         name = ast.identifier_of(ast.Call.callee.of(self.node.element))

@@ -11,6 +11,7 @@ from exprlang.languages.liteexpr.runtime.values import Scope, load
 from exprlang.languages.liteexpr.runtime.variables import Variables
 from exprlang.languages.liteexpr.syntax import ast
 from exprlang.languages.liteexpr.syntax.lexer import is_name
+from exprlang.runtime.host import why_unsampled
 from exprlang.runtime.interpreter import Interpreter
 from exprlang.runtime.interruption import Failure, UnknownValue
 from exprlang.runtime.observer import Raw
@@ -39,7 +40,9 @@ class HostVariables(Variables):
         host, quoted = self.sandbox.host, f"`{abbreviate(name)}`"
         if name in AUTOMATIC_VARIABLES:
             raise Failure(f"{quoted} exists only inside a function", span)
-        if host.variables is None:
+        if name in host.declared and not host.has((name,)):
+            return UnknownValue(why_unsampled(name), span)
+        if host.variables is None or host.is_partial:
             return UnknownValue.without_context(name, span)
         if number := _TRUTH_WORDS.get(name.lower()):
             fixes = (Fix.replace(span, number),)

@@ -157,7 +157,8 @@ class Invalidator:
                 holder.variables[name] = _with_unknown_part(value, path[1:], unknown)
                 if name not in holder.maybe_absent:
                     return
-        if self._variables.sandbox.host.variables is None:
+        host = self._variables.sandbox.host
+        if not host.has_context or name in host.declared:
             self._variables.globals.variables[name] = unknown
 
     def _miss_output(self, reason: str) -> None:

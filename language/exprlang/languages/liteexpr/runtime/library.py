@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Final, TypeAlias
 
 from exprlang.languages.liteexpr.runtime.conversions import as_text, joined
+from exprlang.languages.liteexpr.runtime.display import describe
 from exprlang.languages.liteexpr.runtime.evaluator import Call
 from exprlang.languages.liteexpr.runtime.values import (
     CONTAINERS,
@@ -29,8 +30,8 @@ from exprlang.runtime.interruption import Limit, Unknown, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import SAMPLE, Caveat
 from exprlang.runtime.signature import Signature
+from exprlang.runtime.value import as_data
 from exprlang.syntax.parse import parse
-from exprlang.syntax.text import abbreviate
 
 Implementation: TypeAlias = Callable[[Call, Scope], Raw]
 
@@ -59,12 +60,15 @@ def _builtin(declaration: str, summary: str) -> Callable[[Implementation], Imple
 
 def host_function(function: HostFunction) -> Builtin[Call]:
     def run(call: Call, scope: Scope) -> Raw:
-        call.pass_to_host(scope)
-        if function.returns is None:
-            reason = f"`{abbreviate(function.signature.name)}` is the host's, and has no sample"
-            return UnknownValue(reason, call.evaluator.span(call.node))
+        arguments = call.pass_to_host(scope)
+        try:
+            sample = function.sample_for(as_data(arguments, describe))
+        except Unknown as unknown:
+            return UnknownValue.of(unknown)
+        if sample is None:
+            return UnknownValue(function.why_unknown, call.evaluator.span(call.node))
         call.machine.sandbox.note(SAMPLE)
-        return load(function.returns)
+        return load(sample)
 
     return Builtin(function.signature, run, is_hosts=True)
 

@@ -100,11 +100,12 @@ class LiteexprNames(Names):
         host, lookup = self.environment.host, self.environment.lookup
         automatic = library.AUTOMATIC_VARIABLES if frame.parent else ()
         samples = filter(is_name, host.variables or ())
-        provided = chain(automatic, samples, host.functions, library.BUILTINS)
+        declared = filter(is_name, (*host.functions, *host.declared))
+        provided = chain(automatic, samples, declared, library.BUILTINS)
         yield from filter(None, map(lookup, provided))
         # Without a context, the names that the file reads are all that is known of the host's.
         for name, variable in self.bindings.top.variables.items():
-            is_guess = host.variables is None and not lookup(name)
+            is_guess = not host.has_context and not lookup(name)
             if is_guess and any(it.span != caret.span for it in variable.occurrences[:2]):
                 yield self.symbol_of(variable)
 

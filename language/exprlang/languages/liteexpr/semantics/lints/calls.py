@@ -31,5 +31,5 @@ def check_call(
         return None
     meant = suggest(name, callee.span, chain(environment.function_names, constants.writes), budget)
     # Without a context it may well be the host's, unless it looks like a slip.
-    is_slip = meant.fixes or name.isupper() or environment.host.variables is not None
+    is_slip = meant.fixes or name.isupper() or environment.host.has_context
     return unknown_function(callee, meant, Severity.WARNING if is_slip else Severity.HINT)

@@ -6,7 +6,7 @@ from typing import Any, Final, NamedTuple, TypeAlias
 
 from exprlang.languages.lua.runtime.values import Values
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
-from exprlang.languages.lua.syntax.version import LUA51, LUA54, Version
+from exprlang.languages.lua.syntax.version import LUA51, LUA55, Version
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.signature import Signature
 
@@ -27,7 +27,7 @@ class Builtin(NamedTuple):
     value: Any  # a Native or a constant; None for a library's table and for an unknown value
     reason: str  # why it is unknown, if it is EXTERNAL
     since: Version = LUA51
-    until: Version = LUA54  # the last version that has it
+    until: Version = LUA55  # the last version that has it
 
 
 class _Declarations(list[Builtin]):

@@ -1,0 +1,35 @@
+"""Settings are resolved on each keystroke, so their files are read only when they have changed."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from exprls import files
+
+T = TypeVar("T")
+
+
+class Stamps(dict[Path, files.Stamp]):
+    """Every file that one resolution has read or looked for, as it was then."""
+
+    def __missing__(self, path: Path) -> files.Stamp:
+        stamp = self[path] = files.stamp(path)
+        return stamp
+
+
+class Cache(Generic[T]):
+    """What was made of the latest version of the files that were used last."""
+
+    def __init__(self, load: Callable[[Path], T], capacity: int) -> None:
+        self._load = load
+        self._capacity = capacity
+        self._entries: dict[Path, tuple[files.Stamp, T]] = {}
+
+    def get(self, path: Path, stamps: Stamps) -> T:
+        entry, stamp = self._entries.pop(path, None), stamps[path]
+        if entry is None or entry[0] != stamp:
+            entry = stamp, self._load(path)
+        self._entries[path] = entry
+        if len(self._entries) > self._capacity:
+            del self._entries[next(iter(self._entries))]
+        return entry[1]

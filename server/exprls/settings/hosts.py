@@ -1,0 +1,101 @@
+"""Finds the host that a file's settings name, and gathers all that is declared of it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from exprlang import hosts
+from exprlang.languages.registry import FileType
+from exprlang.runtime.host import Host, Json
+from exprls.settings import project
+from exprls.settings.cache import Cache, Stamps
+from exprls.settings.declarations import Declaration, Variable
+from exprls.settings.layer import NONE, Layer, Problem, first
+
+_D = TypeVar("_D", bound=Declaration)
+
+
+class Choice(NamedTuple):
+    layer: Layer | None  # the host's own
+    origin: str  # completes "set by …"
+    problems: list[Problem]
+
+
+def choose(file_type: FileType, layers: Iterable[Layer], stamps: Stamps) -> Choice:
+    """A host that names another language's dialect is passed over: a project may have both."""
+    problems = []
+    for layer in layers:
+        if layer.host == NONE:
+            break
+        if layer.host is None:
+            continue
+        host = layer_of(layer.host, stamps)
+        problems += [problem._replace(span=layer.host_span) for problem in host.problems]
+        if not host.dialects or file_type.setting in host.dialects:
+            return Choice(host, layer.origin, problems)
+        if layer.host_span.end:
+            message = f"{host.title} is no host for {file_type.language().title}"
+            problems.append(Problem(message, layer.host_span))
+    return Choice(None, "", problems)
+
+
+def layer_of(host: str | Path, stamps: Stamps) -> Layer:
+    return _FILES.get(host, stamps) if isinstance(host, Path) else _own(host)
+
+
+def assemble(layers: Sequence[Layer], context: Mapping[str, Json] | None) -> Host:
+    variables = _merged(layer.variables for layer in layers)
+    functions = [each.declared() for each in _merged(layer.functions for layer in layers)]
+    samples = _samples(variables)
+    return Host(
+        # A context may be huge, so it is copied only if it must be.
+        variables=samples | dict(context or {}) if samples else context,
+        functions={function.signature.name: function for function in functions},
+        options=first((layer.options for layer in layers), frozenset[str]()),
+        declared={variable.name: variable.signature for variable in variables},
+        unlisted=first((layer.unlisted for layer in layers), frozenset[str]()),
+        title=first((layer.title for layer in layers), ""),
+        is_partial=context is None and bool(samples),
+    )
+
+
+def _merged(tables: Iterator[Mapping[str, _D]]) -> list[_D]:
+    merged: dict[str, _D] = {}
+    for table in reversed(list(tables)):
+        for name, declaration in table.items():
+            weaker = merged.get(name)
+            merged[name] = declaration.over(weaker) if weaker else declaration
+    return list(merged.values())
+
+
+def _samples(variables: Iterable[Variable]) -> dict[str, Json]:
+    samples: dict[str, Json] = {}
+    sampled = (variable for variable in variables if variable.sample is not None)
+    for variable in sorted(sampled, key=lambda variable: variable.name.count(".")):
+        *path, last = variable.name.split(".")
+        holder = samples
+        for key in path:
+            inner = holder.get(key)
+            copy = holder[key] = dict(inner) if isinstance(inner, dict) else {}
+            holder = copy
+        holder[last] = variable.sample
+    return samples
+
+
+@cache
+def _own(name: str) -> Layer:
+    layer = Layer(f"{name}.toml")
+    project.read(layer, hosts.text_of(name))
+    return _as_host(layer, name)
+
+
+def _as_host(layer: Layer, name: str) -> Layer:
+    if layer.host is not None:
+        layer.problems.append(Problem(f"{layer.origin} is a host's file, and cannot have a `host`"))
+    layer.title = layer.title or name
+    layer.origin = f"the host {layer.title}"
+    return layer
+
+
+_FILES = Cache(lambda path: _as_host(project.layer_of(path), path.stem), 16)
