@@ -3,6 +3,7 @@
 from functools import cache
 
 from exprlang.languages.lua.runtime.library import Purity, builtins
+from exprlang.languages.lua.syntax.version import LUAJIT
 from tests.lua.differential import pools
 
 _POSITIONS = pools.SMALL * 4 + pools.LARGE[-8:] + ["1.5", "2.0", '"2"', "(1/0)"]
@@ -24,6 +25,7 @@ _BY_PARAMETER = {
     **dict.fromkeys(["x", "y", "m", "e", "degrees", "radians", "later", "earlier"], pools.NUMBERS),
     **dict.fromkeys(["bit", "width", "base"], (*pools.SMALL, "16", "31", "32", "36", "37")),
     **dict.fromkeys(["chunk", "code"], ('"return 1"', '"return ..."', '"x ="', '"error(1)"')),
+    **dict.fromkeys(["items", "fields"], (*pools.SMALL, "2^31", "1.5")),
     "level": ["0", "1", "2"],
     "format": _DATE_FORMATS,
     "date": _DATES,
@@ -51,6 +53,8 @@ def call_case(random, version):
     arguments = []
     for parameter in signature.parameters:
         pool = _BY_PARAMETER.get(parameter.rstrip("?"), rest)
+        if library == "bit" or (version == LUAJIT and random.random() < 0.1):
+            pool = [*(rest if library == "bit" else pool), *pools.own_numbers(version) * 2]
         if parameter == "...":
             arguments += random.choices(pool, k=random.randint(0, 3))
         elif random.random() > (0.3 if parameter.endswith("?") else 0.03):

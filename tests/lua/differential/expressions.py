@@ -1,6 +1,6 @@
 """Operators on every kind of value, and numerals."""
 
-from exprlang.languages.lua.syntax.version import LUA53
+from exprlang.languages.lua.syntax.version import LUA53, LUAJIT
 from tests.lua.differential import pools
 
 _COMPARISONS = ["==", "~=", "<", "<=", ">", ">="]
@@ -20,7 +20,7 @@ def expression_case(random, version):
 
     def value():
         pool = random.choices([pools.NUMBERS, pools.NUMERIC_STRINGS, pools.ANYTHING], [8, 1, 1])[0]
-        return random.choice(pool)
+        return random.choice(pool + pools.own_numbers(version) * (len(pool) // 50))
 
     def expression(depth):
         roll = random.random()
@@ -50,6 +50,10 @@ def numeral_case(random, version):
     if random.random() < 0.4:
         text += random.choice("pP" if is_hex else "eE") + random.choice(["", "+", "-"])
         text += random.choice(["", "0", "1", "10", "308", "324", "1074", "99999"])
+    if version == LUAJIT and random.random() < 0.1:
+        text = random.choice(["0b", "0B"]) + digits("01") * random.randint(1, 4)
+    if version == LUAJIT and random.random() < 0.3:
+        text += random.choice(["LL", "ll", "ULL", "uLl", "LLU", "L", "U", "UL", "LUL"])
     if random.random() < 0.1:
         at = random.randint(0, len(text))
         text = text[:at] + random.choice([*"._ex-f ", "inf", "nan"]) + text[at:]

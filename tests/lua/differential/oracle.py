@@ -9,8 +9,8 @@ from functools import cache
 from typing import NamedTuple
 
 from exprlang.languages.lua.runtime.evaluator import compiler
-from exprlang.languages.lua.runtime.library.check import OVERFLOW
-from exprlang.languages.lua.runtime.values import Table
+from exprlang.languages.lua.runtime.values import OVERFLOW, Table
+from exprlang.languages.lua.syntax.numbers import Int64
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.runtime.budget import Allowance, Budget
 from exprlang.runtime.host import Host
@@ -40,7 +40,7 @@ local function show(value, depth)
     table.sort(entries)
     return "{" .. table.concat(entries, ", ") .. "}"
   end
-  return (kind == "nil" or kind == "boolean") and tostring(value) or kind
+  return (kind == "nil" or kind == "boolean" or kind == "cdata") and tostring(value) or kind
 end
 local function show_all(...)
   local shown = {...}
@@ -135,4 +135,6 @@ def _show(value, depth, vm):
         return b"{%b}" % b", ".join(sorted(shown))
     if value is None or type(value) is bool:
         return {None: b"nil", True: b"true", False: b"false"}[value]
+    if type(value) is Int64:
+        return str(value).encode()
     return b"table" if type(value) is Table else b"function"

@@ -1,5 +1,7 @@
 """Source text for values, chosen to sit on the edges."""
 
+from exprlang.languages.lua.syntax.version import LUAJIT
+
 # ruff: noqa: SIM905 (words between spaces are easier to read than lists)
 
 SMALL = ["0", "1", "1", "2", "2", "3", "4", "5", "7", "10", "-1", "-2", "-3", "-7"]
@@ -30,8 +32,14 @@ FUNCTIONS = [
     *("function(...) return ... end", "function() end", "function(a, b) return a > b end"),
     *("function() error({1}) end", 'function() error("oops") end', "type", "string.rep"),
 ]
+INT64 = """0LL 1LL 2LL 3ULL 7LL (-7LL) (-1LL) 1ULL 0ULL 33LL 0x7FFFFFFFFFFFFFFFLL 0xFFFFFFFFULL
+    0x8000000000000000LL 0xFFFFFFFFFFFFFFFFULL 0x123456789ABCDEF0llu 9007199254740993ll""".split()
 OTHERS = ["nil", "true", "false"]
 ANYTHING = SMALL + FLOATS[:8] + NUMERIC_STRINGS + STRINGS + TABLES + FUNCTIONS + OTHERS * 4
+
+
+def own_numbers(version):
+    return INT64 if version == LUAJIT else []
 
 
 def literal(string):

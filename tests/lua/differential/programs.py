@@ -4,7 +4,7 @@
 
 from contextlib import contextmanager
 
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA54
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA54, LUA55
 from tests.lua.differential.expressions import binary_operators, unary_operators
 
 _PRELUDE = """\
@@ -112,6 +112,7 @@ class _Writer:
         compound += [self.recursion]
         compound += [self.local_function] * 3 + [self.new_object, self.protected]
         compound += [self.jump, self.environment] + [self.closing] * 2 * (self.version >= LUA54)
+        compound += [self.globals_, self.named_varargs] * (self.version >= LUA55)
         choices = simple + compound * (self.depth < 3)
         count = self.random.randint(1, 4 if self.depth < 2 else 2)
         return "\n".join(self.pick(choices)() for _ in range(count))
@@ -178,7 +179,7 @@ class _Writer:
             + ['"1", 2', '1, "2"', "1, t", "nil, 1", "1, 2, {}", "1, 0/0", f"1, {self.atom()}"]
         )
         name = self.name("i")
-        return f"for {name} = {bounds} do{self.block(name, is_in_loop=True)}end"
+        return f"for {name} = {bounds} do{self.own(name)}{self.block(name, is_in_loop=True)}end"
 
     def iterate(self):
         sources = [f"ipairs({{{self.values()}}})", "pairs({7})", 'string.gmatch("1 2", "(%d)()")']
@@ -188,7 +189,11 @@ class _Writer:
             sources += [f"next, {{7}}, nil, {self.closable()}"]
         names = self.name("k"), self.name("v")
         body = self.block(*names, is_in_loop=True)
-        return f"for {', '.join(names)} in {self.pick(sources)} do{body}end"
+        return f"for {', '.join(names)} in {self.pick(sources)} do{self.own(names[0])}{body}end"
+
+    def own(self, name):
+        """Most loops must compile in Lua 5.5, where their first variable is read-only."""
+        return f" local {name} = {name}" if self.version >= LUA55 and self.chance(0.9) else ""
 
     def repeat(self):
         turns, body = self.name("n"), self.block(is_in_loop=True)
@@ -202,7 +207,7 @@ class _Writer:
         name = self.name("c")
         keep = f"{name}[i] = function() own = own + i i = i + 1 return own, i end"
         keep = keep if self.chance(0.8) else f"{name}[i] = function() return a end"
-        loop = f"for i = 1, 2 do local own = {self.atom()} {keep} end"
+        loop = f"for i = 1, 2 do {self.own('i')} local own = {self.atom()} {keep} end"
         uses = f"{name}[1] == {name}[2], {name}[1](), {name}[2](), {name}[1]()"
         return f"local {name} = {{}}\n{loop}\nlog({uses})"
 
@@ -219,7 +224,7 @@ class _Writer:
         return f'log(xpcall({function}, function(e) log("handler") return {{e}} end, 3, 4))'
 
     def jump(self):
-        if self.version < LUA52:
+        if self.version == LUA51:
             return f"do{self.block()}end"
         label, turns = self.name("l"), self.name("n")
         if self.chance(0.5):
@@ -230,9 +235,29 @@ class _Writer:
 
     def environment(self):
         table = "setmetatable({g = 9}, {__index = _G})"
-        if self.version == LUA51:
+        if self.version < LUA52:
             return f"log(setfenv(function() g = g + 1 return g end, {table})())"
         return f"do local _ENV = {table}{self.block()}log(g) end"
+
+    def globals_(self):
+        """A `global` may hide a local, and a later local that `global`."""
+        every = self.pick(["global *"] * 12 + ["global <const> *", ""])
+        names = self.random.sample([*self.variables, "g", self.name("h")], self.pick([1, 1, 2]))
+        listed = ", ".join(name + " <const>" * self.chance(0.03) for name in names)
+        with self.scope(*names):
+            forms = [
+                listed,
+                f"{listed} = {self.values(1, 1)}",
+                f"function {names[0]}{self.function()}",
+            ]
+            return f"do {every}\nglobal {self.pick(forms)};{self.block()}log({names[0]}) end"
+
+    def named_varargs(self):
+        change = self.pick(
+            ["", "r[1] = 9", "r.n = 2", "r.n = 0", "r.n = 1.0", "log(r)", "r.n = nil"]
+        )
+        function = f"function(x, ...r) {change} return r[1], r.n, ... end"
+        return f"do local <const> f, v = {function}, 1 log(v, f({self.values()})) end"
 
     def closable(self):
         action = self.pick(["", "", "", 'error("closing")'])

@@ -60,6 +60,7 @@ def format_case(random, version):
         template += random.choice(["", "", "x=", "%%"]) + f"%{modifiers}{letter}"
         is_any = letter in "sq" or random.random() < 0.05
         pool = [*pools.ANYTHING, *pools.FLOATS, '("x"):rep(120)'] if is_any else pools.NUMBERS
+        pool = pool + pools.own_numbers(version)
         number = repr(random.uniform(-1, 1) * 10 ** random.randint(-8, 18))
         values.append(
             number if letter in "eEfgGaA" and random.random() < 0.5 else random.choice(pool)

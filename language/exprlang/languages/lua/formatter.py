@@ -9,7 +9,7 @@ from exprlang.layout.builder import first_token
 from exprlang.layout.document import Shape, When
 from exprlang.layout.formatter import Formatter
 from exprlang.syntax.lines import indent_width
-from exprlang.syntax.tree import Element
+from exprlang.syntax.tree import Element, Node
 
 _COMPOUND = {*k.LOOPS, k.IF, k.DO, k.FUNCTION_STATEMENT, k.LOCAL_FUNCTION}
 _SHORT_RECEIVER = 4  # a name like `self` looks lost on a line of its own
@@ -93,9 +93,9 @@ class LuaFormatter(Formatter):
         self.add(opener)
 
     def _assignment(self, node: Element) -> None:
-        """With `local` too."""
+        """With `local` or `global` too."""
         targets, assigned = ast.split_at_equals(node.children)
-        if node.kind == k.LOCAL:
+        if node.kind != k.ASSIGNMENT:
             keyword, *targets = targets
             self.add(keyword)
             self.out.space()
@@ -120,7 +120,9 @@ class LuaFormatter(Formatter):
             self.add(parts[0])
             return
         self.out.open(Shape.HUGGING, indents=bool(depth) and self.is_chain(parts[0]))
-        for part in parts:
+        for index, part in enumerate(parts):
+            if index and (part.kind == "<" or (parts[index - 1].kind == ">" and part.kind != ",")):
+                self.out.space()  # around an attribute
             self.add(part)
             if part.kind == ",":
                 self.out.line(" ", when, depth=depth)
@@ -138,6 +140,17 @@ class LuaFormatter(Formatter):
         if attribute := ast.after_first(node):
             self.out.space()
             self.tight(attribute)
+
+    def _parameters(self, node: Element) -> None:
+        enclosed, result_type = ast.split_result_type(node)
+        parts: list[Element] = []
+        for part in enclosed:
+            is_named_vararg = part.kind == k.BINDING and parts[-1].kind == "..."
+            parts.append(Node(k.VARARG, (parts.pop(), part)) if is_named_vararg else part)
+        self.arguments(Node(node.kind, tuple(parts)))
+        for part in result_type:
+            self.out.space()
+            self.add(part)
 
     # Expressions
 
@@ -207,12 +220,12 @@ class LuaFormatter(Formatter):
     RULES: ClassVar[Mapping[str, Callable[[Any, Element], None]]] = {
         **dict.fromkeys((*_COMPOUND, k.FUNCTION), _compound),
         **dict.fromkeys(ast.Suffixed.kinds, _suffixed),
-        **dict.fromkeys((k.LOCAL, k.ASSIGNMENT), _assignment),
-        **dict.fromkeys((k.RETURN, k.GOTO), _spaced),
+        **dict.fromkeys((k.LOCAL, k.GLOBAL, k.ASSIGNMENT), _assignment),
+        **dict.fromkeys((k.RETURN, k.GOTO, k.TYPE), _spaced),
         k.ENTRY: _entry,
         k.BINDING: _binding,
         k.EXPRESSIONS: _expressions,
-        k.PARAMETERS: Formatter.arguments,
+        k.PARAMETERS: _parameters,
         k.TABLE: _table,
         k.ARGUMENTS: _arguments,
         k.BINARY: Formatter.chain,

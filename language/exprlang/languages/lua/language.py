@@ -4,18 +4,19 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from exprlang.languages.language import Language
+from exprlang.languages.language import Announcement, Language
 from exprlang.languages.lua.runtime import display
 from exprlang.languages.lua.runtime.display import coercions
 from exprlang.languages.lua.runtime.interpreter import LuaInterpreter
 from exprlang.languages.lua.runtime.library import builtins
 from exprlang.languages.lua.runtime.values import Table
 from exprlang.languages.lua.semantics.lints.codes import CODES, FAILURE_CODES
-from exprlang.languages.lua.syntax import ast, lexer
+from exprlang.languages.lua.syntax import announcement, ast, lexer, typed_headers
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.grammar import fragment_grammar, grammar
+from exprlang.languages.lua.syntax.numbers import Int64
 from exprlang.languages.lua.syntax.strings import quote, to_bytes
-from exprlang.languages.lua.syntax.version import Version
+from exprlang.languages.lua.syntax.version import LUA52, Version
 from exprlang.runtime.host import Host
 from exprlang.runtime.interpreter import Interpreter
 from exprlang.runtime.observer import Raw
@@ -49,7 +50,11 @@ class Lua(Language):
 
     @cached_property
     def grammar(self) -> Grammar:  # type: ignore[override]  # comparing versions needs none
-        return grammar(self.version, is_worksheet=self.is_worksheet)
+        return grammar(self.version, is_worksheet=self.is_worksheet, has_types=self._has_types)
+
+    @property
+    def _has_types(self) -> bool:
+        return typed_headers.EXTENSION in self.extensions
 
     @cached_property
     def builtins(self) -> Mapping[str, Signature]:  # type: ignore[override]
@@ -59,7 +64,9 @@ class Lua(Language):
         # Imported here, since `exprls eval` does without.
         from exprlang.languages.lua.semantics.model import LuaSemantics
 
-        return LuaSemantics(parse, host, self.version, self.is_worksheet, self.is_declared)
+        return LuaSemantics(
+            parse, host, self.version, self.is_worksheet, self.is_declared, self._has_types
+        )
 
     def interpreter(self, sandbox: Sandbox) -> Interpreter:
         return LuaInterpreter(self.version, sandbox)
@@ -73,13 +80,19 @@ class Lua(Language):
         return display.describe(raw, characters, self.version)
 
     def is_mutable(self, raw: Raw) -> bool:
-        return type(raw) is Table
+        return type(raw) is Table or type(raw) is Int64  # which has an identity too
 
     def is_name(self, text: str) -> bool:
         return lexer.is_name(text, self.version)
 
     def member_access(self, key: str) -> str:
         return f".{key}" if self.is_name(key) else f"[{quote(to_bytes(key))}]"
+
+    def announcement(self, text: str) -> Announcement | None:
+        if announcement.has_typed_header(text, self.grammar.lexicon):
+            return Announcement("a function's header", LUA52.dialect, "netscaler")
+        version = announcement.shebang_version(text)
+        return Announcement("the `#!` line", version.dialect) if version else None
 
     def quoted_name(self, name: str) -> str:
         return f"_G{self.member_access(name)}"
@@ -103,7 +116,7 @@ class Lua(Language):
         entries = parse(self.grammar, text) if self.is_worksheet else None
         if entries and not entries.errors:
             return entries
-        whole = parse(fragment_grammar(self.version), text)
+        whole = parse(fragment_grammar(self.version, self._has_types), text)
         return entries if entries and whole.errors else whole
 
 

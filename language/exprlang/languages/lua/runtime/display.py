@@ -9,9 +9,9 @@ from exprlang.languages.lua.runtime.vm.arithmetic import BITWISE
 from exprlang.languages.lua.runtime.vm.machine import Native
 from exprlang.languages.lua.syntax import numbers
 from exprlang.languages.lua.syntax.lexer import is_name
-from exprlang.languages.lua.syntax.numbers import exact_integer, format_number, parse_number
+from exprlang.languages.lua.syntax.numbers import Int64, exact_integer, format_number, parse_number
 from exprlang.languages.lua.syntax.strings import quote
-from exprlang.languages.lua.syntax.version import LUA53, Version
+from exprlang.languages.lua.syntax.version import LUA53, LUAJIT, Version
 from exprlang.runtime.value import CUT, Container, Item, Value, bytes_data, count, number_data
 from exprlang.syntax.text import utf8_prefix
 
@@ -34,6 +34,9 @@ def describe_scalar(value: Any, characters: int, version: Version) -> Value:
         return describe_string(value, characters)
     if is_number(value):
         return _describe_number(value, version)
+    if type(value) is Int64:
+        bits = f"0x{value.value & numbers.UNSIGNED_MASK:X}"
+        return Value("cdata", str(value), str(value), str(value), (value.type_name, bits))
     text = f"<function {value.name}>" if type(value) is Native else "<function>"
     return Value("function", text, text)
 
@@ -53,7 +56,8 @@ def _describe_number(number: int | float, version: Version) -> Value:
         return Value("integer", text, number, literal, (f"0x{number & numbers.UNSIGNED_MASK:X}",))
     kind = "float" if version.has_integers else "number"
     if math.isnan(number):
-        return Value(kind, text, number_data(number), "0 / 0", (NAN_SIGN.text,))
+        sign = () if version == LUAJIT else (NAN_SIGN.text,)
+        return Value(kind, text, number_data(number), "0 / 0", sign)
     if math.isinf(number):
         return Value(kind, text, number_data(number), text.replace("inf", "math.huge"))
     details: tuple[str, ...] = () if float(text) == number else (f"in full {number!r}",)
@@ -86,7 +90,8 @@ def _items(table: Table, version: Version) -> Iterator[Item]:
             yield Item(str(shown.data), f"[{shown.text}] = ", value, True)
         else:
             text = "<table>" if type(key) is Table else _key_text(key, version)
-            yield Item(text if text[0] != "<" else f"{text} {position}", f"[{text}] = ", value)
+            is_alike = text[0] == "<" or type(key) is Int64  # another key may have the same text
+            yield Item(f"{text} {position}" if is_alike else text, f"[{text}] = ", value)
 
 
 def _key_text(key: Any, version: Version) -> str:
@@ -99,7 +104,10 @@ def coercions(symbol: str, operands: Sequence[Any], version: Version) -> Iterato
         return describe_scalar(value, 20, version).text
 
     is_numeric = symbol in _ARITHMETIC or symbol in BITWISE
-    if any(type(operand) is Table for operand in operands):
+    if any(type(operand) is Int64 for operand in operands):
+        for number in filter(is_number, operands if symbol not in ("and", "or") else ()):
+            yield f"{shown(number)} becomes a 64-bit integer"
+    elif any(type(operand) is Table for operand in operands):
         if is_numeric or symbol in ("..", "<", "<=", ">", ">="):
             yield "by a metamethod"
     elif symbol == "..":

@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 from typing import Any
 
+from exprlang.languages.lua.runtime import host
 from exprlang.languages.lua.runtime.evaluator import compiler
 from exprlang.languages.lua.runtime.evaluator.compiler import Compiler
 from exprlang.languages.lua.runtime.evaluator.variables import Frame, Outer
 from exprlang.languages.lua.runtime.invalidation import Invalidator, Variables
 from exprlang.languages.lua.runtime.values import Values
-from exprlang.languages.lua.runtime.vm import host
-from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import ast, global_declarations
 from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.languages.lua.syntax.version import Version
-from exprlang.runtime.interpreter import Interpreter
+from exprlang.runtime.interpreter import BrokenCode, Interpreter
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.sandbox import Caveat, Sandbox
 from exprlang.syntax.cursor import Cursor
@@ -23,13 +24,17 @@ class LuaInterpreter(Interpreter):
         super().__init__(sandbox)
         self._vm = vm = compiler.new_machine(version, sandbox)
         host.install_variables(vm)
-        host.install_functions(vm)
+        host.install_declared(vm)
         vm.libraries[vm.globals].members.update(vm.globals.hash)
         self._variables = Variables(vm)
         self._invalidator = Invalidator(self._variables)
         self._caveats = _Caveats(self._variables)
 
     def run(self, entry: Cursor) -> Values:
+        # The parser has reported these, but on no one entry.
+        faults = global_declarations.faults(entry.parent) if entry.parent else ()
+        if fault := next((each for each in faults if entry.span.covers(each.span)), None):
+            raise BrokenCode(fault.span)
         self._caveats.inherit(entry)
         self._invalidator.start(entry)
         try:
@@ -39,7 +44,7 @@ class LuaInterpreter(Interpreter):
             raise
         self._invalidator.end()
         self._caveats.pass_on(entry, declared)
-        self._variables.locals |= declared
+        self._variables.declare(entry, declared)
         return values
 
     def invalidate(self, entry: Cursor, reason: str) -> None:
@@ -103,4 +108,4 @@ class _Caveats:
         targets = ast.targets_of(first) if first.kind == k.ASSIGNMENT else ()
         for name in (ast.name_of(target) for target in targets if target.kind == k.NAME):
             outer = self._variables.locals.get(name)
-            yield id(outer.cell) if outer else (self._variables.environment.cell[0], name.encode())
+            yield id(outer.cell) if outer else (self._variables.environment.cell[0], to_bytes(name))

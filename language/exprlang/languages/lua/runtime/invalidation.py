@@ -15,7 +15,7 @@ from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.syntax import declarations
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.strings import to_text
-from exprlang.languages.lua.syntax.version import LUA51
+from exprlang.languages.lua.syntax.version import LUA52
 from exprlang.runtime.interruption import Unknown, UnknownValue, may_have_changed
 from exprlang.syntax.cursor import Cursor
 
@@ -31,6 +31,11 @@ class Variables:
         self.vm = vm
         self.environment = Outer([vm.globals])
         self.locals: dict[str, Outer] = {}
+
+    def declare(self, entry: Cursor, declared: dict[str, Outer]) -> None:
+        self.locals |= declared
+        for name in declarations.globals_after(entry.element):
+            self.locals.pop(name, None)
 
     def footprint(self, entry: Cursor, most_work: float = math.inf) -> Footprint:
         source = Source.of(entry.element, self._cell, self.environment.cell)
@@ -84,10 +89,10 @@ class Invalidator:
                 table.invalidate_all(may_have_changed("this table", reason))
         for name, cell in cells.values():
             cell[0] = UnknownValue(_changed(name, reason))
-        self._variables.locals |= declared
+        self._variables.declare(entry, declared)
         if declared and summary_of(entry.element).makes_functions:
             self._escaped.add(self._capturing(declared))
-        if ENVIRONMENT in declared and self._vm.version > LUA51:
+        if ENVIRONMENT in declared and self._vm.version >= LUA52:
             self._variables.environment = self._variables.locals[ENVIRONMENT]
         self._invalidate_library_state(footprint, reason)
 

@@ -1,14 +1,14 @@
 """Lua's values in Python.
 
 nil is None, a boolean is `bool`, a string is `bytes`. A number is `float`, or from Lua 5.3 also
-`int`. Since `bool` is an `int` to Python, test with `type(value) is int`, never `isinstance`.
+`int`. LuaJIT's cdata is `Int64`.
+Since `bool` is an `int` to Python, test with `type(value) is int`, never `isinstance`.
 """
 
 from collections.abc import Callable, Iterator
 from typing import Any, Final, TypeAlias
 
-from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER
-from exprlang.languages.lua.syntax.version import LUA54, Version
+from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, Int64
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.sandbox import Caveat
@@ -26,6 +26,13 @@ ORDER: Final = Caveat("Lua does not promise the order in which it visits a table
 ADDRESS: Final = Caveat("Lua does not promise any address")
 BUILD: Final = Caveat("Lua 5.2 has this conversion only if it was built for a POSIX system")
 REUSE: Final = Caveat("Lua does not promise whether two like functions are the same")
+OVERFLOW: Final = Caveat(
+    "a number is out of range for C, where processors differ; this is x86-64's"
+)
+STALE_NAME: Final = Caveat("Lua may name an unrelated variable for what cannot be called here")
+DIGITS: Final = Caveat(
+    "LuaJIT has its own way to find digits, which may give others for this number"
+)
 NAN_SIGN: Final = Caveat("Lua does not promise the sign of a NaN")
 
 
@@ -264,6 +271,7 @@ _TYPE_NAMES: Final = {
     float: "number",
     bytes: "string",
     Table: "table",
+    Int64: "cdata",
 }
 
 
@@ -285,30 +293,3 @@ def is_function(value: Any) -> bool:
 
 def raw_equal(left: Any, right: Any) -> bool:
     return bool(left == right) and (type(left) is bool) == (type(right) is bool)
-
-
-def find_border(table: Table, version: Version) -> int:
-    """For a table with several: Lua's own for a fresh constructor, and a valid one for any."""
-    size = len(table.array) if table.array_size is None else table.array_size
-    if size and table.get(size) is None:
-        is_one_short = version >= LUA54 and size > 1 and table.get(size - 1) is not None
-        return size - 1 if is_one_short else _bisect(table, 0, size)
-    if table.get(size + 1) is None:
-        return size
-    low, high = size, max(size, 1) * 2 if version >= LUA54 else size + 1
-    while table.get(high) is not None:
-        low, high = high, high * 2
-    return _bisect(table, low, high)
-
-
-def constructor_size(items: int, version: Version) -> int:
-    """Before Lua 5.4, an instruction holds the count with only four significant bits."""
-    unit = 1 << max(items.bit_length() - 4, 0)
-    return items if version >= LUA54 else -(-items // unit) * unit
-
-
-def _bisect(table: Table, present: int, absent: int) -> int:
-    while absent - present > 1:
-        middle = (present + absent) // 2
-        present, absent = (present, middle) if table.get(middle) is None else (middle, absent)
-    return present

@@ -7,6 +7,7 @@ from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
 from exprlang.languages.lua.runtime.library import in_any_version
 from exprlang.languages.lua.semantics.folding.computed import computed_constants
 from exprlang.languages.lua.semantics.folding.constants import Constants
+from exprlang.languages.lua.semantics.lints.headers import header_mistakes
 from exprlang.languages.lua.semantics.lints.linter import Linter
 from exprlang.languages.lua.semantics.lints.statements import lints
 from exprlang.languages.lua.semantics.names.completion import candidates
@@ -30,12 +31,19 @@ from exprlang.syntax.text import Span
 
 class LuaSemantics(Semantics):
     def __init__(
-        self, parse: Parse, host: Host, version: Version, is_worksheet: bool, is_declared: bool
+        self,
+        parse: Parse,
+        host: Host,
+        version: Version,
+        is_worksheet: bool,
+        is_declared: bool,
+        has_types: bool,
     ) -> None:
         super().__init__(parse, host)
         self.constants = Constants(parse, host, version)
         self.is_worksheet = is_worksheet
         self.is_declared = is_declared
+        self.has_types = has_types
 
     @cached_property
     def names(self) -> Names:
@@ -49,7 +57,9 @@ class LuaSemantics(Semantics):
         return self.constants.run_fragment(fragment, place, sandbox)
 
     def lints(self, budget: Budget) -> Iterable[Diagnostic]:
-        return lints(Linter(self.constants, budget, self.is_worksheet, self.is_declared))
+        if self.has_types:
+            yield from header_mistakes(self.parse.root, budget)
+        yield from lints(Linter(self.constants, budget, self.is_worksheet, self.is_declared))
 
     def computed_constants(self, span: Span) -> Iterable[Cursor]:
         return computed_constants(self.constants, span)

@@ -4,6 +4,7 @@ The items of a list of statements or expressions are its `nodes`. EMPTY is `;`, 
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import takewhile
 from typing import NamedTuple, TypeVar
 
 from exprlang.languages.lua.syntax import kinds as k
@@ -25,6 +26,7 @@ from exprlang.syntax.ast import operator_of as operator_of
 from exprlang.syntax.ast import text_of as text_of
 from exprlang.syntax.ast import unparenthesized as unparenthesized
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element, Token
 
 _Rule = TypeVar("_Rule")
@@ -62,7 +64,7 @@ class Expressions(View, kinds={k.EXPRESSIONS}):
 
 
 class Binding(View, kinds={k.BINDING}):
-    """IDENTIFIER [< IDENTIFIER >]"""
+    """IDENTIFIER [< IDENTIFIER > | TYPE]"""
 
     identifier = child(0)
 
@@ -71,12 +73,18 @@ class Binding(View, kinds={k.BINDING}):
         return attribute_of(self.syntax.element)
 
 
+class Type(View, kinds={k.TYPE}):
+    """: IDENTIFIER"""
+
+    identifier = child(1)
+
+
 class Local(View, kinds={k.LOCAL}):
-    """local BINDING , ... [= EXPRESSIONS]"""
+    """local [< ATTRIBUTE >] BINDING , ... [= EXPRESSIONS]"""
 
     @property
     def bindings(self) -> list[Cursor]:
-        return [node for node in self.syntax.nodes if node.kind == k.BINDING]
+        return declared_by(self.syntax)
 
     @property
     def values(self) -> list[Cursor]:
@@ -87,6 +95,24 @@ class Local(View, kinds={k.LOCAL}):
         has_attributes = self.syntax.element.flags & k.HAS_ATTRIBUTE
         bindings = map(Binding, self.bindings if has_attributes else ())
         return next((binding for binding in bindings if binding.attribute == "close"), None)
+
+
+class Global(View, kinds={k.GLOBAL}):
+    """global [< ATTRIBUTE >] (* | NAME [< ATTRIBUTE >] , ... [= EXPRESSIONS])"""
+
+    @property
+    def targets(self) -> list[Cursor]:
+        return declared_by(self.syntax)
+
+    @property
+    def values(self) -> list[Cursor]:
+        return final_values(self.syntax)
+
+
+class GlobalName(NamedTuple):
+    name: str  # or `*`
+    span: Span
+    is_constant: bool
 
 
 class Assignment(View, kinds={k.ASSIGNMENT}):
@@ -171,13 +197,26 @@ class GenericFor(For, kinds={k.GENERIC_FOR}):
 
 
 class Function(WithBody, kinds=k.FUNCTIONS):
-    """function PARAMETERS BLOCK end, where PARAMETERS is ( BINDING , ... [...] )"""
+    """function PARAMETERS BLOCK end, with PARAMETERS ( BINDING , ... [... [BINDING]] ) [TYPE]"""
 
     parameter_list = child(-3)
 
     @property
     def parameters(self) -> list[Cursor]:
-        return self.parameter_list.nodes
+        """Without the name of the `...`."""
+        parts = takewhile(lambda part: part.kind != "...", self.parameter_list.children)
+        return [part for part in parts if part.kind == k.BINDING]
+
+    @property
+    def vararg_table(self) -> Cursor | None:
+        """The `rest` of `...rest`."""
+        dots = self.dots
+        following = self.parameter_list.child(dots.index + 1) if dots else None
+        return following if following and following.kind == k.BINDING else None
+
+    @property
+    def result_type(self) -> Type | None:
+        return type_of(self.parameter_list)
 
     @property
     def dots(self) -> Cursor | None:
@@ -193,7 +232,7 @@ class NamedFunction(Function, kinds={k.FUNCTION_STATEMENT, k.LOCAL_FUNCTION}):
 
 
 class FunctionStatement(NamedFunction, kinds={k.FUNCTION_STATEMENT}):
-    """function NAME|MEMBER|METHOD PARAMETERS BLOCK end"""
+    """[global] function NAME|MEMBER|METHOD PARAMETERS BLOCK end"""
 
 
 class LocalFunction(NamedFunction, kinds={k.LOCAL_FUNCTION}):
@@ -285,6 +324,8 @@ def is_assigned(expression: Cursor) -> bool:
     parent = expression.parent
     if parent is None or parent.parent is None:
         return False
+    if parent.kind == k.GLOBAL:
+        return bool(values_of(parent.element))
     is_target = parent.parent.kind == k.ASSIGNMENT and not parent.index
     return is_target or parent.kind == k.FUNCTION_STATEMENT
 
@@ -292,8 +333,8 @@ def is_assigned(expression: Cursor) -> bool:
 def initializer_of(target: Cursor) -> tuple[Cursor | None, int]:
     """The expression that gives a binding or a target its value, and which of its values."""
     holder = target.parent
-    if holder and holder.kind == k.LOCAL:
-        values, position = final_values(holder), (target.index - 1) // 2
+    if holder and holder.kind in (k.LOCAL, k.GLOBAL):
+        values, position = final_values(holder), len(nodes_in(earlier_siblings(target)))
     elif holder and holder.parent and holder.parent.kind == k.ASSIGNMENT:
         values, position = final_values(holder.parent), target.index // 2
     else:
@@ -305,9 +346,34 @@ def initializer_of(target: Cursor) -> tuple[Cursor | None, int]:
 
 
 def final_values(statement: Cursor) -> list[Cursor]:
-    """Of a LOCAL or an ASSIGNMENT."""
+    """Of a LOCAL, a GLOBAL or an ASSIGNMENT."""
     has_values = statement.element.children[-1].kind == k.EXPRESSIONS
     return statement.child(-1).nodes if has_values else []
+
+
+def declared_by(statement: Cursor) -> list[Cursor]:
+    """The BINDINGs of a LOCAL, or the NAMEs of a GLOBAL."""
+    return [node for node in statement.nodes if node.kind != k.EXPRESSIONS]
+
+
+def type_of(holder: Cursor) -> Type | None:
+    """Of a parameter's BINDING, or for the result, of the PARAMETERS."""
+    return Type.cast(holder.child(-1))
+
+
+def global_names(statement: Cursor) -> list[GlobalName]:
+    """What it declares, if it opens with `global`."""
+    if opener_of(statement.element) != "global":
+        return []
+    if function := FunctionStatement.cast(statement):
+        return [GlobalName(function.name.text, function.name.span, False)]
+    parts = statement.children
+    has_attribute = [part.kind == "<" for part in parts[1:]] + [False]  # after each part
+    return [
+        GlobalName(part.text, part.span, has_attribute[0] or has_attribute[part.index])
+        for part in parts
+        if part.kind in (k.NAME, "*")
+    ]
 
 
 def last_name(expression: Cursor) -> Cursor:
@@ -352,7 +418,10 @@ def bindings_of(node: Element) -> list[Element]:
 
 
 def attribute_of(binding: Element) -> str:
-    return text_of(binding.children[2]) if len(binding.children) > 1 else ""
+    """Its own, or the one that leads its list."""
+    if binding.flags & k.HAS_CLOSE:
+        return "close"
+    return "const" if binding.flags & k.HAS_ATTRIBUTE else ""
 
 
 def expressions_of(listed: Element) -> Sequence[Element]:
@@ -360,11 +429,14 @@ def expressions_of(listed: Element) -> Sequence[Element]:
 
 
 def targets_of(assignment: Element) -> Sequence[Element]:
+    """Of an ASSIGNMENT or a GLOBAL."""
+    if assignment.kind == k.GLOBAL:
+        return [each for each in assignment.children if each.kind == k.NAME]
     return assignment.children[0].children[::2]
 
 
 def values_of(statement: Element) -> Sequence[Element]:
-    """Those that end a LOCAL, an ASSIGNMENT or a RETURN."""
+    """Those that end a LOCAL, a GLOBAL, an ASSIGNMENT or a RETURN."""
     last = statement.children[-1]
     return last.children[::2] if last.kind == k.EXPRESSIONS else ()
 
@@ -455,9 +527,15 @@ def clauses_of(compound: Element) -> Iterator[Clause]:
 def split_at_equals(
     parts: Sequence[Element],
 ) -> tuple[Sequence[Element], tuple[Element, Element] | None]:
-    """Of a field, a LOCAL or an ASSIGNMENT: what is before any `=`, then that and what follows."""
+    """Of a field or a statement: what is before any `=`, then that and what follows."""
     has_value = len(parts) > 2 and parts[-2].kind == "="
     return (parts[:-2], (parts[-2], parts[-1])) if has_value else (parts, None)
+
+
+def split_result_type(parameters: Element) -> tuple[Sequence[Element], Sequence[Element]]:
+    """The parentheses with their contents, and the TYPE if there is one."""
+    cut = len(parameters.children) - (parameters.children[-1].kind == k.TYPE)
+    return parameters.children[:cut], parameters.children[cut:]
 
 
 def after_first(node: Element) -> Sequence[Element]:

@@ -1,6 +1,7 @@
 """Lua's scoping rules: what declares a local, and where it is visible. Every walk reads them here.
 
 A declaration is a BINDING; for a method's `self`, its PARAMETERS; for Lua 5.1's `arg`, the `...`.
+Lua 5.5's `global` declares no variable, but ends the scope of a local that has the same name.
 """
 
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from exprlang.syntax.tree import Element
 _Node = TypeVar("_Node", Element, Cursor)
 
 ENVIRONMENT: Final = "_ENV"
+EVERY_GLOBAL: Final = "*"
 
 # The locals of such a child stay in scope to the end of its parent: later entries see an entry's,
 # and `until` sees those of the loop's block.
@@ -46,6 +48,26 @@ def after(statement: Element) -> list[Element]:
 def within(statement: Element) -> list[Element]:
     """Those of `after` that the statement itself sees: a local function may call itself."""
     return ast.bindings_of(statement) if statement.kind == k.LOCAL_FUNCTION else []
+
+
+def globals_after(statement: Element) -> list[str]:
+    """The names that it makes globals. A function statement itself sees its own.
+
+    It may be one of `EXTENDS_SCOPE_OF`, in which a later local can take a name back.
+    """
+    if not statement.flags & k.HAS_GLOBAL:
+        return []
+    if statement.kind == k.ENTRY or statement.kind == k.BLOCK:
+        found: list[str] = []
+        for part in statement.children:
+            taken = names(after(part))
+            found = [name for name in found if name not in taken] + globals_after(part)
+        return found
+    if ast.opener_of(statement) != "global":
+        return []
+    if statement.kind == k.FUNCTION_STATEMENT:
+        return [ast.name_of(ast.FunctionStatement.name.of(statement))]
+    return [ast.name_of(target) for target in ast.targets_of(statement)]
 
 
 def for_body(construct: Element) -> list[Element]:

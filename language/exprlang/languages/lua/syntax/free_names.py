@@ -1,5 +1,6 @@
 """The free names of a piece of code: those that it uses, and does not declare.
 
+A name that `global` takes from a local counts as a use of that local too, which is safe.
 The answer is kept on each statement, field and block.
 """
 
@@ -71,7 +72,8 @@ class _Collector:
         elif kind == k.NAME:
             self._names.add(ast.name_of(node))
         else:
-            for target in ast.targets_of(node) if kind == k.ASSIGNMENT else ():
+            assigns = kind == k.ASSIGNMENT or (kind == k.GLOBAL and ast.values_of(node))
+            for target in ast.targets_of(node) if assigns else ():
                 self._assign(target)
             self._visit(list(node.children))
         assigned, stored = frozenset(self._assigned) or _EMPTY, frozenset(self._stored) or _EMPTY

@@ -52,11 +52,12 @@ _DIVIDERS = {"then": {"if"}, "elseif": {"if"}, "else": {"if"}, "do": {"while", "
 
 
 @cache
-def grammar(version: Version, *, is_worksheet: bool) -> Grammar:
+def grammar(version: Version, *, is_worksheet: bool, has_types: bool = False) -> Grammar:
+    """`has_types`: a function's header may have them, as on a NetScaler."""
     return Grammar(
         lexicon(version, is_worksheet=is_worksheet),
         operator_table(version),
-        partial(worksheets.WorksheetParser if is_worksheet else ProgramParser, version),
+        partial(worksheets.WorksheetParser if is_worksheet else ProgramParser, version, has_types),
         _OMISSIONS,
         pairs=_PAIRS,
         dividers=_DIVIDERS,
@@ -67,6 +68,6 @@ def grammar(version: Version, *, is_worksheet: bool) -> Grammar:
 
 
 @cache
-def fragment_grammar(version: Version) -> Grammar:
-    parser = partial(worksheets.FragmentParser, version)
+def fragment_grammar(version: Version, has_types: bool) -> Grammar:
+    parser = partial(worksheets.FragmentParser, version, has_types)
     return replace(grammar(version, is_worksheet=True), parser=parser)

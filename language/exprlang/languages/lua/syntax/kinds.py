@@ -8,6 +8,7 @@ from exprlang.syntax.kinds import *
 BLOCK: Final = "Block"
 EMPTY: Final = "Empty"
 LOCAL: Final = "Local"
+GLOBAL: Final = "Global"
 ASSIGNMENT: Final = "Assignment"
 CALL_STATEMENT: Final = "CallStatement"
 DO: Final = "Do"
@@ -26,6 +27,7 @@ LABEL: Final = "Label"
 BINDING: Final = "Binding"
 PARAMETERS: Final = "Parameters"
 EXPRESSIONS: Final = "Expressions"
+TYPE: Final = "Type"
 
 VARARG: Final = "Vararg"
 FUNCTION: Final = "Function"
@@ -36,6 +38,7 @@ NAMED_FIELD: Final = "NamedField"
 KEYED_FIELD: Final = "KeyedField"
 
 COMPOUND_ASSIGNMENT: Final = "compound assignment"  # a token like `+=` or `++`, which Lua lacks
+ATTRIBUTE: Final = "attribute"  # a token like `const`, where it is in no BINDING
 
 ACCESSES: Final = frozenset({MEMBER, METHOD, INDEX})
 FOR_LOOPS: Final = frozenset({NUMERIC_FOR, GENERIC_FOR})
@@ -45,7 +48,7 @@ EXPRESSION_KINDS: Final = frozenset(
     {LITERAL, NAME, VARARG, PARENTHESIZED, UNARY, BINARY, MEMBER, INDEX, CALL, FUNCTION, TABLE}
 )
 STATEMENT_KINDS: Final = frozenset(
-    {EMPTY, LOCAL, ASSIGNMENT, CALL_STATEMENT, FUNCTION_STATEMENT, LOCAL_FUNCTION}
+    {EMPTY, LOCAL, GLOBAL, ASSIGNMENT, CALL_STATEMENT, FUNCTION_STATEMENT, LOCAL_FUNCTION}
     | {DO, IF, WHILE, REPEAT, NUMERIC_FOR, GENERIC_FOR, RETURN, BREAK, GOTO, LABEL}
 )
 
@@ -54,7 +57,10 @@ STATEMENT_KINDS: Final = frozenset(
 HAS_BREAK: Final = 2
 HAS_GOTO: Final = 4  # or a label
 HAS_VARARG: Final = 8
-HAS_ATTRIBUTE: Final = 16
+HAS_ATTRIBUTE: Final = 16  # on a BINDING: it is `<const>` or `<close>`
 HAS_LOCALS: Final = 32  # a `local`, a `for` or a function, for `limits`; nothing clears it
 # On PARAMETERS: in Lua 5.1, `...` also declares the local `arg`.
 DECLARES_ARG: Final = 64
+HAS_CLOSE: Final = 128  # on a BINDING: it is `<close>`
+HAS_GLOBAL: Final = 256  # a `global` declaration; nothing clears it
+HAS_TYPE: Final = 512

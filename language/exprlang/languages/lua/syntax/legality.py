@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from exprlang.languages.lua.syntax import ast, declarations, scopes
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax.version import LUA54, Version
+from exprlang.languages.lua.syntax.version import LUA54, LUAJIT, Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Related
+from exprlang.syntax.text import Span
 
 
 def check_function(function: ast.Function, version: Version) -> Iterator[Diagnostic]:
@@ -29,17 +30,23 @@ def check_chunk(body: Cursor, version: Version) -> Iterator[Diagnostic]:
         yield from found
 
 
+def check_read_only(binding: Cursor, role: str) -> Iterator[Diagnostic]:
+    """`role` says why it is."""
+    name = ast.Binding(binding).identifier
+    for target in scopes.assignments(binding):
+        message = f"`{name.text}` is {role}, so it cannot be assigned to"
+        yield Diagnostic(target.span, message, related=(Related(name.span, "Declared here"),))
+
+
 def check_constants(root: Cursor) -> Iterator[Diagnostic]:
     closing = None
     for binding in _flagged(root, k.HAS_ATTRIBUTE, k.BINDING):
-        name, attribute = ast.Binding(binding).identifier, ast.Binding(binding).attribute
+        attribute = ast.Binding(binding).attribute
         if attribute == "close" and binding.parent:
             if closing == binding.parent.span:
                 yield Diagnostic(binding.span, "One `local` can have only one `<close>` variable")
             closing = binding.parent.span
-        for target in scopes.assignments(binding):
-            message = f"`{name.text}` is `<{attribute}>`, so it cannot be assigned to"
-            yield Diagnostic(target.span, message, related=(Related(name.span, "Declared here"),))
+        yield from check_read_only(binding, f"`<{attribute}>`")
 
 
 def _flagged(root: Cursor, flag: int, kind: str) -> list[Cursor]:
@@ -74,21 +81,27 @@ def _check_jumps(
         label = labels.get(ast.Goto(goto).label.text)
         if label is None:
             unresolved.append(goto)
-        elif local := _local_jumped_over(block, index, label.index):
-            message = f"This jumps into the scope of the local `{local.text}`"
-            related = (Related(local.span, "Declared between the `goto` and its label"),)
+        elif jumped := _declaration_jumped_over(block, index, label.index, version):
+            message = f"This jumps into the scope of {jumped[0]}"
+            related = (Related(jumped[1], "Declared between the `goto` and its label"),)
             found.append(Diagnostic(goto.span, message, related=related))
     return unresolved
 
 
-def _local_jumped_over(block: Cursor, source: int, target: int) -> Cursor | None:
+def _declaration_jumped_over(
+    block: Cursor, source: int, target: int, version: Version
+) -> tuple[str, Span] | None:
     statements = ast.statements_of(block.element)
     # Scopes end before the labels that close a block, unless an `until` can still see them.
-    is_last = all(statement.kind in (k.LABEL, k.EMPTY) for statement in statements[target:])
+    void = (k.LABEL,) if version == LUAJIT else (k.LABEL, k.EMPTY)
+    is_last = all(statement.kind in void for statement in statements[target:])
     if is_last and not ast.Repeat.body.owner(block):
         return None
     for index in range(source + 1, target):
         if declared := declarations.after(statements[index]):
             binding = ast.locate(declared[0], block.children[index])
-            return ast.Binding(binding).identifier
+            name = ast.Binding(binding).identifier
+            return f"the local `{name.text}`", name.span
+        if names := ast.global_names(block.children[index]):
+            return f"`global {names[0].name}`", names[0].span
     return None

@@ -5,10 +5,11 @@ from functools import partial
 from typing import Any
 
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax.numbers import parse_number
+from exprlang.languages.lua.syntax.numbers import Int64, parse_numeral
 from exprlang.languages.lua.syntax.operators import SINCE_53
-from exprlang.languages.lua.syntax.strings import BadEscape, decode_literal
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
+from exprlang.languages.lua.syntax.strings import BadEscape, decode_literal, to_bytes
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUAJIT, Version
+from exprlang.syntax import lookalikes
 from exprlang.syntax.diagnostic import Diagnostic, Fix
 from exprlang.syntax.lexer import Lexeme, Lexicon
 from exprlang.syntax.text import Span, TextEdit, abbreviate
@@ -32,6 +33,9 @@ _FOREIGN = {
 }
 
 NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+# LuaJIT takes any byte above 127 for a letter. A look-alike is still likelier a slip.
+_LETTER_JIT = rf"[^\0-\x7f{lookalikes.SPACES}{lookalikes.QUOTES}{''.join(lookalikes.OPERATORS)}]"
+_NAME_JIT = rf"(?:[A-Za-z_]|{_LETTER_JIT})(?:[A-Za-z0-9_]+|{_LETTER_JIT})*+"
 _COMMENT = r"--\[(?P<comment_level>=*)\[.*?\](?P=comment_level)\]|--(?!\[=*\[)[^\r\n]*"
 _LONG_STRING = r"\[(?P<level>=*)\[(?:.*?\](?P=level)\]|.*)|\[=+"
 _UNFINISHED_OR_C_COMMENT = r"--\[=*\[.*|/\*(?:.*?\*/|.*)"
@@ -45,13 +49,15 @@ def keywords(version: Version) -> frozenset[str]:
 
 
 def is_name(text: str, version: Version = LUA54) -> bool:
-    return bool(NAME.fullmatch(text)) and text not in keywords(version)
+    is_word = re.fullmatch(_NAME_JIT, text) if version == LUAJIT else NAME.fullmatch(text)
+    return bool(is_word) and text not in keywords(version)
 
 
 def lexicon(version: Version, *, is_worksheet: bool) -> Lexicon:
-    skip = r"\\z[ \t\r\n\f\v]*|" if version >= LUA52 else ""
+    skip = r"\\z[ \t\r\n\f\v]*|" if version >= LUAJIT else ""
     strings = [rf"{q}(?:[^{q}\\\r\n]+|{skip}\\(?:\r\n|\n\r|.|\Z))*{q}?" for q in "\"'"]
-    forms = [NAME.pattern, _numeral(version), *strings, _LONG_STRING, _UNFINISHED_OR_C_COMMENT]
+    name = _NAME_JIT if version == LUAJIT else NAME.pattern
+    forms = [name, _numeral(version), *strings, _LONG_STRING, _UNFINISHED_OR_C_COMMENT]
     return Lexicon(
         comment=_COMMENT,
         token="|".join([*forms, _SYMBOL, _PUNCTUATION]),
@@ -66,13 +72,17 @@ def _numeral(version: Version) -> str:
     """Like Lua, take all that looks like part of a numeral, and judge it afterwards."""
     if version == LUA51:
         return r"\.?[0-9][0-9.]*(?:[eE][+-]?)?[A-Za-z0-9_]*"
+    if version == LUAJIT:
+        part = f"[A-Za-z0-9_.]|{_LETTER_JIT}"
+        return rf"0[xX](?:[pP][+-]?|{part})*|\.?[0-9](?:[eE][+-]?|{part})*"
     numeral = r"(?:0[xX](?:[pP][+-]?|[0-9a-fA-F.])*|\.?[0-9](?:[eE][+-]?|[0-9a-fA-F.])*)"
-    return numeral + "[A-Za-z0-9_]*" if version >= LUA54 else numeral
+    # Earlier ones end a numeral before a letter, but `1LL` is worth its own message.
+    return numeral + ("[A-Za-z0-9_]*" if version >= LUA54 else r"(?:U?LL\b)?")
 
 
 def _classify(version: Version, keywords: frozenset[str], text: str) -> Lexeme:
     first = text[0]
-    if first.isalpha() or first == "_":
+    if first.isalpha() or first == "_" or not first.isascii():
         return Lexeme(text if text in keywords else k.IDENTIFIER)
     if first in "\"'":
         return Lexeme(k.STRING, _short_string_fault(text, version))
@@ -98,9 +108,11 @@ def _symbol(text: str, version: Version) -> Lexeme:
 
 
 def _numeral_fault(text: str, version: Version) -> Diagnostic | None:
-    if parse_number(text.encode(), version) is not None:
+    if parse_numeral(to_bytes(text), version) is not None:
         return None
     span = Span(0, len(text))
+    if type(parse_numeral(to_bytes(text), LUAJIT)) is Int64:
+        return Diagnostic(span, version.lacks(f"`{abbreviate(text)}`", LUAJIT))
     message = f"`{abbreviate(text)}` is not a number"
     if ".." in text:
         fix = Fix("Add a space before `..`", (TextEdit.insert(text.index(".."), " "),))
@@ -159,4 +171,4 @@ def literal_value(text: str, version: Version) -> Any:
         return _WORD_VALUES[text]
     if text[0] in "\"'[":
         return decode_literal(text, version)
-    return parse_number(text.encode(), version)
+    return parse_numeral(to_bytes(text), version)

@@ -4,6 +4,7 @@ Each node remembers its counts, so after an edit only the code that may be at fa
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Final, NamedTuple
 
 from exprlang.languages.lua.syntax import ast, declarations
@@ -11,7 +12,7 @@ from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import DECLARING_STATEMENTS, ENVIRONMENT, SEQUENCES
 from exprlang.languages.lua.syntax.free_names import free_names
 from exprlang.languages.lua.syntax.memo import memo_of
-from exprlang.languages.lua.syntax.version import LUA51, LUA54, Version
+from exprlang.languages.lua.syntax.version import LUA52, LUA54, LUA55, Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.text import Span
@@ -53,8 +54,11 @@ def _steps(node: Element, version: Version) -> Sequence[Element]:
         return [child for child in node.children if child.children and child.kind != k.BINDING]
     steps = [*declarations.for_body(node), ast.WithBody.body.of(node)]
     if node.kind in k.FUNCTIONS:
-        return steps
-    state = 4 if node.kind == k.GENERIC_FOR and version >= LUA54 else 3
+        # In Lua 5.5, the table of the extra arguments is a local even if it has no name.
+        parts = ast.Function.parameter_list.of(node).children if version >= LUA55 else ()
+        unnamed = [dots for dots, then in pairwise(parts) if (dots.kind, then.kind) == ("...", ")")]
+        return [*steps[:-1], *unnamed, steps[-1]]
+    state = 3 + (node.kind == k.GENERIC_FOR and version >= LUA54) - (version >= LUA55)
     return [ast.For.header.of(node), *[ast.For.keyword.of(node)] * state, *steps]
 
 
@@ -74,11 +78,11 @@ class _LocalCounts(NamedTuple):
 class _Checker:
     def __init__(self, version: Version) -> None:
         self._found: dict[Element, Diagnostic] = {}  # by function
-        self._most_upvalues = MAX_UPVALUES_51 if version == LUA51 else MAX_UPVALUES
+        self._most_upvalues = MAX_UPVALUES_51 if version < LUA52 else MAX_UPVALUES
         self._version = version
 
     def check(self, code: Cursor) -> list[Diagnostic]:
-        counts, has_environment = self._counts(code.element), self._version > LUA51
+        counts, has_environment = self._counts(code.element), self._version >= LUA52
         if max(counts.own, counts.inner) > MAX_LOCALS:
             self._locals(code, code.element, 0)
         if counts.total + has_environment > self._most_upvalues:
@@ -169,7 +173,7 @@ class _Checker:
     def _count_upvalues(self, function: Element, scope: Mapping[str, bool]) -> int:
         names = _captures(function)
         reached = scope.keys() & names
-        if self._version > LUA51 and self._uses_environment(function, names - reached):
+        if self._version >= LUA52 and self._uses_environment(function, names - reached):
             reached.add(ENVIRONMENT)
         return sum(scope[name] for name in reached)
 

@@ -20,7 +20,7 @@ _SHORT_CLIMB = 16
 class _Declared(NamedTuple):
     """Where a declaration is in the node that has its scope, wherever that node may be."""
 
-    declaration: Element
+    declaration: Element | None  # None for a `global`
     statement: Element | None = None  # in a sequence: the child that holds it, and that one's place
     position: int = 0
     offset: int = 0
@@ -40,17 +40,29 @@ def _scope_of(node: Element) -> Scope[_Declared]:
             for each in declarations.after(child):
                 declared = _Declared(each, child, position, offset)
                 scope.declare(declarations.name(each), declared, position + 1)
+        if child.flags & k.HAS_GLOBAL and (child.kind == inner or child.kind not in SEQUENCES):
+            for name in declarations.globals_after(child):
+                is_early = child.kind == k.FUNCTION_STATEMENT
+                scope.declare(name, _Declared(None), position + (not is_early))
         offset += child.width
     return scope
 
 
+def _is_declared_global(place: Cursor) -> bool:
+    return place.kind == k.NAME and place.parent is not None and place.parent.kind == k.GLOBAL
+
+
 def resolve(name: str, place: Cursor) -> Cursor | None:
-    """The declaration of a local; None for a name that the file does not declare there."""
+    """The declaration of a local; None for a global."""
+    if _is_declared_global(place) and name != declarations.ENVIRONMENT:
+        return None
     while holder := place.parent:
         has_scope = holder.kind in SEQUENCES or (
             place.kind == k.BLOCK and holder.kind in _WITH_BODY
         )
         if has_scope and (found := _scope_of(holder.element).lookup(name, place.index)):
+            if found.declaration is None:
+                return None
             if found.statement:
                 offset = holder.offset + found.offset
                 holder = Cursor(found.statement, offset, holder, found.position)
@@ -79,6 +91,8 @@ class CachingResolver:
         self._tops: dict[Cursor, Cursor] = {}
 
     def resolve(self, name: str, place: Cursor) -> Cursor | None:
+        if _is_declared_global(place):
+            return None
         climbed = []
         while place.parent and place.parent.kind not in _SCOPING and place not in self._tops:
             climbed.append(place)

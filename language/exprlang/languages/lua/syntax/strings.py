@@ -2,7 +2,7 @@
 
 import re
 
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUAJIT, Version
 from exprlang.syntax.diagnostic import Diagnostic, Fix
 from exprlang.syntax.text import Span
 
@@ -57,7 +57,7 @@ def _unescape(escape: re.Match[str], version: Version) -> bytes:
         if int(body) > 255:
             raise BadEscape(escape, f"`\\{body}` is too large: a decimal escape goes up to 255")
         return bytes([int(body)])
-    if version < LUA52:
+    if version == LUA51:
         return to_bytes(body)
     if body[0] == "z":
         return b""
@@ -73,11 +73,13 @@ def _unescape(escape: re.Match[str], version: Version) -> bytes:
 
 
 def _code_point(escape: re.Match[str], version: Version) -> bytes:
-    if version < LUA53:
+    if version == LUA52:
         raise BadEscape(escape, version.lacks("`\\u{…}`", LUA53))
     code, largest = int(escape[1][2:-1], 16), 0x7FFFFFFF if version >= LUA54 else 0x10FFFF
     if code > largest:
         raise BadEscape(escape, f"This code point is too large: the last is {largest:X}")
+    if version == LUAJIT and 0xD800 <= code <= 0xDFFF:
+        raise BadEscape(escape, "LuaJIT does not take a surrogate for a code point")
     return encode_utf8(code)
 
 

@@ -13,7 +13,7 @@ GLOBALS: Final = "_G"
 LOADED: Final = "package.loaded"
 LIBRARIES: Final = frozenset(
     {"bit32", "coroutine", "debug", "io", "math", "os", "package", "string", "table", "utf8"}
-    | {GLOBALS}
+    | {"bit", "ffi", "jit", GLOBALS}
 )
 
 # Whoever calls one of these may get at…

@@ -200,10 +200,10 @@ class Footprint:
 
     def _module(self, name: str | None) -> Any:
         """What `require` may give."""
-        if name is not None and name not in builtins.LIBRARIES:
-            return _MODULES
+        if name is None:
+            return self._vm.globals
         tables = (table for table, library in self._vm.libraries.items() if library.name == name)
-        return next(tables, self._vm.globals)
+        return next(tables, _MODULES) if name in builtins.LIBRARIES else _MODULES
 
     def _library(self, value: Any) -> str | None:
         """Its name, if it is one of the tables that Lua provides."""

@@ -15,7 +15,7 @@ from exprlang.languages.lua.runtime.library import in_any_version
 from exprlang.languages.lua.syntax import ast, scopes
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
-from exprlang.languages.lua.syntax.version import LUA51, Version
+from exprlang.languages.lua.syntax.version import LUA52, Version
 from exprlang.runtime.host import Host
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.parse import Parse
@@ -38,7 +38,7 @@ class Effects:
     @cached_property
     def evident(self) -> "Effects":
         """Only the changes that the file spells out. A mere `load` should not silence warnings."""
-        environments = builtins.SET_ENVIRONMENTS if self._version == LUA51 else frozenset()
+        environments = builtins.SET_ENVIRONMENTS if self._version < LUA52 else frozenset()
         trusted = (builtins.REACH_GLOBALS - environments) | {REQUIRE, _METATABLE}
         return Effects(self._parse, self._host, self._version, trusted)
 
@@ -77,6 +77,18 @@ class Effects:
         path, name = _spelt_path(expression)
         return self._resolved(path, name) if path else None
 
+    def required_library(self, expression: Cursor) -> str | None:
+        """The `bit` of `require "bit"`. The uses of what that gives count as the library's."""
+        if ast.callee_of(expression.element) != REQUIRE:
+            return None
+        names = [ast.plain_string(each) for each in ast.arguments_of(expression.element)]
+        is_library = len(names) == 1 and names[0] in LIBRARIES
+        return (
+            names[0]
+            if is_library and self.builtin(ast.Call(expression).callee) == REQUIRE
+            else None
+        )
+
     def changes_to_table(self, statement: Cursor, constructor: Cursor) -> set[Path]:
         """For a table that a `local` gives to a variable, in keys from that table."""
         place, uses = uses_of_table(statement, constructor.element)
@@ -91,11 +103,15 @@ class Effects:
         for _ in range(_LONGEST_ALIAS_CHAIN):
             declaration = scopes.resolve(path[0], place)
             if declaration is None:
-                is_global = self._version == LUA51 or not scopes.resolve(ENVIRONMENT, place)
+                is_global = self._version < LUA52 or not scopes.resolve(ENVIRONMENT, place)
                 return _from_globals(path) if is_global else None
             source, position = ast.initializer_of(declaration)
-            start, place = _spelt_path(source) if source and not position else ((), place)
-            if not start or scopes.is_reassigned(declaration) or self.globals.reaches_locals:
+            is_fixed = not (position or scopes.is_reassigned(declaration))
+            is_fixed = is_fixed and not self.globals.reaches_locals
+            if source and is_fixed and (library := self.required_library(source)):
+                return _from_globals((library, *path[1:]))
+            start, place = _spelt_path(source) if source and is_fixed else ((), place)
+            if not start:
                 return None
             path = start + path[1:]
         return None
@@ -196,6 +212,8 @@ class GlobalEffects:
             self._change((ANY_KEY if key in (GLOBALS, ENVIRONMENT) else key,))
         elif place in LIBRARIES:
             self._change((place, key))
+        if place == builtins.LOADED and (key is ANY_KEY or key in LIBRARIES):
+            self._change((REQUIRE,))
 
     def _escape(self, place: str) -> None:
         if place in self._escaped:

@@ -12,7 +12,7 @@ from exprlang.languages.lua.runtime.effects.uses import Action, Path, Results, R
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
-from exprlang.languages.lua.syntax.free_names import reassigned_locals
+from exprlang.languages.lua.syntax.free_names import free_names, reassigned_locals
 from exprlang.languages.lua.syntax.memo import memoised
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.tree import Element
@@ -29,6 +29,7 @@ class Origin(NamedTuple):
     paths: Sequence[Path] = ()  # it may be any of these values, or one that is not followed
     is_sure: bool = False  # it is the one path's value, or else the table
     table: Element | None = None  # the constructor that makes it
+    is_global: bool = False  # it is no local, but a name that `global` has taken from any
 
 
 class Summary(NamedTuple):
@@ -96,13 +97,16 @@ class _Reader:
         if kind in declarations.SEQUENCES:
             locals_ = self._sequence(declarations.statements_in(node))
             for origin in locals_.values() if kind == k.ENTRY else ():  # later entries have them
-                self._use(Action.ESCAPE, [path for path in origin.paths if type(path[0]) is str])
+                paths = () if origin.is_global else origin.paths
+                self._use(Action.ESCAPE, [path for path in paths if type(path[0]) is str])
         elif kind == k.LOCAL:
             self._local(node)
         elif kind == k.CALL_STATEMENT:
             self._use(Action.READ, self._call(ast.CallStatement.call.of(node), Results.DROPPED))
-        elif kind == k.ASSIGNMENT:
-            for target in ast.targets_of(node):
+        elif kind in (k.ASSIGNMENT, k.GLOBAL):
+            for target in (
+                ast.targets_of(node) if kind == k.ASSIGNMENT or ast.values_of(node) else ()
+            ):
                 self._assign(target)
             self._parts(Action.ESCAPE, ast.values_of(node))
         elif kind in (k.IF, k.WHILE):
@@ -136,6 +140,8 @@ class _Reader:
             if declared := declarations.within(statement):
                 locals_ |= _unfollowed(declared)
             summary = summary_of(statement)
+            if statement.flags & k.HAS_GLOBAL:
+                summary = self._with_globals(statement, summary, locals_)
             self._add(summary, locals_)
             if summary.origins:
                 names = declarations.names(declarations.after(statement))
@@ -144,6 +150,20 @@ class _Reader:
                     for name, origin in zip(names, summary.origins, strict=True)
                 }
         return locals_
+
+    def _with_globals(
+        self, statement: Element, summary: Summary, locals_: dict[str, Origin]
+    ) -> Summary:
+        """From a `global` on, a name is a field of `_ENV`. Gives what is left to add."""
+        names = declarations.globals_after(statement)
+        if statement.kind == k.GLOBAL:  # its values still see the locals
+            self._add(summary._replace(assigned=summary.assigned.difference(names)), locals_)
+            # A function among them may assign to a local of the same name.
+            shadowed = (free_names(value).assigned for value in ast.values_of(statement))
+            self._add(Summary(assigned=_EMPTY.union(*shadowed)), locals_)
+            summary = Summary(assigned=summary.assigned.intersection(names))
+        locals_ |= {name: Origin([(ENVIRONMENT, name)], True, is_global=True) for name in names}
+        return summary
 
     def _local(self, node: Element) -> None:
         names, values = declarations.names(declarations.after(node)), ast.values_of(node)
@@ -215,6 +235,10 @@ class _Reader:
             return
         if summary.assigned:
             self._assigned.update([name for name in summary.assigned if name not in locals_])
+            declared = (
+                name for name in summary.assigned if locals_.get(name, _UNFOLLOWED).is_global
+            )
+            self._uses.update(Use(Action.STORE, (ENVIRONMENT,), name) for name in declared)
         # Under another `_ENV`, a name that looks like a global's may be any table's field.
         is_redirected = ENVIRONMENT in locals_
         self._stores_elsewhere |= is_redirected

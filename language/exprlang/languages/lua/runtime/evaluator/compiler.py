@@ -16,7 +16,7 @@ from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.grammar import grammar
 from exprlang.languages.lua.syntax.strings import to_text
-from exprlang.languages.lua.syntax.version import Version
+from exprlang.languages.lua.syntax.version import LUAJIT, Version
 from exprlang.runtime.observer import EnterHook, Pause
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor
@@ -39,8 +39,8 @@ def load(vm: Machine, source: bytes, chunk_name: str, environment: Any) -> Closu
     """What Lua's `load` makes of a text: its function, or a syntax error's message."""
     vm.budget.allocate(len(source) * _BYTES_A_CHARACTER)
     vm.budget.step(len(source))
-    # The space keeps a first line's `#` from being skipped, as it is only in a file.
-    text = " " + to_text(source)
+    # The space keeps a first line's `#` from being skipped, which only LuaJIT does here.
+    text = " " * (vm.version != LUAJIT) + to_text(source)
     parsed = parse(grammar(vm.version, is_worksheet=False), text)
     chunk = Chunk(chunk_name, LineIndex(text).line_of, is_document=False)
     if parsed.errors:
@@ -85,13 +85,16 @@ class Compiler(StatementCompiler):
             return self.statements([])
         if last.kind == k.EXPRESSIONS:
             return self.statements(parts, lambda: self.value_list(last.nodes))
-        if last.kind == k.ASSIGNMENT or (last.kind == k.LOCAL and not ast.Local(last).to_be_closed):
+        is_local = last.kind == k.LOCAL and not ast.Local(last).to_be_closed
+        if is_local or last.kind in (k.ASSIGNMENT, k.GLOBAL):
             return self.statements(parts, lambda: self.with_enter_hook(last, self._stored(last)))
         return self.statements([*parts, last])
 
     def _stored(self, node: Cursor) -> Code:
         if node.kind == k.LOCAL:
             return self.local(ast.Local(node), gives_values=True)
+        if node.kind == k.GLOBAL:
+            return self.global_(ast.Global(node), gives_values=True)
         return self.assignment(ast.Assignment(node), gives_values=True)
 
     def expression(self, node: Cursor) -> Code:
@@ -128,7 +131,7 @@ class Compiler(StatementCompiler):
         environment = self._environment(find)
         compiler = Compiler(self.vm, document_chunk(fragment), fragment, environment, find)
         function = compiler.finish(compiler.entries(fragment))
-        return run(self.vm, function, frame[variables.VARARGS] or [])
+        return run(self.vm, function, functions.varargs(self.vm)(frame))
 
 
 def run(vm: Machine, function: Closure, arguments: Values) -> Values:

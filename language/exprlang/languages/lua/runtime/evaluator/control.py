@@ -11,15 +11,13 @@ from typing import Any, Final
 from exprlang.languages.lua.runtime.evaluator.operators import at
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Store
 from exprlang.languages.lua.runtime.library.base import NEXT_ITEM
-from exprlang.languages.lua.runtime.values import Table, Values, is_function, is_true
+from exprlang.languages.lua.runtime.values import STALE_NAME, Table, Values, is_function, is_true
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import LuaError, Site
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, wrap
-from exprlang.languages.lua.syntax.version import LUA51, LUA53, LUA54
-from exprlang.runtime.sandbox import Caveat
+from exprlang.languages.lua.syntax.version import LUA52, LUA53, LUA54, LUA55, LUAJIT
 
 BREAK: Final = object()
-_STALE_NAME = Caveat("Lua 5.1 may name an unrelated variable when an iterator cannot be called")
 
 
 def sequence(statements: Sequence[Code]) -> Code:
@@ -120,8 +118,8 @@ def generic_for(vm: Machine, values: Code, stores: Sequence[Store], body: Code, 
 
     def run(frame: Frame) -> Any:
         step, state, control, last = (values(frame) + [None] * 4)[:4]
-        if vm.version == LUA51 and not (is_function(step) or vm.metamethod(step, b"__call")):
-            vm.sandbox.note(_STALE_NAME)
+        if vm.version < LUA52 and not (is_function(step) or vm.metamethod(step, b"__call")):
+            vm.sandbox.note(STALE_NAME)
         if vm.version < LUA54 or not is_true(last):
             return iterate(frame, step, state, control)
         return closing(
@@ -135,7 +133,8 @@ def closing(vm: Machine, variable: Code, name: str, scope: Code, site: Site) -> 
     """Runs the scope of a `<close>` variable."""
 
     def close(value: Any, error: Any) -> None:
-        at(site, vm.trigger, b"__close", vm.metamethod(value, b"__close"), [value, error])
+        arguments = [value] if error is None and vm.version >= LUA55 else [value, error]
+        at(site, vm.trigger, b"__close", vm.metamethod(value, b"__close"), arguments)
 
     def run(frame: Frame) -> Any:
         value = variable(frame)
@@ -167,13 +166,15 @@ def _counter(vm: Machine, bounds: Values, site: Site) -> Iterable[int | float]:
     checked = named[1:] + named[:1] if vm.version >= LUA53 else named
     numbers = {name: float(_number(vm, name, value, site)) for name, value in checked}
     start, limit, step = (numbers[name] for name, _ in named)
+    if vm.version == LUAJIT:
+        return _floats(start, limit, step, is_upward=math.copysign(1, step) > 0)
     if vm.version < LUA54:
-        return _floats(start - step + step, limit, step)
+        return _floats(start - step + step, limit, step, is_upward=step > 0)
     if not step:
         raise vm.error("'for' step is zero", site)
     # Its first test asks whether to skip the loop, which a NaN never says.
     is_nan = start != start or limit != limit
-    return [start] if is_nan else _floats(start, limit, step)
+    return [start] if is_nan else _floats(start, limit, step, is_upward=step > 0)
 
 
 def _number(vm: Machine, name: str, value: Any, site: Site) -> int | float:
@@ -204,7 +205,7 @@ def _wrapping(counter: int, last: int, step: int) -> Iterator[int]:
         counter = wrap(counter + step)
 
 
-def _floats(counter: float, limit: float, step: float) -> Iterator[float]:
-    while counter <= limit if step > 0 else limit <= counter:
+def _floats(counter: float, limit: float, step: float, *, is_upward: bool) -> Iterator[float]:
+    while counter <= limit if is_upward else limit <= counter:
         yield counter
         counter += step

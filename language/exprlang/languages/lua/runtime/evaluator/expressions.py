@@ -14,8 +14,8 @@ from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.lexer import literal_value
 from exprlang.languages.lua.syntax.operators import SINCE_53
-from exprlang.languages.lua.syntax.strings import BadEscape, to_text
-from exprlang.languages.lua.syntax.version import LUA51, LUA53, LUA54
+from exprlang.languages.lua.syntax.strings import BadEscape, to_bytes, to_text
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUAJIT
 from exprlang.runtime.observer import EnterHook, ValueHook, packed, with_value_hook
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
@@ -23,6 +23,8 @@ from exprlang.syntax.tree import Element
 
 # After such a literal, the compiler drops the operator, and the right operand keeps its name.
 _ALWAYS_PASSES = {k.NUMBER: "and", k.STRING: "and", "true": "and", "nil": "or", "false": "or"}
+_ARITHMETIC = frozenset("+-*/%^")
+_IMAGINARY = "an imaginary number belongs to `ffi`, which is not evaluated"
 _MAY_BE_NUMERALS = frozenset({k.LITERAL, k.PARENTHESIZED, k.UNARY, k.BINARY})
 
 
@@ -65,7 +67,7 @@ class ExpressionCompiler(ABC):
         """Code for a new list of all the values of a call or of `...`."""
         if node.kind == k.VARARG:
             self.uses_varargs = True
-            code = functions.varargs(self.vm)
+            code = functions.varargs(self.vm, self.site(node))
         else:
             code = self._call(ast.Call(node), caller or self.vm.call_at)
         code = self.with_enter_hook(node, code)
@@ -93,7 +95,7 @@ class ExpressionCompiler(ABC):
             return True
         # From Lua 5.2, it indexes an upvalue in place too.
         access = ast.Access.receiver.owner(node)
-        return access is not None and access.syntax.kind != k.METHOD and self.vm.version > LUA51
+        return access is not None and access.syntax.kind != k.METHOD and self.vm.version >= LUA52
 
     # Sites
 
@@ -102,10 +104,15 @@ class ExpressionCompiler(ABC):
 
     def site(self, node: Cursor, *operands: Cursor, anchor: int | None = None) -> Site:
         origins = tuple([self.origin(operand) for operand in operands])
-        return Site(self.chunk, node, _where_read(node) if anchor is None else anchor, origins)
+        return Site(self.chunk, node, self._where_read(node) if anchor is None else anchor, origins)
 
     def global_site(self, node: Cursor) -> Site:
-        return Site(self.chunk, node, _where_read(node), (self._variable(self.environment_name),))
+        return Site(
+            self.chunk, node, self._where_read(node), (self._variable(self.environment_name),)
+        )
+
+    def _where_read(self, node: Cursor) -> int:
+        return _where_read(node, waits_for_brace=self.vm.version != LUAJIT)
 
     def origin(self, node: Cursor) -> Variable | None:
         """What Lua's messages call an operand."""
@@ -116,7 +123,9 @@ class ExpressionCompiler(ABC):
             return self.origin(ast.unparenthesized(node))
         if kind == k.BINARY:
             passes = _ALWAYS_PASSES.get(_token_kind(ast.Binary.left.of(element)))
-            is_dropped = passes == ast.operator_of(element)
+            symbol = ast.operator_of(element)
+            # LuaJIT goes by the last instruction that could have given the value.
+            is_dropped = passes == symbol or (self.vm.version == LUAJIT and symbol in ("and", "or"))
             return self.origin(ast.Binary(node).right) if is_dropped else None
         if kind in (k.MEMBER, k.METHOD):
             return self._field_origin(node, ast.last_name_of(element))
@@ -124,6 +133,8 @@ class ExpressionCompiler(ABC):
             key = self._literal_value(ast.Index.key.of(element))
             if type(key) is int and 0 <= key < 256 and self.vm.version >= LUA54:
                 return Variable("field", "integer index")
+            if type(key) is not bytes and self.vm.version == LUAJIT:
+                return None
             return self._field_origin(node, _shown(key) if type(key) is bytes else "?")
         if ast.literal_kind(element) == k.STRING and self._names_constant(node):
             return Variable("constant", _shown(self._literal_value(element) or b""))
@@ -146,7 +157,7 @@ class ExpressionCompiler(ABC):
     def _names_constant(self, literal: Cursor) -> bool:
         """Before Lua 5.4, a binary operator's constant is in no register, and so has no name."""
         holder = next(node for node in literal.ancestors() if node.kind not in _WRAPPERS)
-        return self.vm.version >= LUA54 or (self.vm.version > LUA51 and holder.kind != k.BINARY)
+        return self.vm.version >= LUA54 or (self.vm.version >= LUA52 and holder.kind != k.BINARY)
 
     # Rules
 
@@ -154,6 +165,8 @@ class ExpressionCompiler(ABC):
         value = self._literal_value(literal.syntax.element)
         if value is None and literal.token.kind != "nil":
             return self._foreign(literal.syntax)
+        if type(value) is complex:
+            return variables.unknown(_IMAGINARY, self.span_of(literal.syntax))
         return variables.constant(value)
 
     def _literal_value(self, node: Element) -> Any:
@@ -173,7 +186,7 @@ class ExpressionCompiler(ABC):
         if variable := self.scope.find(text):
             return variables.read(variable, self.span_of(node))
         environment, site = self.environment(node), self.global_site(node)
-        return tables.read_field(self.vm, environment, text.encode(), site)
+        return tables.read_field(self.vm, environment, to_bytes(text), site)
 
     def _parenthesized(self, parenthesized: ast.Parenthesized) -> Code:
         return self.value(parenthesized.inner)
@@ -218,7 +231,7 @@ class ExpressionCompiler(ABC):
 
     def _line_of_operator(self, operation: ast.Unary | ast.Binary) -> int:
         operator = operation.operator
-        is_at_end = self.vm.version == LUA51 or operator.kind in ("<", "<=", ">", ">=", "==", "~=")
+        is_at_end = self.vm.version < LUA52 or operator.kind in ("<", "<=", ">", ">=", "==", "~=")
         return operation.syntax.end if is_at_end else operator.start
 
     def _in_order(
@@ -235,7 +248,7 @@ class ExpressionCompiler(ABC):
         return after_second, lambda frame: frame[slot]
 
     def _member(self, member: ast.Member) -> Code:
-        holder, key = member.receiver, member.name.encode()
+        holder, key = member.receiver, to_bytes(member.name)
         return tables.read_field(self.vm, self.value(holder), key, self.site(member.syntax, holder))
 
     def _index(self, index: ast.Index) -> Code:
@@ -245,12 +258,13 @@ class ExpressionCompiler(ABC):
 
     def _call(self, call: ast.Call, caller: Caller) -> Code:
         node, callee = call.syntax, call.callee
-        anchor = call.argument_list.start if self.vm.version in (LUA51, LUA54) else node.start
-        site = self.site(node, callee, anchor=anchor)
+        anchor = call.argument_list.start if self.vm.version not in (LUA52, LUA53) else node.start
+        is_jump = self.vm.version == LUAJIT and caller != self.vm.call_at  # a tail call
+        site = self.site(node, callee, anchor=node.end if is_jump else anchor)
         if not (method := call.method):
             return functions.call(caller, self.value(callee), self.value_list(call.arguments), site)
         holder, lookup = self.value(method.receiver), self.site(callee, method.receiver)
-        key, arguments = method.name.encode(), self.value_list(call.arguments)
+        key, arguments = to_bytes(method.name), self.value_list(call.arguments)
         return functions.method_call(self.vm, caller, holder, key, arguments, lookup, site)
 
     def _table(self, table: ast.Table) -> Code:
@@ -264,14 +278,15 @@ class ExpressionCompiler(ABC):
     def _field(self, field: ast.Field) -> tables.Field:
         node, item = field.syntax, field.value
         site = Site(self.chunk, node, item.end)
+        is_constant = self.vm.version == LUAJIT and all(map(_is_folded, node.nodes))
         if node.kind == k.KEYED_FIELD:
             codes = self._in_order(field.key, item, self.value(field.key), self.value(item))
-            return tables.Field(*codes, site)
+            return tables.Field(*codes, site, is_constant)
         value = self.value(item)
         if node.kind != k.NAMED_FIELD:
-            return tables.Field(None, value, site)
-        key, hook = variables.constant(field.key.text.encode()), self.value_hook(node)
-        return tables.Field(key, with_value_hook(value, hook) if hook else value, site)
+            return tables.Field(None, value, site, is_constant)
+        key, hook = variables.constant(to_bytes(field.key.text)), self.value_hook(node)
+        return tables.Field(key, with_value_hook(value, hook) if hook else value, site, is_constant)
 
 
 _WRAPPERS = (k.LITERAL, k.PARENTHESIZED)
@@ -299,12 +314,20 @@ def _token_kind(element: Element) -> str:
     return "" if is_negated and kind != k.NUMBER else kind
 
 
+def _is_folded(node: Cursor) -> bool:
+    """Whether LuaJIT's compiler is likely to take it for a constant."""
+    element = ast.without_parentheses(node.element)
+    if ast.operator_of(element) in _ARITHMETIC:
+        return all(_token_kind(each) == k.NUMBER for each in ast.nodes_in(element.children))
+    return element.kind == k.LITERAL and not ast.name_of(element).endswith(("l", "L", "u", "U"))
+
+
 def _concatenation(node: Cursor) -> ast.Binary | None:
     node = ast.unparenthesized(node)
     return ast.Binary(node) if ast.operator_of(node.element) == ".." else None
 
 
-def _where_read(node: Cursor) -> int:
+def _where_read(node: Cursor, *, waits_for_brace: bool) -> int:
     """Lua reads a field or a global once it has passed the token that says what it is for."""
     parent = node.parent
     if parent is None:
@@ -312,7 +335,7 @@ def _where_read(node: Cursor) -> int:
     if parent.kind in (k.PARENTHESIZED, k.METHOD):
         return parent.end
     if parent.kind == k.POSITIONAL_FIELD and parent.parent and ast.is_last_item(parent):
-        return parent.parent.end
+        return parent.parent.end if waits_for_brace else node.end
     is_waiting = parent.kind in (k.BINARY, k.ARGUMENTS, k.EXPRESSIONS, k.POSITIONAL_FIELD)
     following = ast.next_sibling(node) if is_waiting else None
     return node.end + following.width if following else node.end

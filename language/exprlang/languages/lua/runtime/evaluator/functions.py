@@ -10,7 +10,8 @@ from exprlang.languages.lua.runtime.evaluator.variables import VARARGS, Code, Fr
 from exprlang.languages.lua.runtime.values import Closure, Table, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
-from exprlang.languages.lua.syntax.version import LUA51, LUA54
+from exprlang.languages.lua.syntax.version import LUA52, LUA54
+from exprlang.runtime.interruption import Limit
 from exprlang.syntax.tree import Element
 
 # `Machine.call_at`, or for a tail call, what describes the call in its place.
@@ -19,6 +20,7 @@ Caller: TypeAlias = Callable[[Site, Any, Values], Any]
 _CLOSURE_SIZE: Final = 500
 _VALUE_SIZE: Final = 8
 _FEW_VALUES: Final = 32
+_MOST_VALUES: Final = 990_000  # beyond it, the real stack may overflow
 
 
 class Prototype(NamedTuple):
@@ -42,7 +44,7 @@ def closure(vm: Machine, prototype: Prototype) -> Code:
         nonlocal latest
         vm.budget.allocate(_CLOSURE_SIZE)
         cells = [variables.cell_of(source, outer_frame) for source in sources]
-        if vm.version == LUA51:
+        if vm.version < LUA52:
             cells[0] = cells[0][:]
         elif vm.version < LUA54 and latest and all(map(operator.is_, cells, latest.cells)):
             latest.is_reused = True  # as in Lua 5.2 and 5.3, unless garbage is being collected
@@ -64,13 +66,31 @@ def closure(vm: Machine, prototype: Prototype) -> Code:
     return make
 
 
-def varargs(vm: Machine) -> Code:
-    return lambda frame: _counted(vm, frame[VARARGS][:])
+def varargs(vm: Machine, site: Site | None = None) -> Code:
+    def run(frame: Frame) -> Values:
+        extras = frame[VARARGS]
+        if type(extras) is not Table:
+            return _counted(vm, extras[:] if extras else [])
+        count = extras.get(b"n")
+        if type(count) is not int or not 0 <= count < 1 << 30:
+            raise vm.error("vararg table has no proper 'n'", site)
+        if count > _MOST_VALUES:
+            raise Limit(f"Stopped before giving {count:,} values")
+        vm.budget.step(count)
+        return _counted(vm, [extras.get(index + 1) for index in range(count)])
+
+    return run
 
 
-def argument_table(frame: Frame) -> Table:
-    """Lua 5.1's `arg`."""
-    return Table(frame[VARARGS][:], {b"n": float(len(frame[VARARGS]))})
+def argument_table(vm: Machine, *, backs_varargs: bool = False) -> Code:
+    """Lua 5.1's `arg`, or Lua 5.5's `...rest`, from which `...` then reads."""
+
+    def run(frame: Frame) -> Table:
+        table = Table(frame[VARARGS][:], {b"n": vm.integer(len(frame[VARARGS]))})
+        frame[VARARGS] = table if backs_varargs else frame[VARARGS]
+        return table
+
+    return run
 
 
 def value_list(singles: Sequence[Code], tail: Code | None) -> Code:

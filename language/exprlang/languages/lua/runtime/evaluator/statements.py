@@ -8,9 +8,10 @@ from exprlang.languages.lua.runtime.evaluator.expressions import ExpressionCompi
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Local, Store
 from exprlang.languages.lua.runtime.vm.machine import TailCall
 from exprlang.languages.lua.runtime.vm.site import Site, Variable
-from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax.version import LUA51, LUA54
+from exprlang.languages.lua.syntax.strings import to_bytes
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA54
 from exprlang.runtime.interpreter import BrokenCode
 from exprlang.runtime.observer import ValueHook
 from exprlang.syntax.cursor import Cursor
@@ -53,6 +54,37 @@ class StatementCompiler(ExpressionCompiler):
             return results if gives_values and sources else None
 
         return run
+
+    def global_(self, statement: ast.Global, *, gives_values: bool = False) -> Code:
+        places, sources = statement.targets, statement.values
+        values = self._adjusted(sources, len(places)) if sources else None
+        for place in places:
+            self.scope.declare_global(ast.name_of(place.element))
+        if values is None:
+            return control.sequence([])
+        stores = [self._definition(place, sources[0].start) for place in places]
+
+        def run(frame: Frame) -> Any:
+            results = values(frame)
+            for store, value in zip(stores[::-1], results[::-1], strict=True):
+                store(frame, value)
+            return results if gives_values else None
+
+        return run
+
+    def _definition(self, name: Cursor, anchor: int) -> Store:
+        """Gives a global that is being declared its first value."""
+        environment, key, set_field = self._field_parts(name)
+        vm, site = self.vm, self.global_site(name)
+        site.anchor = anchor
+        present = tables.read_index(vm, environment, key, site)
+
+        def store(frame: Frame, value: Any) -> None:
+            if present(frame) is not None:
+                raise vm.error(f"global '{name.text}' already defined", site)
+            set_field(environment(frame), key(frame), value)
+
+        return store
 
     def assignment(self, statement: ast.Assignment, *, gives_values: bool = False) -> Code:
         places, sources = statement.targets, statement.values
@@ -140,7 +172,7 @@ class StatementCompiler(ExpressionCompiler):
         if place.kind == k.INDEX:
             key = self.value(ast.Index(place).key)
         else:
-            key = variables.constant(ast.last_name_of(place.element).encode())
+            key = variables.constant(to_bytes(ast.last_name_of(place.element)))
         # Lua blames the line on which an assignment ends, or a function statement starts.
         owner = next(node for node in place.ancestors() if node.kind in k.STATEMENT_KINDS)
         site.anchor = owner.start if owner.kind == k.FUNCTION_STATEMENT else owner.end
@@ -177,6 +209,10 @@ class StatementCompiler(ExpressionCompiler):
             hooks = [(local, self.value_hook(binding)) for binding, local in declared]
             reports = [_reporting(local, hook) for local, hook in hooks if hook]
             has_arg = is_vararg and self.vm.version == LUA51
+            if rest := function.vararg_table:
+                store = self.initializer(rest, self.declare(rest))
+                table = functions.argument_table(self.vm, backs_varargs=True)
+                reports.append(lambda frame: store(frame, table(frame)))
             code = self._with_arg(block) if has_arg else self.statements(block.nodes)
             body = control.sequence([*reports, code])
         self.scope, self.uses_varargs, self.exports_locals = outer
@@ -215,7 +251,7 @@ class StatementCompiler(ExpressionCompiler):
         """Lua 5.1 puts the extra arguments in a local `arg`, unless the function uses `...`."""
         initialize = variables.initialize(self.scope.declare("arg"))
         body = self.statements(block.nodes)
-        value = variables.constant(None) if self.uses_varargs else functions.argument_table
+        value = variables.constant(None) if self.uses_varargs else functions.argument_table(self.vm)
         return control.sequence([lambda frame: initialize(frame, value(frame)), body])
 
     def _closing(
@@ -242,7 +278,12 @@ class StatementCompiler(ExpressionCompiler):
         return run
 
     def _function_statement(self, statement: ast.FunctionStatement) -> Code:
-        return self.assign(statement.name, self.function(statement))
+        if not declarations.globals_after(statement.syntax.element):
+            return self.assign(statement.name, self.function(statement))
+        self.scope.declare_global(statement.name.text)
+        store = self._definition(statement.name, statement.syntax.start)
+        function = self.function(statement)
+        return lambda frame: store(frame, function(frame))
 
     def _call_statement(self, statement: ast.CallStatement) -> Code:
         return _discarding(self.values(statement.call))
@@ -292,7 +333,7 @@ class StatementCompiler(ExpressionCompiler):
         body = self.block(loop.body)
         self.scope.closing -= may_close
         self.scope.leave(newest)
-        name = "(for generator)" if self.vm.version == LUA51 else "for iterator"
+        name = "(for generator)" if self.vm.version < LUA52 else "for iterator"
         iterator = Variable("for iterator", name)
         site = Site(self.chunk, header, header.start, (iterator,))
         return control.generic_for(self.vm, values, stores, body, site)
@@ -310,6 +351,7 @@ class StatementCompiler(ExpressionCompiler):
 _RULES: dict[str, tuple[Any, Callable[[StatementCompiler, Any], Code]]] = ast.by_kind(
     {
         ast.Local: StatementCompiler.local,
+        ast.Global: StatementCompiler.global_,
         ast.Assignment: StatementCompiler.assignment,
         ast.LocalFunction: StatementCompiler._local_function,
         ast.FunctionStatement: StatementCompiler._function_statement,

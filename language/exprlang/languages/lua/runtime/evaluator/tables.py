@@ -1,13 +1,17 @@
 """Code that makes, reads and writes tables. Globals are fields of the environment's."""
 
 from collections.abc import Callable, Sequence
+from itertools import count
 from typing import Any, Final, NamedTuple, TypeAlias
 
+from exprlang.languages.lua.runtime.borders import constructor_size
 from exprlang.languages.lua.runtime.evaluator.operators import at
-from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame
-from exprlang.languages.lua.runtime.values import Table, constructor_size
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, constant
+from exprlang.languages.lua.runtime.values import Table
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
+from exprlang.languages.lua.syntax.version import LUAJIT
+from exprlang.runtime.sandbox import Caveat
 
 Setter: TypeAlias = Callable[[Any, Any, Any], None]  # of a holder, a key and a value
 
@@ -15,12 +19,14 @@ _TABLE_SIZE: Final = 250
 _ITEM_SIZE: Final = 40
 # Lua stores list items in batches of this many, which decides who wins in `{"a", [1] = "b"}`.
 _BATCH: Final = 50
+_DUPLICATE: Final = Caveat("LuaJIT does not promise which value wins for a key that is given twice")
 
 
 class Field(NamedTuple):
     key: Code | None  # None for a list item
     value: Code
     site: Site
+    is_constant: bool = False  # LuaJIT stores it as it compiles
 
 
 def read_field(vm: Machine, holder: Code, key: bytes, site: Site) -> Code:
@@ -71,7 +77,7 @@ def construct(vm: Machine, fields: Sequence[Field], tail: Code | None) -> Code:
     """`tail` gives the values of a last item that is a call or `...`."""
     allocate, size = vm.budget.allocate, _TABLE_SIZE + _ITEM_SIZE * len(fields)
     items = [field.value for field in fields if field.key is None]
-    planned = constructor_size(len(items), vm.version)
+    planned = constructor_size([f.is_constant for f in fields if f.key is None], vm.version)
 
     def make_list(frame: Frame) -> Table:
         allocate(size)
@@ -88,7 +94,7 @@ def construct(vm: Machine, fields: Sequence[Field], tail: Code | None) -> Code:
         allocate(size)
         table = Table([None] * len(items) or None)
         stored, batch = 0, []
-        for key, value, site in fields:
+        for key, value, site, _ in fields:
             if key is not None:
                 at(site, vm.raw_set, table, key(frame), value(frame))
                 continue
@@ -102,7 +108,32 @@ def construct(vm: Machine, fields: Sequence[Field], tail: Code | None) -> Code:
             table.array_size = array_size
         return table
 
-    return make_list if len(items) == len(fields) else make_any
+    if len(items) == len(fields):
+        return make_list
+    return _constants_first(vm, fields, tail, planned) if vm.version == LUAJIT else make_any
+
+
+def _constants_first(vm: Machine, fields: Sequence[Field], tail: Code | None, planned: int) -> Code:
+    """LuaJIT's order, in which a list item is stored at once, like any other field."""
+    positions = count(1)
+    keyed = [field._replace(key=field.key or constant(next(positions))) for field in fields]
+    keyed.sort(key=lambda field: not field.is_constant)
+    first_of_tail = next(positions)
+
+    def run(frame: Frame) -> Table:
+        vm.budget.allocate(_TABLE_SIZE + _ITEM_SIZE * len(fields))
+        table = Table()
+        for key_of, value_of, site, _ in keyed:
+            assert key_of
+            key, value = key_of(frame), value_of(frame)
+            if table.get(key) is not None:
+                vm.sandbox.note(_DUPLICATE)
+            at(site, vm.raw_set, table, key, value)
+        _store_items(table, first_of_tail - 1, tail(frame) if tail else [])
+        table.array_size = max(planned, len(table.array)) if table.has_holes() else None
+        return table
+
+    return run
 
 
 def _store_items(table: Table, stored: int, items: list[Any]) -> None:

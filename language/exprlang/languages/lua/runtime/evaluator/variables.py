@@ -8,12 +8,12 @@ from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.free_names import free_names
-from exprlang.languages.lua.syntax.version import LUA51, Version
+from exprlang.languages.lua.syntax.version import LUA52, Version
 from exprlang.runtime.interruption import Unknown, UnknownValue
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element
 
-# One call's variables: its closure's cells, its extra arguments, and then its locals.
+# One call's variables: its closure's cells, its extra arguments (a list or a table), its locals.
 Frame: TypeAlias = list[Any]
 CELLS: Final = 0
 VARARGS: Final = 1
@@ -25,7 +25,7 @@ Store: TypeAlias = Callable[[Frame, Any], None]
 
 def environment_name(version: Version) -> str:
     """Of every function's first upvalue. Lua 5.1's code cannot name it."""
-    return "(environment)" if version == LUA51 else ENVIRONMENT
+    return "(environment)" if version < LUA52 else ENVIRONMENT
 
 
 class Local(NamedTuple):
@@ -34,6 +34,7 @@ class Local(NamedTuple):
     is_shared: bool  # a closure may capture it, so its slot holds a cell
     is_constant: bool
     previous: "Local | None"  # the one declared before it that is still in scope
+    is_global: bool = False  # it is no variable, but Lua 5.5's `global`, which hides outer ones
 
 
 class Upvalue(NamedTuple):
@@ -72,6 +73,10 @@ class FunctionScope:
         self._locals.setdefault(name, []).append(local)
         return local
 
+    def declare_global(self, name: str) -> None:
+        self.newest = marker = Local(name, 0, False, False, self.newest, is_global=True)
+        self._locals.setdefault(name, []).append(marker)
+
     def reserve(self) -> int:
         """A slot for a value in passing."""
         self.size += 1
@@ -85,7 +90,7 @@ class FunctionScope:
 
     def find(self, name: str) -> Local | Upvalue | None:
         if locals := self._locals.get(name):
-            return locals[-1]
+            return None if locals[-1].is_global else locals[-1]
         if name not in self.upvalues:
             outer = self.enclosing
             source = outer.find(name) if isinstance(outer, FunctionScope) else outer(name)
@@ -99,13 +104,15 @@ class FunctionScope:
     def exported(self, frame: Frame) -> Iterator[tuple[str, Outer]]:
         """The shared locals that are in scope at the end of a call, if it declared them."""
         for name, locals in self._locals.items():
-            if locals and frame[locals[-1].slot] is not None:
+            if locals and not locals[-1].is_global and frame[locals[-1].slot] is not None:
                 yield name, Outer(frame[locals[-1].slot], locals[-1].is_constant)
 
     def find_in(self, frame: Frame, newest: Local | None, name: str) -> Outer | None:
         """A variable of a running call, at the point where `newest` was the last declared."""
         while newest is not None and newest.name != name:
             newest = newest.previous
+        if newest is not None and newest.is_global:
+            return None
         if newest is not None:
             return Outer(frame[newest.slot] if newest.is_shared else [frame[newest.slot]])
         if upvalue := self.upvalues.get(name):

@@ -1,5 +1,6 @@
 """The basic functions: types, metatables, errors, iteration and conversion."""
 
+import math
 import re
 from typing import Any, Final
 
@@ -10,9 +11,9 @@ from exprlang.languages.lua.runtime.values import Table, Values, is_true, type_n
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.runtime.vm.operations import equal
 from exprlang.languages.lua.runtime.vm.site import LuaError
-from exprlang.languages.lua.syntax.numbers import UNSIGNED_MASK, exact_integer, wrap
+from exprlang.languages.lua.syntax.numbers import UNSIGNED_MASK, Int64, exact_integer, wrap
 from exprlang.languages.lua.syntax.strings import to_bytes
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT, Version
 from exprlang.runtime.value import CUT, bytes_data
 
 _LONGEST_MESSAGE: Final = 1_000
@@ -27,7 +28,8 @@ _DIGITS = re.compile(rb"([-+]?)([0-9a-zA-Z]+)")
 declare.value("_G", "The table that holds the global variables.")
 for _version in Version:
     _summary = "The version of Lua that is running, as text."
-    declare.value("_VERSION", _summary, _version.title.encode(), since=_version, until=_version)
+    _title = (LUA51 if _version == LUAJIT else _version).title
+    declare.value("_VERSION", _summary, _title.encode(), since=_version, until=_version)
 
 
 @declare(
@@ -82,7 +84,7 @@ def _setmetatable(vm: Machine, args: Values) -> Values:
 @declare("rawequal(a, b)", "Whether the two values are the same, without asking `__eq`.")
 def _rawequal(vm: Machine, args: Values) -> Values:
     left, right = check.present(vm, args, 1), check.present(vm, args, 2)
-    return [left is right if type(left) is Table else equal(vm, left, right)]
+    return [left is right if {Table, Int64} & {type(left), type(right)} else equal(vm, left, right)]
 
 
 @declare("rawget(t, key)", "`t[key]`, without asking `__index`.")
@@ -149,7 +151,7 @@ def _assert(vm: Machine, args: Values) -> Values:
     if vm.version != LUA52:
         check.present(vm, args, 1)
     default = b"assertion failed!"
-    if vm.version >= LUA53:
+    if vm.version >= LUA53 or vm.version == LUAJIT:
         raise _raised(vm, args[1] if len(args) > 1 else default, 1)
     raise _raised(vm, check.string(vm, args, 2, default).partition(b"\0")[0], 1)
 
@@ -173,10 +175,10 @@ def _pcall(vm: Machine, args: Values) -> Values:
     "xpcall(f, handler, ...)",
     "Calls `f` with the arguments. Returns `true` and its results, or `false` and what `handler` "
     "makes of the error.",
-    since=LUA52,
+    since=LUAJIT,
 )
 def _xpcall(vm: Machine, args: Values) -> Values:
-    handler = (check.function if vm.version >= LUA53 else check.present)(vm, args, 2)
+    handler = (check.present if vm.version in (LUA51, LUA52) else check.function)(vm, args, 2)
     arguments = [] if vm.version == LUA51 else args[2:]
     return vm.protected_call(args[0], arguments, False if handler is None else handler)
 
@@ -187,6 +189,8 @@ def next_pair(vm: Machine, table: Table, key: Any) -> Values | None:
     try:
         pair = table.next(key, vm.budget)
     except KeyError:
+        if vm.version == LUAJIT:  # its lists have room for a key 0, and may have more
+            vm.sandbox.note(values.ORDER)
         raise vm.error(_INVALID_KEY) from None
     if pair is None:
         return None
@@ -212,7 +216,7 @@ _NEXT_51: Final = Native("next", _next)  # there, `pairs` has a copy of its own
 @declare(
     "pairs(t)",
     "For `for key, value in pairs(t)`: visits every key, in no promised order.",
-    until=LUA51,
+    until=LUAJIT,
 )
 @declare(
     "pairs(t)",
@@ -224,18 +228,28 @@ def _pairs(vm: Machine, args: Values) -> Values:
     if vm.version == LUA51:
         return [_NEXT_51, check.table(vm, args, 1), None]
     check_holder = check.present if vm.version >= LUA53 else check.table
-    return _custom_loop(vm, args, b"__pairs") or [NEXT, check_holder(vm, args, 1), None]
+    custom = _custom_loop(vm, args, b"__pairs")
+    return custom or [NEXT, check_holder(vm, args, 1), None, None][: _loop_values(vm)]
 
 
 def _custom_loop(vm: Machine, args: Values, event: bytes) -> Values | None:
-    handler = vm.metamethod(check.optional(args, 1), event)
-    return None if handler is None else [*vm.call(handler, args[:1]), None, None, None][:3]
+    holder = check.present(vm, args, 1) if vm.version == LUAJIT else check.optional(args, 1)
+    is_asked = vm.version >= LUA52 or type(holder) is Int64
+    if not is_asked or (handler := vm.metamethod(holder, event)) is None:
+        return None
+    if type(holder) is Int64:
+        return handler.run(vm, args)  # type: ignore[no-any-return]
+    return [*vm.call(handler, args[:1]), *[None] * 4][: _loop_values(vm)]
+
+
+def _loop_values(vm: Machine) -> int:
+    return 4 if vm.version >= LUA55 else 3
 
 
 def _next_item(vm: Machine, args: Values) -> Values:
     index = wrap(check.c_int(vm, args, 2) + 1)
     value = check.table(vm, args, 1).get(index) if vm.version < LUA53 else vm.index(args[0], index)
-    return [None] * (vm.version > LUA51) if value is None else [vm.integer(index), value]
+    return [None] * (vm.version >= LUA52) if value is None else [vm.integer(index), value]
 
 
 NEXT_ITEM: Final = Native("ipairs iterator", _next_item)
@@ -248,7 +262,7 @@ NEXT_ITEM: Final = Native("ipairs iterator", _next_item)
 def _ipairs(vm: Machine, args: Values) -> Values:
     if vm.version >= LUA53:
         return [NEXT_ITEM, check.present(vm, args, 1), 0]
-    custom = _custom_loop(vm, args, b"__ipairs") if vm.version == LUA52 else None
+    custom = _custom_loop(vm, args, b"__ipairs")
     return custom or [NEXT_ITEM, check.table(vm, args, 1), 0.0]
 
 
@@ -263,7 +277,7 @@ def to_display(vm: Machine, value: Any) -> Any:
     handler = vm.metamethod(value, b"__tostring")
     if handler is not None:
         result = vm.first(handler, [value])
-        text = None if vm.version == LUA51 else vm.to_string(result)
+        text = None if vm.version < LUA52 else vm.to_string(result)
         if text is None and vm.version >= LUA53:
             raise vm.library_error("'__tostring' must return a string")
         return result if text is None else text
@@ -321,8 +335,9 @@ def _warn(vm: Machine, args: Values) -> Values:
     "reads a whole number in that base.",
 )
 def _tonumber(vm: Machine, args: Values) -> Values:
-    if check.optional(args, 2) is None or (vm.version == LUA51 and check.c_int(vm, args, 2) == 10):
-        return [vm.to_number(check.present(vm, args, 1))]
+    if check.optional(args, 2) is None or (vm.version < LUA52 and check.c_int(vm, args, 2) == 10):
+        value = check.present(vm, args, 1)
+        return [float(value.value) if type(value) is Int64 else vm.to_number(value)]
     if vm.version >= LUA53:
         check.c_int(vm, args, 2)
         if type(args[0]) is not bytes:
@@ -335,11 +350,11 @@ def _tonumber(vm: Machine, args: Values) -> Values:
 
 def _in_base(vm: Machine, text: bytes, base: int) -> int | float | None:
     vm.admit_numeral(text)
-    match = _DIGITS.fullmatch((text.partition(b"\0")[0] if vm.version == LUA51 else text).strip())
+    match = _DIGITS.fullmatch((text.partition(b"\0")[0] if vm.version < LUA52 else text).strip())
     if match is None:
         return None
     sign, digits = -1 if match[1] == b"-" else 1, match[2].decode().lower()
-    if vm.version == LUA51 and base == 16 and len(digits) > 2:
+    if vm.version < LUA52 and base == 16 and len(digits) > 2:
         digits = digits.removeprefix("0x")
     if int(max(digits), 36) >= base:
         return None
@@ -349,8 +364,10 @@ def _in_base(vm: Machine, text: bytes, base: int) -> int | float | None:
         total = total * base + int(digit, 36)
         if vm.version >= LUA53:
             total &= UNSIGNED_MASK
-        elif vm.version == LUA51 and total > UNSIGNED_MASK:
-            return float(UNSIGNED_MASK)  # C's `strtoul` stops there, and has no negative results
+        elif vm.version < LUA52 and total > UNSIGNED_MASK:  # C's `strtoul` stops there
+            return float(UNSIGNED_MASK * (sign if vm.version == LUAJIT else 1))
+    if vm.version == LUAJIT:
+        return math.copysign(total, sign)
     if vm.version == LUA51:
         return float(sign * total & UNSIGNED_MASK)
     return float(sign * total) if vm.version == LUA52 else wrap(sign * total)

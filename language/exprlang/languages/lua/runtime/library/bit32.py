@@ -1,14 +1,13 @@
 """Lua 5.2's `bit32` library."""
 
 import operator
-import struct
 from collections.abc import Callable
 from functools import partial, reduce
 from typing import Final
 
 from exprlang.languages.lua.runtime.library import check
 from exprlang.languages.lua.runtime.library.builtin import declare
-from exprlang.languages.lua.runtime.library.check import OVERFLOW, narrow
+from exprlang.languages.lua.runtime.library.check import low_bits, narrow
 from exprlang.languages.lua.runtime.values import Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.syntax.version import LUA52
@@ -17,21 +16,13 @@ _declare = partial(declare, since=LUA52, until=LUA52)
 
 _WIDTH: Final = 32
 _ONES: Final = (1 << _WIDTH) - 1
-_ROUNDER: Final = 2.0**52 + 2.0**51  # adding it leaves a number, rounded, in a float's low bits
 
 declare.value("bit32", "Bitwise operations on unsigned 32-bit numbers.", since=LUA52, until=LUA52)
 
 
-def _bits(vm: Machine, args: Values, position: int) -> int:
-    number = check.number(vm, args, position)
-    if not abs(number) < 2**51:
-        vm.sandbox.note(OVERFLOW)
-    return int.from_bytes(struct.pack("<d", number + _ROUNDER)[:4], "little")
-
-
 def _combine(combine: Callable[[int, int], int], start: int, vm: Machine, args: Values) -> Values:
     vm.budget.step(len(args))
-    return [float(reduce(combine, (_bits(vm, args, n + 1) for n in range(len(args))), start))]
+    return [float(reduce(combine, (low_bits(vm, args, n + 1) for n in range(len(args))), start))]
 
 
 _band, _bor = partial(_combine, operator.and_, _ONES), partial(_combine, operator.or_, 0)
@@ -48,7 +39,7 @@ def _btest(vm: Machine, args: Values) -> Values:
 
 @_declare("bit32.bnot(x)", "`x` with all 32 bits flipped.")
 def _bnot(vm: Machine, args: Values) -> Values:
-    return [float(_bits(vm, args, 1) ^ _ONES)]
+    return [float(low_bits(vm, args, 1) ^ _ONES)]
 
 
 def _shift(bits: int, count: int) -> int:
@@ -67,9 +58,9 @@ def _declare_move(name: str, summary: str, move: Callable[[int, int], int], sign
     @_declare(f"bit32.{name}(x, n)", summary)
     def run(vm: Machine, args: Values) -> Values:
         if name == "arshift":
-            _bits(vm, args, 1)  # only here does Lua check the arguments from left to right
+            low_bits(vm, args, 1)  # only here does Lua check the arguments from left to right
         count = check.c_int(vm, args, 2)
-        return [float(move(_bits(vm, args, 1), sign * count) & _ONES)]
+        return [float(move(low_bits(vm, args, 1), sign * count) & _ONES)]
 
 
 _declare_move("lshift", "`x` shifted `n` bits to the left.", _shift)
@@ -96,7 +87,7 @@ def _field(vm: Machine, args: Values, position: int) -> tuple[int, int]:
     "The number in `width` bits of `x`, by default one, from `bit` up. The lowest bit is 0.",
 )
 def _extract(vm: Machine, args: Values) -> Values:
-    bits, (low, mask) = _bits(vm, args, 1), _field(vm, args, 2)
+    bits, (low, mask) = low_bits(vm, args, 1), _field(vm, args, 2)
     return [float((bits & mask) >> low)]
 
 
@@ -105,5 +96,5 @@ def _extract(vm: Machine, args: Values) -> Values:
     "`x` with `value` written into `width` bits, by default one, from `bit` up.",
 )
 def _replace(vm: Machine, args: Values) -> Values:
-    bits, value, (low, mask) = _bits(vm, args, 1), _bits(vm, args, 2), _field(vm, args, 3)
+    bits, value, (low, mask) = low_bits(vm, args, 1), low_bits(vm, args, 2), _field(vm, args, 3)
     return [float(bits & ~mask | value << low & mask)]

@@ -60,6 +60,11 @@ class _Declarations(list[Builtin]):
         value = None if signature.parameters is None else Native(signature.name, refuse)
         self.append(Builtin(signature, Purity.EXTERNAL, value, reason, **versions))
 
+    def also(self, name: str, **versions: Version) -> None:
+        """The latest declaration of a name holds in some more versions."""
+        latest = next(each for each in reversed(self) if each.signature.name == name)
+        self.append(latest._replace(since=versions["since"], until=versions.get("until", LUA55)))
+
     def old_name(self, declaration: str, name: str) -> None:
         self.value(declaration, f"The old name of `{name}`.", self.native(name), until=LUA51)
 

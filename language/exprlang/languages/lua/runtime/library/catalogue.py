@@ -6,9 +6,11 @@ from typing import Any
 
 from exprlang.languages.lua.runtime.library import (  # noqa: F401
     base,
+    bit,
     bit32,
     chunks,
     external,
+    luajit,
     maths,
     os_time,
     string_format,
@@ -19,25 +21,20 @@ from exprlang.languages.lua.runtime.library import (  # noqa: F401
 )
 from exprlang.languages.lua.runtime.library.builtin import Builtin, Purity, declare
 from exprlang.languages.lua.runtime.values import Table
+from exprlang.languages.lua.runtime.vm import int64
 from exprlang.languages.lua.runtime.vm.machine import Library, Machine
 from exprlang.languages.lua.syntax.version import LUA54, Version
 
 
 @cache
 def builtins(version: Version) -> Mapping[str, Builtin]:
-    """By full name. `since` and `until` are those of the name, whatever its signature was."""
-    forms: dict[str, list[Builtin]] = {}
-    for builtin in declare:
-        forms.setdefault(builtin.signature.name, []).append(builtin)
-    return {
-        name: form._replace(
-            since=min(other.since for other in forms[name]),
-            until=max(other.until for other in forms[name]),
-        )
-        for name in sorted(forms)
-        for form in forms[name]
-        if form.since <= version <= form.until
-    }
+    """By full name."""
+    found = {form.signature.name: form for form in declare if form.since <= version <= form.until}
+    return dict(sorted(found.items()))
+
+
+def versions_having(name: str) -> list[Version]:
+    return [version for version in Version if name in builtins(version)]
 
 
 @cache
@@ -54,6 +51,7 @@ def install(vm: Machine) -> None:
     vm.globals.hash |= libraries
     vm.globals.hash[b"_G"] = vm.globals
     vm.string_metatable.hash[b"__index"] = libraries[b"string"]
+    vm.cdata_metatable = int64.METATABLE
     if vm.version >= LUA54:
         vm.string_metatable.hash |= strings.ARITHMETIC
     vm.libraries = {
@@ -73,8 +71,11 @@ def _contents(
     unknowns = []
     for name, builtin in builtins(version).items():
         library, _, key = name.encode().rpartition(b".")
+        if name in luajit.PRELOADED or library.decode() in luajit.PRELOADED:
+            continue
+        members.setdefault(library, {})
         if builtin.value is not None:
-            members.setdefault(library, {})[key] = builtin.value
+            members[library][key] = builtin.value
         elif builtin.purity is Purity.EXTERNAL:
             unknowns.append((library, key, builtin.reason))
     return members, unknowns

@@ -1,30 +1,36 @@
 """Reads a library function's arguments, and words Lua's complaints. Positions count from 1."""
 
+import struct
 from typing import Any, Final
 
-from exprlang.languages.lua.runtime.values import ORDER, Table, Values, is_function
+from exprlang.languages.lua.runtime.values import ORDER, OVERFLOW, Table, Values, is_function
+from exprlang.languages.lua.runtime.vm import int64
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.runtime.vm.site import LuaError
-from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, exact_integer
+from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, exact_integer
 from exprlang.languages.lua.syntax.strings import to_text
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53
+from exprlang.languages.lua.syntax.version import LUA52, LUA53, LUAJIT
 from exprlang.runtime.interruption import Limit
-from exprlang.runtime.sandbox import Caveat
 
 MAX_INT: Final = (1 << 31) - 1  # C's `int`
-OVERFLOW: Final = Caveat(
-    "a number is out of range for C, where processors differ; this is x86-64's"
-)
+_ROUNDER: Final = 2.0**52 + 2.0**51  # adding it leaves a number, rounded, in a float's low bits
 
 _STACK_51: Final = 8_000
 _STACK: Final = 1_000_000
 _POINTER_SIZE: Final = 8
+# In LuaJIT these are, so they cannot tell a missing argument from nil.
+_WRITTEN_IN_LUA: Final = frozenset(
+    {"string.len", *(f"table.{name}" for name in ("foreach", "foreachi", "getn", "move", "remove"))}
+)
 
 
 def bad_argument(vm: Machine, position: int, complaint: str) -> LuaError:
     site, running = vm.calls[-1]
     callee = site.operand(0) if site else None
     name = callee.name if callee else _global_name(vm, running)
+    if position <= running.extras:
+        return vm.library_error(f"bad extra argument #{position} to '{name}' ({complaint})")
+    position -= running.extras
     if callee and callee.kind == "method":
         position -= 1
         if position == 0:
@@ -34,7 +40,7 @@ def bad_argument(vm: Machine, position: int, complaint: str) -> LuaError:
 
 def _global_name(vm: Machine, native: Native) -> str:
     """Where the call names no function, Lua looks for it among the globals and the libraries."""
-    if vm.version == LUA51:
+    if vm.version < LUA52:
         return "?"
     library, _, key = native.name.encode().rpartition(b".")
     holder = vm.globals.hash.get(library)
@@ -42,19 +48,26 @@ def _global_name(vm: Machine, native: Native) -> str:
     names = [
         to_text(name)
         for name, value in vm.globals.hash.items()
-        if value is native and type(name) is bytes
+        if _is_same(value, native) and type(name) is bytes
     ]
     # Lua 5.2 may find a global through `_G` first.
     is_open = bool(names) and vm.version == LUA52
-    if type(holder) is Table and holder.hash.get(key) is native:
+    if type(holder) is Table and _is_same(holder.hash.get(key), native):
         names.insert(0, native.name)
     if is_open or len(names) > 1:
         vm.sandbox.note(ORDER)
     return names[0] if names else "?"
 
 
+def _is_same(value: Any, native: Native) -> bool:
+    """A call through `__call` runs a copy."""
+    return type(value) is Native and (value.run, value.name) == (native.run, native.name)
+
+
 def wrong_type(vm: Machine, args: Values, position: int, expected: str) -> LuaError:
-    found = vm.type_for_errors(args[position - 1]) if position <= len(args) else "no value"
+    is_padded = vm.version == LUAJIT and vm.calls[-1][1].name in _WRITTEN_IN_LUA
+    is_there = is_padded or position <= len(args)
+    found = vm.type_for_errors(optional(args, position)) if is_there else "no value"
     return bad_argument(vm, position, f"{expected} expected, got {found}")
 
 
@@ -120,17 +133,33 @@ def c_int(vm: Machine, args: Values, position: int, default: int | None = None) 
     return whole if vm.version >= LUA53 else narrow(whole)
 
 
+def long(vm: Machine, args: Values, position: int, default: int | None = None) -> int:
+    """An integer of which even LuaJIT keeps 64 bits."""
+    if vm.version != LUAJIT:
+        return integer(vm, args, position, default)
+    return int64.bits_of(vm, number(vm, args, position, default), is_unsigned=False)
+
+
 def to_integer(vm: Machine, value: Any) -> int | None:
-    """Lua 5.1 and 5.2 drop a fraction; later versions refuse it."""
+    """Before Lua 5.3 a fraction is dropped, and later refused. LuaJIT has only 32 bits for it."""
     converted = value if type(value) is float else vm.to_number(value)
     if converted is None or isinstance(converted, int):
         return converted
     if vm.version >= LUA53:
         return exact_integer(converted)
-    if MIN_INTEGER <= converted <= MAX_INTEGER:
+    largest = MAX_INT if vm.version == LUAJIT else MAX_INTEGER
+    if -largest - 2 < converted < largest + 1:
         return int(converted)
     vm.sandbox.note(OVERFLOW)
-    return MIN_INTEGER
+    return -largest - 1
+
+
+def low_bits(vm: Machine, args: Values, position: int) -> int:
+    """A number as the libraries for 32 bits take it: rounded, and unsigned."""
+    value = number(vm, args, position)
+    if not abs(value) < 2**51:
+        vm.sandbox.note(OVERFLOW)
+    return int.from_bytes(struct.pack("<d", value + _ROUNDER)[:4], "little")
 
 
 def narrow(whole: int) -> int:
@@ -145,7 +174,7 @@ def from_start(position: int, length: int) -> int:
 
 def stack(vm: Machine, args: Values, count: int, complaint: str) -> None:
     """Fails as Lua does when its stack cannot hold this many more values."""
-    if count + len(args) > (_STACK_51 if vm.version == LUA51 else _STACK):
+    if count + len(args) > (_STACK_51 if vm.version < LUA52 else _STACK):
         raise vm.library_error(complaint)
     if count > _STACK * 0.99:  # whether they fit depends on what else is on the stack
         raise Limit(f"Stopped before returning {count:,} values")

@@ -5,11 +5,11 @@ from typing import Any, Final
 
 from exprlang.languages.lua.runtime.library import check
 from exprlang.languages.lua.runtime.library.builtin import Purity, declare
-from exprlang.languages.lua.runtime.values import Closure, Values, is_function
+from exprlang.languages.lua.runtime.values import Closure, Table, Values, is_function
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import LuaError
 from exprlang.languages.lua.syntax.strings import to_bytes, to_text
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, Version
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUAJIT, Version
 from exprlang.runtime.interruption import Limit, Unknown
 from exprlang.runtime.sandbox import Caveat
 
@@ -30,11 +30,20 @@ _LONGEST_CHUNK: Final = 100_000  # parsing it cannot be interrupted
     "Compiles a string, or the pieces that a function returns, with `env` as its globals. Gives a "
     "function, or `nil` and a message.",
     Purity.EFFECT,
-    since=LUA52,
+    since=LUAJIT,
+)
+@declare(
+    "loadstring(chunk, name?, mode?, env?)",
+    "The same as `load`.",
+    Purity.EFFECT,
+    since=LUAJIT,
+    until=LUAJIT,
 )
 def _load(vm: Machine, args: Values) -> Values:
     is_old = vm.version == LUA51
     source = None if is_old else vm.to_string(check.optional(args, 1))
+    if vm.version == LUAJIT:
+        check.string(vm, args, 2, b"")
     mode = b"bt" if is_old else check.string(vm, args, 3, b"bt").partition(b"\0")[0]
     name = check.string(vm, args, 2, b"=(load)" if source is None else source)
     if source is None:
@@ -46,9 +55,12 @@ def _load(vm: Machine, args: Values) -> Values:
             del vm.calls[depth:]
             return [None, value]
     kind = b"binary" if source.startswith(_BINARY_MARK) else b"text"
+    if vm.version == LUAJIT and kind[0] not in mode:
+        return [None, b"attempt to load chunk with wrong mode"]
     if kind[0] not in mode:
         return [None, b"attempt to load a %b chunk (mode is '%b')" % (kind, mode)]
-    return _compile(vm, source, name, args[3] if len(args) > 3 and not is_old else vm.globals)
+    has_own = len(args) > 3 and (vm.version >= LUA52 or (not is_old and type(args[3]) is Table))
+    return _compile(vm, source, name, args[3] if has_own else vm.globals)
 
 
 @declare(
@@ -98,7 +110,21 @@ def _shown_name(name: bytes, version: Version) -> bytes:
         return name[1:] if len(name) - 1 <= fits else b"..." + name[-kept:]
     fits, kept = (43, 43) if is_old else (44, 45)
     line = re.split(rb"[\r\n]" if is_old else rb"\n", name[:kept])[0]
+    if version == LUAJIT:
+        fits, line = 48, re.split(rb"[\0-\x1f]", name[:48])[0]
+        line = line if line == name else line[:kept]
     return b'[string "%b"]' % (name if line == name and len(name) <= fits else line + b"...")
+
+
+@declare(
+    "require(name)", "Loads a module, the first time only, and returns its value.", Purity.EXTERNAL
+)
+def _require(vm: Machine, args: Values) -> Values:
+    name = check.optional(args, 1)
+    for table, library in vm.libraries.items():
+        if to_bytes(library.name) == name and table is not vm.string_metatable:
+            return [table]
+    raise Unknown("`require` depends on the modules that are installed")
 
 
 @declare(
@@ -106,7 +132,7 @@ def _shown_name(name: bytes, version: Version) -> bytes:
     "The table of globals that a function uses. `f` may be a level: 1, the default, is the "
     "function that calls `getfenv`.",
     Purity.EFFECT,
-    until=LUA51,
+    until=LUAJIT,
 )
 def _getfenv(vm: Machine, args: Values) -> Values:
     function = _function_at(vm, args, 1)
@@ -118,7 +144,7 @@ def _getfenv(vm: Machine, args: Values) -> Values:
     "Makes a function use `env` for its globals, and returns it. `f` may be a level: 1 is the "
     "function that calls `setfenv`.",
     Purity.EFFECT,
-    until=LUA51,
+    until=LUAJIT,
 )
 def _setfenv(vm: Machine, args: Values) -> Values:
     environment = check.table(vm, args, 2)
@@ -136,7 +162,8 @@ def _function_at(vm: Machine, args: Values, default_level: int | None) -> Any:
         return args[0]
     level = check.c_int(vm, args, 1, default_level)
     if level < 0:
-        raise check.bad_argument(vm, 1, "level must be non-negative")
+        complaint = "invalid level" if vm.version == LUAJIT else "level must be non-negative"
+        raise check.bad_argument(vm, 1, complaint)
     if level >= len(vm.calls):
         raise Unknown(f"the function at level {level} is the host's")
     for depth in range(2, level + 1):

@@ -3,7 +3,7 @@
 from functools import partial
 
 from exprlang.languages.lua.runtime.library.builtin import declare
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT
 
 _files = partial(declare.external, "works with files, which evaluation never touches")
 declare.value("io", "Reading and writing files.")
@@ -17,7 +17,7 @@ _files("io.lines(name?)", "For a `for` loop: the lines of a file, or of the inpu
 _files(
     "io.lines(name?, ...)",
     "For a `for` loop: the lines of a file or of the input, or what the formats read.",
-    since=LUA52,
+    since=LUAJIT,
 )
 _files(
     "io.open(name, mode?)",
@@ -39,12 +39,12 @@ _files("loadfile(name?)", "Compiles a file. Gives a function, or `nil` and a mes
 _files(
     "loadfile(name?, mode?, env?)",
     "Compiles a file, with `env` as its globals. Gives a function, or `nil` and a message.",
-    since=LUA52,
+    since=LUAJIT,
 )
 
 _system = partial(declare.external, "needs the operating system, which evaluation never reaches")
 _system("io.popen(command, mode?)", "Starts a shell command, and gives a file joined to it.")
-_system("os.execute(command?)", "Runs a shell command, and gives its status.", until=LUA51)
+_system("os.execute(command?)", "Runs a shell command, and gives its status.", until=LUAJIT)
 _system(
     "os.execute(command?)",
     'Runs a shell command. Gives `true` or `nil`, then `"exit"` or `"signal"`, then the number.',
@@ -54,7 +54,7 @@ _system("os.exit(code?)", "Ends the program with a status.", until=LUA51)
 _system(
     "os.exit(code?, close?)",
     "Ends the program with a status, where `true` is success. `close` closes the Lua state first.",
-    since=LUA52,
+    since=LUAJIT,
 )
 _system("os.getenv(name)", "The value of an environment variable, or `nil`.")
 _system(
@@ -63,21 +63,20 @@ _system(
 
 _modules = partial(declare.external, "depends on the modules that are installed")
 declare.value("package", "Where `require` looks for modules, and those that it has loaded.")
-_modules("require(name)", "Loads a module, the first time only, and returns its value.")
-_modules("module(name, ...)", "Makes a module's table the globals of this file.", until=LUA51)
+_modules("module(name, ...)", "Makes a module's table the globals of this file.", until=LUAJIT)
 _modules("package.config", "The characters that paths use, one a line; first the folder separator.")
 _modules("package.path", "The templates by which `require` finds Lua files.")
 _modules("package.cpath", "The templates by which `require` finds C libraries.")
 _modules("package.loaded", "The modules that have been loaded, by name.")
 _modules("package.preload", "Functions that load modules, by name. `require` tries them first.")
-_modules("package.loaders", "The functions that `require` asks to find a module.", until=LUA51)
+_modules("package.loaders", "The functions that `require` asks to find a module.", until=LUAJIT)
 _modules("package.searchers", "The functions that `require` asks to find a module.", since=LUA52)
 _modules("package.loadlib(path, name)", "Links a C library, and gives the function of that name.")
-_modules("package.seeall(module)", "Lets a module's table see the globals.", until=LUA51)
+_modules("package.seeall(module)", "Lets a module's table see the globals.", until=LUAJIT)
 _modules(
     "package.searchpath(name, path, sep?, replacement?)",
     "The first readable file that the templates in `path` give for `name`, or `nil` and a message.",
-    since=LUA52,
+    since=LUAJIT,
 )
 
 _threads = partial(declare.external, "needs coroutines, which are not evaluated")
@@ -90,20 +89,21 @@ _threads(
 _threads("coroutine.yield(...)", "Pauses this coroutine, and hands the values to `resume`.")
 _threads("coroutine.wrap(f)", "A function that resumes a new coroutine each time it is called.")
 _threads("coroutine.status(co)", '`"running"`, `"suspended"`, `"normal"` or `"dead"`.')
-_threads("coroutine.running()", "The running coroutine, or `nil` in the main one.", until=LUA51)
+_threads("coroutine.running()", "The running coroutine, or `nil` in the main one.", until=LUAJIT)
 _threads(
     "coroutine.running()", "The running coroutine, and whether it is the main one.", since=LUA52
 )
 _threads("coroutine.isyieldable()", "Whether this coroutine may yield.", since=LUA53, until=LUA53)
+declare.also("coroutine.isyieldable", since=LUAJIT, until=LUAJIT)
 _threads("coroutine.isyieldable(co?)", "Whether a coroutine, or this one, may yield.", since=LUA54)
-_threads(
-    "coroutine.close(co)", "Ends a coroutine, and closes its `<close>` variables.", since=LUA54
-)
+_CLOSE = "Ends a coroutine, and closes its `<close>` variables."
+_threads("coroutine.close(co)", _CLOSE, since=LUA54, until=LUA54)
+_threads("coroutine.close(co?)", f"{_CLOSE} By default it is this one.", since=LUA55)
 
 _inside = partial(declare.external, "depends on the inner workings of the real interpreter")
 _inside("collectgarbage(option?, ...)", 'Collects garbage; `"count"` gives the kilobytes in use.')
-_inside("gcinfo()", 'The old way to write `collectgarbage("count")`.', until=LUA51)
-_inside("newproxy(metatable?)", "An empty userdata; with `true`, it has a metatable.", until=LUA51)
+_inside("gcinfo()", 'The old way to write `collectgarbage("count")`.', until=LUAJIT)
+_inside("newproxy(metatable?)", "An empty userdata; with `true`, it has a metatable.", until=LUAJIT)
 _inside("string.dump(f)", "A function as precompiled code, which Lua can load.", until=LUA52)
 _inside(
     "string.dump(f, strip?)",
@@ -123,15 +123,19 @@ _inside("debug.getlocal(thread?, level, n)", "The name and value of the `n`th lo
 _inside("debug.setlocal(thread?, level, n, value)", "Sets the `n`th local at a call level.")
 _inside("debug.getupvalue(f, n)", "The name and value of a function's `n`th upvalue.")
 _inside("debug.setupvalue(f, n, value)", "Sets a function's `n`th upvalue.")
-_inside("debug.upvalueid(f, n)", "A value that identifies a function's `n`th upvalue.", since=LUA52)
 _inside(
-    "debug.upvaluejoin(f, n, g, m)", "Makes upvalue `n` of `f` upvalue `m` of `g`.", since=LUA52
+    "debug.upvalueid(f, n)", "A value that identifies a function's `n`th upvalue.", since=LUAJIT
+)
+_inside(
+    "debug.upvaluejoin(f, n, g, m)", "Makes upvalue `n` of `f` upvalue `m` of `g`.", since=LUAJIT
 )
 _inside("debug.getmetatable(value)", "A value's metatable, even if it is protected.")
 _inside("debug.setmetatable(value, metatable)", "Sets the metatable of a value of any type.")
 _inside("debug.getregistry()", "The table in which C code keeps its values.")
-_inside("debug.getfenv(value)", "The environment of a function, thread or userdata.", until=LUA51)
-_inside("debug.setfenv(value, env)", "Sets the environment of any value that has one.", until=LUA51)
+_inside("debug.getfenv(value)", "The environment of a function, thread or userdata.", until=LUAJIT)
+_inside(
+    "debug.setfenv(value, env)", "Sets the environment of any value that has one.", until=LUAJIT
+)
 _inside("debug.getuservalue(u)", "The value attached to a userdata.", since=LUA52, until=LUA53)
 _inside("debug.getuservalue(u, n?)", "The `n`th value attached to a userdata.", since=LUA54)
 _inside(
@@ -139,4 +143,9 @@ _inside(
 )
 _inside("debug.setuservalue(u, value)", "Attaches a value to a userdata.", since=LUA53, until=LUA53)
 _inside("debug.setuservalue(u, value, n?)", "Attaches an `n`th value to a userdata.", since=LUA54)
-_inside("debug.setcstacklimit(limit)", "Left over from Lua 5.4.0. It does nothing.", since=LUA54)
+_inside(
+    "debug.setcstacklimit(limit)",
+    "Left over from Lua 5.4.0. It does nothing.",
+    since=LUA54,
+    until=LUA54,
+)

@@ -10,18 +10,22 @@ from exprlang.languages.lua.runtime.library import check
 from exprlang.languages.lua.runtime.library.builtin import Implementation, Purity, declare
 from exprlang.languages.lua.runtime.library.check import to_integer
 from exprlang.languages.lua.runtime.values import Values
-from exprlang.languages.lua.runtime.vm import arithmetic
+from exprlang.languages.lua.runtime.vm import arithmetic, operations
 from exprlang.languages.lua.runtime.vm.arithmetic import NAN
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.operations import less_than
+from exprlang.languages.lua.runtime.vm.site import LuaError
 from exprlang.languages.lua.syntax import numbers
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, UNSIGNED_MASK, wrap
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT
+from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.sandbox import Caveat
 
 _old = partial(declare, until=LUA52)
 
 _DEGREE: Final = math.pi / 180
 _WARM_UP: Final = 16
+INSIDE_BUILTIN: Final = Caveat("LuaJIT puts a place inside the library into this message")
 
 
 declare.value("math", "Mathematical functions and constants. Angles are in radians.")
@@ -59,16 +63,33 @@ _old("math.atan(x)", "The angle in radians whose tangent is `x`.")(_of_float(mat
 _old("math.sinh(x)", "The hyperbolic sine of `x`.")(_of_float(math.sinh))
 _old("math.cosh(x)", "The hyperbolic cosine of `x`.")(_of_float(math.cosh))
 _old("math.tanh(x)", "The hyperbolic tangent of `x`.")(_of_float(math.tanh))
-declare("math.rad(degrees)", "The angle in radians.")(_of_float(lambda angle: angle * _DEGREE))
-declare("math.log10(x)", "The logarithm of `x` to base 10.", until=LUA51)(
+declare("math.log10(x)", "The logarithm of `x` to base 10.", until=LUAJIT)(
     _of_float(partial(_logarithm, math.log10))
 )
 
 
 @declare("math.deg(radians)", "The angle in degrees.")
 def _deg(vm: Machine, args: Values) -> Values:
+    if vm.version == LUAJIT:
+        return _scaled(vm, args, 180 / math.pi)
     angle = check.number(vm, args, 1)
     return [angle * (180 / math.pi) if vm.version >= LUA53 else angle / _DEGREE]
+
+
+@declare("math.rad(degrees)", "The angle in radians.")
+def _rad(vm: Machine, args: Values) -> Values:
+    if vm.version == LUAJIT:
+        return _scaled(vm, args, _DEGREE)
+    return [check.number(vm, args, 1) * _DEGREE]
+
+
+def _scaled(vm: Machine, args: Values, factor: float) -> Values:
+    """LuaJIT has these in Lua, so they take whatever `*` does."""
+    try:
+        return [operations.arithmetic(vm, "*", check.optional(args, 1), factor)]
+    except LuaError:
+        vm.sandbox.note(INSIDE_BUILTIN)
+        raise
 
 
 @declare("math.atan2(y, x)", "The angle in radians of the point (`x`, `y`).", until=LUA52)
@@ -84,12 +105,15 @@ def _atan2(vm: Machine, args: Values) -> Values:
 
 
 @declare("math.log(x)", "The natural logarithm of `x`.", until=LUA51)
-@declare("math.log(x, base?)", "The logarithm of `x` to `base`, by default e.", since=LUA52)
+@declare("math.log(x, base?)", "The logarithm of `x` to `base`, by default e.", since=LUAJIT)
 def _log(vm: Machine, args: Values) -> Values:
     number = check.number(vm, args, 1)
-    if vm.version == LUA51 or check.optional(args, 2) is None:
+    has_base = len(args) > 1 if vm.version == LUAJIT else check.optional(args, 2) is not None
+    if vm.version == LUA51 or not has_base:
         return [_logarithm(math.log, number)]
     base = check.number(vm, args, 2)
+    if vm.version == LUAJIT:
+        return [_logarithm(math.log2, number) * arithmetic.divide(1, _logarithm(math.log2, base))]
     if base == 10 or (base == 2 and vm.version >= LUA53):
         return [_logarithm(math.log10 if base == 10 else math.log2, number)]
     return [arithmetic.divide(_logarithm(math.log, number), _logarithm(math.log, base))]
@@ -104,6 +128,8 @@ def _pow(vm: Machine, args: Values) -> Values:
 
 def _two_floats(vm: Machine, args: Values) -> tuple[float, float]:
     """The usual C compilers have the second checked first."""
+    if vm.version == LUAJIT:
+        check.number(vm, args, 1)
     second = check.number(vm, args, 2)
     return check.number(vm, args, 1), second
 
@@ -114,18 +140,27 @@ def _two_floats(vm: Machine, args: Values) -> tuple[float, float]:
     until=LUA52,
 )
 def _frexp(vm: Machine, args: Values) -> Values:
-    return list(map(float, math.frexp(check.number(vm, args, 1))))
+    mantissa, exponent = math.frexp(check.number(vm, args, 1))
+    return [mantissa, vm.integer(exponent)]
 
 
 @declare("math.ldexp(m, e)", "`m * 2^e`, for a whole number `e`.", until=LUA52)
 def _ldexp(vm: Machine, args: Values) -> Values:
-    if vm.version == LUA52:
+    if vm.version != LUA51:
         check.number(vm, args, 1)
-    exponent, mantissa = check.c_int(vm, args, 2), check.number(vm, args, 1)
+    exponent, mantissa = check.narrow(check.integer(vm, args, 2)), check.number(vm, args, 1)
+    if vm.version == LUAJIT and not abs(wide := check.number(vm, args, 2)) <= check.MAX_INT:
+        if not math.isfinite(wide):
+            return [mantissa * arithmetic.power(2, wide)]
+        exponent = int(wide)
     try:
         return [math.ldexp(mantissa, exponent)]
     except OverflowError:
         return [math.copysign(math.inf, mantissa)]
+
+
+declare.also("math.frexp", since=LUA55)
+declare.also("math.ldexp", since=LUA55)
 
 
 def _is_integer(args: Values) -> bool:
@@ -143,11 +178,17 @@ def _abs(vm: Machine, args: Values) -> Values:
     return [wrap(abs(args[0])) if _is_integer(args) else abs(check.number(vm, args, 1))]
 
 
+def _to_round(vm: Machine, args: Values) -> float:
+    if not args and vm.version == LUAJIT:
+        raise Unknown("without an argument, LuaJIT rounds whatever was left on its stack")
+    return check.number(vm, args, 1)
+
+
 @declare("math.floor(x)", "The largest whole number that is not above `x`.")
 def _floor(vm: Machine, args: Values) -> Values:
     if _is_integer(args):
         return args[:1]
-    number = check.number(vm, args, 1)
+    number = _to_round(vm, args)
     if vm.version >= LUA53 and -1e18 < number < 1e18:
         return [math.floor(number)]
     return [_whole(vm, arithmetic.floor(number))]
@@ -157,7 +198,7 @@ def _floor(vm: Machine, args: Values) -> Values:
 def _ceil(vm: Machine, args: Values) -> Values:
     if _is_integer(args):
         return args[:1]
-    return [_whole(vm, -arithmetic.floor(-check.number(vm, args, 1)))]
+    return [_whole(vm, -arithmetic.floor(-_to_round(vm, args)))]
 
 
 @declare("math.modf(x)", "The whole part of `x`, rounded towards zero, and its fraction.")
@@ -187,7 +228,9 @@ def _extreme(is_max: bool, vm: Machine, args: Values) -> Values:
         args = [check.number(vm, args, index + 1) for index in range(len(args) or 1)]
     best = check.present(vm, args, 1)
     for value in args[1:]:
-        if less_than(vm, best, value) if is_max else less_than(vm, value, best):
+        if vm.version == LUAJIT:  # the later wins unless the earlier is better
+            best = best if (best > value if is_max else best < value) else value
+        elif less_than(vm, best, value) if is_max else less_than(vm, value, best):
             best = value
     return [best]
 
@@ -248,6 +291,9 @@ def _fraction(vm: Machine) -> float:
 def _random(vm: Machine, args: Values) -> Values:
     if not args:
         return [_fraction(vm)]
+    if vm.version == LUAJIT:  # it checks no more than the types
+        bounds = [1.0, *(check.number(vm, args, n + 1) for n in range(len(args[:2])))]
+        return [arithmetic.floor(_fraction(vm) * (bounds[-1] - bounds[-2] + 1)) + bounds[-2]]
     if len(args) > 2:
         raise vm.library_error("wrong number of arguments")
     bound = check.number if vm.version == LUA52 else check.c_int
@@ -267,6 +313,13 @@ def _random(vm: Machine, args: Values) -> Values:
 
 
 @declare(
+    "math.randomseed(x?)",
+    "Restarts `math.random`, which gives the same numbers after the same seed.",
+    Purity.EFFECT,
+    since=LUAJIT,
+    until=LUAJIT,
+)
+@declare(
     "math.randomseed(x)",
     "Restarts `math.random`, which gives the same numbers after the same seed.",
     Purity.EFFECT,
@@ -281,7 +334,8 @@ def _random(vm: Machine, args: Values) -> Values:
 )
 def _randomseed(vm: Machine, args: Values) -> Values:
     if vm.version < LUA54:
-        number = check.number(vm, args, 1)
+        is_by_chance = vm.version == LUAJIT and not args
+        number = _fraction(vm) * 2**53 if is_by_chance else check.number(vm, args, 1)
         seed = [int(number) if math.isfinite(number) else 0, 0]
     elif args:
         seed = [check.integer(vm, args, 1), check.integer(vm, args, 2, 0)]

@@ -12,7 +12,7 @@ from exprlang.languages.lua.runtime.library.check import MAX_INT, narrow, to_int
 from exprlang.languages.lua.runtime.values import BUILD, Table, Values, is_true
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.syntax.strings import to_bytes, to_text
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUAJIT, Version
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.sandbox import CLOCK, TIME_ZONE
@@ -90,7 +90,7 @@ def strftime(template: bytes, moment: struct_time, version: Version, budget: Bud
             return _CONVERSION.sub(convert, _SHORTHANDS[letter])
         if letter in _CONVERSIONS:
             return _CONVERSIONS[letter](moment)
-        if version == LUA51:
+        if version < LUA52:
             raise Unknown("the date format has a conversion that depends on the C library")
         rest = match.string[match.start() :].partition("\0")[0]
         raise DateFormatError(f"invalid conversion specifier '{rest}'")
@@ -137,7 +137,7 @@ def _clock(vm: Machine, args: Values) -> Values:
 @declare("os.difftime(later, earlier)", "The seconds from one time to another.", since=LUA53)
 def _difftime(vm: Machine, args: Values) -> Values:
     default = None if vm.version >= LUA53 else 0
-    return [float(check.integer(vm, args, 1) - check.integer(vm, args, 2, default))]
+    return [float(check.long(vm, args, 1) - check.long(vm, args, 2, default))]
 
 
 _TIME: Final = (
@@ -169,7 +169,8 @@ def _time(vm: Machine, args: Values) -> Values:
 def _field(vm: Machine, table: Table, name: str) -> int:
     default, origin = _FIELDS[name]
     value = vm.index(table, name.encode())
-    integer = to_integer(vm, value)
+    is_wide = vm.version == LUAJIT and vm.to_number(value) is not None
+    integer = check.long(vm, [value], 1) if is_wide else to_integer(vm, value)
     if integer is None:
         if value is not None and vm.version >= LUA53:
             raise vm.library_error(f"field '{name}' is not an integer")
@@ -212,7 +213,7 @@ def _date(vm: Machine, args: Values) -> Values:
     template = check.string(vm, args, 1, b"%c")
     template = template.partition(b"\0")[0] if vm.version < LUA53 else template
     is_now = check.optional(args, 2) is None
-    seconds = int(vm.sandbox.now()) if is_now else check.integer(vm, args, 2)
+    seconds = int(vm.sandbox.now()) if is_now else check.long(vm, args, 2)
     is_universal, template = template.startswith(b"!"), template.removeprefix(b"!")
     if not is_universal:
         vm.sandbox.note(TIME_ZONE)

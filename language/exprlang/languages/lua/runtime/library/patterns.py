@@ -77,7 +77,7 @@ class Pattern(NamedTuple):
 def parse_pattern(text: bytes, version: Version, can_anchor: bool = True) -> Pattern:
     if len(text) > _LONGEST_PATTERN:
         raise Limit(f"Stopped at a pattern of more than {_LONGEST_PATTERN:,} bytes")
-    if version == LUA51:
+    if version < LUA52:
         text = text.partition(b"\0")[0]
     is_anchored = can_anchor and text.startswith(b"^")
     reader = _Reader(text[is_anchored:], version)
@@ -153,7 +153,7 @@ class _Reader:
         return Item(MARK, detail=2 * self.count - 2)
 
     def _special(self, letter: bytes) -> Item:
-        is_old = self._version == LUA51
+        is_old = self._version < LUA52
         if letter == b"f":
             if not self._take(b"["):
                 raise PatternError("missing '[' after '%f' in pattern")
@@ -312,7 +312,7 @@ def _expand(parts: list[bytes], version: Version, budget: Budget, match: Match) 
         if escaped.isdigit():
             capture = match.text if escaped == b"0" else match.capture(int(escaped) - 1)
             piece = capture if isinstance(capture, bytes) else b"%d" % capture
-        elif escaped == b"%" or version == LUA51:
+        elif escaped == b"%" or version < LUA52:
             piece = escaped or b"\0"
         else:
             raise PatternError("invalid use of '%' in replacement string")

@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from collections.abc import Iterator
 from typing import Any, Final, NamedTuple
 
@@ -9,16 +10,31 @@ from exprlang.languages.lua.runtime.library import check
 from exprlang.languages.lua.runtime.library.base import address, to_display
 from exprlang.languages.lua.runtime.library.builtin import declare
 from exprlang.languages.lua.runtime.library.caching import cache_short
-from exprlang.languages.lua.runtime.library.check import OVERFLOW
-from exprlang.languages.lua.runtime.values import BUILD, NAN_SIGN, Table, Values, is_function
+from exprlang.languages.lua.runtime.values import (
+    BUILD,
+    DIGITS,
+    NAN_SIGN,
+    OVERFLOW,
+    Table,
+    Values,
+    is_function,
+)
+from exprlang.languages.lua.runtime.vm import int64
 from exprlang.languages.lua.runtime.vm.machine import Machine
-from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, UNSIGNED_MASK
+from exprlang.languages.lua.syntax.numbers import (
+    MAX_INTEGER,
+    MIN_INTEGER,
+    UNSIGNED_MASK,
+    Int64,
+    may_round_apart,
+    wrap,
+)
 from exprlang.languages.lua.syntax.strings import to_text
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUAJIT, Version
 from exprlang.runtime.interruption import Limit, Unknown
 
 INTEGER_LETTERS: Final = frozenset("cdiouxX")
-FLOAT_LETTERS: Final = frozenset("aAeEfgG")
+FLOAT_LETTERS: Final = frozenset("aAeEfFgG")
 
 _MOST_CONVERSIONS: Final = 50_000  # reading them cannot be interrupted
 _OLD_SPECIFIER = re.compile(rb"%([-+ #0]*\d{0,2}(?:\.\d{0,2})?)(.?)", re.DOTALL)
@@ -38,6 +54,7 @@ _ALLOWED: Final = {
 _NEWER_LETTERS: Final = {"a": LUA52, "A": LUA52, "p": LUA54}
 _NEEDS_ESCAPE_51 = re.compile(rb'["\\\n\r\0]')
 _NEEDS_ESCAPE = re.compile(rb'["\\\0-\x1f\x7f]')
+_SMALLEST_FIXED_JIT: Final = 1e-150  # below it, `%f` can give stray digits
 _LONG_STRING: Final = 100  # without a precision, Lua copies it whole and never asks C
 _LONGEST_QUOTED: Final = 1 << 20  # quoting cannot be interrupted
 
@@ -73,14 +90,14 @@ class Conversion(NamedTuple):
             prefix = "0"
         return self._pad_number(prefix, digits, can_fill=self.precision is None)
 
-    def number(self, number: float) -> bytes:
+    def number(self, number: float, *, is_like_c: bool = True) -> bytes:
         sign, magnitude = self._sign(math.copysign(1, number) < 0), abs(number)
         keeps_point = "#" if "#" in self.flags else ""
         if not math.isfinite(number):
             digits = str(magnitude)
         elif self.letter in "aA":
             sign += "0x" if self.letter == "a" else "0X"
-            digits = _hexadecimal(magnitude, self.precision, bool(keeps_point))
+            digits = _hexadecimal(magnitude, self.precision, bool(keeps_point), is_like_c)
         else:
             precision = 6 if self.precision is None else self.precision
             digits = format(magnitude, f"{keeps_point}.{precision}{self.letter}")
@@ -140,7 +157,10 @@ def _conversion(match: re.Match[bytes], version: Version) -> Conversion:
 
 
 def _rejection(modifiers: str, letter: str, version: Version) -> str | None:
-    is_known = letter in _ALLOWED and version >= _NEWER_LETTERS.get(letter, LUA51)
+    if version == LUAJIT:
+        shown = modifiers + letter * (letter >= " ")
+        return None if letter in _ALLOWED else f"invalid option '%{shown}' to 'format'"
+    is_known = letter in _ALLOWED and letter != "F" and version >= _NEWER_LETTERS.get(letter, LUA51)
     if version >= LUA54:
         if len(modifiers) > 20:
             return "invalid format (too long)"
@@ -160,15 +180,20 @@ def _rejection(modifiers: str, letter: str, version: Version) -> str | None:
     return None if is_known else f"invalid option '%{shown}' to 'format'"
 
 
-def _hexadecimal(magnitude: float, precision: int | None, keeps_point: bool) -> str:
-    """`%a`, without its `0x`."""
-    mantissa, _, exponent = magnitude.hex()[2:].partition("p")
+def _hexadecimal(
+    magnitude: float, precision: int | None, keeps_point: bool, is_like_c: bool
+) -> str:
+    """`%a`, without its `0x`. LuaJIT starts a tiny number with 1 too, and rounds a tie up."""
+    scale = 64 if 0 < magnitude < sys.float_info.min and not is_like_c else 0
+    mantissa, _, power = math.ldexp(magnitude, scale).hex()[2:].partition("p")
+    exponent = f"{int(power) - scale:+}"
     whole, _, fraction = mantissa.partition(".")
     if precision is None:
         fraction = fraction.rstrip("0")
     elif precision < len(fraction):
         # Dividing by a power of two is exact, and `round` takes a tie to the even digit as C does.
-        rounded = round(int(whole + fraction, 16) / 16 ** (len(fraction) - precision))
+        exact = int(whole + fraction, 16) / 16 ** (len(fraction) - precision)
+        rounded = round(exact) if is_like_c else math.floor(exact + 0.5)
         digits = f"{rounded:0{precision + 1}x}"
         whole, fraction = digits[0], digits[1:]
     else:
@@ -211,8 +236,12 @@ def _format(vm: Machine, args: Values) -> Values:
 
 
 def _convert(vm: Machine, args: Values, position: int, conversion: Conversion) -> bytes:
+    if vm.version == LUAJIT and conversion.problem:
+        raise vm.library_error(conversion.problem)
     if position > len(args):
-        raise check.bad_argument(vm, position, "no value")
+        raise check.bad_argument(
+            vm, position, "value expected" if vm.version == LUAJIT else "no value"
+        )
     letter = conversion.letter
     if vm.version == LUA52 and letter in ("a", "A"):
         vm.sandbox.note(BUILD)
@@ -228,6 +257,8 @@ def _convert(vm: Machine, args: Values, position: int, conversion: Conversion) -
         text = _number(vm, check.number(vm, args, position), conversion)
     elif letter == "q":
         text = _literal(vm, args, position)
+    elif vm.version == LUAJIT:
+        text = _pointer(vm, args[position - 1])
     else:
         text = conversion.string(_pointer(vm, args[position - 1]))
     if conversion.problem:
@@ -236,14 +267,31 @@ def _convert(vm: Machine, args: Values, position: int, conversion: Conversion) -
 
 
 def _number(vm: Machine, number: float, conversion: Conversion) -> bytes:
+    if vm.version == LUAJIT:
+        return _number_jit(vm, number, conversion)
     if number != number:
         vm.sandbox.note(NAN_SIGN)
     return conversion.number(number)
 
 
+def _number_jit(vm: Machine, number: float, conversion: Conversion) -> bytes:
+    if number != number:
+        return conversion._replace(flags=conversion.flags.replace("+", "")).number(abs(number))
+    letter, precision = conversion.letter.lower(), conversion.precision
+    digits = (6 if precision is None else precision) + (letter == "e")
+    is_lost = letter == "f" and 0 < abs(number) < _SMALLEST_FIXED_JIT
+    if is_lost or (letter in "eg" and may_round_apart(number, max(digits, 1))):
+        vm.sandbox.note(DIGITS)
+    return conversion.number(number, is_like_c=False)
+
+
 def _integer(vm: Machine, args: Values, position: int, letter: str) -> int:
-    if vm.version >= LUA53 or (letter == "c" and vm.version == LUA52):
+    if vm.version >= LUA53 or (letter == "c" and vm.version > LUA51):
         return check.integer(vm, args, position)
+    if type(wide := args[position - 1]) is Int64:
+        return wrap(wide.value)
+    if vm.version == LUAJIT:
+        return int64.bits_of(vm, check.number(vm, args, position), letter not in "di")
     number = check.number(vm, args, position)
     is_signed = letter in "di"
     if letter == "c":
@@ -264,14 +312,9 @@ def _integer(vm: Machine, args: Values, position: int, letter: str) -> int:
 
 
 def _string(vm: Machine, args: Values, position: int, conversion: Conversion) -> bytes:
-    if vm.version == LUA51:
-        string = check.string(vm, args, position)
-    else:
-        string = to_display(vm, args[position - 1])
-        if type(string) is not bytes:
-            raise Unknown("Lua 5.2 leaves open what `%s` does when `__tostring` gives no string")
-    if vm.version >= LUA53 and conversion.is_bare:
-        return string
+    string = _text(vm, args, position)
+    if vm.version == LUAJIT or (vm.version >= LUA53 and conversion.is_bare):
+        return conversion.string(string)
     vm.budget.step(len(string) >> 10)
     if vm.version >= LUA53 and b"\0" in string:
         raise check.bad_argument(vm, position, "string contains zeros")
@@ -280,10 +323,23 @@ def _string(vm: Machine, args: Values, position: int, conversion: Conversion) ->
     return conversion.string(string[:_LONG_STRING].partition(b"\0")[0])
 
 
+def _text(vm: Machine, args: Values, position: int) -> bytes:
+    if vm.version == LUA51:
+        return check.string(vm, args, position)
+    value = args[position - 1]
+    string = value if vm.version == LUAJIT and type(value) is bytes else to_display(vm, value)
+    text = vm.to_string(string)
+    if text is None:
+        raise Unknown(
+            f"{vm.version.title} leaves open what comes of a `__tostring` without a string"
+        )
+    return text
+
+
 def _literal(vm: Machine, args: Values, position: int) -> bytes:
     value = args[position - 1]
     if type(value) is bytes or vm.version <= LUA52:
-        string = check.string(vm, args, position)
+        string = (_text if vm.version == LUAJIT else check.string)(vm, args, position)
         if len(string) > _LONGEST_QUOTED:
             raise Limit(f"Stopped before quoting more than {_LONGEST_QUOTED >> 20} MB")
         vm.budget.step(len(string) >> 2)
@@ -299,5 +355,7 @@ def _literal(vm: Machine, args: Values, position: int) -> bytes:
 
 
 def _pointer(vm: Machine, value: Any) -> bytes:
-    has_address = type(value) in (Table, bytes) or is_function(value)
-    return address(vm, value) if has_address else b"(null)"
+    has_address = type(value) in (Table, bytes, Int64) or is_function(value)
+    if has_address:
+        return address(vm, value)
+    return b"NULL" if vm.version == LUAJIT else b"(null)"

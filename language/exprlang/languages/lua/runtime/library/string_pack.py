@@ -12,8 +12,8 @@ from exprlang.languages.lua.runtime.library.builtin import declare
 from exprlang.languages.lua.runtime.library.check import MAX_INT, from_start
 from exprlang.languages.lua.runtime.values import NAN_SIGN, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
-from exprlang.languages.lua.syntax.numbers import UNSIGNED_MASK, wrap
-from exprlang.languages.lua.syntax.version import LUA53, LUA54
+from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, UNSIGNED_MASK, wrap
+from exprlang.languages.lua.syntax.version import LUA53, LUA54, LUA55
 
 
 class _Kind(Enum):
@@ -58,8 +58,12 @@ _OPTIONS: Final = {
     "X": (_Kind.PADDING, 0),
     "!": (_Kind.SETTING, 8),
 }
-_SIZE = re.compile(rb"(0*)(\d{0,10})")
+_SIZE = re.compile(rb"(0*)(\d{0,19})")
 _WIDEST_INTEGER: Final = 16
+
+
+def _largest_size(vm: Machine) -> int:
+    return MAX_INTEGER if vm.version >= LUA55 else MAX_INT
 
 
 class _Layout:
@@ -97,6 +101,8 @@ class _Layout:
             shown = letter if " " <= letter <= "~" else self._unprintable(ord(letter))
             raise self._vm.library_error(f"invalid format option '{shown}'")
         kind, size = _OPTIONS[letter]
+        if letter == "!" and self._vm.version >= LUA55:
+            size = _WIDEST_INTEGER  # it makes room for a `long double` too
         if letter in "iIs!c":
             size = self._size(size)
         if letter in "iIs!" and not 1 <= size <= _WIDEST_INTEGER:
@@ -119,7 +125,9 @@ class _Layout:
         match = _SIZE.match(self._text, self._at)
         if match is None or not match[0]:
             return default
-        digits = match[2][:9] if int(match[2][:9] or 0) > (MAX_INT - 9) // 10 else match[2]
+        largest = _largest_size(self._vm)
+        safe = match[2][: len(str(largest)) - 1]
+        digits = safe if int(safe or 0) > (largest - 9) // 10 else match[2][: len(safe) + 1]
         self._at = match.end(1) + len(digits)
         return int(digits or 0)
 
@@ -190,7 +198,7 @@ def _packsize(vm: Machine, args: Values) -> Values:
     for field in _Layout(vm, args):
         total += field.padding(total) + field.size
         is_variable = field.kind in (_Kind.COUNTED, _Kind.TERMINATED)
-        if total > MAX_INT and not (is_variable and vm.version >= LUA54):
+        if total > _largest_size(vm) and not (is_variable and vm.version >= LUA54):
             raise check.bad_argument(vm, 1, "format result too large")
         if is_variable:
             raise check.bad_argument(vm, 1, "variable-length format")

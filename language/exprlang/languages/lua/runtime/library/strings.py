@@ -12,7 +12,8 @@ from exprlang.languages.lua.runtime.values import Table, Values, is_function, is
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.runtime.vm.operations import EVENTS, NEGATE, arithmetic
 from exprlang.languages.lua.runtime.vm.site import TooLarge
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.languages.lua.syntax.numbers import MAX_INTEGER
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT
 
 declare.value(
     "string", 'Functions on strings, which are bytes. They are also methods: `("x"):rep(3)`.'
@@ -61,14 +62,14 @@ def _sub(vm: Machine, args: Values) -> Values:
 
 
 @declare("string.rep(s, n)", "`n` copies of the string, joined.", until=LUA51)
-@declare("string.rep(s, n, sep?)", "`n` copies of the string, with `sep` between.", since=LUA52)
+@declare("string.rep(s, n, sep?)", "`n` copies of the string, with `sep` between.", since=LUAJIT)
 def _rep(vm: Machine, args: Values) -> Values:
     string, count = check.string(vm, args, 1), check.c_int(vm, args, 2)
     separator = b"" if vm.version == LUA51 else check.string(vm, args, 3, b"")
     size = (len(string) + len(separator)) * count
     if size <= 0:
         return [b""]
-    if size > MAX_INT and vm.version >= LUA53:
+    if size > (MAX_INTEGER if vm.version >= LUA55 else MAX_INT) and vm.version >= LUA53:
         error = vm.library_error("resulting string too large")
         raise TooLarge(error.value, error.message)
     vm.budget.allocate(size - len(separator))
@@ -85,7 +86,9 @@ def _byte(vm: Machine, args: Values) -> Values:
     last = from_start(check.integer(vm, args, 3, first), len(string))
     part = string[first and first - 1 : last]
     if len(part) > 1:
-        check.stack(vm, args, len(part), "stack overflow (string slice too long)")
+        complaint = "string slice too long"
+        is_bare = vm.version == LUAJIT
+        check.stack(vm, args, len(part), complaint if is_bare else f"stack overflow ({complaint})")
     return list(part if vm.version >= LUA53 else map(float, part))
 
 
@@ -96,7 +99,7 @@ def _char(vm: Machine, args: Values) -> Values:
     for position in range(1, len(args) + 1):
         code = check.c_int(vm, args, position)
         if not 0 <= code <= 255:
-            complaint = "invalid value" if vm.version == LUA51 else "value out of range"
+            complaint = "invalid value" if vm.version < LUA52 else "value out of range"
             raise check.bad_argument(vm, position, complaint)
         string.append(code)
     return [bytes(string)]
@@ -142,7 +145,7 @@ def _results(vm: Machine, match: Match) -> Values:
 
 def _start(vm: Machine, args: Values, subject: bytes) -> int:
     start = max(from_start(check.integer(vm, args, 3, 1), len(subject)) - 1, 0)
-    return min(start, len(subject)) if vm.version == LUA51 else start
+    return min(start, len(subject)) if vm.version < LUA52 else start
 
 
 @declare(

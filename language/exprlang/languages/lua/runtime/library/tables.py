@@ -12,7 +12,8 @@ from exprlang.languages.lua.runtime.values import Table, Values, is_number, is_t
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.operations import equal, less_than
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, wrap
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT
+from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.sandbox import Caveat
 
 _ITEM_SIZE: Final = 16
@@ -26,11 +27,21 @@ _LONGEST_AT_ONCE: Final = 1_000
 def check_list(vm: Machine, args: Values, position: int, *events: bytes) -> Any:
     """A table, or from Lua 5.3 anything with these metamethods."""
     value = check.optional(args, position)
+    if type(value) is bytes and vm.version >= LUA55 and b"__newindex" not in events:
+        events = (b"__index",)  # a string has a length without one
     if type(value) is Table or (
         vm.version >= LUA53 and all(vm.metamethod(value, event) is not None for event in events)
     ):
         return value
     return check.table(vm, args, position)
+
+
+def _position(vm: Machine, args: Values, position: int, default: int | None = None) -> int:
+    """For `move` and `remove`. Some builds of LuaJIT make it an integer, and some do not."""
+    whole = check.c_int(vm, args, position, default)
+    if vm.version == LUAJIT and whole != check.number(vm, args, position, default):
+        raise Unknown("it depends on the build of LuaJIT what comes of such a position")
+    return whole
 
 
 def length_of(vm: Machine, items: Any) -> int:
@@ -77,12 +88,12 @@ def _insert(vm: Machine, args: Values) -> Values:
     if len(args) == 2 and args[1] is not None and (array := plain_array(args[0])) is not None:
         array.append(args[1])
         return []
-    items = check_list(vm, args, 1, b"__len")
+    items = check_list(vm, args, 1, b"__len", b"__newindex")
     end = wrap(length_of(vm, items) + 1)
     if len(args) not in (2, 3):
         raise vm.library_error("wrong number of arguments to 'insert'")
     position = end if len(args) == 2 else check.c_int(vm, args, 2)
-    if len(args) == 3 and vm.version > LUA51 and not 1 <= position <= end:
+    if len(args) == 3 and vm.version >= LUA52 and not 1 <= position <= end:
         raise check.bad_argument(vm, 2, "position out of bounds")
     array = plain_array(items)
     if array is not None and args[-1] is not None and 1 <= position <= end:
@@ -102,13 +113,13 @@ def _insert(vm: Machine, args: Values) -> Values:
 def _remove(vm: Machine, args: Values) -> Values:
     if len(args) == 1 and (array := plain_array(args[0])):
         return [array.pop()]
-    items = check_list(vm, args, 1, b"__len")
+    items = check_list(vm, args, 1, b"__len", b"__newindex")
     size = length_of(vm, items)
-    position = check.c_int(vm, args, 2, size)
+    position = _position(vm, args, 2, size)
     if 1 <= position <= size and (array := plain_array(items)):
         vm.budget.step((size - position) >> 10)
         return [array.pop(position - 1)]
-    if vm.version == LUA51 and not 1 <= position <= size:
+    if vm.version < LUA52 and not 1 <= position <= size:
         return []
     if position != size and not 1 <= position <= size + 1:
         raise check.bad_argument(vm, 2 if vm.version >= LUA54 else 1, "position out of bounds")
@@ -126,7 +137,9 @@ def _remove(vm: Machine, args: Values) -> Values:
     since=LUA53,
 )
 def _move(vm: Machine, args: Values) -> Values:
-    first, last, to = (check.integer(vm, args, position) for position in (2, 3, 4))
+    if vm.version == LUAJIT:
+        check.table(vm, args, 1)
+    first, last, to = (_position(vm, args, position) for position in (2, 3, 4))
     source = check_list(vm, args, 1, b"__index")
     target = check_list(vm, args, 1 if check.optional(args, 5) is None else 5, b"__newindex")
     if last - first >= MAX_INTEGER:
@@ -137,6 +150,23 @@ def _move(vm: Machine, args: Values) -> Values:
     indexes = range(last, first - 1, -1) if overlaps else range(first, last + 1)
     _copy(vm, source, target, indexes, to - first)
     return [target]
+
+
+declare.also("table.move", since=LUAJIT, until=LUAJIT)
+
+
+@declare(
+    "table.create(items, fields?)",
+    "An empty table, with room for that many list items and other fields.",
+    since=LUA55,
+)
+def _create(vm: Machine, args: Values) -> Values:
+    sizes = check.integer(vm, args, 1), check.integer(vm, args, 2, 0)
+    for position, size in enumerate(sizes, 1):
+        if not 0 <= size <= MAX_INT:
+            raise check.bad_argument(vm, position, "out of range")
+    vm.budget.allocate(sum(sizes) * _ITEM_SIZE)  # the real one may well run out
+    return [Table()]
 
 
 @declare(
@@ -186,12 +216,16 @@ def _pack(vm: Machine, args: Values) -> Values:
 _UNPACK: Final = "The items from `list[i]` to `list[j]`, by default all, as separate values."
 
 
-@declare("unpack(list, i?, j?)", _UNPACK, until=LUA51)
+@declare("unpack(list, i?, j?)", _UNPACK, until=LUAJIT)
 @declare("table.unpack(list, i?, j?)", _UNPACK, since=LUA52)
 def _unpack(vm: Machine, args: Values) -> Values:
-    items = check.optional(args, 1) if vm.version >= LUA53 else check.table(vm, args, 1)
+    is_unchecked = vm.version in (LUA53, LUA54)
+    items = check.optional(args, 1) if is_unchecked else check_list(vm, args, 1, b"__len")
+    size = length_of(vm, items) if vm.version >= LUA55 else None
     first = check.c_int(vm, args, 2, 1)
-    last = length_of(vm, items) if check.optional(args, 3) is None else check.c_int(vm, args, 3)
+    if size is None and check.optional(args, 3) is None:
+        size = length_of(vm, items)
+    last = check.c_int(vm, args, 3, size)
     if first > last:
         return []
     check.stack(vm, args, last - first + 1, "too many results to unpack")
@@ -202,7 +236,7 @@ def _unpack(vm: Machine, args: Values) -> Values:
     return list(map(reader(vm, items), range(first, last + 1)))
 
 
-@declare("table.getn(list)", "The old way to write `#list`.", until=LUA51)
+@declare("table.getn(list)", "The old way to write `#list`.", until=LUAJIT)
 def _getn(vm: Machine, args: Values) -> Values:
     return [vm.length(check.table(vm, args, 1))]
 
@@ -213,7 +247,7 @@ def _setn(vm: Machine, args: Values) -> Values:
     raise vm.library_error("'setn' is obsolete")
 
 
-@declare("table.maxn(t)", "The largest positive number among the keys, or 0.", until=LUA51)
+@declare("table.maxn(t)", "The largest positive number among the keys, or 0.", until=LUAJIT)
 def _maxn(vm: Machine, args: Values) -> Values:
     table = check.table(vm, args, 1)
     vm.budget.step(len(table.array) + len(table.hash))
@@ -224,7 +258,7 @@ def _maxn(vm: Machine, args: Values) -> Values:
     "table.foreach(t, f)",
     "Calls `f(key, value)` for each key until it returns something, and returns that. `pairs` "
     "replaces it.",
-    until=LUA51,
+    until=LUAJIT,
 )
 def _foreach(vm: Machine, args: Values) -> Values:
     table, visit = check.table(vm, args, 1), check.function(vm, args, 2)
@@ -240,7 +274,7 @@ def _foreach(vm: Machine, args: Values) -> Values:
     "table.foreachi(list, f)",
     "Calls `f(i, value)` for each item until it returns something, and returns that. `ipairs` "
     "replaces it.",
-    until=LUA51,
+    until=LUAJIT,
 )
 def _foreachi(vm: Machine, args: Values) -> Values:
     table, visit = check.table(vm, args, 1), check.function(vm, args, 2)
@@ -257,7 +291,7 @@ def _foreachi(vm: Machine, args: Values) -> Values:
     Purity.MUTATES,
 )
 def _sort(vm: Machine, args: Values) -> Values:
-    items = check_list(vm, args, 1, b"__len")
+    items = check_list(vm, args, 1, b"__len", b"__newindex")
     size = length_of(vm, items)
     if vm.version >= LUA53 and size <= 1:
         return []
@@ -328,7 +362,7 @@ class _Quicksort:
         put(middle, get(high - 1))
         put(high - 1, pivot)
         # Each version lets a bad order function stray a little less far.
-        slack = {LUA51: 1, LUA52: 0}.get(vm.version, -1)
+        slack = {LUA51: 1, LUAJIT: 0, LUA52: 0}.get(vm.version, -1)
         up, down = low, high - 1
         while True:
             vm.budget.step()

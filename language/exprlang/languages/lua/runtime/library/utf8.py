@@ -10,7 +10,7 @@ from exprlang.languages.lua.runtime.values import Values, is_true
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.runtime.vm.site import LuaError
 from exprlang.languages.lua.syntax.strings import encode_utf8
-from exprlang.languages.lua.syntax.version import LUA53, LUA54
+from exprlang.languages.lua.syntax.version import LUA53, LUA54, LUA55
 
 _LAST_CODE_POINT: Final = 0x10FFFF
 _SURROGATES: Final = range(0xD800, 0xE000)
@@ -18,7 +18,7 @@ _INVALID: Final = "invalid UTF-8 code"
 _LAX: Final = " With `lax`, surrogates and codes up to 2^31 pass too."
 
 declare.value("utf8", "Functions on strings that hold UTF-8. Positions are in bytes.", since=LUA53)
-for _version, _last_lead in ((LUA53, b"\xf4"), (LUA54, b"\xfd")):
+for _version, _last_lead in ((LUA53, b"\xf4"), (LUA54, b"\xfd"), (LUA55, b"\xfd")):
     _summary = "A pattern that matches one UTF-8 character."
     _pattern = b"[\0-\x7f\xc2-%b][\x80-\xbf]*" % _last_lead
     declare.value("utf8.charpattern", _summary, _pattern, since=_version, until=_version)
@@ -114,12 +114,14 @@ def _codepoint(vm: Machine, args: Values) -> Values:
     return codes
 
 
-@declare(
-    "utf8.offset(s, n, i?)",
+_OFFSET: Final = (
     "The position where the `n`th character from position `i` starts, or `nil`. A negative `n` "
-    "counts back, by default from the end; 0 finds the start of the character at `i`.",
-    since=LUA53,
+    "counts back, by default from the end; 0 finds the start of the character at `i`."
 )
+
+
+@declare("utf8.offset(s, n, i?)", _OFFSET, since=LUA53, until=LUA54)
+@declare("utf8.offset(s, n, i?)", f"{_OFFSET} The position of its last byte follows.", since=LUA55)
 def _offset(vm: Machine, args: Values) -> Values:
     string, count = check.string(vm, args, 1), check.integer(vm, args, 2)
     default = 1 if count >= 0 else len(string) + 1
@@ -127,7 +129,7 @@ def _offset(vm: Machine, args: Values) -> Values:
     if not 0 <= at <= len(string):
         raise _out_of_bounds(vm, 3, "position ", "range")
     if count == 0:
-        return [_boundary(vm, string, at, -1) + 1]
+        return _character_at(vm, string, _boundary(vm, string, at, -1))
     if _continues(string, at):
         raise vm.library_error("initial position is a continuation byte")
     direction, edge = (1, len(string)) if count > 0 else (-1, 0)
@@ -135,7 +137,16 @@ def _offset(vm: Machine, args: Values) -> Values:
         if at == edge:
             return [None]
         at = _boundary(vm, string, at + direction, direction)
-    return [at + 1]
+    return _character_at(vm, string, at)
+
+
+def _character_at(vm: Machine, string: bytes, at: int) -> Values:
+    if vm.version < LUA55:
+        return [at + 1]
+    if _continues(string, at):
+        raise vm.library_error("initial position is a continuation byte")
+    is_long = at < len(string) and string[at] >= 0x80
+    return [at + 1, _boundary(vm, string, at + 1, 1) if is_long else at + 1]
 
 
 def _boundary(vm: Machine, string: bytes, at: int, direction: int) -> int:

@@ -4,14 +4,21 @@ A `site` is where the source asks for an operation. The library has none to give
 """
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from typing import Any, Final, NamedTuple, TypeAlias
 
 from exprlang.languages.lua.runtime import values
+from exprlang.languages.lua.runtime.borders import find_border
 from exprlang.languages.lua.runtime.values import Closure, Table, Values, is_function
 from exprlang.languages.lua.runtime.vm.site import LuaError, Site, Variable
-from exprlang.languages.lua.syntax.numbers import format_number, parse_number
+from exprlang.languages.lua.syntax.numbers import (
+    Int64,
+    format_number,
+    may_round_apart,
+    parse_number,
+)
 from exprlang.languages.lua.syntax.strings import to_bytes, to_text
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT, Version
 from exprlang.runtime.interruption import Interruption, Limit, Unknown
 from exprlang.runtime.observer import ValueHook, packed
 from exprlang.runtime.sandbox import Sandbox
@@ -21,13 +28,14 @@ from exprlang.runtime.sandbox import Sandbox
 _MAX_CALLS: Final = 16_000
 _MAX_NESTED_CALLBACKS: Final = 190
 _LONGEST_NUMERAL: Final = 10 << 20
+_LONGEST_CALL_CHAIN: Final = 15  # of `__call`, from Lua 5.5
 _SLOT_SIZE: Final = 100
 
 
 class Native(values.Function):
     """A function written in Python. It owns the list of arguments that it is given."""
 
-    __slots__ = ("holds", "name", "run")
+    __slots__ = ("extras", "holds", "name", "run")
 
     def __init__(
         self, name: str, run: Callable[["Machine", Values], Values], holds: tuple[Any, ...] = ()
@@ -35,6 +43,7 @@ class Native(values.Function):
         self.name = name  # in full, `string.rep`
         self.run = run
         self.holds = holds  # the Lua values that `run` has closed over
+        self.extras = 0  # for one call, how many arguments `__call` has put in front
 
 
 class TailCall(NamedTuple):
@@ -66,6 +75,7 @@ class Machine:
         self.budget = sandbox.budget
         self.globals = Table()
         self.string_metatable = Table()
+        self.cdata_metatable: Table | None = None
         self.libraries: dict[Table, Library] = {}  # with the globals and the strings' metatable
         self.has_modules = False  # code from other files may have run
         # Set when the file may give strings, numbers or nil metamethods that we cannot see.
@@ -136,7 +146,10 @@ class Machine:
             return value
         if not values.is_number(value):
             return None
-        if value != value:
+        if self.version == LUAJIT:
+            if may_round_apart(value, 14):
+                self.sandbox.note(values.DIGITS)
+        elif value != value:
             self.sandbox.note(values.NAN_SIGN)
         return format_number(value, self.version).encode()
 
@@ -149,6 +162,8 @@ class Machine:
             return value.metatable
         if self.why_metatable_unknown:
             raise Unknown(self.why_metatable_unknown)
+        if type(value) is Int64:
+            return self.cdata_metatable
         return self.string_metatable if type(value) is bytes else None
 
     def metamethod(self, value: Any, event: bytes) -> Any:
@@ -183,6 +198,10 @@ class Machine:
 
     def trigger(self, event: bytes, handler: Any, arguments: Values, site: Site | None) -> Any:
         """The first result of a metamethod, which messages name after its event."""
+        if self.version == LUAJIT and not (
+            is_function(handler) or self.metamethod(handler, b"__call")
+        ):
+            site = None  # calling it fails, at no position
         if site and type(handler) is not Closure:
             name = event.decode().removeprefix("__" if self.version >= LUA54 else "")
             is_named = self.version >= LUA54 or (self.version > LUA51 and type(handler) is Native)
@@ -205,17 +224,21 @@ class Machine:
     def intercept(self, error: LuaError) -> LuaError:
         """Lets `xpcall`'s handler change an error's value. Whoever catches it first calls this."""
         handler = self._message_handler
-        if handler is None or error.is_intercepted:
-            return error
-        error.is_intercepted = True
-        for _ in range(_MAX_NESTED_CALLBACKS if is_function(handler) else 0):
-            try:
-                error.value = self.first(handler, [error.value])
-                return error
-            except LuaError as another:  # it goes to the same handler
-                error.value = another.value
-        error.value = b"error in error handling"
+        if handler is not None and not error.is_intercepted:
+            error.is_intercepted = True
+            error.value = self._handled(handler, error.value)
+        if error.value is None and self.version >= LUA55:
+            error.value = b"<no error object>"
         return error
+
+    def _handled(self, handler: Any, value: Any) -> Any:
+        tries = 1 if self.version == LUAJIT else _MAX_NESTED_CALLBACKS
+        for _ in range(tries if is_function(handler) else 0):
+            try:
+                return self.first(handler, [value])
+            except LuaError as another:  # it goes to the same handler
+                value = another.value
+        return b"error in error handling"
 
     def call_at(self, site: Site | None, function: Any, arguments: Values) -> Values:
         budget, calls = self.budget, self.calls
@@ -233,8 +256,10 @@ class Machine:
                 if type(results) is not list:
                     function, arguments, site, hook = results
                     value_hooks = (hook, value_hooks) if hook else value_hooks
-                    function = self._callee(function, arguments, site)
-                    if type(function) is Native:  # only a Lua function takes its caller's place
+                    if type(function) is not Closure:
+                        function = self._tail_callee(function, arguments, site)
+                    # Only in LuaJIT does a library function take its caller's place.
+                    if type(function) is Native and self.version != LUAJIT:
                         results = self._call_native(site, function, arguments)
                 calls.pop()
                 if type(results) is list:
@@ -242,7 +267,9 @@ class Machine:
                 if self.version == LUA51:
                     caller = None  # it keeps no trace of who made the first call
             elif type(function) is Native:
-                return self._call_native(site, function, arguments)
+                if site is caller and value_hooks is None:
+                    return self._call_native(site, function, arguments)
+                return _reported(self._tail_call(site, caller, function, arguments), value_hooks)
             else:
                 function = self._callee(function, arguments, site)
 
@@ -256,16 +283,41 @@ class Machine:
         self.calls.pop()
         return results
 
+    def _tail_callee(self, value: Any, arguments: Values, site: Site | None) -> Any:
+        try:
+            return self._callee(value, arguments, site)
+        except LuaError:
+            if self.version == LUAJIT:  # its compiler may have moved the call
+                self.sandbox.note(values.STALE_NAME)
+            raise
+
+    def _tail_call(
+        self, site: Site | None, caller: Site | None, function: Native, arguments: Values
+    ) -> Values:
+        """Lua's messages blame the caller's call, but the user is shown the one that failed."""
+        seen = caller and site and caller.shown_at(site)
+        try:
+            return self._call_native(seen, function, arguments)
+        except Interruption as interruption:
+            interruption.span = interruption.span or (site.span if site else None)
+            raise
+
     def _callee(self, value: Any, arguments: Values, site: Site | None) -> Any:
         """Follows `__call` to a function, and puts each value on the way before the arguments."""
+        given = len(arguments)
         while type(value) is not Closure and type(value) is not Native:
             handler = self.metamethod(value, b"__call")
             if handler is None or (self.version < LUA54 and not is_function(handler)):
                 self.invalidate_string_operator(b"__call", value)
                 raise self.type_error("call", value, site)
+            if len(arguments) == given + _LONGEST_CALL_CHAIN and self.version >= LUA55:
+                raise self.error("'__call' chain too long", site)
             self.budget.step(1 + (len(arguments) >> 8))
             arguments.insert(0, value)
             value = handler
+        if type(value) is Native and len(arguments) > given and self.version >= LUA55:
+            value = copy(value)
+            value.extras = len(arguments) - given
         return value
 
     # Tables
@@ -317,9 +369,9 @@ class Machine:
         if type(value) is bytes:
             return self.integer(len(value))
         is_table = type(value) is Table
-        handler = None if is_table and self.version == LUA51 else self.metamethod(value, b"__len")
+        handler = None if is_table and self.version < LUA52 else self.metamethod(value, b"__len")
         if handler is not None:
-            operands = [value, value if self.version > LUA51 else None]
+            operands = [value, value if self.version >= LUA52 else None]
             return self.trigger(b"__len", handler, operands, site)
         if not is_table:
             raise self.type_error("get length of", value, site)
@@ -334,7 +386,7 @@ class Machine:
             if table.has_holes():
                 self.sandbox.note(values.BORDER)
         if table.may_have_holes or (array and array[-1] is None):
-            return values.find_border(table, self.version)
+            return find_border(table, self.version)
         return len(array)
 
     @property

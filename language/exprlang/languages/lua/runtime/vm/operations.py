@@ -7,8 +7,8 @@ from exprlang.languages.lua.runtime.values import Table, is_number, is_true, raw
 from exprlang.languages.lua.runtime.vm.arithmetic import BITWISE, ON_INTEGERS, on_floats
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import LuaError, Site
-from exprlang.languages.lua.syntax.numbers import exact_integer, wrap
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.languages.lua.syntax.numbers import Int64, exact_integer, wrap
+from exprlang.languages.lua.syntax.version import LUA52, LUA53, LUA54
 
 NEGATE: Final = "unary -"
 INVERT: Final = "unary ~"
@@ -91,6 +91,9 @@ def concatenate(vm: Machine, left: Any, right: Any, site: Site | None = None) ->
 
 
 def equal(vm: Machine, left: Any, right: Any, site: Site | None = None) -> bool:
+    if type(left) is Int64 or type(right) is Int64:
+        handler = vm.metamethod(left if type(left) is Int64 else right, b"__eq")
+        return is_true(vm.first(handler, [left, right]))
     if type(left) is not Table or type(right) is not Table or left is right:
         if type(left) is bytes:
             vm.budget.step(len(left) >> 12)
@@ -139,8 +142,10 @@ def _common_handler(vm: Machine, event: bytes, left: Any, right: Any) -> Any:
 
 
 def _order_handler(vm: Machine, event: bytes, left: Any, right: Any) -> Any:
-    if vm.version > LUA51:
+    if vm.version >= LUA52:
         return _handler(vm, event, left, right)
+    if type(left) is Int64 or type(right) is Int64:
+        return vm.metamethod(left if type(left) is Int64 else right, event)
     return _common_handler(vm, event, left, right) if type(left) is type(right) else None
 
 

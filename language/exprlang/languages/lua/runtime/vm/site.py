@@ -29,7 +29,7 @@ class Variable(NamedTuple):
 class Site:
     """Made for every operation that can fail, so it works nothing out until one does."""
 
-    __slots__ = ("anchor", "chunk", "node", "operands")
+    __slots__ = ("anchor", "chunk", "node", "operands", "stand_in")
 
     def __init__(
         self, chunk: Chunk, node: Cursor, anchor: int, operands: tuple[Variable | None, ...] = ()
@@ -38,10 +38,12 @@ class Site:
         self.node = node
         self.anchor = anchor  # an offset on the line that Lua reports
         self.operands = operands  # for a call, the function
+        self.stand_in: Site | None = None  # where the user is shown an error, if not here
 
     @property
     def span(self) -> Span | None:
-        return self.node.span if self.chunk.is_document else None
+        shown = self.stand_in or self
+        return shown.node.span if shown.chunk.is_document else None
 
     @property
     def position(self) -> str:
@@ -50,6 +52,11 @@ class Site:
     def naming(self, callee: Variable | None) -> "Site":
         """The same place, as that of a call."""
         return Site(self.chunk, self.node, self.anchor, (callee,))
+
+    def shown_at(self, other: "Site") -> "Site":
+        site = Site(self.chunk, self.node, self.anchor, self.operands)
+        site.stand_in = other
+        return site
 
     def operand(self, index: int) -> Variable | None:
         return self.operands[index] if index < len(self.operands) else None

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, Final, NamedTuple
 
+from exprlang.languages.lua.runtime import host
 from exprlang.languages.lua.runtime.effects.builtins import GLOBALS
 from exprlang.languages.lua.runtime.effects.program import Effects
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
@@ -17,14 +18,14 @@ from exprlang.languages.lua.runtime.evaluator.compiler import Compiler
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Outer
 from exprlang.languages.lua.runtime.library import Builtin, builtins
 from exprlang.languages.lua.runtime.values import Cell, Closure, Table, Values
-from exprlang.languages.lua.runtime.vm import host
 from exprlang.languages.lua.runtime.vm.machine import Native
-from exprlang.languages.lua.semantics.folding import tables
-from exprlang.languages.lua.syntax import ast, declarations, scopes
+from exprlang.languages.lua.semantics.folding import extensions, tables
+from exprlang.languages.lua.syntax import ast, declarations, scopes, typed_headers
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
+from exprlang.languages.lua.syntax.numbers import Int64
 from exprlang.languages.lua.syntax.strings import to_bytes
-from exprlang.languages.lua.syntax.version import LUA51, Version
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, Version
 from exprlang.runtime.budget import AT_A_GLANCE, Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Failure, Limit, Unknown, UnknownValue
@@ -69,7 +70,7 @@ class Constants:
         return self.library.get(self.effects.builtin(expression) or "")
 
     def is_constant(self, binding: Cursor) -> bool:
-        """Whether a local always has one value, which is no table and no function."""
+        """Whether a local always has one value, and that has no identity as a table has."""
         source, _ = ast.initializer_of(binding)
         if source is None or source.kind == k.TABLE or scopes.is_reassigned(binding):
             return False
@@ -77,7 +78,7 @@ class Constants:
         with suppress(Limit):
             sandbox = Sandbox(self.host, Budget(AT_A_GLANCE), is_folding=True)
             cell = known.cell if known else _Evaluation(self, sandbox).cell(binding)
-            return type(cell[0]) not in (UnknownValue, Table, Native, Closure)
+            return type(cell[0]) not in (UnknownValue, Table, Native, Closure, Int64)
         return False
 
     def line_of(self, offset: int) -> int:
@@ -101,7 +102,7 @@ class _Evaluation:
         self._variables: dict[int, _Variable] = {}
         self._samples: set[str] = set()
         self._vm = vm = compiler.new_machine(constants.version, sandbox)
-        host.install_functions(vm)
+        host.install_declared(vm)
         for table in vm.libraries.keys() - {vm.string_metatable}:
             table.invalidate_absent(f"`{{key}}` is not in the library of {vm.version.title}")
         vm.globals.invalidate_absent("`{key}` is a global, which any code may set")
@@ -122,7 +123,7 @@ class _Evaluation:
             raise Unknown("it has a syntax error")
         if node.element.flags & k.HAS_VARARG:
             raise Unknown("`...` depends on the caller")
-        declaration = scopes.resolve(ENVIRONMENT, place) if self._vm.version > LUA51 else None
+        declaration = scopes.resolve(ENVIRONMENT, place) if self._vm.version >= LUA52 else None
         environment = Outer(self.cell(declaration) if declaration else [self._vm.globals])
         chunk = compiler.document_chunk(node)._replace(line_of=self._constants.line_of)
         unit = Compiler(self._vm, chunk, node, environment, resolve_outer)
@@ -132,7 +133,7 @@ class _Evaluation:
         holder = target.parent
         if holder and holder.kind in k.FUNCTIONS and target.kind != k.PARAMETERS:
             return self.run(holder, _inside(holder), Compiler.expression)[0]
-        if holder is None or holder.kind not in (k.LOCAL, k.EXPRESSIONS):
+        if holder is None or holder.kind not in (k.LOCAL, k.GLOBAL, k.EXPRESSIONS):
             is_parameter = target.kind == k.PARAMETERS or (holder and holder.kind == k.PARAMETERS)
             role = "a parameter" if is_parameter else "a loop variable"
             raise Unknown(f"`{declarations.name(target.element)}` is {role}")
@@ -146,10 +147,27 @@ class _Evaluation:
             if name == "arg" and self._vm.version == LUA51 and _has_varargs(declaration, place):
                 return Outer([UnknownValue("`arg` is a parameter")])
             return Outer(self.cell(declaration))
+        if self._is_selection and name in typed_headers.TYPES and self._provide_extensions(name):
+            return None
         variables = self._constants.host.variables or {}
         for sample in variables if name == GLOBALS else variables.keys() & {name}:
             self._provide(sample)
         return None
+
+    def _provide_extensions(self, type_name: str) -> bool:
+        """Whether the file has functions for that type, and they are now in its table."""
+        functions = extensions.functions_of(type_name, self._constants.parse)
+        if not functions or self._effects.may_change((type_name,)):
+            return False
+        if type_name not in self._samples:
+            self._samples.add(type_name)
+            self._vm.globals.set(to_bytes(type_name), table := Table())
+            table.invalidate_absent(f"this file has no `{type_name}:{{key}}`")
+            for name, function in functions.items():
+                closure = self.run(function, function, Compiler.expression)[0]
+                closure.run = self._unless_folding(closure.run)
+                table.set(to_bytes(name), closure)
+        return True
 
     def _provide(self, name: str) -> None:
         """Sets a global to the context's sample."""
@@ -207,7 +225,10 @@ class _Evaluation:
         if type(value) is Native and value.holds:
             return UnknownValue(f"`{name}` is an iterator, which each call changes")
         # The uses of another name for a table are counted with that table's.
-        if type(value) is Table and not (source and ast.is_place(source.element) and not position):
+        is_alias = source and (
+            ast.is_place(source.element) or self._effects.required_library(source)
+        )
+        if type(value) is Table and (position or not is_alias):
             return UnknownValue(f"`{name}` is a table that the code may change")
         return value
 
@@ -236,11 +257,11 @@ class _Evaluation:
             key, value = field.key.text, field.value
             try:
                 if value.kind == k.TABLE:
-                    table.set(key.encode(), self._partly_known(f"{name}.{key}", value))
+                    table.set(to_bytes(key), self._partly_known(f"{name}.{key}", value))
                 else:
-                    table.set(key.encode(), (self.values(value) or [None])[0])
+                    table.set(to_bytes(key), (self.values(value) or [None])[0])
             except (Unknown, Failure):
-                table.invalidate(key.encode(), f"`{name}.{key}` is not constant")
+                table.invalidate(to_bytes(key), f"`{name}.{key}` is not constant")
         return table
 
     @contextmanager

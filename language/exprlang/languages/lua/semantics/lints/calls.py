@@ -68,13 +68,13 @@ def misuse_of_builtin(call: CallSite, signature: Signature, version: Version) ->
 def wrong_constant(call: CallSite, signature: Signature, version: Version) -> Diagnostic | None:
     """For a call that cannot be folded, since only some of its arguments are constant."""
     library = signature.name.partition(".")[0]
-    if library not in ("math", "string") or signature.name in _TAKE_ANYTHING:
+    if library not in ("math", "string", "bit") or signature.name in _TAKE_ANYTHING:
         return None
     for parameter, argument in zip(signature.parameters or (), call.arguments, strict=False):
         name, value = parameter.rstrip("?"), argument.fact.value
         if not argument.fact.has_value or (value is None and name != parameter):
             continue
-        if library == "math" or name in _POSITIONS:
+        if library != "string" or name in _POSITIONS:
             wanted = "a number" if _as_number(value, version) is None else None
         else:
             wanted = "a string" if name in _TEXTS and not _is_text(value) else None

@@ -14,6 +14,7 @@ MALFORMED_PATTERN: Final = "malformed-pattern"
 FORMAT_MISMATCH: Final = "format-mismatch"
 MISSING_BUILTIN: Final = "missing-builtin"
 INTEGER_OVERFLOW: Final = "integer-overflow"
+EXTENSION_FUNCTION: Final = "extension-function"
 
 # These do not matter in code that never runs, or that is meant to fail.
 EXPECTABLE_CODES: Final = frozenset(
@@ -26,4 +27,5 @@ CODES: Final = (FAILURE_CODES - {ALWAYS_FAILS}) | {
     CONCAT_PRECEDENCE,
     DUPLICATE_KEY,
     INTEGER_OVERFLOW,
+    EXTENSION_FUNCTION,
 }

@@ -46,7 +46,8 @@ class ExpressionWalker(ABC):
         self.version_tests = 0  # a condition that raises it tests the version
         self._version = linter.constants.version
         self._host = linter.constants.host
-        self._samples = self._host.variables if linter.is_worksheet else None
+        has_samples = linter.is_worksheet and self._host.has_context
+        self._samples = self._host.variables if has_samples else None
         self._library, self._lacked = in_any_version(), versions.lacked_by(self._version)
         self._literals: dict[str, Fact] = {}
 
@@ -195,6 +196,12 @@ class ExpressionWalker(ABC):
                 self._note_pattern_library()
             return fact
         self.version_tests += versions.tells_versions_apart(name)
+        if name in self._host.unlisted:
+            if versions.use_of(node, name) is Use.TESTS:
+                self.linter.tested.append(name)
+            elif self.linter.is_intact(path):
+                self.linter.report(versions.unlisted_builtin(node, name, self._host), unless=name)
+            return UNKNOWN if name in self._lacked else fact
         if name in self._lacked:
             return self._lacking(node, path)
         builtin = self.linter.builtin(path)
@@ -209,7 +216,7 @@ class ExpressionWalker(ABC):
             return Fact(path=path)
         if use is Use.TESTS:
             self.linter.tested.append(name)
-        elif self.linter.is_intact(path) and name not in self._host.functions:
+        elif self.linter.is_intact(path) and not self._host.provides(name):
             missing = versions.missing_builtin(node, name, self._version, self._is_at_hand)
             if self.linter.is_declared:
                 self.linter.report(missing, unless=name)
@@ -226,7 +233,7 @@ class ExpressionWalker(ABC):
     def _check_spelling(self, node: Cursor, path: JsonPath) -> None:
         name = dotted(path)
         meant = versions.meant_by(name, self._version)
-        if not meant or name in self._library or name in self._host.functions:
+        if not meant or name in self._library or self._host.provides(name):
             return
         if versions.use_of(node, meant) is Use.TESTS:
             self.linter.tested.append(name)
@@ -247,7 +254,8 @@ class ExpressionWalker(ABC):
             self.linter.budget.step(20)
             keys = (key - 1 if isinstance(key, int) else key for key in path[:-1])
             holder, span = self._host.sample(tuple(keys)), ast.last_name(node).span
-            if isinstance(holder, Mapping) and name not in holder:
+            is_declared = dotted(path) in self._host.declared
+            if isinstance(holder, Mapping) and name not in holder and not is_declared:
                 meant = suggest(name, span, filter(is_name, holder))
                 self.linter.report(misspelt_field(name, span, meant, "nil"), name)
 
@@ -260,6 +268,7 @@ class ExpressionWalker(ABC):
         head = ast.Member(callee).receiver if is_method else callee
         fact = self._visit(head)
         path, name = fact.path, ast.last_name_of(callee.element)
+        own = (*path, name) if is_method and path else path
         arguments = [self._argument(each, name) for each in view.arguments]
         if is_method:
             arguments.insert(0, Argument(head, fact))
@@ -281,10 +290,10 @@ class ExpressionWalker(ABC):
             if not (misuse or result.is_unfolded):
                 misuse = calls.wrong_constant(call, builtin.signature, self._version)
             self.linter.report(misuse)
+        elif (function := self._host.functions.get(dotted(own))) and self.linter.is_intact(own):
+            self.linter.report(calls.wrong_argument_count(call, function.signature))
         elif is_method:
             self._check_method(call, name)
-        elif (function := self._host.functions.get(dotted(path))) and self.linter.is_intact(path):
-            self.linter.report(calls.wrong_argument_count(call, function.signature))
         if name in _LOOKUPS:
             self._note_lookup(call)
         if len(self.linter.found) > since:

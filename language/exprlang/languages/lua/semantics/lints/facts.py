@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any, Final, NamedTuple
 
 from exprlang.languages.lua.runtime.values import is_true
+from exprlang.languages.lua.syntax.numbers import Int64
 from exprlang.runtime.host import JsonPath
 
 
@@ -25,6 +26,8 @@ class Fact(NamedTuple):
     def of(cls, value: Any) -> "Fact":
         if isinstance(value, bytes):
             return cls(True, False, value, "string", True, type="string")
+        if isinstance(value, Int64 | complex):  # only folding knows what comes of cdata
+            return cls(is_constant=True, truth=True)
         return cls(True, False, value, repr(value), is_true(value))
 
     @property

@@ -6,6 +6,7 @@ what has changed is walked again.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from exprlang.languages.lua.runtime.effects.summary import summary_of
@@ -77,7 +78,8 @@ class _Walker(ExpressionWalker):
         reach = on_globals.changes_metatables, on_globals.loads_modules, on_globals.reaches_locals
         kind = constants.version, linter.is_worksheet, linter.is_declared
         changes = effects.provided_changes, effects.evident.provided_changes
-        host = id(constants.host.variables), constants.host.functions  # too large to compare
+        # Its samples are too large to compare.
+        host = id(constants.host.variables), replace(constants.host, variables=None)
         self._about_file = kind, host, changes, reach
         self._shadowed: list[tuple[str, Fact | None]] = []
 
@@ -114,6 +116,10 @@ class _Walker(ExpressionWalker):
         self._shadowed.append((name, self.locals.get(name)))
         self.locals[name] = fact
 
+    def _declare_globals(self, names: Sequence[str]) -> None:
+        for name in filter(self.locals.__contains__, names):
+            self._declare(name, UNKNOWN)
+
     def _sequence(self, sequence: Cursor) -> Suppression:
         """Returns the suppression that holds at its end."""
         suppression, is_worksheet = _UNSUPPRESSED, sequence.kind == k.ROOT
@@ -123,8 +129,13 @@ class _Walker(ExpressionWalker):
                 suppression = _UNSUPPRESSED
             for each in declarations.within(statement.element):
                 self._declare(declarations.name(each), UNKNOWN)
+            globals_ = declarations.globals_after(statement.element)
+            if statement.kind == k.FUNCTION_STATEMENT:
+                self._declare_globals(globals_)
             since = len(self.linter.found)
             outcome = self._item(statement)
+            if globals_:
+                self._declare_globals(globals_)
             self.linter.suppress(since, suppression)
             if outcome.suppression is not _UNSUPPRESSED:
                 suppression = Suppression(*map(max, suppression, outcome.suppression))

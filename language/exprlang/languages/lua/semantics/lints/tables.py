@@ -9,6 +9,7 @@ from exprlang.languages.lua.semantics.lints.facts import SOME_TABLE, UNKNOWN, Fa
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.lexer import literal_value
+from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.languages.lua.syntax.version import Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Related, Severity
@@ -59,7 +60,7 @@ def duplicate_keys(fields: list[Cursor], version: Version) -> Iterator[Diagnosti
         if field.is_broken:
             continue
         if field.kind == k.NAMED_FIELD:
-            key = ast.name_of(field.element).encode()
+            key = to_bytes(ast.name_of(field.element))
         elif field.kind == k.POSITIONAL_FIELD:
             key = position = position + 1
         elif (written := ast.Field(field).key.element).kind == k.LITERAL:

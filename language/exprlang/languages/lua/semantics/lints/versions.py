@@ -6,20 +6,22 @@ from enum import Enum, auto
 from functools import cache, lru_cache
 from typing import Final
 
-from exprlang.languages.lua.runtime.library import builtins, in_any_version
+from exprlang.languages.lua.runtime.library import builtins, in_any_version, versions_having
 from exprlang.languages.lua.semantics.lints.codes import MISSING_BUILTIN
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax.version import LUA52, LUA53, LUA54, Version
+from exprlang.languages.lua.syntax.version import LUA52, LUA53, LUA54, LUAJIT, Version
+from exprlang.runtime.host import Host
 from exprlang.semantics.suggestions import did_you_mean
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity, warning
+from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity, hint, warning
 from exprlang.syntax.text import Span
 
 _OLD_MATHS = {f"math.{name}" for name in ("atan2", "cosh", "frexp", "ldexp", "log10", "pow")}
 _OLD_MATHS |= {"math.sinh", "math.tanh"}
-# What the makefile of each release keeps, although its manual does not.
+# What common builds of each version have, although its manual does not.
 _KEPT_BY_STOCK_BUILDS: Final = {
+    LUAJIT: {"table.unpack", "table.pack", "rawlen", "package.searchers"},
     LUA52: {"unpack", "loadstring", "module", "math.log10", "table.maxn"}
     | {"package.loaders", "package.seeall"},
     LUA53: {"bit32", *_OLD_MATHS},
@@ -60,7 +62,9 @@ class Use(Enum):
 
 @cache
 def lacked_by(version: Version) -> frozenset[str]:
-    return frozenset(in_any_version().keys() - builtins(version).keys() - _OFTEN_THE_HOSTS)
+    """Without what only LuaJIT has, since other hosts often have a `bit` or a `table.clear`."""
+    standard = {name for each in Version if each != LUAJIT for name in builtins(each)}
+    return frozenset(standard - builtins(version).keys() - _OFTEN_THE_HOSTS)
 
 
 @lru_cache(maxsize=4096)
@@ -91,14 +95,14 @@ def missing_builtin(
     node: Cursor, name: str, version: Version, is_at_hand: Callable[[str], bool]
 ) -> Diagnostic:
     """`is_at_hand` says whether a built-in's name would mean that built-in at the node."""
-    builtin = in_any_version()[name]
+    having = [each for each in versions_having(name) if each != LUAJIT]
     is_kept = name in _KEPT_BY_STOCK_BUILDS.get(version, ())
     if is_kept:
         message = f"{version.title} has `{name}` only if it was built for compatibility"
-    elif builtin.since > version:
-        message = version.lacks(f"`{name}`", builtin.since)
+    elif having[-1] > version:
+        message = version.lacks(f"`{name}`", next(each for each in having if each > version))
     else:
-        message = f"`{name}` was removed after {builtin.until.title}, and this is {version.title}"
+        message = f"`{name}` was removed after {having[-1].title}, and this is {version.title}"
     renamed = _RENAMED.get(name)
     if advice := f"`{renamed}`" if renamed else _REPHRASED.get(name):
         message += f"; use {advice}"
@@ -106,6 +110,11 @@ def missing_builtin(
     fixes = (Fix.replace(node.span, renamed),) if renamed and is_fixable else ()
     severity = Severity.HINT if is_kept else Severity.WARNING
     return Diagnostic(node.span, message, MISSING_BUILTIN, severity, fixes)
+
+
+def unlisted_builtin(node: Cursor, name: str, host: Host) -> Diagnostic:
+    message = f"`{name}` is not among what {host.title or 'the host'} lists, so it may be missing"
+    return hint(node.span, message, MISSING_BUILTIN)
 
 
 def meant_by(name: str, version: Version) -> str | None:

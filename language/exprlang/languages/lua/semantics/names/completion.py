@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from exprlang.languages.lua.semantics.names.references import Names, as_called_with_colon
 from exprlang.languages.lua.semantics.names.symbol_table import Entity
-from exprlang.languages.lua.syntax import ast, scopes
+from exprlang.languages.lua.syntax import ast, scopes, typed_headers
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.parser.expressions import LITERALS
-from exprlang.languages.lua.syntax.version import LUA52, LUA54, Version
+from exprlang.languages.lua.syntax.version import LUA54, LUA55, LUAJIT, Version
 from exprlang.semantics.symbols import Candidates, Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.tree import MID_LINE, Token
@@ -28,8 +28,17 @@ def candidates(token: Cursor, names: Names, version: Version) -> Candidates:
     holder = token.parent or root
     # Recovery may have made up a dot, or a keyword, that the user has not typed.
     before = root.token_at(token.offset - 1).kind if token.offset else None
+    if holder.kind == k.TYPE:
+        return _types(names)
     if holder.kind == k.BINDING and not ast.Binding.identifier.owner(token):
         return Candidates(keywords=("const", "close") if version >= LUA54 else ())
+    if token.kind == k.ATTRIBUTE:
+        return Candidates(keywords=("const", "close")[: 1 + (holder.kind == k.LOCAL)])
+    if holder.parent and holder.parent.kind == k.GLOBAL:
+        symbols = _members(names.entities.globals, token, names)
+        return Candidates(symbols, ("function",) if before == "global" else ())
+    if holder.kind == k.NAME and _names_a_function(holder):
+        return _types(names)
     if holder.kind == k.BINDING and holder.parent and holder.parent.kind == k.LOCAL:
         return Candidates(keywords=("function",) if before == "local" else ())
     if holder.kind in (k.BINDING, k.LABEL, k.NAMED_FIELD) or _names_a_function(holder):
@@ -49,6 +58,13 @@ def candidates(token: Cursor, names: Names, version: Version) -> Candidates:
 
 def _names_a_function(holder: Cursor) -> bool:
     return bool(holder.parent and holder.parent.kind == k.FUNCTION_STATEMENT)
+
+
+def _types(names: Names) -> Candidates:
+    """None, unless the host has them."""
+    entities = names.entities
+    fields = (entities.field(entities.globals, name) for name in typed_headers.TYPES)
+    return Candidates([entities.symbol(each) for each in fields if each.kind is SymbolKind.HOST])
 
 
 def _variables(token: Cursor, names: Names) -> Iterator[Symbol]:
@@ -141,7 +157,8 @@ def _open_around(previous: Cursor, token: Cursor) -> Iterator[Cursor]:
 
 
 def _statements(opened: list[Cursor], root: Cursor, version: Version) -> tuple[str, ...]:
-    keywords = [*_closers(opened), *_STATEMENTS, *["goto"] * (version >= LUA52)]
+    keywords = [*_closers(opened), *_STATEMENTS, *["goto"] * (version >= LUAJIT)]
+    keywords += ["global"] * (version >= LUA55)
     kinds = (part.parent.kind for part in opened if part.parent)
     if next((kind for kind in kinds if kind in k.LOOPS or kind in k.FUNCTIONS), None) in k.LOOPS:
         keywords.append("break")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from exprlang.languages.lua.semantics.names import stores
 from exprlang.languages.lua.semantics.names.signatures import as_method
 from exprlang.languages.lua.semantics.names.symbol_table import Entity, SymbolTable
-from exprlang.languages.lua.syntax import ast, declarations
+from exprlang.languages.lua.syntax import ast, declarations, typed_headers
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.semantics.environment import Environment
 from exprlang.semantics.symbols import Reference, Symbol, SymbolKind
@@ -104,6 +104,8 @@ class Names:
             return self._method_at(holder, token.text)
         if kind == k.BINDING:
             return entities.local(holder) if ast.Binding.identifier.owner(token) else None
+        if kind == k.TYPE:
+            return entities.field(entities.globals, token.text)
         if kind == k.NAMED_FIELD:
             table = self._holder_of(holder.parent) if holder.parent else None
             return entities.field(table, token.text) if table else None
@@ -151,11 +153,13 @@ def _may_be_string(expression: Cursor) -> bool:
 
 
 def _is_no_string(entity: Entity) -> bool:
+    if entity.declared_type in typed_headers.TYPES:
+        return entity.declared_type != typed_headers.TEXT
     if entity.host_path is not None:
         return not isinstance(entity.sample, str | None)
     values = (Cursor(store.value) for store in entity.values if store.value)
     is_other = entity.values and not any(map(_may_be_string, values))
-    return bool(is_other or entity.fields or entity.signature or entity.owner)
+    return bool(is_other or entity.fields or entity.owner or entity.is_table_or_function)
 
 
 def _is_skipped_name(token: Cursor) -> bool:

@@ -22,6 +22,8 @@ def signature_of(name: str, value: Element | None, holder: Element) -> Signature
     for child in ast.Function.parameter_list.of(value).children:
         if child.width and child.kind in (k.BINDING, "..."):
             parameters.append(ast.name_of(child) if child.kind == k.BINDING else "...")
+        if child.kind == "...":
+            break
     trivia = next(tokens_of(holder)).trivia
     return Signature(name, tuple(parameters), _last_comment(trivia[-_LONGEST_COMMENT:]))
 

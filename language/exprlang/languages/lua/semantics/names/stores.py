@@ -18,7 +18,13 @@ from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element, Node
 
 LONGEST_PATH: Final = 24
-_ASSIGNING = {k.LOCAL, k.ASSIGNMENT, k.NAMED_FIELD, k.KEYED_FIELD} | ast.NamedFunction.kinds
+_ASSIGNING = {
+    k.LOCAL,
+    k.GLOBAL,
+    k.ASSIGNMENT,
+    k.NAMED_FIELD,
+    k.KEYED_FIELD,
+} | ast.NamedFunction.kinds
 Path: TypeAlias = tuple[str, ...]
 
 
@@ -81,7 +87,9 @@ def assigned_by(holder: Cursor) -> Sequence[tuple[Cursor, Cursor | None]]:
         return [(ast.NamedFunction(holder).name, holder)]
     if field := ast.Field.cast(holder):
         return [(field.key, field.value)]
-    targets = ast.Local(holder).bindings if kind == k.LOCAL else ast.Assignment(holder).targets
+    if kind == k.GLOBAL and not ast.Global(holder).values:
+        return ()  # it may well be another file's, or the library's
+    targets = ast.Assignment(holder).targets if kind == k.ASSIGNMENT else ast.declared_by(holder)
     return list(zip_longest(targets, ast.final_values(holder)[: len(targets)]))
 
 
@@ -119,6 +127,8 @@ def _of_sequence(sequence: Element) -> _Summary:
     declared: dict[str, int] = {}
     offset = 0
     for index, statement in enumerate(sequence.children):
+        for name in declarations.globals_after(statement):
+            declared.pop(name, None)
         if statement.children and _has_stores(statement):
             for store in _shifted(_summary(statement).free, offset):
                 name = store.path[0]
@@ -142,7 +152,7 @@ def _free(top: Element) -> list[Store]:
             if _has_stores(node):
                 found += _shifted(_seen_outside(_summary(node).free, cursor), cursor.offset)
             continue
-        if node.kind == k.ASSIGNMENT:
+        if node.kind in (k.ASSIGNMENT, k.GLOBAL):
             found += made_by(cursor)
         elif node.kind == k.FUNCTION_STATEMENT:
             # It is its own value. Without a copy its memo would hold it in a cycle after an edit.

@@ -9,9 +9,10 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Final
 
+from exprlang.languages.lua.runtime.effects.builtins import LIBRARIES, REQUIRE
 from exprlang.languages.lua.semantics.names import stores
 from exprlang.languages.lua.semantics.names.stores import LONGEST_PATH, Path, Store
-from exprlang.languages.lua.syntax import ast, scopes
+from exprlang.languages.lua.syntax import ast, scopes, typed_headers
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.runtime.host import JsonPath, Sample, holds
 from exprlang.semantics.environment import Environment
@@ -43,6 +44,8 @@ class Entity:
         self.host_path: JsonPath | None = None
         self.sample: Sample = None  # at `host_path`
         self.owner: Entity | None = None  # for `self`, the table of its method
+        self.declared_type = ""  # in a function's header
+        self.is_table_or_function = self.signature is not None
         self.children: dict[str | int, Entity] = {}
 
     @cached_property
@@ -134,7 +137,8 @@ class SymbolTable:
         if declaration.kind == k.PARAMETERS:
             method = ast.Member(ast.FunctionStatement(holder).name)
             entity = Entity(("self",), SymbolKind.PARAMETER, (), method.opener.span)
-            entity.owner = self.of(method.receiver)
+            entity.declared_type = typed_headers.declared_type(declaration)
+            entity.owner = None if entity.declared_type else self.of(method.receiver)
             return entity
         if declaration.is_token:  # Lua 5.1's `arg`
             return Entity(("arg",), SymbolKind.PARAMETER, (), declaration.span)
@@ -144,6 +148,7 @@ class SymbolTable:
             kind = SymbolKind.BUILTIN
         entity = Entity((name.text,), kind, stores.to_local(declaration), name.span)
         entity.binding = declaration
+        entity.declared_type = typed_headers.declared_type(declaration)
         return entity
 
     def _new_field(self, owner: Entity, key: str | int) -> Entity:
@@ -156,10 +161,13 @@ class SymbolTable:
         if owner.host_path is not None and holds(owner.sample, _as_json(key)):
             field.kind, field.host_path = SymbolKind.HOST, (*owner.host_path, _as_json(key))
             field.sample = environment.host.sample(field.host_path)
+            field.signature = field.signature or environment.host.declared.get(name)
         elif provided := environment.host_function(name) or environment.builtin(name):
             field.kind, field.signature = provided.kind, provided.signature
-        elif name and path in environment.namespaces:
-            field.kind = SymbolKind.HOST
+            field.is_table_or_function = True
+        elif name and (path in environment.namespaces or name in environment.host.declared):
+            field.kind, field.signature = SymbolKind.HOST, environment.host.declared.get(name)
+            field.is_table_or_function = path in environment.namespaces
         return field
 
     def _has(self, owner: Entity, key: str | int) -> bool:
@@ -182,6 +190,8 @@ class SymbolTable:
 
     def _source_of(self, store: Store) -> Entity | None:
         assert store.value
+        if (library := _required(store.value)) in self._environment.builtins:
+            return self.field(self.globals, library)
         source = _source_in(Cursor(store.value, store.start + store.distance))
         if source is None:
             return None
@@ -198,6 +208,13 @@ def _key_of(access: Element) -> str | int | None:
     key = ast.Access.key.of(access)
     digits = ast.name_of(key) if key.kind == k.LITERAL else ""
     return int(digits) if digits.isdigit() and len(digits) < 10 else ast.key_of(access)
+
+
+def _required(value: Element) -> str:
+    """The `ffi` of `require "ffi"`, if that is a library's name."""
+    is_required = ast.callee_of(value) == REQUIRE
+    names = map(ast.plain_string, ast.arguments_of(value)) if is_required else ()
+    return next((name for name in names if name and name in LIBRARIES), "")
 
 
 def _as_json(key: str | int) -> str | int:

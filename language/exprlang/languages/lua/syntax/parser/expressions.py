@@ -2,10 +2,11 @@
 
 import re
 from abc import abstractmethod
+from collections.abc import Iterable
 
 from exprlang.languages.lua.syntax import ast, legality
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax.version import LUA51, Version
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA55, Version
 from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix
@@ -20,12 +21,14 @@ _FIELD_STARTS = EXPRESSION_STARTS | {"["}
 _ARGUMENT_STARTS = frozenset({"(", "{", k.STRING})
 _SUFFIX_STARTS = _ARGUMENT_STARTS | {".", "[", ":"}
 _METHOD_CALL = re.compile(r"\w+\(")
+_NO_TYPES = "{} has no types in a function's header; those of a NetScaler policy need its host"
 
 
 class ExpressionParser(Parser):
-    def __init__(self, version: Version, grammar: Grammar, text: str) -> None:
+    def __init__(self, version: Version, has_types: bool, grammar: Grammar, text: str) -> None:
         super().__init__(grammar, text)
         self.version = version
+        self._has_types = has_types
         self._field_head_end = -1  # of the first token of the latest positional field
 
     @abstractmethod
@@ -33,6 +36,16 @@ class ExpressionParser(Parser):
 
     def wrong_token(self, message: str, proper: str) -> None:
         self.error(Diagnostic(self.span, message, fixes=(Fix.replace(self.span, proper),)))
+
+    def refuse(self, node: Node, diagnostics: Iterable[Diagnostic]) -> None:
+        for diagnostic in diagnostics:
+            self.violation(diagnostic)
+            node.flags |= BROKEN
+
+    def bump_as(self, kind: str) -> Token:
+        """For a word that has a meaning only here."""
+        token = self.bump()
+        return Token(kind, token.text, token.trivia, token.flags, token.fault)
 
     def operand(self) -> Node:
         """operand: literal | '...' | table | 'function' body | suffixed"""
@@ -95,6 +108,8 @@ class ExpressionParser(Parser):
         """body: parameters block 'end'"""
         node = Node(kind, (*head, self._parameters(), self.block(), self.close(keyword, end)))
         node.flags |= k.HAS_LOCALS
+        if self.version >= LUA55 and (rest := ast.Function(Cursor(node, start)).vararg_table):
+            self.refuse(node, legality.check_read_only(rest, "the table of the `...`"))
         if node.flags & (k.HAS_BREAK | k.HAS_GOTO | k.HAS_VARARG):
             function = ast.Function(Cursor(node, start))
             for diagnostic in legality.check_function(function, self.version):
@@ -103,23 +118,49 @@ class ExpressionParser(Parser):
         return node
 
     def _parameters(self) -> Node:
-        """parameters: '(' [{Name ','} (Name | '...')] ')'"""
+        """parameters: '(' [{parameter ','} (parameter | '...' [Name])] ')' [type]"""
         if self.token.kind != "(":
             return Node(k.PARAMETERS, (self.expect("("), Token.missing(")")))
+        start = self.offset
         opener, end = self.open()
         children: list[Element] = [opener]
         while self.token.kind != ")" or children[-1].kind == ",":
             if self.token.kind == "...":
-                children.append(self.bump())
+                children += (self.bump(), *self._vararg_name())
                 break
-            children.append(Node(k.BINDING, (self.name(),)))
+            children.append(Node(k.BINDING, (self.name(), *self._type())))
             is_run_on = self.token.kind == k.IDENTIFIER and self.token.indent == MID_LINE
             if self.token.kind != "," and not is_run_on:
                 break
             children.append(self.expect(","))
-        node = Node(k.PARAMETERS, (*children, self.close(opener, end)))
+        node = Node(k.PARAMETERS, (*children, self.close(opener, end), *self._type()))
+        if node.flags & k.HAS_TYPE and not self._has_types:
+            first = next(each for each in Cursor(node, start).walk() if each.kind == k.TYPE)
+            self.refuse(node, [Diagnostic(first.span, _NO_TYPES.format(self.version.title))])
         node.flags |= k.DECLARES_ARG * (self.version == LUA51 and children[-1].kind == "...")
         return node
+
+    def _vararg_name(self) -> tuple[Node, ...]:
+        is_name = self.token.kind == k.IDENTIFIER
+        if not is_name or (self.version < LUA55 and self.peek().kind != ")"):
+            return ()
+        span, binding = self.span, Node(k.BINDING, (self.bump(),))
+        if self.version < LUA55:
+            self.refuse(
+                binding, [Diagnostic(span, self.version.lacks("A name after `...`", LUA55))]
+            )
+        return (binding,)
+
+    def _type(self) -> tuple[Node, ...]:
+        """type: ':' Name"""
+        if self.token.kind != ":" or not (self._has_types or self.peek().kind == k.IDENTIFIER):
+            return ()
+        colon = self.bump()
+        # The first word of the body is not taken for a result's type that is still to be written.
+        is_there = self.token.indent == MID_LINE or self.token.text.isupper()
+        node = Node(k.TYPE, (colon, self.name() if is_there else self.missing(k.IDENTIFIER)))
+        node.flags |= k.HAS_TYPE
+        return (node,)
 
     def _suffixes(self, node: Node) -> Node:
         """suffix: '.' Name | '[' expression ']' | [':' Name] arguments"""
@@ -169,8 +210,9 @@ class ExpressionParser(Parser):
             return Node.broken(k.ARGUMENTS)
         # Lua 5.1 looks past a field's first name for an `=`, and so misses a line break there.
         starts_line = self.token.indent != MID_LINE and self.offset != self._field_head_end
-        if starts_line and self.version == LUA51:
-            message = "Lua 5.1 cannot tell if this `(` is a call: join the lines, or put `;` before"
+        if starts_line and self.version < LUA52:
+            advice = "join the lines, or put `;` before"
+            message = f"{self.version.title} cannot tell if this `(` is a call: {advice}"
             self.violation(Diagnostic(self.span, message))
         opener, end = self.open()
         children: list[Element] = [opener]

@@ -1,12 +1,12 @@
 """The grammar of Lua's statements, and of whole programs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
+from exprlang.languages.lua.syntax import ast, global_declarations, legality
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax import legality
 from exprlang.languages.lua.syntax.parser.expressions import EXPRESSION_STARTS, ExpressionParser
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA54
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA54, LUA55, Version
 from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix
@@ -32,7 +32,7 @@ class ProgramParser(ExpressionParser):
         block = self.block(self._top_level_statement)
         root = Node(k.ROOT, (block, self.bump()))
         self.refuse(root, legality.check_chunk(Cursor(block), self.version))
-        return self.with_constants_checked(root)
+        return self.with_names_checked(root)
 
     def _check_byte_order_mark(self) -> None:
         if self.version == LUA51 and self.text.startswith(BYTE_ORDER_MARK):
@@ -40,15 +40,11 @@ class ProgramParser(ExpressionParser):
             message = "Lua 5.1 cannot load a file with a byte order mark; save it without one"
             self.violation(Diagnostic(Span(0, 1), message, fixes=(fix,)))
 
-    def with_constants_checked(self, root: Node) -> Node:
+    def with_names_checked(self, root: Node) -> Node:
         if root.flags & k.HAS_ATTRIBUTE:
             self.refuse(root, legality.check_constants(Cursor(root)))
+        self.refuse(root, global_declarations.faults(Cursor(root)))
         return root
-
-    def refuse(self, node: Node, diagnostics: Iterable[Diagnostic]) -> None:
-        for diagnostic in diagnostics:
-            self.violation(diagnostic)
-            node.flags |= BROKEN
 
     def block(self, statement: Callable[[], Node | None] | None = None) -> Node:
         """block: {statement}"""
@@ -65,8 +61,8 @@ class ProgramParser(ExpressionParser):
         if rule := self.RULES.get(kind):
             return rule(self)
         if kind == k.IDENTIFIER or kind == "(":
-            if self.at_foreign_goto():
-                return self._goto()
+            if self.at_unreserved_keyword():
+                return self._goto() if self.token.text == "goto" else self._global()
             start = self.offset
             return self.call_or_assignment(self.suffixed(), start)
         if kind in BLOCK_ENDS:
@@ -75,9 +71,18 @@ class ProgramParser(ExpressionParser):
             return self._foreign_comment()
         return self.skip(until=BLOCK_ENDS | self.RULES.keys())
 
-    def at_foreign_goto(self) -> bool:
-        """In Lua 5.1 `goto` is a name, and `goto done` gets a message of its own."""
-        return self.token.text == "goto" and self.peek().kind == k.IDENTIFIER
+    def at_unreserved_keyword(self) -> bool:
+        """`global`, and before Lua 5.2 `goto`, are names unless what follows shows otherwise."""
+        if self.token.text == "goto":
+            following = self.peek()
+            return following.kind == k.IDENTIFIER and following.text != "goto"
+        if self.token.text != "global":
+            return False
+        following = self.peek()
+        if self.version < LUA55:  # only for the sake of a good message
+            return following.kind in (k.IDENTIFIER, "function") and following.indent == MID_LINE
+        is_in_entry = bool(following.indent or self.enclosed)
+        return is_in_entry and following.kind in (k.IDENTIFIER, "function", "<", "*")
 
     def call_or_assignment(self, first: Node, start: int) -> Node:
         """statement: call | place {',' place} '=' expressions"""
@@ -158,45 +163,88 @@ class ProgramParser(ExpressionParser):
         return node
 
     def _check_empty_statement(self) -> None:
-        if self.token.kind == ";" and self.version == LUA51:
+        if self.token.kind == ";" and self.version < LUA52:
             fix = Fix.replace(self.span, "", "Remove this `;`")
             message = self.version.lacks("A `;` that follows no statement", LUA52)
             self.violation(Diagnostic(self.span, message, fixes=(fix,)))
 
     def _local(self) -> Node:
-        """statement: 'local' 'function' Name body | 'local' bindings ['=' expressions]"""
+        """statement: 'local' ('function' Name body | [attribute] bindings ['=' expressions])"""
         start = self.offset
         local = self.bump()
         if self.token.kind == "function":
             keyword, end = self.open()
             head = (local, keyword, Node(k.BINDING, (self.name(),)))
             return self.function_body(k.LOCAL_FUNCTION, start, head, keyword, end)
-        children: list[Element] = [local, self._binding()]
+        lead, flags = self._attribute(LUA55)
+        children: list[Element] = [local, *lead, self._binding(flags)]
         while self.token.kind == "," and not self.at_new_entry():
-            children += (self.bump(), self._binding())
+            children += (self.bump(), self._binding(flags))
         if self.token.kind == "=":
             children += (self.bump(), self.expressions())
         elif self.token.indent == MID_LINE and self.token.kind in _VALUE_STARTS:
             children += (self.expect("="), self.expressions())
         return _declaring(Node(k.LOCAL, tuple(children)))
 
-    def _binding(self) -> Node:
-        """binding: Name ['<' Name '>']"""
+    def _binding(self, default_flags: int) -> Node:
+        """binding: Name [attribute]"""
         name = self.name()
-        if self.token.kind != "<":
-            return Node(k.BINDING, (name,))
-        start = self.span.start
-        opener, attribute = self.bump(), self.name()
-        node = Node(k.BINDING, (name, opener, attribute, self.expect(">")))
-        span = Span(start, self.offset)
-        if self.version < LUA54:
-            message = self.version.lacks(f"`<{abbreviate(attribute.text)}>`", LUA54)
-            self.refuse(node, [Diagnostic(span, message)])
-        elif attribute.text in ("const", "close"):
-            node.flags |= k.HAS_ATTRIBUTE
-        elif not node.flags & BROKEN:
-            self.refuse(node, [Diagnostic(span, "The attributes are `<const>` and `<close>`")])
+        attribute, flags = self._attribute(LUA54, k.IDENTIFIER)
+        node = Node(k.BINDING, (name, *attribute))
+        node.flags |= flags or default_flags
         return node
+
+    def _attribute(
+        self, since: Version, kind: str = k.ATTRIBUTE, names: Sequence[str] = ("const", "close")
+    ) -> tuple[tuple[Token, ...], int]:
+        """attribute: '<' Name '>'. With the flags that it gives to a BINDING."""
+        if self.token.kind != "<":
+            return (), 0
+        start = self.span.start
+        opener = self.bump()
+        word = self.bump_as(kind) if self.token.kind == k.IDENTIFIER else self.name()
+        closer = self.expect(">")
+        span, flags = Span(start, self.offset), BROKEN
+        if self.version < since:
+            place = " before the names" * (since == LUA55)
+            message = self.version.lacks(f"`<{abbreviate(word.text)}>`{place}", since)
+            self.violation(Diagnostic(span, message))
+        elif word.text in names:
+            flags = k.HAS_ATTRIBUTE | k.HAS_CLOSE * (word.text == "close")
+        elif not (opener.flags | word.flags | closer.flags) & BROKEN:
+            message = "The attributes are `<const>` and `<close>`"
+            self.violation(
+                Diagnostic(span, message if names[1:] else "A global can only be `<const>`")
+            )
+        return (opener, word, closer), flags
+
+    def _global(self) -> Node:
+        """statement: 'global' ('function' Name body | [attribute] ('*' | names))"""
+        start, span = self.offset, self.span
+        keyword = self.bump_as("global")
+        if self.token.kind == "function":
+            function, end = self.open()
+            head = (keyword, function, Node(k.NAME, (self.name(),)))
+            node = self.function_body(k.FUNCTION_STATEMENT, start, head, function, end)
+        else:
+            node = Node(k.GLOBAL, (keyword, *self._constancy(), *self._global_names()))
+        if self.version < LUA55:
+            self.refuse(node, [Diagnostic(span, self.version.lacks("`global`", LUA55))])
+        else:
+            node.flags |= k.HAS_GLOBAL
+        return node
+
+    def _global_names(self) -> list[Element]:
+        """names: Name [attribute] {',' Name [attribute]} ['=' expressions]"""
+        if self.token.kind == "*":
+            return [self.bump()]
+        parts: list[Element] = [Node(k.NAME, (self.name(),)), *self._constancy()]
+        while self.token.kind == "," and not self.at_new_entry():
+            parts += (self.bump(), Node(k.NAME, (self.name(),)), *self._constancy())
+        return [*parts, self.bump(), self.expressions()] if self.token.kind == "=" else parts
+
+    def _constancy(self) -> tuple[Token, ...]:
+        return self._attribute(LUA51, names=("const",))[0]
 
     def _function(self) -> Node:
         """statement: 'function' Name {'.' Name} [':' Name] body"""
@@ -247,6 +295,7 @@ class ProgramParser(ExpressionParser):
 
     def _for(self) -> Node:
         """statement: 'for' (Name '=' | Name {',' Name} 'in') expressions 'do' block 'end'"""
+        start = self.offset
         keyword, end = self.open()
         head: list[Element] = [keyword, Node(k.BINDING, (self.name(),))]
         if self.token.kind == "=":
@@ -258,7 +307,11 @@ class ProgramParser(ExpressionParser):
                 head += (self.bump(), Node(k.BINDING, (self.name(),)))
             head += (self.expect("in"), self.expressions())
         children = (*head, self._lead_in("do"), self.block(), self.close(keyword, end))
-        return _declaring(_loop(kind, children))
+        node = _declaring(_loop(kind, children))
+        if self.version >= LUA55:
+            first = ast.For(Cursor(node, start)).bindings[0]
+            self.refuse(node, legality.check_read_only(first, "a loop's first variable"))
+        return node
 
     def _bounds(self) -> Node:
         """bounds: expression ',' expression [',' expression]"""
@@ -278,7 +331,7 @@ class ProgramParser(ExpressionParser):
     def _break(self) -> Node:
         span = self.span
         children: list[Element] = [self.bump()]
-        if self.version == LUA51:
+        if self.version < LUA52:
             node = self._last_in_block(k.BREAK, children, span)
         else:
             node = Node(k.BREAK, tuple(children))
@@ -305,14 +358,14 @@ class ProgramParser(ExpressionParser):
 
     def _goto(self) -> Node:
         """statement: 'goto' Name"""
-        return self._jump(self.span, Node(k.GOTO, (self.bump(), self.name())))
+        return self._jump(self.span, Node(k.GOTO, (self.bump_as("goto"), self.name())))
 
     def _label(self) -> Node:
         """statement: '::' Name '::'"""
         return self._jump(self.span, Node(k.LABEL, (self.bump(), self.name(), self.expect("::"))))
 
     def _jump(self, first: Span, node: Node) -> Node:
-        if self.version < LUA52:
+        if self.version == LUA51:
             message = self.version.lacks("`goto`" if node.kind == k.GOTO else "A label", LUA52)
             self.refuse(node, [Diagnostic(Span(first.start, self.offset), message)])
         elif not node.flags & BROKEN:

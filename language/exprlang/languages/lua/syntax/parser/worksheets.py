@@ -16,7 +16,7 @@ class WorksheetParser(ProgramParser):
     def root(self) -> Node:
         """worksheet: {entry}"""
         entries = self.items(k.ROOT, self._entry)
-        return self.with_constants_checked(Node(k.ROOT, (*entries, self.bump())))
+        return self.with_names_checked(Node(k.ROOT, (*entries, self.bump())))
 
     def _entry(self) -> Node | None:
         """entry: (statement | expressions) ..., up to the next unindented line"""
@@ -67,7 +67,7 @@ class WorksheetParser(ProgramParser):
     def _at_expression(self) -> bool:
         if self.token.kind == "function":
             return self.peek().kind == "("
-        return self.token.kind in EXPRESSION_STARTS and not self.at_foreign_goto()
+        return self.token.kind in EXPRESSION_STARTS and not self.at_unreserved_keyword()
 
 
 class FragmentParser(WorksheetParser):
@@ -80,7 +80,7 @@ class FragmentParser(WorksheetParser):
 
 def ends_in_expression(entry: Element) -> bool:
     last = ast.Entry.last.of(entry)
-    if last.kind in (k.ASSIGNMENT, k.LOCAL, k.RETURN):
+    if last.kind in (k.ASSIGNMENT, k.LOCAL, k.GLOBAL, k.RETURN):
         return bool(ast.values_of(last))
     return last.kind in (k.EXPRESSIONS, k.REPEAT)
 

@@ -3,13 +3,15 @@
 from functools import partial
 from typing import Any
 
+from exprlang.languages.lua.runtime import display
 from exprlang.languages.lua.runtime.values import LazyContents, Table, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.syntax.numbers import parse_number, wrap
 from exprlang.languages.lua.syntax.strings import to_bytes
-from exprlang.runtime.host import HostFunction, Json
+from exprlang.runtime.host import HostFunction, Json, why_unsampled
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.sandbox import SAMPLE
+from exprlang.runtime.value import as_data
 
 _ITEMS_A_CHARACTER = 8  # converting this many takes as long as compiling a character
 
@@ -21,17 +23,30 @@ def install_variables(vm: Machine) -> None:
         vm.globals.set(to_bytes(name), from_json(vm, sample))
 
 
-def install_functions(vm: Machine) -> None:
-    """A name like `luup.log` makes the table too."""
-    for name, function in vm.sandbox.host.functions.items():
+def install_declared(vm: Machine) -> None:
+    """Its functions, and the variables that have no sample. `luup.log` makes the table too."""
+    host = vm.sandbox.host
+    for name, function in host.functions.items():
         *path, key = to_bytes(name).split(b".")
-        holder = vm.globals
-        for part in path:
-            if type(holder.hash.get(part)) is not Table:
-                holder.set(part, table := Table())
-                table.invalidate_absent("`{key}` is the host's, and is not declared")
-            holder = holder.hash[part]
-        holder.set(key, Native(name, partial(_call, function)))
+        if holder := _table_at(vm, path):
+            holder.set(key, Native(name, partial(_call, function)))
+    for name in sorted(host.declared):
+        *path, key = to_bytes(name).split(b".")
+        holder = _table_at(vm, path, may_create=False)
+        if holder and key not in holder.filled().hash:
+            holder.invalidate(key, why_unsampled(name))
+
+
+def _table_at(vm: Machine, path: list[bytes], *, may_create: bool = True) -> Table | None:
+    holder = vm.globals
+    for part in path:
+        if type(holder.filled().hash.get(part)) is not Table:
+            if not may_create:
+                return None
+            holder.set(part, table := Table())
+            table.invalidate_absent("`{key}` is the host's, and is not declared")
+        holder = holder.hash[part]
+    return holder
 
 
 def from_json(vm: Machine, sample: Json) -> Any:
@@ -56,7 +71,11 @@ def _fill(vm: Machine, table: Table, sample: list[Json] | dict[str, Json]) -> No
 
 
 def _call(function: HostFunction, vm: Machine, arguments: Values) -> Values:
-    if function.returns is None:
-        raise Unknown(f"`{function.signature.name}` is the host's, and has no sample result")
+    # A sample of a method's call does not have the receiver.
+    is_method = (function.signature.parameters or ())[:1] == ("self",)
+    describe = partial(display.describe, version=vm.version)
+    sample = function.sample_for(as_data(arguments[is_method:], describe))
+    if sample is None:
+        raise Unknown(function.why_unknown)
     vm.sandbox.note(SAMPLE)
-    return [from_json(vm, function.returns)]
+    return [from_json(vm, sample)]
