@@ -13,7 +13,8 @@ from collections import Counter
 from random import Random
 
 from exprlang.languages import registry
-from exprlang.languages.lua.syntax.version import LUA51
+from exprlang.languages.lua.syntax.version import LUA51, LUAJIT
+from exprlang.syntax import lookalikes
 from exprlang.syntax.parse import parse
 from tests import invariants, mutations
 from tests.lua.differential.oracle import compile_error
@@ -22,6 +23,7 @@ FILES = {"lua": (".lua", ".luaexpr"), "luaxp": (".luaxp",), "liteexpr": (".le",)
 # Repair makes the cost of a broken text grow faster than its length, so most are very short.
 _LENGTHS = (*[16] * 10, *[24] * 7, 40, 40, mutations.LONGEST)
 _SHARE_REPARSED = 0.1
+_LOOKALIKES = {*lookalikes.SPACES, *lookalikes.QUOTES, *lookalikes.OPERATORS}
 _QUOTED = re.compile(r"`[^`]*`|\(U\+\w+\)")
 
 
@@ -69,7 +71,12 @@ class Target:
             self._corpus.append(text)
 
     def _can_ask_lua(self, text):
-        """`load` skips no `#` line or byte order mark, and 5.1 lets a NUL into a numeral."""
+        """`load` skips no `#` line or byte order mark, and 5.1 lets a NUL into a numeral.
+
+        LuaJIT takes a look-alike for a letter, and we do not.
+        """
+        if self.language.version == LUAJIT and not _LOOKALIKES.isdisjoint(text):
+            return False
         has_odd_numeral = self.language.version == LUA51 and re.search(r"[\d.][eE]?\0", text)
         return not (text.startswith(("#", "\ufeff")) or has_odd_numeral)
 

@@ -30,6 +30,7 @@ _ODDITIES = [
     ],
     *["...", "..", "::", "==", "!=", "+=", "++", "0x", "1e", "\\x", "\\u{", "\\z", "\\25", "#!"],
     *[" goto a ", " ::a:: ", " break ", "<const>", "<close>", " _ENV ", " elif ", " var "],
+    *[" global ", " global a ", " global * ", "global<const>*", "...a", "LL", "ULL", "0b1", "i"],
 ]
 
 

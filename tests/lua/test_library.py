@@ -4,10 +4,12 @@ import pytest
 
 from exprlang.languages.lua.runtime.evaluator.compiler import load
 from exprlang.languages.lua.runtime.library import Purity, builtins
+from exprlang.languages.lua.runtime.library.catalogue import versions_having
 from exprlang.languages.lua.runtime.library.chunks import WORDING
+from exprlang.languages.lua.runtime.library.luajit import PRELOADED
 from exprlang.languages.lua.runtime.library.tables import TIES
 from exprlang.languages.lua.runtime.values import ADDRESS, BORDER, BUILD, NAN_SIGN, ORDER, REUSE
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT, Version
 from exprlang.runtime.budget import Allowance
 from exprlang.runtime.interruption import Limit, Unknown
 from exprlang.runtime.sandbox import CHANCE, CLOCK, TIME_ZONE
@@ -44,6 +46,7 @@ def test_declares_what_real_lua_has(version):
     kinds = dict(lua.execute(listing))
     expected = {name: kind == "function" for name, kind in kinds.items() if "python" not in name}
     declared = {name: it.signature.parameters is not None for name, it in builtins(version).items()}
+    declared = {name: it for name, it in declared.items() if not name.startswith(PRELOADED)}
     assert declared == expected
 
 
@@ -52,18 +55,16 @@ def test_a_call_without_a_required_argument_fails(version):
     samples = {"t": "{}", "list": "{}", "source": "{}", "f": "type", "format": "''"}
     for name, builtin in builtins(version).items():
         if builtin.signature.required and builtin.purity is not Purity.EXTERNAL:
+            if version == LUAJIT and name in ("math.floor", "math.ceil"):
+                continue  # they take what happens to be on the stack
             given = [samples.get(parameter, "1") for parameter in builtin.signature.required[:-1]]
             assert real(f"{name}({', '.join(given)})", version).startswith(b"false"), name
 
 
-def _versions(builtin):
-    return builtin.since, builtin.until
-
-
 def test_versions_are_those_of_the_name():
-    assert _versions(builtins(LUA54)["string.rep"]) == (LUA51, LUA54)
+    assert versions_having("string.rep") == list(Version)
     assert builtins(LUA51)["string.rep"].signature.label == "string.rep(s, n)"
-    assert _versions(builtins(LUA52)["bit32.band"]) == (LUA52, LUA52)
+    assert versions_having("math.frexp") == [LUA51, LUAJIT, LUA52, LUA55]
 
 
 @every_version

@@ -7,7 +7,7 @@ import pytest
 
 from exprlang.ide.evaluation import evaluate
 from exprlang.languages.lua.syntax import limits
-from exprlang.languages.lua.syntax.version import LUA51, LUA54, Version
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA54, LUA55, LUAJIT, Version
 from exprlang.syntax.text import Span, TextEdit
 from tests import invariants
 from tests.lua.differential.oracle import compile_error
@@ -40,28 +40,31 @@ def check_boundary(template, most, version, words):
 
 @each_version
 @pytest.mark.parametrize(
-    ("template", "most"),  # in 5.1, 5.2 and 5.3, and 5.4
+    ("template", "most"),  # in 5.1; in LuaJIT, 5.2 and 5.3; in 5.4; and in 5.5
     [
-        ("⟨local a#\n⟩", (200, 200, 200)),
-        ("⟨local a = 1\n⟩", (200, 200, 200)),
-        ("local z⟨, a#⟩", (199, 199, 199)),
-        ("⟨local function f#() local b, c end\n⟩", (200, 200, 200)),
-        ("local y, z = 1, function() ⟨local a# ⟩end", (200, 200, 200)),
-        ("t = {f = function(z⟨, a#⟩) end}", (199, 199, 199)),
-        ("function t:m() ⟨local a# ⟩end", (199, 199, 199)),
-        ("function t.m(...) ⟨local a# ⟩end", (199, 200, 200)),
-        ("function t:m(z, ...) ⟨local a# ⟩return ... end", (197, 198, 198)),
-        ("⟨local a# ⟩for i = 1, 2 do end", (196, 196, 196)),
-        ("⟨local a# ⟩for k, v in f() do end", (195, 195, 194)),
-        ("for i = 1, 2 do for k in f() do ⟨local a# ⟩end end", (192, 192, 191)),
-        ("do ⟨150:local b# ⟩end for i = 1, 2 do local c end ⟨local a# ⟩", (200, 200, 200)),
-        ("⟨local a# ⟩if x then local b elseif y then local c, d else local e end", (198, 198, 198)),
-        ("⟨local a# ⟩repeat local b until f(function(c, d) end) local e", (199, 199, 199)),
-        ("⟨local a# ⟩while x do local b do local c end end", (198, 198, 198)),
+        ("⟨local a#\n⟩", (200, 200, 200, 200)),
+        ("⟨local a = 1\n⟩", (200, 200, 200, 200)),
+        ("local z⟨, a#⟩", (199, 199, 199, 199)),
+        ("⟨local function f#() local b, c end\n⟩", (200, 200, 200, 200)),
+        ("local y, z = 1, function() ⟨local a# ⟩end", (200, 200, 200, 200)),
+        ("t = {f = function(z⟨, a#⟩) end}", (199, 199, 199, 199)),
+        ("function t:m() ⟨local a# ⟩end", (199, 199, 199, 199)),
+        ("function t.m(...) ⟨local a# ⟩end", (199, 200, 200, 199)),
+        ("function t:m(z, ...) ⟨local a# ⟩return ... end", (197, 198, 198, 197)),
+        ("⟨local a# ⟩for i = 1, 2 do end", (196, 196, 196, 197)),
+        ("⟨local a# ⟩for k, v in f() do end", (195, 195, 194, 195)),
+        ("for i = 1, 2 do for k in f() do ⟨local a# ⟩end end", (192, 192, 191, 193)),
+        ("do ⟨150:local b# ⟩end for i = 1, 2 do local c end ⟨local a# ⟩", (200, 200, 200, 200)),
+        (
+            "⟨local a# ⟩if x then local b elseif y then local c, d else local e end",
+            (198, 198, 198, 198),
+        ),
+        ("⟨local a# ⟩repeat local b until f(function(c, d) end) local e", (199, 199, 199, 199)),
+        ("⟨local a# ⟩while x do local b do local c end end", (198, 198, 198, 198)),
     ],
 )
 def test_locals(template, most, version):
-    column = (version > LUA51) + (version == LUA54)
+    column = (version > LUA51) + (version >= LUA54) + (version >= LUA55)
     check_boundary(template, most[column], version, "local variables")
 
 
@@ -102,10 +105,12 @@ AROUND = "⟨150:local a# ⟩function outer() ⟨150:local b# ⟩ BODY end"
     ],
 )
 def test_upvalues(body, spare, version):
-    most, from_file = (60, 30) if version == LUA51 else (255, 130)
+    most, from_file = (60, 30) if version < LUA52 else (255, 130)
+    if version == LUAJIT and "return arg" in body:  # its `...` declares no `arg`
+        spare = (1, 1)
     uses = f"⟨{from_file}:a# = 1 ⟩⟨b# = 1 ⟩"
     template = AROUND.replace("BODY", body.replace("USES", uses))
-    check_boundary(template, most - from_file - spare[version > LUA51], version, "upvalues")
+    check_boundary(template, most - from_file - spare[version >= LUA52], version, "upvalues")
 
 
 @pytest.mark.parametrize(
@@ -183,7 +188,7 @@ IN_FUNCTION = [
 @each_version
 def test_edits_near_the_limits_give_what_a_fresh_parse_and_the_compiler_give(version):
     chance, verdicts = Random(0), set()
-    uses = "⟨30:a# = 1 ⟩⟨30:b# = 1 ⟩" if version == LUA51 else "⟨130:a# = 1 ⟩⟨124:b# = 1 ⟩"
+    uses = "⟨30:a# = 1 ⟩⟨30:b# = 1 ⟩" if version < LUA52 else "⟨130:a# = 1 ⟩⟨124:b# = 1 ⟩"
     body = f"⟨34:local f# ⟩\n\n\nreturn function()\n\n{uses}\n\n\nend"
     parse = parsed(expanded(AROUND.replace("BODY", body)), version)
     for _ in range(50):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Final
 
-from exprlang.ide import expectations
+from exprlang.ide import expectations, host_suggestions
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.worksheet import Result
 from exprlang.project.queries import TOO_LARGE
@@ -27,7 +27,7 @@ from exprlang.syntax.text import Span, abbreviate
 # Each language adds its own `codes`.
 CODES: Final = frozenset(
     {SYNTAX, RUNTIME_ERROR, LIMIT, ALWAYS_FAILS, expectations.MISMATCH, expectations.UNCHECKED}
-    | {detached_signs.DETACHED_SIGN}
+    | {detached_signs.DETACHED_SIGN, host_suggestions.MISSING_HOST}
 )
 MOST_DIAGNOSTICS: Final = 200
 IGNORE_COMMENT: Final = re.compile(r"exprls:[^\r\n]*?\bignore=([\w-]+(?:, ?[\w-]+)*)")
@@ -54,6 +54,7 @@ def diagnostics(analysis: Analysis, *, waits_for_run: bool = True) -> list[Diagn
     findings = [finding for finding in findings if finding.code not in analysis.file.ignored]
     found = _merged(analysis, findings, list(_interruptions(results)))
     found += expectations.findings(analysis, results)
+    found = host_suggestions.with_suggestions(analysis, found)
     return _reported(analysis, [*analysis.parse.errors, *found])
 
 

@@ -48,6 +48,7 @@ class Host:
     unlisted: frozenset[str] = frozenset()  # built-ins that it may lack
     title: str = ""  # empty if no host is named
     is_partial: bool = False  # there is no context, so `variables` has only declared samples
+    context_as: str | None = None  # the variable that the whole context is
 
     @property
     def has_context(self) -> bool:

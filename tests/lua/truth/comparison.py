@@ -37,8 +37,8 @@ class _Case:
     def __init__(self, number, tally, edit_share):
         self._number, self._tally, self._edit_share = number, tally, edit_share
         self._chance = random.Random(number)
-        self._version = list(Version)[number % 4]
-        self._suffix = (".lua", ".luaexpr")[number // 4 % 2]
+        self._version = list(Version)[number % len(Version)]
+        self._suffix = (".lua", ".luaexpr")[number // len(Version) % 2]
         self._text, self._output = oracle.working(
             program(self._chance, self._version), self._version
         )

@@ -33,8 +33,8 @@ local function spell(value, open)
   if functions > 4 then return "library" end
   open[value] = true
   for key, item in next, value do
-    key = type(key) == "number" and format("%.14g", key) or type(key) == "string" and key or "?"
-    entries[#entries + 1] = key .. "=" .. spell(item, open)
+    local name = type(key) == "number" and format("%.14g", key) or type(key) == "string" and key
+    entries[#entries + 1] = (name or "?") .. "=" .. spell(item, open)
   end
   open[value] = nil
   sort(entries)

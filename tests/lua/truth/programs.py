@@ -7,7 +7,7 @@ caller drops those. `os.getenv`, `require` and `dofile` work in real Lua, but ar
 import re
 from functools import cache
 
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT
 
 NAMES = {
     "number": ["a", "b", "n", "arg"],
@@ -123,13 +123,13 @@ PATCHES = """
     for i = 1, 5 do pcall(rawset, select(2, debug.getlocal(1, i)), 'x', $fresh) end
 """
 BY_VERSION = {
-    (LUA51,): """
+    (LUA51, LUAJIT): """
         setfenv(1, setmetatable({math = {pi = 1}}, {__index = _G}))
         print(setfenv(function() return a end, {a = $number})())
         print((function(...) return arg.n end)($number)) | getfenv().math.pi = 6
         print((function(...) return @number end)()) | module('math', package.seeall) pi = 2
     """,
-    (LUA52, LUA53, LUA54): """
+    (LUA52, LUA53, LUA54, LUA55): """
         do local _ENV = setmetatable({print = $callback}, {__index = _G}) $block end
         do local _ENV = {type = function(v) v.x = 40 end} type(@table) end
         do local _ENV = $table x = 4 end
@@ -137,7 +137,21 @@ BY_VERSION = {
         local !table = table.pack(nil, $number, nil) | local !table = table.unpack({$table})
         do local k = 0 ::again:: k = k + 1 do $block end if k < 2 then goto again end end
     """,
-    (LUA54,): """
+    (LUAJIT,): """
+        do local bit = require 'bit' $block print(bit.band($number, 3)) end
+        do local m = require 'bit' m.band = math.max print(bit.band(1, 2)) end
+        do package.loaded.bit = {band = math.max} print(require('bit').band(1, 2)) end
+        do local k = 1LL + $number print(({[k] = 1})[k], k * 2) end | print(bit.bor($number, 8))
+    """,
+    (LUA55,): """
+        do global *; global @number; $block @number = $fresh; $show end | global *; global !number
+        do global *; global @table; @table = $new; $store end | global *; global !table = $new
+        do global *; global math; local f = function() math.pi = $fresh end f() end
+        global *; global function !function(?table) $body end
+        print((function(...r) r[1] = $number return ... end)($number))
+        local <const> !number, !table = $number, $new
+    """,
+    (LUA54, LUA55): """
         local !number <const> = $number
         do local _ <close> = setmetatable({}, {__close = $callback}) $block end
     """,
@@ -186,7 +200,7 @@ class _Writer:
         own = "\n".join(text for versions, text in BY_VERSION.items() if version in versions)
         self._groups = [DECLARATIONS, STATEMENTS, PATCHES, own]
         # One mistake shows only where nothing else has made the value unknown, so most are plain.
-        self._weights = [2, 8, chance.choice([0, 0, 6]), 1]
+        self._weights = [2, 8, chance.choice([0, 0, 6]), 3 if version in (LUAJIT, LUA55) else 1]
         self._deepest = chance.choice([2, 2, 3])
 
     def statements(self):

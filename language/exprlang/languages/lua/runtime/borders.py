@@ -28,16 +28,16 @@ def constructor_size(constants: Sequence[bool], version: Version) -> int:
     """The room that Lua makes for list items. It is given whether each is a constant."""
     items = len(constants)
     if version == LUAJIT:
-        return max(items, _template_size(constants))
+        return max(items, template_size([n for n, is_one in enumerate(constants, 1) if is_one]))
     # Before Lua 5.4, an instruction holds the count with only four significant bits.
     unit = 1 << max(items.bit_length() - 4, 0)
     return items if version >= LUA54 else -(-items // unit) * unit
 
 
-def _template_size(constants: Sequence[bool]) -> int:
-    """LuaJIT puts constants into a table as it compiles, which grows by doubling."""
-    keys = [key for key, is_constant in enumerate(constants, 1) if is_constant]
-    return 1 << (keys[-1] - 1).bit_length() if keys[1:] else 0
+def template_size(keys: Sequence[int]) -> int:
+    """LuaJIT puts constants into a table as it compiles, whose array doubles while it is dense."""
+    size = max(1 << (max(keys, default=1) - 1).bit_length(), 2)
+    return size if 4 * len(keys) > size and len(keys) > 1 else 0
 
 
 def _near_middle(table: Table, size: int) -> int | None:

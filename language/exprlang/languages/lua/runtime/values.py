@@ -33,6 +33,7 @@ STALE_NAME: Final = Caveat("Lua may name an unrelated variable for what cannot b
 DIGITS: Final = Caveat(
     "LuaJIT has its own way to find digits, which may give others for this number"
 )
+INSIDE_BUILTIN: Final = Caveat("LuaJIT puts a place inside its library into this message")
 NAN_SIGN: Final = Caveat("Lua does not promise the sign of a NaN")
 
 

@@ -1,7 +1,7 @@
 """Lua 5.5's rules for a name that is no local, once `global` declarations are in scope."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -10,7 +10,7 @@ from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT, EVERY_GLOBAL, SEQUENCES
 from exprlang.languages.lua.syntax.free_names import free_names
 from exprlang.languages.lua.syntax.memo import memo_of
-from exprlang.semantics.suggestions import suggest
+from exprlang.semantics.suggestions import Speller, Suggestion
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Related
 from exprlang.syntax.text import Span, TextEdit, abbreviate
@@ -25,6 +25,7 @@ class _Scope:
     # Each declared name, with its `global` declaration. A local has None.
     names: dict[str, ast.GlobalName | None] = field(default_factory=lambda: {ENVIRONMENT: None})
     latest: Cursor | None = None  # the last statement that declares globals by name
+    speller: Speller = field(default_factory=lambda: Speller(str.isidentifier))
 
     def entered(self, declared: Sequence[Element] = ()) -> "_Scope":
         return replace(self, names=self.names | dict.fromkeys(declarations.names(declared)))
@@ -52,7 +53,9 @@ class _Scope:
         declaration = self._declaration_of(name)
         if declaration is None:
             assert self.latest
-            return _undeclared(name, span, self.latest, self.names)
+            return _undeclared(
+                name, span, self.latest, self.speller.suggest(name, span, self.names)
+            )
         message = f"The global `{abbreviate(name)}` is `<const>`, so it cannot be assigned to"
         if environment := self.names[ENVIRONMENT]:
             message = "`_ENV` is declared `global`, so no global can be reached"
@@ -110,8 +113,7 @@ def _in_sequence(sequence: Cursor, scope: _Scope) -> Iterator[Diagnostic]:
         scope.names |= dict.fromkeys(declarations.names(declarations.after(statement.element)))
 
 
-def _undeclared(name: str, span: Span, latest: Cursor, declared: Iterable[str]) -> Diagnostic:
-    meant = suggest(name, span, filter(str.isidentifier, declared))
+def _undeclared(name: str, span: Span, latest: Cursor, meant: Suggestion) -> Diagnostic:
     advice = meant.clause or "; after a `global` declaration, every global needs one"
     message = f"`{abbreviate(name)}` is not declared{advice}"
     fixes = (

@@ -23,6 +23,8 @@ from exprlang.syntax.tree import Element
 
 # After such a literal, the compiler drops the operator, and the right operand keeps its name.
 _ALWAYS_PASSES = {k.NUMBER: "and", k.STRING: "and", "true": "and", "nil": "or", "false": "or"}
+_COMPARISONS = frozenset({"<", "<=", ">", ">=", "==", "~="})
+_LONGEST_CHAIN = 100
 _ARITHMETIC = frozenset("+-*/%^")
 _IMAGINARY = "an imaginary number belongs to `ffi`, which is not evaluated"
 _MAY_BE_NUMERALS = frozenset({k.LITERAL, k.PARENTHESIZED, k.UNARY, k.BINARY})
@@ -125,8 +127,8 @@ class ExpressionCompiler(ABC):
             passes = _ALWAYS_PASSES.get(_token_kind(ast.Binary.left.of(element)))
             symbol = ast.operator_of(element)
             # LuaJIT goes by the last instruction that could have given the value.
-            is_dropped = passes == symbol or (self.vm.version == LUAJIT and symbol in ("and", "or"))
-            return self.origin(ast.Binary(node).right) if is_dropped else None
+            is_last = self.vm.version == LUAJIT and symbol in ("and", "or") and not _tests(element)
+            return self.origin(ast.Binary(node).right) if passes == symbol or is_last else None
         if kind in (k.MEMBER, k.METHOD):
             return self._field_origin(node, ast.last_name_of(element))
         if kind == k.INDEX:
@@ -231,7 +233,7 @@ class ExpressionCompiler(ABC):
 
     def _line_of_operator(self, operation: ast.Unary | ast.Binary) -> int:
         operator = operation.operator
-        is_at_end = self.vm.version < LUA52 or operator.kind in ("<", "<=", ">", ">=", "==", "~=")
+        is_at_end = self.vm.version < LUA52 or operator.kind in _COMPARISONS
         return operation.syntax.end if is_at_end else operator.start
 
     def _in_order(
@@ -312,6 +314,18 @@ def _token_kind(element: Element) -> str:
         element, is_negated = ast.without_parentheses(ast.Unary.operand.of(element)), True
     kind = ast.literal_kind(element)
     return "" if is_negated and kind != k.NUMBER else kind
+
+
+def _tests(expression: Element) -> bool:
+    """Whether it is a test, or a chain of `and` and `or` that has one."""
+    pending = [expression]
+    for element in map(ast.without_parentheses, pending):
+        symbol = ast.operator_of(element)
+        if symbol in _COMPARISONS or symbol == "not":
+            return True
+        if symbol in ("and", "or") and len(pending) < _LONGEST_CHAIN:
+            pending += ast.nodes_in(element.children)
+    return False
 
 
 def _is_folded(node: Cursor) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import count
 from typing import Any, Final, NamedTuple, TypeAlias
 
-from exprlang.languages.lua.runtime.borders import constructor_size
+from exprlang.languages.lua.runtime.borders import constructor_size, template_size
 from exprlang.languages.lua.runtime.evaluator.operators import at
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, constant
 from exprlang.languages.lua.runtime.values import Table
@@ -130,10 +130,16 @@ def _constants_first(vm: Machine, fields: Sequence[Field], tail: Code | None, pl
                 vm.sandbox.note(_DUPLICATE)
             at(site, vm.raw_set, table, key, value)
         _store_items(table, first_of_tail - 1, tail(frame) if tail else [])
-        table.array_size = max(planned, len(table.array)) if table.has_holes() else None
+        if table.has_holes():
+            keys = [*range(1, len(table.array) + 1), *filter(_is_index, table.hash)]
+            table.array_size = max(planned, len(table.array), template_size(keys))
         return table
 
     return run
+
+
+def _is_index(key: Any) -> bool:
+    return type(key) is int and key > 0
 
 
 def _store_items(table: Table, stored: int, items: list[Any]) -> None:

@@ -9,7 +9,7 @@ from typing import Final
 from exprlang.languages.lua.runtime.library import check
 from exprlang.languages.lua.runtime.library.builtin import Implementation, Purity, declare
 from exprlang.languages.lua.runtime.library.check import to_integer
-from exprlang.languages.lua.runtime.values import Values
+from exprlang.languages.lua.runtime.values import INSIDE_BUILTIN, Values
 from exprlang.languages.lua.runtime.vm import arithmetic, operations
 from exprlang.languages.lua.runtime.vm.arithmetic import NAN
 from exprlang.languages.lua.runtime.vm.machine import Machine
@@ -19,13 +19,11 @@ from exprlang.languages.lua.syntax import numbers
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, UNSIGNED_MASK, wrap
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT
 from exprlang.runtime.interruption import Unknown
-from exprlang.runtime.sandbox import Caveat
 
 _old = partial(declare, until=LUA52)
 
 _DEGREE: Final = math.pi / 180
 _WARM_UP: Final = 16
-INSIDE_BUILTIN: Final = Caveat("LuaJIT puts a place inside the library into this message")
 
 
 declare.value("math", "Mathematical functions and constants. Angles are in radians.")

@@ -8,9 +8,17 @@ from exprlang.languages.lua.runtime.library import check
 from exprlang.languages.lua.runtime.library.base import next_pair
 from exprlang.languages.lua.runtime.library.builtin import Purity, declare
 from exprlang.languages.lua.runtime.library.check import MAX_INT, narrow, to_integer
-from exprlang.languages.lua.runtime.values import Table, Values, is_number, is_true, type_name
-from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.values import (
+    INSIDE_BUILTIN,
+    Table,
+    Values,
+    is_number,
+    is_true,
+    type_name,
+)
+from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.runtime.vm.operations import equal, less_than
+from exprlang.languages.lua.runtime.vm.site import LuaError
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, wrap
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT
 from exprlang.runtime.interruption import Unknown
@@ -176,6 +184,8 @@ def _create(vm: Machine, args: Values) -> Values:
 def _concat(vm: Machine, args: Values) -> Values:
     if vm.version >= LUA53:
         size = length_of(vm, check_list(vm, args, 1, b"__len"))
+    elif vm.version == LUAJIT:
+        check.table(vm, args, 1)
     separator, items = check.string(vm, args, 2, b""), check_list(vm, args, 1, b"__len")
     first = check.c_int(vm, args, 3, 1)
     if check.optional(args, 4) is not None:
@@ -254,6 +264,15 @@ def _maxn(vm: Machine, args: Values) -> Values:
     return [float(max([0, *(key for key, _ in table.items() if is_number(key))]))]
 
 
+def _visit(vm: Machine, visit: Any, pair: Values) -> Any:
+    try:
+        return vm.first(visit, pair)
+    except LuaError:
+        if vm.version == LUAJIT and type(visit) is Native:
+            vm.sandbox.note(INSIDE_BUILTIN)
+        raise
+
+
 @declare(
     "table.foreach(t, f)",
     "Calls `f(key, value)` for each key until it returns something, and returns that. `pairs` "
@@ -265,7 +284,7 @@ def _foreach(vm: Machine, args: Values) -> Values:
     key = None
     while pair := next_pair(vm, table, key):
         key = pair[0]
-        if (result := vm.first(visit, pair)) is not None:
+        if (result := _visit(vm, visit, pair)) is not None:
             return [result]
     return []
 
@@ -279,7 +298,7 @@ def _foreach(vm: Machine, args: Values) -> Values:
 def _foreachi(vm: Machine, args: Values) -> Values:
     table, visit = check.table(vm, args, 1), check.function(vm, args, 2)
     for index in range(1, length_of(vm, table) + 1):
-        if (result := vm.first(visit, [float(index), table.get(index)])) is not None:
+        if (result := _visit(vm, visit, [float(index), table.get(index)])) is not None:
             return [result]
     return []
 

@@ -21,7 +21,7 @@ _FIELD_STARTS = EXPRESSION_STARTS | {"["}
 _ARGUMENT_STARTS = frozenset({"(", "{", k.STRING})
 _SUFFIX_STARTS = _ARGUMENT_STARTS | {".", "[", ":"}
 _METHOD_CALL = re.compile(r"\w+\(")
-_NO_TYPES = "{} has no types in a function's header; those of a NetScaler policy need its host"
+_NO_TYPES = "{} has no types in a function's header, unless its `host` is `netscaler`"
 
 
 class ExpressionParser(Parser):
