@@ -3,7 +3,7 @@
   description: Report problems and failed expectations in Lua, LuaXP and liteexpr files.
   entry: exprls check --dependents
   language: python
-  files: (?i)(\.(lua|rockspec|luaexpr|luaxp|le|liteexpr|json)|(^|/)exprls\.toml)$
+  files: (?i)(\.(lua|rockspec|luaexpr|luaxp|le|liteexpr|json|toml|ya?ml)|(^|/)\.(luarc\.jsonc|luacheckrc))$
   # Parallel batches would each report the same dependents.
   require_serial: true
 

@@ -229,10 +229,52 @@ def test_format_reports_what_it_must_leave(exprls):
     assert "[syntax]" in err
 
 
-def test_eval_does_not_import_the_server():
-    code = "import sys, exprls.cli; exprls.cli.main(['eval', '1']); print('pygls' in sys.modules)"
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert done.stdout == "1\nFalse\n"
+def test_eval_imports_neither_the_server_nor_readers_of_absent_files(tmp_path):
+    code = "import sys, exprls.cli; exprls.cli.main(['eval', '1']); print(*sys.modules)"
+    command = [sys.executable, "-c", code]
+    done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path)
+    value, *modules = done.stdout.split()
+    assert (value, {"pygls", "exprls.settings.tools.facts"} & {*modules}) == ("1", set())
+
+
+HOSTED = {
+    "own.toml": 'luaxp = "runtime"\ncontext-as = "reply"',
+    "old.toml": 'lua = "5.1"',
+    "bad.toml": "lua = 6",
+    "list.json": "[20, 22]",
+    "old/.luarc.json": "{",
+    "old/.luacheckrc": 'std = "lua51"',
+    "old/a.luaexpr": "6 / 2 --> 3\n_VERSION --> 'Lua 5.1'",
+    "old/b.luaxp": "1",
+}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "said"),
+    [
+        ("eval --host old.toml 6/2", 0, "3\n"),
+        ("eval --host old.toml --dialect lua5.3 6/2", 0, "3.0\n"),
+        ("eval --host none 6/2", 0, "3.0\n"),
+        ("eval --host netscaler _VERSION", 0, '"Lua 5.2"\n'),
+        ("eval --host own.toml --context list.json len(reply)", 0, "2\n"),
+        ("eval --context list.json --context-as r r[2]", 0, "22\n"),
+        ("check old", 0, "No problems in 2 files\n"),
+        ("check old --host own.toml", 0, "No problems in 2 files\n"),
+        ("eval --context list.json 1", 2, "`context-as`"),
+        ("eval --context-as 1 1", 2, "`--context-as` must be the name of a variable"),
+        ("eval --host reacter 1", 2, "`--host` cannot be `reacter`; did you mean `reactor`?"),
+        ("eval --host gone.toml 1", 2, "`--host`: gone.toml does not exist"),
+        ("check old --host bad.toml", 2, "`--host`: bad.toml, line 1, column 1: `lua` cannot"),
+        ("eval --host reactor --dialect lua5.1 1", 2, "cannot be Reactor with `--dialect lua5.1`"),
+    ],
+)
+def test_hosts_and_other_tools_files(exprls, arguments, status, said):
+    done = exprls(*arguments.split(), files=HOSTED)
+    assert done.status == status
+    if status:
+        assert (said in done.err, done.err.count("\n")) == (True, 1)
+    else:
+        assert (done.out, done.err) == (said, "")
 
 
 @pytest.fixture
@@ -375,6 +417,12 @@ PROJECT = {
     "s.context.json": "{}",
     "broken.lua": "return +",
     "package.json": "{}",
+    "checked/.luacheckrc": "std = 'lua51'",
+    "checked/a.lua": "return 1 // 1",
+    "rock/a-1-1.rockspec": "dependencies = {'lua 5.1'} return 1 // 0",
+    "rock/a.lua": "return +",
+    "hosted/a.lua": "-- exprls: host=own.toml\nreturn 1 // 1",
+    "hosted/own.toml": "lua = '5.1'",
 }
 
 
@@ -385,7 +433,11 @@ PROJECT = {
         (["data/reply.json"], ["old/a.lua"]),
         (["n.json", "old/own.lua"], ["old/own.lua"]),
         (["broken.lua", "s.context.json"], ["broken.lua", "s.le"]),
-        (["package.json"], []),
+        (["package.json", "pyproject.toml"], []),
+        (["checked/.luacheckrc"], ["checked/a.lua"]),
+        (["checked/.luarc.jsonc"], ["checked/a.lua"]),
+        (["rock/a-1-1.rockspec"], ["rock/a-1-1.rockspec", "rock/a.lua"]),
+        (["hosted/own.toml"], ["hosted/a.lua"]),
     ],
 )
 def test_check_finds_the_dependents_of_settings(exprls, tmp_path, changed, checked):

@@ -18,7 +18,8 @@ class FileError(Exception):
 
 class FileTooLarge(FileError):
     def __init__(self, limit: int) -> None:
-        super().__init__(f"is too large: exprls reads up to {limit >> 20} MB")
+        size = f"{limit >> 20} MB" if limit >> 20 else f"{limit >> 10} KB"
+        super().__init__(f"is too large: exprls reads up to {size}")
 
 
 class TextFile(NamedTuple):

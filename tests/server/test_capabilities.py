@@ -1,6 +1,10 @@
 """The server gives a client only what it says it can take."""
 
+from pathlib import Path
+
 from lsprotocol import types as lsp
+
+from exprls.settings.tools import search
 
 
 def test_markdown_or_plain_text(editor, bare_editor):
@@ -70,6 +74,9 @@ def test_options_only_for_clients_that_know_them(editor, bare_editor):
 def test_watchers_are_registered(editor):
     (params,) = editor.wait_for(lambda: editor.sent(lsp.CLIENT_REGISTER_CAPABILITY))
     assert [r["method"] for r in params["registrations"]] == ["workspace/didChangeWatchedFiles"]
+    globs = [w["globPattern"] for w in params["registrations"][0]["registerOptions"]["watchers"]]
+    names = ("exprls.toml", "host.toml", "a.json", "vim.yml", "a-1-1.rockspec", *search.TOOLS)
+    assert [name for name in names if not any(map(Path("a", name).match, globs))] == []
 
 
 def test_a_bare_client_hears_only_diagnostics(bare_editor):

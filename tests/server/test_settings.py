@@ -1,10 +1,12 @@
 """The layers of settings, the context, and the message for each mistake in them."""
 
+from json import loads
+
 import pytest
 
 from exprlang.languages import registry
 from exprls.settings import Layer, editor, json_text, resolve
-from tests.support import mark, unmarked
+from tests.support import ROOT, mark, unmarked
 
 TOML, BESIDE = "exprls.toml", "src/main.context.json"
 
@@ -249,3 +251,12 @@ def test_a_file_is_read_again_only_when_it_has_changed(settings_of):
 def test_locating_a_field(marked, path):
     span = json_text.locate(unmarked(marked), path)
     assert mark(unmarked(marked), [span] if span else []) == marked
+
+
+def test_none_of_the_extensions_defaults_counts_as_chosen(settings_of):
+    manifest = loads((ROOT / "vscode-extension" / "package.json").read_text("utf-8"))
+    properties = manifest["contributes"]["configuration"]["properties"]
+    section = {key.removeprefix("exprls."): each["default"] for key, each in properties.items()}
+    assert section.keys() >= set(editor.NAMES)
+    for suffix in (".lua", ".luaxp"):
+        assert settings_of("", {}, section, suffix) == settings_of(suffix=suffix)

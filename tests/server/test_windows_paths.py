@@ -58,7 +58,8 @@ def test_it_is_refused_before_any_file_call(tmp_path, monkeypatch, source, name)
         settings = resolve(lua, tmp_path / "a.lua", text, editor=layer)
     (problem,) = settings.problems
     assert "names a network path or a device" in problem.message
-    assert {call.args[0] for call in stamp.call_args_list} == {toml, tmp_path / "a.context.json"}
+    looked_at = {call.args[0] for call in stamp.call_args_list} - {tmp_path, *tmp_path.parents}
+    assert looked_at == {toml, tmp_path / "a.context.json"}
     assert (settings.context, lstat.called) == (None, False)
 
 

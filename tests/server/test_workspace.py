@@ -3,7 +3,8 @@
 import pytest
 from lsprotocol import types as lsp
 
-from tests.server.editor import Document
+from tests.server.editor import Document, Text
+from tests.support import unmarked
 
 CONTEXT = "main.context.json"
 
@@ -123,6 +124,75 @@ def test_a_new_file_is_noticed_though_nobody_says_so(bare_editor):
     document.diagnostics()
     (document.folder / "exprls.toml").write_text('lua = "5.1"')
     document.diagnostics("syntax")
+
+
+def test_another_tools_file_comes_changes_and_goes(editor):
+    document = editor.open("return 7 // 2", ".lua")
+    document.diagnostics()
+    luarc = document.folder / ".luarc.json"
+    luarc.write_text('{"runtime.version": "Lua 5.1"}')
+    document.diagnostics("syntax")
+    luarc.write_text('{"runtime.version": "Lua 5.3", }')
+    document.diagnostics()
+    luarc.unlink()
+    editor.wait_for(lambda: len(dialects(document)) == 4)
+    default = ("Lua 5.4", "default")
+    assert dialects(document) == [
+        default,
+        ("Lua 5.1", ".luarc.json"),
+        ("Lua 5.3", ".luarc.json"),
+        default,
+    ]
+
+
+def test_a_broken_file_of_another_tool_is_logged_once_a_version(editor):
+    def logged():
+        messages = (params["message"] for params in editor.sent(lsp.WINDOW_LOG_MESSAGE))
+        return [message for message in messages if str(document.folder) in message]
+
+    document = editor.open("1", ".luaexpr", {".luarc.json": "{"})
+    other = Document(editor, "2", (document.folder / "other.luaexpr").as_uri())
+    document.edit("1‸", "0")
+    assert (document.value(), other.value(), document.diagnostics()) == ("10", "2", [])
+    assert len(logged()) == 1
+    (document.folder / ".luarc.json").write_text("{{")
+    assert (document.value(), other.value(), len(logged())) == ("10", "2", 2)
+
+
+def test_another_tools_globals_complete(editor):
+    document = editor.open("return vi‸", ".lua", {".luacheckrc": 'globals = {"vim"}'})
+    assert "vim" in [item["label"] for item in document.ask("completion")["items"]]
+
+
+def test_the_host_is_told_with_the_dialect(editor):
+    document = editor.open("", ".lua", {"exprls.toml": 'host = "a.toml"', "a.toml": "lua = 5.1"})
+    document.diagnostics()
+    assert editor.sent("exprls/dialect")[-1] == {
+        "uri": document.uri,
+        "dialect": "Lua 5.1",
+        "origin": "the host a",
+        "host": "a",
+        "hostOrigin": "exprls.toml",
+    }
+
+
+@pytest.mark.parametrize(
+    ("suffix", "code", "marked"),
+    [
+        (".luaexpr", "r[2].‸t", '[{"t": 1}, {"«t»": 2}]'),
+        (".luaxp", "r.‸r", '{"«r»": 1}'),
+        (".luaxp", "‸r + 1", "«»21.5"),
+        (".le", "‸r", "«»[1]"),
+    ],
+)
+def test_definition_leads_into_a_context_that_is_one_variable(editor, suffix, code, marked):
+    files = {"exprls.toml": 'context-as = "r"', CONTEXT: unmarked(marked)}
+    (location,) = editor.open(code, suffix, files).ask("definition")
+    assert location["uri"].endswith(CONTEXT)
+    assert Text(unmarked(marked)).span(location["range"]) == (
+        marked.index("«"),
+        marked.index("»") - 1,
+    )
 
 
 @pytest.mark.parametrize(

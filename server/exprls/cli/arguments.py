@@ -81,7 +81,7 @@ def _parser() -> ArgumentParser:
     check.add_argument(
         "--dependents",
         action="store_true",
-        help="for an exprls.toml or a JSON file, check the files in Git whose settings read it",
+        help="for a file with settings or samples, check the files in Git that use it",
     )
 
     format = command("format", "format files in place")

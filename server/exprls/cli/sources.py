@@ -128,11 +128,18 @@ def _overrides(arguments: Namespace) -> Layer:
                 layer.take(key, value, f"--{key}")
     except Mistake as mistake:
         raise BadFlag(str(mistake)) from None
-    if isinstance(layer.host, Path) and (found := hosts.layer_of(layer.host, Stamps()).problems):
-        raise BadFlag(found[0].message)
+    if layer.host and layer.host != NONE:
+        _check_host(hosts.layer_of(layer.host, Stamps()), arguments.dialect)
     if arguments.context is not None:
         layer.context = paths.absolute(arguments.context)
     return layer
+
+
+def _check_host(host: Layer, dialect: str | None) -> None:
+    if host.problems:
+        raise BadFlag(f"`--host`: {host.problems[0].message}")
+    if dialect and not hosts.runs(host, registry.for_files(dialect)):
+        raise BadFlag(f"`--host` cannot be {host.title} with `--dialect {dialect}`")
 
 
 def _source(

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from lsprotocol import types as lsp
 
+from exprlang.ide.markup import printable
 from exprlang.project.database import Project
 from exprls.lsp.client import Client, member
 from exprls.lsp.connection import Connection, Message, structured
@@ -16,7 +17,8 @@ from exprls.lsp.garbage import Collector
 from exprls.lsp.publisher import Publisher
 from exprls.lsp.scheduler import Scheduler
 from exprls.lsp.workspace import SECTION, Workspace
-from exprls.settings import editor, project
+from exprls.settings import FILE_PATTERNS, editor
+from exprls.settings.tools import search
 
 _DIALECT = "exprls/dialect"
 _REFRESHES = {
@@ -30,6 +32,7 @@ class Session:
         """`params` are those of `initialize`."""
         self.client = client = Client(params)
         self._connection = connection
+        self._logged: dict[Path, search.Note] = {}
         initial = _section(member(params, "initializationOptions"))
         self._workspace = workspace = Workspace(
             connection, client, Project(scheduler), initial, self._changed
@@ -55,6 +58,7 @@ class Session:
         if handler := handlers.get(message.method):
             handler(structured(message))
         elif message.method in (lsp.TEXT_DOCUMENT_DID_SAVE, lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES):
+            search.forget()
             self._workspace.notice_changed_files()
         elif message.method == lsp.WORKSPACE_DID_CHANGE_CONFIGURATION:
             self._did_change_configuration(member(message.params, "settings"))
@@ -82,7 +86,7 @@ class Session:
             self._workspace.change_settings(_section(settings))
 
     def _register(self) -> None:
-        watchers = [{"globPattern": f"**/{name}"} for name in (project.FILE_NAME, "*.json")]
+        watchers = [{"globPattern": f"**/{name}"} for name in FILE_PATTERNS]
         wanted = {
             lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES: {"watchers": watchers},
             lsp.WORKSPACE_DID_CHANGE_CONFIGURATION: {"section": SECTION},
@@ -100,6 +104,11 @@ class Session:
         new = document.snapshot
         is_edit = old is not None and old.version != new.version
         self._publisher.schedule(document, is_edit=is_edit)
+        for note in new.settings.notes:
+            if self._logged.get(note.path) != note:
+                self._logged[note.path] = note
+                params = lsp.LogMessageParams(lsp.MessageType.Warning, note.message)
+                self._connection.notify(lsp.WINDOW_LOG_MESSAGE, params)
         if self.client.wants_dialects and (old is None or _dialect(old) != _dialect(new)):
             self._connection.notify(_DIALECT, _dialect(new))
         # After an edit the client asks again by itself.
@@ -111,7 +120,10 @@ class Session:
 
 def _dialect(snapshot: Snapshot) -> dict[str, str]:
     settings = snapshot.settings
-    return {"uri": snapshot.uri, "dialect": settings.language.title, "origin": settings.origin}
+    told = {"dialect": settings.language.title, "origin": settings.origin}
+    if settings.host.title:
+        told |= {"host": settings.host.title, "hostOrigin": settings.host_origin}
+    return {"uri": snapshot.uri} | {key: printable(text) for key, text in told.items()}
 
 
 def _folders(params: object) -> list[str]:

@@ -20,15 +20,18 @@ class Stamps(dict[Path, files.Stamp]):
 class Cache(Generic[T]):
     """What was made of the latest version of the files that were used last."""
 
-    def __init__(self, load: Callable[[Path], T], capacity: int) -> None:
+    def __init__(self, load: Callable[[Path, Stamps], T], capacity: int) -> None:
+        """`load` looks up in the Stamps any further file that its result rests on."""
         self._load = load
         self._capacity = capacity
-        self._entries: dict[Path, tuple[files.Stamp, T]] = {}
+        self._entries: dict[Path, tuple[Stamps, T]] = {}
 
     def get(self, path: Path, stamps: Stamps) -> T:
-        entry, stamp = self._entries.pop(path, None), stamps[path]
-        if entry is None or entry[0] != stamp:
-            entry = stamp, self._load(path)
+        entry = self._entries.pop(path, None)
+        if entry is None or any(stamps[each] != stamp for each, stamp in entry[0].items()):
+            read = Stamps({path: stamps[path]})
+            entry = read, self._load(path, read)
+            stamps.update(read)
         self._entries[path] = entry
         if len(self._entries) > self._capacity:
             del self._entries[next(iter(self._entries))]

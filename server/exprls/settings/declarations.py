@@ -75,10 +75,12 @@ class Declaration:
         else:
             raise Mistake(f"a {self.NOUN} has no field {quoted(key)}{advice(key, self._FIELDS)}")
 
-    def over(self, weaker: Self | None) -> Self:
-        """With the weaker one's fields where it has none, so samples can be added to a host's."""
+    def over(self, weaker: Self) -> Self:
+        """With the weaker one's fields where it has none, and its samples after its own."""
         both = type(self)(self.name)
-        both._fields = (weaker._fields if weaker else {}) | self._fields
+        both._fields = weaker._fields | self._fields
+        if "samples" in self._fields:
+            both._fields["samples"] += weaker._fields.get("samples", ())
         return both
 
 

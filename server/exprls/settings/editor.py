@@ -11,7 +11,8 @@ from exprls.settings.mistakes import Mistake, quoted
 _KEYS_BY_NAME = {re.sub("-(.)", lambda dash: dash[1].upper(), key): key for key in KEYS}
 _CONSTANT_HINTS = "constantHints"
 NAMES: Final = (*_KEYS_BY_NAME, _CONSTANT_HINTS)
-_AUTOMATIC = (("lua", "auto"), ("host", "auto"))
+# The extension's defaults, which VS Code sends as if somebody had chosen them.
+_DEFAULTS = (("lua", "auto"), ("luaxp", "runtime"), ("host", "auto"))
 # These are for the client itself.
 _OTHERS = ("enableForLuaFiles", "python", "trace")
 
@@ -20,7 +21,7 @@ def layer_of(section: Mapping[str, object], folder: Path | None) -> Layer:
     layer = Layer("the editor's settings", folder)
     for name, value in section.items():
         # An editor sends every setting, with an empty value for those that are not in use.
-        is_chosen = value not in (None, "", [], {}) and (name, value) not in _AUTOMATIC
+        is_chosen = value not in (None, "", [], {}) and (name, value) not in _DEFAULTS
         if name not in _OTHERS and is_chosen:
             try:
                 _take(layer, name, value)

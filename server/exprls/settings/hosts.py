@@ -1,13 +1,16 @@
 """Finds the host that a file's settings name, and gathers all that is declared of it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from dataclasses import replace
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from exprlang import hosts
+from exprlang.languages.language import Language
 from exprlang.languages.registry import FileType
 from exprlang.runtime.host import Host, Json
+from exprlang.syntax.text import abbreviate
 from exprls.settings import project
 from exprls.settings.cache import Cache, Stamps
 from exprls.settings.declarations import Declaration, Variable
@@ -30,34 +33,64 @@ def choose(file_type: FileType, layers: Iterable[Layer], stamps: Stamps) -> Choi
             break
         if layer.host is None:
             continue
+        if isinstance(layer.host, Path) and not stamps[layer.host]:
+            path = abbreviate(str(layer.host), 300)
+            message = f"`host` in {layer.origin} names {path}, which does not exist"
+            problems.append(Problem(message, layer.host_span))
+            continue
         host = layer_of(layer.host, stamps)
         problems += [problem._replace(span=layer.host_span) for problem in host.problems]
-        if not host.dialects or file_type.setting in host.dialects:
+        if runs(host, file_type):
             return Choice(host, layer.origin, problems)
         if layer.host_span.end:
-            message = f"{host.title} is no host for {file_type.language().title}"
+            message = f"`host` cannot be {host.title} here: it runs another language"
             problems.append(Problem(message, layer.host_span))
     return Choice(None, "", problems)
+
+
+def runs(host: Layer, file_type: FileType) -> bool:
+    return not host.dialects or file_type.setting in host.dialects
 
 
 def layer_of(host: str | Path, stamps: Stamps) -> Layer:
     return _FILES.get(host, stamps) if isinstance(host, Path) else _own(host)
 
 
-def assemble(layers: Sequence[Layer], context: Mapping[str, Json] | None) -> Host:
-    variables = _merged(layer.variables for layer in layers)
-    functions = [each.declared() for each in _merged(layer.functions for layer in layers)]
-    samples = _samples(variables)
-    return Host(
+def assemble(
+    layers: Sequence[Layer],
+    tools: Sequence[Layer],
+    language: Language,
+    context: Mapping[str, Json] | None,
+) -> Host:
+    """`tools` are those of the layers that come from other tools' files."""
+    own = tuple(each for each in layers if each not in tools and (each.variables or each.functions))
+    declared = _declared(own, tuple(each for each in tools if each.variables), language)
+    samples = declared.variables
+    return replace(
+        declared,
         # A context may be huge, so it is copied only if it must be.
-        variables=samples | dict(context or {}) if samples else context,
-        functions={function.signature.name: function for function in functions},
+        variables={**samples, **(context or {})} if samples else context,
         options=first((layer.options for layer in layers), frozenset[str]()),
-        declared={variable.name: variable.signature for variable in variables},
         unlisted=first((layer.unlisted for layer in layers), frozenset[str]()),
         title=first((layer.title for layer in layers), ""),
         is_partial=context is None and bool(samples),
     )
+
+
+@lru_cache(32)
+def _declared(own: tuple[Layer, ...], tools: tuple[Layer, ...], language: Language) -> Host:
+    """There may be thousands of names, so they are not merged anew on each keystroke."""
+    merged = (each.declared() for each in _merged(layer.functions for layer in own))
+    functions = {function.signature.name: function for function in merged}
+    variables = _merged(layer.variables for layer in own)
+    # A linter's list says only that a name exists, which must not hide what else is known of it.
+    listed = [
+        variable
+        for variable in _merged(layer.variables for layer in tools)
+        if variable.name not in functions and variable.name not in language.builtins
+    ]
+    declared = {variable.name: variable.signature for variable in (*listed, *variables)}
+    return Host(_samples(variables), functions, declared=declared)
 
 
 def _merged(tables: Iterator[Mapping[str, _D]]) -> list[_D]:
@@ -98,4 +131,4 @@ def _as_host(layer: Layer, name: str) -> Layer:
     return layer
 
 
-_FILES = Cache(lambda path: _as_host(project.layer_of(path), path.stem), 16)
+_FILES = Cache(lambda path, _: _as_host(project.layer_of(path), path.stem), 16)

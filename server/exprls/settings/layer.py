@@ -34,7 +34,27 @@ class Problem(NamedTuple):
     span: Span = START  # in the document
 
 
-@dataclass
+class Template(NamedTuple):
+    folder: Path
+    pattern: str  # within the folder, with `/`, and with `?` for a module's name
+
+
+class SearchPaths(NamedTuple):
+    """Where a project says that its modules are."""
+
+    templates: tuple[Template, ...] = ()
+    libraries: tuple[Path, ...] = ()  # further files and folders
+    modules: tuple[tuple[str, Path], ...] = ()  # by name; of a name that comes twice, the first
+
+    def before(self, weaker: "SearchPaths") -> "SearchPaths":
+        return SearchPaths(
+            self.templates + weaker.templates,
+            self.libraries + weaker.libraries,
+            self.modules + weaker.modules,
+        )
+
+
+@dataclass(eq=False)
 class Layer:
     """None stands for a setting that this source leaves to weaker ones."""
 
@@ -50,6 +70,7 @@ class Layer:
     line_width: int | None = None
     ignored: set[str] = field(default_factory=set)
     constant_hints: bool | None = None
+    search_paths: SearchPaths = field(default_factory=SearchPaths)
     # These describe a host.
     title: str | None = None
     extensions: frozenset[str] | None = None

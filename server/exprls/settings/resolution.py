@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 from operator import attrgetter
 from pathlib import Path
+from typing import Final
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.markup import printable
@@ -15,7 +17,29 @@ from exprlang.syntax.diagnostic import Diagnostic, Severity
 from exprls import files, paths
 from exprls.settings import comment, context, hosts, project
 from exprls.settings.cache import Cache, Stamps
-from exprls.settings.layer import CONTEXT, MOST_PROBLEMS, NONE, SETTINGS, Layer, Problem, first
+from exprls.settings.layer import (
+    CONTEXT,
+    MOST_PROBLEMS,
+    NONE,
+    SETTINGS,
+    Layer,
+    Problem,
+    SearchPaths,
+    first,
+)
+from exprls.settings.tools import search
+from exprls.settings.tools.search import Note
+
+# The files that settings may come from. A context, a host and a Selene library can have any name.
+FILE_PATTERNS: Final = (
+    "*.toml",
+    "*.json",
+    "*.yml",
+    "*.yaml",
+    "*.rockspec",
+    ".luarc.jsonc",
+    ".luacheckrc",
+)
 
 _DEFAULT_LINE_WIDTH = 100
 
@@ -31,8 +55,12 @@ class Settings:
     ignored: frozenset[str]
     line_width: int
     constant_hints: bool
-    # Every file that was read or looked for, as it was then.
+    search_paths: SearchPaths
+    # Every file that was read or looked for by name, as it was then.
     files: Mapping[Path, files.Stamp]
+    # Where other tools' files were looked for, and the names that mattered there.
+    folders: Mapping[Path, search.Names]
+    notes: tuple[Note, ...]  # on those files, for the log
     problems: tuple[Diagnostic, ...]  # in the document
 
     def analysis(self, text: str) -> Analysis:
@@ -47,7 +75,9 @@ class Settings:
         return fields(self) == fields(other)
 
     def is_stale(self) -> bool:
-        return any(files.stamp(path) != stamp for path, stamp in self.files.items())
+        return any(files.stamp(path) != stamp for path, stamp in self.files.items()) or any(
+            search.names_in(folder) != names for folder, names in self.folders.items()
+        )
 
 
 def resolve(
@@ -67,7 +97,9 @@ def resolve(
     own = [overrides, in_comment, _beside(path, stamps), _nearest(folder, stamps)]
     announced = _announced(file_type, text)
     host = hosts.choose(file_type, filter(None, (*own, announced, editor)), stamps)
-    layers = [layer for layer in (*own, host.layer, announced, editor) if layer]
+    found = search.find(file_type, path, folder)
+    tools, notes = _of_tools(found, path, stamps)
+    layers = [layer for layer in (*own, host.layer, announced, *tools, editor) if layer]
 
     chooser = next((layer for layer in layers if file_type.setting in layer.dialects), None)
     dialect = chooser.dialects[file_type.setting] if chooser else None
@@ -85,17 +117,22 @@ def resolve(
             problems[:0] = [(Problem(message, layer.context_span), CONTEXT)] if message else []
             break
     ignored = frozenset(code for layer in layers for code in layer.ignored)
+    language = file_type.language(dialect, extensions)
+    titled = (layer.origin for layer in layers if layer.title)
     return Settings(
-        language=file_type.language(dialect, extensions),
+        language=language,
         origin=chooser.origin if chooser else "default",
-        host=hosts.assemble(layers, variables),
-        host_origin=host.origin,
+        host=hosts.assemble(layers, tools, language, variables),
+        host_origin=host.origin or next(titled, ""),
         context=context_path,
         context_as=whole,
         ignored=ignored,
         line_width=first((layer.line_width for layer in layers), _DEFAULT_LINE_WIDTH),
         constant_hints=first((layer.constant_hints for layer in layers), True),
+        search_paths=reduce(SearchPaths.before, (layer.search_paths for layer in layers)),
         files=dict(stamps),
+        folders=found.folders,
+        notes=notes,
         problems=tuple(
             Diagnostic(problem.span, printable(problem.message), code, Severity.WARNING)
             for problem, code in problems[:MOST_PROBLEMS]
@@ -112,6 +149,16 @@ def _announced(file_type: FileType, text: str) -> Layer | None:
     return Layer(said.origin, dialects=dialects, host=said.host)
 
 
+def _of_tools(
+    found: search.Found, path: Path | None, stamps: Stamps
+) -> tuple[tuple[Layer, ...], tuple[Note, ...]]:
+    if not found.files:
+        return (), ()
+    from exprls.settings.tools import layers  # slow to import, and many runs have no use for it
+
+    return layers.read(found.files, path, stamps)
+
+
 def _beside(path: Path | None, stamps: Stamps) -> Layer | None:
     beside = path and path.parent / (path.stem + context.SUFFIX)
     return Layer(context=beside) if beside and stamps[beside] else None
@@ -125,5 +172,5 @@ def _nearest(folder: Path | None, stamps: Stamps) -> Layer | None:
     return None
 
 
-_PROJECTS = Cache(project.layer_of, 64)
-_CONTEXTS = Cache(context.load, 16)
+_PROJECTS = Cache(lambda path, _: project.layer_of(path), 64)
+_CONTEXTS = Cache(lambda path, _: context.load(path), 16)

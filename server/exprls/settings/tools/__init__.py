@@ -1,0 +1,1 @@
+"""What other Lua tools' files say of a project. `search` finds them, and `layers` reads them."""

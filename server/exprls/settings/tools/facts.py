@@ -1,0 +1,123 @@
+"""What one tool's file says, and the pieces from which each reader makes that."""
+
+import os
+import re
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Final, NamedTuple
+
+from exprlang.runtime.host import Json
+from exprls import files, paths
+from exprls.settings.layer import SearchPaths, Template
+from exprls.settings.mistakes import Mistake, place
+
+VERSIONS: Final = ("5.1", "5.2", "5.3", "5.4", "5.5")
+JIT: Final = "jit"
+
+_MAX_SIZE = 4 << 20
+_MOST_PATHS = 1_000
+_VERSION = re.compile(r"(?i)lua ?(?:5\.?([1-5])c?|(jit))")
+_VARIABLE = re.compile(r"\$\{(?:env:)?([^{}]*)\}|\$(\w+)|^~(?=[/\\]|$)")
+_WORKSPACE = ("workspaceFolder", "workspaceRoot")
+
+
+@dataclass(frozen=True, eq=False)
+class Facts:
+    version: str | None = None  # as our setting `lua` has it
+    is_implied: bool = False  # it follows from a library that the code uses
+    admits_jit: bool = False  # LuaJIT counts as that version too
+    globals: Collection[str] = ()  # with their fields, by full name
+    search_paths: SearchPaths = field(default_factory=SearchPaths)
+
+
+class Reading(NamedTuple):
+    facts_for: Callable[[Path | None], Facts]  # takes the document
+    doubts: Collection[str] = ()  # clauses on the parts that are passed over
+
+    @classmethod
+    def of(cls, facts: Facts, doubts: Collection[str] = ()) -> "Reading":
+        """Of a file that says the same of every document."""
+        return cls(lambda _: facts, doubts)
+
+
+class Unreadable(Exception):
+    """Its text is a clause that names the file."""
+
+    @classmethod
+    def of(cls, mistake: Mistake, path: Path, text: str) -> "Unreadable":
+        return cls(f"{place(path.name, text, mistake.offset)}: {mistake}")
+
+
+def text_of(path: Path, limit: int = _MAX_SIZE) -> str:
+    """With LF for each line end. Raises Unreadable."""
+    try:
+        return re.sub("\r\n?", "\n", files.read(path, limit).text)
+    except files.FileError as error:
+        raise Unreadable(f"{path.name} {error}") from None
+
+
+def version_named(word: str) -> str | None:
+    """Of `Lua 5.1`, `Lua5.1`, `lua51`, `LuaJIT` and the like."""
+    found = _VERSION.fullmatch(word.strip())
+    return found and (JIT if found[2] else f"5.{found[1]}")
+
+
+def only(versions: Iterable[str | None]) -> str | None:
+    """Several versions name none."""
+    distinct = set(versions)
+    return distinct.pop() if len(distinct) == 1 else None
+
+
+def items_of(table: Json) -> list[Json]:
+    """A list's, or the positional ones of a Lua table."""
+    if isinstance(table, dict):
+        return [item for key, item in table.items() if key.isdecimal()]
+    return table if isinstance(table, list) else []
+
+
+def fields_of(table: Json) -> dict[str, Json]:
+    return table if isinstance(table, dict) else {}
+
+
+def strings_of(table: Json) -> list[str]:
+    return [item for item in items_of(table) if isinstance(item, str)]
+
+
+def path_in(folder: Path, name: str) -> Path | None:
+    """None for one that a project may not name."""
+    if paths.is_network_or_device(name) or not name.isprintable():
+        return None
+    return paths.absolute(folder / name.replace("\\", "/"))
+
+
+def search_paths(folder: Path, patterns: list[str], libraries: list[str]) -> SearchPaths:
+    """The tools read their file in the workspace folder, so that is what the variable means."""
+    templates = (_template(folder, pattern) for pattern in _expanded(patterns))
+    found = (path_in(folder, name) for name in _expanded(libraries))
+    return SearchPaths(tuple(filter(None, templates)), tuple(filter(None, found)))
+
+
+def _template(folder: Path, pattern: str) -> Template | None:
+    if "?" not in pattern or paths.is_network_or_device(pattern) or not pattern.isprintable():
+        return None
+    pattern = pattern.replace("\\", "/")
+    split = pattern.rfind("/", 0, pattern.index("?")) + 1
+    start = path_in(folder, pattern[:split])
+    return Template(start, pattern[split:]) if start else None
+
+
+def _expanded(names: list[str]) -> Iterable[str]:
+    """Without those whose variable has no value here, such as a tool's own `${3rd}`."""
+
+    def value(variable: re.Match[str]) -> str:
+        name = variable[1] or variable[2] or ""
+        if variable[0] == "~":
+            return os.path.expanduser("~")
+        return os.curdir if name in _WORKSPACE else os.environ[name]
+
+    for name in names[:_MOST_PATHS]:
+        try:
+            yield _VARIABLE.sub(value, name)
+        except (KeyError, ValueError):
+            continue
