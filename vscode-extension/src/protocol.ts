@@ -29,7 +29,10 @@ export interface Evaluation {
 export interface Dialect {
   uri: string;
   dialect: string;
+  /** What set the dialect, or `default`. */
   origin: string;
+  host?: string;
+  hostOrigin?: string;
 }
 
 /** The results of `workspace/executeCommand`, by command. */

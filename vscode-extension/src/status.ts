@@ -1,6 +1,7 @@
-// The status bar item: the active document's dialect, or why there is no server.
+// The status bar item: the active document's dialect and host, or why there is no server.
 
 import * as vscode from "vscode";
+import { describeDialect } from "./dialect";
 import { isServed } from "./documents";
 import type { Dialect } from "./protocol";
 
@@ -57,11 +58,8 @@ export class StatusItem {
     if (this.problem) {
       this.show("$(warning) exprls", `${this.problem} Click to try again.`, "exprls.restartServer");
     } else if (known) {
-      this.show(
-        `$(symbol-operator) ${known.dialect}`,
-        `exprls: ${known.dialect} (${known.origin})`,
-        OPEN_SETTINGS,
-      );
+      const { text, tooltip } = describeDialect(known, document.languageId);
+      this.show(`$(symbol-operator) ${text}`, tooltip, OPEN_SETTINGS);
     } else {
       this.show("$(loading~spin) exprls", "exprls is starting", undefined);
     }
