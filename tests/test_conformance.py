@@ -8,11 +8,14 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate
 from exprlang.languages import registry
 from exprlang.runtime.host import Host
-from tests.support import CONFORMANCE, CONTEXT
+from tests.support import CONFORMANCE, CONTEXT, hosted
+
+# The dialects whose results were recorded in a host, with its name.
+HOSTS = {"luaxp-sitesensor": "sitesensor"}
 
 
-def result_of(language, source):
-    outcome = evaluate(Analysis.of(language, source, Host(CONTEXT), is_live=False))
+def result_of(language, host, source):
+    outcome = evaluate(Analysis.of(language, source, host, is_live=False))
     if outcome.stop or not outcome.values:
         return outcome.status
     return outcome.values[0].type, outcome.values[0].data, outcome.output
@@ -32,9 +35,13 @@ def expected_of(case):
 
 @pytest.mark.parametrize("dialect", registry.DIALECTS)
 def test_results_match_the_recorded_ones(dialect):
-    language = registry.for_expressions(dialect).language(dialect)
-    lines = (CONFORMANCE / f"{dialect}.jsonl").read_text("utf-8").split("\n")
+    file_type = registry.for_expressions(dialect)
+    language, host = file_type.language(dialect), Host(CONTEXT)
+    if dialect in HOSTS:
+        language, host = hosted(HOSTS[dialect], file_type.suffixes[0], CONTEXT)
+    assert language.dialect == dialect
+    lines = (CONFORMANCE / f"{HOSTS.get(dialect, dialect)}.jsonl").read_text("utf-8").split("\n")
     cases = [json.loads(line) for line in lines if line]
-    results = [(case, result_of(language, case["source"])) for case in cases]
+    results = [(case, result_of(language, host, case["source"])) for case in cases]
     assert cases
     assert [(case, result) for case, result in results if result != expected_of(case)] == []

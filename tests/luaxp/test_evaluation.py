@@ -14,9 +14,16 @@ from exprlang.runtime.host import Host, HostFunction
 from exprlang.runtime.sandbox import CHANCE, CLOCK, SAMPLE, TIME_ZONE
 from exprlang.runtime.signature import Signature
 from tests.counting import seen, sees_at_least
-from tests.luaxp.strategies import PRELUDE, SOUP, WORKSHEETS
+from tests.luaxp.strategies import (
+    PRELUDE,
+    REACTOR_WORKSHEETS,
+    SITESENSOR_WORKSHEETS,
+    SOUP,
+    WORKSHEETS,
+)
 from tests.support import CONTEXT, mark, snippet, unmarked
 
+DIALECTS = ["luaxp", "luaxp-manual", "luaxp-sitesensor"]
 FUNCTIONS = {
     "state": HostFunction(Signature.of("state(device)", ""), "21.5"),
     "secret": HostFunction(Signature.of("secret()", "")),
@@ -268,7 +275,7 @@ def test_limits(source, expected):
 
 
 @sees_at_least(values=15, diagnostics=50)
-@given(st.sampled_from(["luaxp", "luaxp-manual"]), st.booleans(), WORKSHEETS | SOUP)
+@given(st.sampled_from(DIALECTS), st.booleans(), WORKSHEETS | SITESENSOR_WORKSHEETS | SOUP)
 def test_any_text_runs_and_leaves_the_context_alone(dialect, has_context, text):
     context = copy.deepcopy(CONTEXT)
     analysis = snippet(text, ".luaxp", dialect, context if has_context else None).analysis
@@ -278,13 +285,39 @@ def test_any_text_runs_and_leaves_the_context_alone(dialect, has_context, text):
     assert context == CONTEXT
 
 
+@pytest.mark.parametrize(
+    ("host", "worksheets"),
+    [(None, WORKSHEETS), ("sitesensor", SITESENSOR_WORKSHEETS), ("reactor", REACTOR_WORKSHEETS)],
+    ids=["no host", "sitesensor", "reactor"],
+)
 @sees_at_least(values=50)
-@given(WORKSHEETS)
-def test_a_value_shown_without_a_context_holds_with_one(text):
+@given(data=st.data())
+def test_a_value_shown_without_a_context_holds_with_one(host, worksheets, data):
+    text = data.draw(worksheets)
+
     def outcomes(context):
-        analysis = snippet(text, ".luaxp", context=context).analysis
+        analysis = snippet(text, ".luaxp", context=context, host=host).analysis
         return [outcome for _, outcome in analysis.run.results()[len(PRELUDE) :]]
 
     for blind, informed in zip(outcomes(None), outcomes(CONTEXT), strict=True):
         assert blind.stop or blind.caveats or blind.values == informed.values
         seen["values"] += not (blind.stop or blind.caveats)
+
+
+@pytest.mark.parametrize(
+    ("host", "worksheets"),
+    [("sitesensor", SITESENSOR_WORKSHEETS), ("reactor", REACTOR_WORKSHEETS)],
+    ids=["sitesensor", "reactor"],
+)
+@sees_at_least(values=50)
+@given(data=st.data())
+def test_a_folded_value_is_the_one_that_the_run_gives(host, worksheets, data):
+    analysis = snippet(data.draw(worksheets), ".luaxp", context=CONTEXT, host=host).analysis
+    diagnostics(analysis)
+    for entry, outcome in analysis.run.results():
+        folded = analysis.fold(entry.nodes[0])
+        if folded.values and outcome.status != "limit":
+            seen["values"] += entry.index >= len(PRELUDE)
+            # After a failure the run gives up on more than it must.
+            is_spoilt = any(it.stop for _, it in analysis.run.results()[: entry.index])
+            assert folded.values == outcome.values or (is_spoilt and outcome.status == "unknown")

@@ -23,10 +23,16 @@ def differences(
     """Each other result, with the titles of the dialects that give it."""
     if not _is_certain(outcome) or expression.end - expression.start > _LONGEST_TEXT:
         return
+    # A host's own dialect differs in what the host provides, which is no news to its users.
+    is_hosts = analysis.language.belongs_to_host
+    if is_hosts and (outcome.caveats or any(value.literal is None for value in outcome.values)):
+        return
     groups: dict[str | None, tuple[list[str], Outcome]] = {}
     for language in sorted(registry.other_dialects(analysis.language), key=lambda x: x.title):
-        other = _outcome_in(language, analysis, expression)
-        if other and _is_certain(other) and _result(other) != _result(outcome):
+        other = None if language.belongs_to_host else _outcome_in(language, analysis, expression)
+        if other is None or (is_hosts and other.stop):
+            continue
+        if _is_certain(other) and _result(other) != _result(outcome):
             groups.setdefault(_result(other), ([], other))[0].append(language.title)
     for (*titles, last), other in groups.values():
         yield f"{', '.join(titles)} and {last}" if titles else last, other

@@ -8,6 +8,7 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.expression_value import ExpressionValue, value_of
 from exprlang.ide.markup import RULE, Markup
 from exprlang.ide.tokens import token_under
+from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure, Interruption, Limit
 from exprlang.runtime.value import CUT, Value, join_texts
 from exprlang.semantics.symbols import Symbol, SymbolKind
@@ -78,9 +79,18 @@ def _about_value(analysis: Analysis, subject: Cursor, found: ExpressionValue) ->
     if found.runs > 1:
         yield _about_repeats(found)
     yield from map(Markup.message, outcome.notes if outcome.values else ())
+    yield from _about_entry(analysis, subject, outcome)
     for titles, other in dialect_differences.differences(analysis, subject, outcome):
         result = Markup.inline_code(abbreviate(join_texts(other.values), _SOURCE_WIDTH))
         yield Markup.line(f"In {titles}: ", _why_none(other.stop) if other.stop else result)
+
+
+def _about_entry(analysis: Analysis, subject: Cursor, outcome: Outcome) -> Iterator[Markup]:
+    entry = ast.entry_of(subject)
+    if entry and entry.span == subject.span:
+        for message, code in analysis.language.remarks(entry, outcome):
+            shown = abbreviate(code, 4 * _SOURCE_WIDTH)
+            yield Markup.line(message, Markup.inline_code(shown) if code else "")
 
 
 def _on_one_line(source: str) -> str:

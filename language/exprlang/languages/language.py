@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from exprlang.runtime.host import Host
-from exprlang.runtime.interpreter import Interpreter
+from exprlang.runtime.interpreter import Interpreter, Outcome
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.signature import Signature
@@ -121,3 +121,9 @@ class Language(ABC):
     def one_line(self, entry: Cursor) -> str | None:
         """An unbroken entry as a host takes it, if hosts of this language want one line."""
         return None
+
+    belongs_to_host = False  # only one host has this dialect, so users of the others need not know
+
+    def remarks(self, entry: Cursor, outcome: Outcome) -> Sequence[tuple[str, str]]:
+        """What the host makes of a whole entry's outcome: each a message, and code to follow it."""
+        return ()

@@ -23,7 +23,7 @@ class FileType(NamedTuple):
 
 
 _LUA = {number: f"lua{number}" for number in ("5.4", "5.5", "5.3", "5.2", "5.1", "jit")}
-_LUAXP = {"runtime": "luaxp", "manual": "luaxp-manual"}
+_LUAXP = {"runtime": "luaxp", "manual": "luaxp-manual", "sitesensor": "luaxp-sitesensor"}
 
 FILE_TYPES: Final = (
     FileType("lua", (".lua", ".rockspec"), "lua", _LUA, "lua.language:program"),

@@ -8,7 +8,7 @@ from exprlang.languages.luaxp.runtime.conversions import numeric, to_boolean, to
 from exprlang.languages.luaxp.runtime.display import phrase
 from exprlang.languages.luaxp.runtime.operations import ARITHMETIC, BITWISE, adds, compared_as
 from exprlang.languages.luaxp.runtime.values import Table, type_name
-from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
+from exprlang.languages.luaxp.syntax.dialect import MANUAL, SITESENSOR, Dialect
 from exprlang.languages.luaxp.syntax.operators import AND, NOT_EQUAL, OR
 from exprlang.runtime.observer import Raw
 
@@ -16,12 +16,12 @@ from exprlang.runtime.observer import Raw
 def coercions(symbol: str, operands: Sequence[Raw], dialect: Dialect) -> Iterator[str]:
     """A clause for each operand that the operator converts."""
     wanted = _wanted_type(symbol, operands, dialect)
-    if dialect is RUNTIME and symbol in AND + OR:
+    if dialect is not MANUAL and symbol in AND + OR:
         operands = operands[:1]
     for value in operands:
         if wanted is None or type_name(value) == wanted:
             continue
-        if wanted == "boolean":
+        if wanted == "boolean" and not (dialect is SITESENSOR and isinstance(value, Table)):
             yield f"{phrase(value)} counts as {str(to_boolean(value, dialect)).lower()}"
         elif wanted == "number" and (type(value) is bool or numeric(value) is not None):
             yield f"{phrase(value)} becomes {phrase(to_number(value))}"

@@ -5,17 +5,21 @@ from exprlang.languages.lua.syntax.numbers import format_number, parse_number
 from exprlang.languages.lua.syntax.version import LUA51
 from exprlang.languages.luaxp.runtime.display import phrase
 from exprlang.languages.luaxp.runtime.values import Table
-from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
+from exprlang.languages.luaxp.syntax.dialect import MANUAL, SITESENSOR, Dialect
 from exprlang.runtime.interruption import Failure, Unknown
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
 
+TABLE_IS_NO_BOOLEAN = "SiteSensor cannot use a table as a boolean; compare it with `null`"
+
 
 def to_boolean(value: Raw, dialect: Dialect) -> bool:
+    if dialect is SITESENSOR and isinstance(value, Table):
+        raise Failure(TABLE_IS_NO_BOOLEAN)
     if type(value) is not bytes:
         return bool(value)
     if value == b"no":
-        return dialect is not RUNTIME
+        return dialect is MANUAL
     return len(value) > len("false") or value.lower() not in (b"", b"0", b"false")
 
 

@@ -7,7 +7,7 @@ from exprlang.languages.lua.syntax.numbers import format_number
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.languages.lua.syntax.version import LUA51
 from exprlang.languages.luaxp.runtime.values import Table, type_name
-from exprlang.languages.luaxp.syntax.dialect import Dialect
+from exprlang.languages.luaxp.syntax.dialect import SITESENSOR, Dialect
 from exprlang.languages.luaxp.syntax.literals import number_value, quote
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.observer import Raw
@@ -29,9 +29,11 @@ def describe(value: Raw, characters: int, dialect: Dialect) -> Value | Container
         return _describe_string(value, characters)
     if value.why_unknown:
         raise Unknown(value.why_unknown)
+    value.check_elements()
     size = value.size
-    details = (count(size, "entry", "entries"),)
-    return Container("table", "{}", size, value.is_list, _items(value), details)
+    details = (count(size, "entry", "entries"), *value.details)
+    has_literal = dialect is not SITESENSOR and not value.why_incomplete
+    return Container("table", "{}", size, value.is_list, _items(value), details, has_literal)
 
 
 def phrase(value: Raw) -> str:

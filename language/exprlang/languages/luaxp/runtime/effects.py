@@ -1,9 +1,13 @@
 """What a piece of code might change and call, judged from its text."""
 
+from collections.abc import Iterator
+
 from exprlang.languages.luaxp.runtime.library import BUILTINS
-from exprlang.languages.luaxp.syntax.ast import callee_of
+from exprlang.languages.luaxp.runtime.library.hosted import implementation_of
+from exprlang.languages.luaxp.syntax.ast import Call, callee_of
 from exprlang.languages.luaxp.syntax.dialect import Dialect
 from exprlang.languages.luaxp.syntax.scopes import occurrences, walk
+from exprlang.runtime.host import Host
 from exprlang.semantics.variables import Access
 from exprlang.syntax.cursor import Cursor
 
@@ -24,3 +28,11 @@ def changes_variables(node: Cursor, dialect: Dialect) -> bool:
     reads = (it for it in occurrences(root, dialect) if it.access is Access.READ)
     uses = (it.name is None or (it.name in bound and not it.loop) for it in reads)
     return bool(bound) and any(uses)
+
+
+def changed_by_host(node: Cursor, dialect: Dialect, host: Host) -> Iterator[Cursor]:
+    """The arguments whose table a function of the host's may change."""
+    changers = {name for name in host.functions if implementation_of(name, host).changes_argument}
+    for part, _ in walk(node, dialect) if changers else ():
+        if callee_of(part.element) in changers:
+            yield from Call(part).arguments[:1]

@@ -10,22 +10,23 @@ from typing import ClassVar, NamedTuple, TypeAlias
 from exprlang.languages.luaxp.runtime.conversions import lua_tostring, to_boolean, to_string
 from exprlang.languages.luaxp.runtime.display import phrase
 from exprlang.languages.luaxp.runtime.effects import may_have_effects
+from exprlang.languages.luaxp.runtime.host_calls import call_host
 from exprlang.languages.luaxp.runtime.invalidation import Invalidator
-from exprlang.languages.luaxp.runtime.library import BUILTINS
+from exprlang.languages.luaxp.runtime.library import BUILTINS, builtins_of
 from exprlang.languages.luaxp.runtime.library.builtin import Arguments, Function
+from exprlang.languages.luaxp.runtime.library.hosted import implementation_of
 from exprlang.languages.luaxp.runtime.operations import Operations
-from exprlang.languages.luaxp.runtime.values import ABSENT, SLOT_SIZE, Table, charged, from_json
-from exprlang.languages.luaxp.runtime.variables import Variables
+from exprlang.languages.luaxp.runtime.values import ABSENT, SLOT_SIZE, Table, charged
+from exprlang.languages.luaxp.runtime.variables import UNSET, Variables
 from exprlang.languages.luaxp.syntax import ast
 from exprlang.languages.luaxp.syntax import kinds as k
-from exprlang.languages.luaxp.syntax.dialect import RUNTIME
+from exprlang.languages.luaxp.syntax.dialect import MANUAL, SITESENSOR
 from exprlang.languages.luaxp.syntax.embedded import embedded_in
 from exprlang.languages.luaxp.syntax.literals import CONSTANTS, is_constant, literal_value
-from exprlang.languages.luaxp.syntax.operators import AND, OR
+from exprlang.languages.luaxp.syntax.operators import AND, OR, SHIFTS
 from exprlang.runtime.interruption import Failure, Unknown, UnknownValue
 from exprlang.runtime.observer import Pause, Raw
-from exprlang.runtime.sandbox import SAMPLE
-from exprlang.semantics.calls import as_failure, unknown_function, wrong_count
+from exprlang.semantics.calls import as_failure, wrong_count
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span, abbreviate
 
@@ -33,6 +34,8 @@ Code: TypeAlias = Callable[[], Raw]
 
 _CHARACTERS_A_STEP = 8
 _SHORT_CIRCUITS = frozenset({*AND, *OR, "??"})
+# The built-ins that would see what has been written into null.
+_TABLE_READERS = frozenset({"first", "last", "join", "keys", "min", "max", "sum", "count"})
 
 
 class _Call(NamedTuple):
@@ -48,14 +51,26 @@ class Evaluator:
         self.skipped: list[Cursor] = []  # the branches of which it is unknown whether they run
         self._dialect = variables.dialect
         self._sandbox = variables.sandbox
-        self._operations = Operations(self._dialect, self._sandbox)
+        self._operations = Operations(variables)
+        self._builtins = builtins_of(self._dialect)
 
     def evaluate(self, expression: Cursor) -> Raw:
-        """The value of an unbroken expression. Raises an Interruption."""
-        value = self._compile(expression)()
+        """The value of an unbroken expression, to be shown. Raises an Interruption."""
+        value = self.compute(expression)
+        self.variables.note_caveats_in(value)
+        return value
+
+    def compute(self, expression: Cursor) -> Raw:
+        """Likewise, but what is inside a table keeps its caveats until it is read."""
+        try:
+            value = self._compile(expression)()
+        except Failure as failure:
+            if UNSET not in self._sandbox.caveats:
+                raise
+            reason = f"{UNSET.text}. Without one: {failure.message}"
+            raise Unknown(reason, failure.span) from None
         if type(value) is UnknownValue:
             raise value.unknown
-        self.variables.note_caveats_in(value)
         return value
 
     def run_fragment(self, root: Cursor) -> Sequence[Raw]:
@@ -94,6 +109,13 @@ class Evaluator:
         self.invalidator.invalidate(node, f"{ast.quoted(node, 'code')}, whose result is unknown")
         return cause
 
+    def _truth(self, value: Raw, node: Cursor) -> bool:
+        try:
+            return to_boolean(value, self._dialect)
+        except Failure as failure:
+            failure.at(node.span)
+            raise
+
     # Operands
 
     def _literal(self, node: Cursor) -> Code:
@@ -115,6 +137,9 @@ class Evaluator:
 
     def _parenthesized(self, node: Cursor) -> Code:
         return self._compile(ast.Parenthesized(node).inner)
+
+    def _empty_index(self, node: Cursor) -> Code:
+        return self._compile(ast.EmptyIndex(node).receiver)
 
     def _table(self, node: Cursor) -> Code:
         keys: list[float | bytes] = []
@@ -145,9 +170,11 @@ class Evaluator:
     def _binary(self, node: Cursor) -> Code:
         binary, symbol = ast.Binary(node), ast.infix_of(node)
         if symbol == "=":
-            return self._assignment(node, binary.left, binary.right)
+            return self._assignment(node, ast.without_empty_index(binary.left), binary.right)
         if symbol in _SHORT_CIRCUITS:
             return self._short_circuit(binary.left, symbol, binary.right)
+        if symbol in SHIFTS and self._dialect is SITESENSOR:
+            return self._lacked(node, symbol, (binary.right, binary.left))
         operation, span = self._operations.binary(symbol), node.span
         left, right = self._compile(binary.left), self._compile(binary.right)
 
@@ -157,16 +184,27 @@ class Evaluator:
 
         return run
 
+    def _lacked(self, node: Cursor, name: str, operands: Sequence[Cursor]) -> Code:
+        """It fails whatever the operands are, so also if they are unknown."""
+        codes = [self._compile(operand) for operand in operands]
+
+        def run() -> Raw:
+            for code in codes:
+                code()
+            raise Failure(f"SiteSensor has no `{name}`", node.span)
+
+        return run
+
     def _short_circuit(self, left: Cursor, symbol: str, right: Cursor) -> Code:
         left_code, right_code = self._compile(left), self._compile(right)
         dialect, stops_at = self._dialect, symbol in OR
-        gives_boolean = dialect is not RUNTIME and symbol != "??"
+        gives_boolean = dialect is MANUAL and symbol != "??"
 
         def run() -> Raw:
             value = left_code()
             if type(value) is UnknownValue:
                 return self._skip([right], value)
-            if value is None if symbol == "??" else to_boolean(value, dialect) != stops_at:
+            if value is None if symbol == "??" else self._truth(value, left) != stops_at:
                 value = right_code()
             if gives_boolean and type(value) is not UnknownValue:
                 return to_boolean(value, dialect)
@@ -217,7 +255,7 @@ class Evaluator:
     def _store_element(
         self, node: Cursor, holder: Cursor, key: Cursor, key_code: Code, value: Raw
     ) -> Raw:
-        table, index = self._local_table(holder), key_code()
+        table, index = self._changeable(self.variables.local(holder.text), holder), key_code()
         if table is ABSENT:
             message = f"`{abbreviate(holder.text)}` is not a local, so it cannot be changed"
             raise Failure(message, holder.span)
@@ -234,9 +272,10 @@ class Evaluator:
         self.variables.mark(table)
         return value
 
-    def _local_table(self, name: Cursor) -> Raw:
+    def _changeable(self, value: Raw, name: Cursor) -> Raw:
         """What a NAME that is about to be changed holds: a Table, UnknownValue, null or ABSENT."""
-        value = self.variables.local(name.text)
+        if value is ABSENT:
+            self.variables.note_unset()
         if value is ABSENT or value is None or type(value) is UnknownValue:
             return value
         if not isinstance(value, Table):
@@ -249,23 +288,34 @@ class Evaluator:
 
     def _call(self, node: Cursor) -> Code:
         call = _Call(node, ast.callee_of(node.element), ast.Call(node).arguments)
-        builtin, given = BUILTINS.get(call.name), len(call.arguments)
+        builtin, given = self._builtins.get(call.name), len(call.arguments)
         if builtin and given < len(builtin.signature.required):
             return partial(_raise, Failure(wrong_count(builtin.signature, given) or "", node.span))
         if call.name == "if":
             return self._if(call)
         if call.name in ast.LOOPS:
             return self._loop(call)
-        function = (builtin and builtin.run) or partial(self._host_result, node)
+        if not builtin and call.name in BUILTINS and call.name not in self._sandbox.host.functions:
+            return self._lacked(node, call.name, call.arguments)
+        function = (builtin and builtin.run) or partial(call_host, self.variables, node)
         if call.name in ast.ARRAY_CHANGERS:
             return self._array_change(call, function)
         codes = [self._compile(argument) for argument in call.arguments]
-        return lambda: self._invoke(call, function, [code() for code in codes])
+        if builtin or not implementation_of(call.name, self._sandbox.host).changes_argument:
+            return lambda: self._invoke(call, function, [code() for code in codes])
+
+        def run() -> Raw:
+            result = self._invoke(call, function, [code() for code in codes])
+            return self._invalidate(node, result) if type(result) is UnknownValue else result
+
+        return run
 
     def _invoke(self, call: _Call, function: Function, values: list[Raw]) -> Raw:
         if argument := _first_unknown(values):
             return argument
         try:
+            if call.name in _TABLE_READERS and None in values:
+                self.variables.open_null()
             result = function(Arguments(call.name, values, call.arguments, self._sandbox))
         except Failure as failure:
             failure.at(call.node.span)
@@ -276,20 +326,6 @@ class Evaluator:
             return result + 0.0  # -0 becomes 0
         return charged(result, self._sandbox.budget)
 
-    def _host_result(self, call: Cursor, arguments: Arguments) -> Raw:
-        host, name = self._sandbox.host, arguments.function
-        function = host.functions.get(name)
-        if function is None and host.variables is not None:
-            callee = ast.Call(call).callee
-            meant = self.variables.speller.suggest(name, callee.span, BUILTINS, host.functions)
-            raise as_failure(unknown_function(callee, meant))
-        if function is None:
-            raise Unknown(f"`{abbreviate(name)}` is not a built-in, so only the host could say")
-        if function.returns is None:
-            raise Unknown(f"`{abbreviate(name)}` is the host's, and has no sample result")
-        self._sandbox.note(SAMPLE)
-        return from_json(function.returns, self._sandbox.budget)
-
     def _if(self, call: _Call) -> Code:
         condition, *branches = [self._compile(argument) for argument in call.arguments[:3]]
 
@@ -297,36 +333,46 @@ class Evaluator:
             value = condition()
             if type(value) is UnknownValue:
                 return self._skip(call.arguments[1:3], value)
-            chosen = 0 if to_boolean(value, self._dialect) else 1
+            chosen = 0 if self._truth(value, call.arguments[0]) else 1
             return branches[chosen]() if chosen < len(branches) else None
 
         return run
 
     def _array_change(self, call: _Call, function: Function) -> Code:
         """`push` and its kin take a local by name."""
-        target, *others = call.arguments
+        target, others = ast.without_empty_index(call.arguments[0]), call.arguments[1:]
         if target.kind != k.NAME:
             return partial(_raise, Failure(f"`{call.name}` needs a local's name here", target.span))
         codes = [self._compile(argument) for argument in others]
 
         def fetch() -> Raw:
-            table = self._local_table(target)
-            return Table() if table is ABSENT or table is None else table
+            table = self._changeable(self.variables.array(target.text), target)
+            is_new = table is ABSENT or (table is None and self._dialect is not SITESENSOR)
+            return Table() if is_new else table
 
         target_code = self._with_hooks(target, fetch)
 
         def run() -> Raw:
             values = [code() for code in codes]
             table = target_code()
+            if table is None:
+                return self._change_null(call, values)
             result = self._invoke(call, function, [table, *values])
             if type(result) is UnknownValue:
                 return self._invalidate(call.node, result)
-            if result is table:
+            if result is table and self.variables.array(target.text) is not table:
                 self.variables.assign(target.text, table)
             self.variables.mark(table)
             return result
 
         return run
+
+    def _change_null(self, call: _Call, values: list[Raw]) -> Raw:
+        """SiteSensor takes null for an array like any other."""
+        if call.name not in ast.ARRAY_GROWERS:
+            return self._invoke(call, lambda _: self.variables.open_null(), [])
+        self.variables.is_null_changed |= values[0] is not None
+        return None
 
     def _loop(self, call: _Call) -> Code:
         arguments = call.arguments
@@ -396,6 +442,7 @@ class Evaluator:
         k.MEMBER: _member,
         k.QUOTED_MEMBER: _subscript,
         k.INDEX: _subscript,
+        k.EMPTY_INDEX: _empty_index,
         k.CALL: _call,
     }
 

@@ -9,11 +9,11 @@ from exprlang.languages.lua.runtime.vm.arithmetic import divide, floor, floored_
 from exprlang.languages.luaxp.runtime.conversions import numeric, to_boolean, to_number, to_string
 from exprlang.languages.luaxp.runtime.display import phrase
 from exprlang.languages.luaxp.runtime.values import ABSENT, Table, charged
-from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
+from exprlang.languages.luaxp.runtime.variables import Variables
+from exprlang.languages.luaxp.syntax.dialect import MANUAL, SITESENSOR, Dialect
 from exprlang.languages.luaxp.syntax.operators import NOT_EQUAL
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.observer import Raw
-from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.value import count
 
 
@@ -32,17 +32,18 @@ ARITHMETIC: dict[str, Callable[[float, float], float]] = {
     ">>": lambda number, bits: floor(divide(number, _factor(bits))),
 }
 BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
-_ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-COMPARISONS = frozenset({*_ORDER, "==", *NOT_EQUAL})
+ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+COMPARISONS = frozenset({*ORDERINGS, "==", *NOT_EQUAL})
 
 
 class Operations:
     """Adding 0.0 turns -0 into 0, as the runtime does with every result."""
 
-    def __init__(self, dialect: Dialect, sandbox: Sandbox) -> None:
-        self._dialect = dialect
-        self._sandbox = sandbox
-        self._options = sandbox.host.options
+    def __init__(self, variables: Variables) -> None:
+        self._variables = variables
+        self._dialect = variables.dialect
+        self._sandbox = variables.sandbox
+        self._options = variables.sandbox.host.options
 
     def unary(self, symbol: str) -> Callable[[Raw], Raw]:
         if symbol == "-":
@@ -57,28 +58,34 @@ class Operations:
             return partial(_calculate, ARITHMETIC[symbol])
         if symbol in BITWISE:
             return partial(self._bitwise, BITWISE[symbol])
-        if symbol in _ORDER:
-            return partial(_compare, _ORDER[symbol])
+        if symbol in ORDERINGS:
+            return partial(_compare, ORDERINGS[symbol])
         if symbol in NOT_EQUAL:
             return self._not_equal
         return {"+": self._add, "..": self._join, "==": self._equal, ".": self.field}[symbol]
 
     def field(self, table: Raw, key: Raw) -> Raw:
         if isinstance(table, Table):
-            value = table.open(self._sandbox).get(key)
+            value = table.read(key, self._sandbox)
             return None if value is ABSENT else charged(value, self._sandbox.budget)
         if table is None and "nullderefnull" in self._options:
             return None
         raise Failure(f"Cannot read a field of {phrase(table)}")
 
     def subscript(self, table: Raw, key: Raw, *, is_after_dot: bool) -> Raw:
+        if table is None and self._dialect is SITESENSOR and not is_after_dot:
+            if type(key) is not float:
+                return None
+            self._variables.open_null()
         if not isinstance(table, Table):
             raise Failure(f"Cannot subscript {phrase(table)}")
-        value = table.open(self._sandbox).get(key)
+        value = table.read(key, self._sandbox)
         if value is not ABSENT:
             return charged(value, self._sandbox.budget)
         if "subscriptmissnull" in self._options or not (is_after_dot or type(key) is float):
             return None
+        if message := table.why_missing(key):
+            raise Failure(message)
         detail = "; arrays start at 1" if key == 0 else ""
         size = count(table.size, "entry", "entries")
         raise Failure(f"Nothing is at {phrase(key)} in this table of {size}{detail}")
@@ -88,7 +95,7 @@ class Operations:
 
     def _length(self, value: Raw) -> float:
         if isinstance(value, Table):
-            return float(value.open(self._sandbox).size)
+            return float(value.open_whole(self._sandbox).size)
         return float(len(value)) if type(value) is bytes else 1.0
 
     def _add(self, left: Raw, right: Raw) -> Raw:
@@ -114,7 +121,7 @@ class Operations:
         return left is right
 
     def _not_equal(self, left: Raw, right: Raw) -> bool:
-        is_inverted = self._dialect is RUNTIME and compared_as(left, right) == "boolean"
+        is_inverted = self._dialect is not MANUAL and compared_as(left, right) == "boolean"
         return self._equal(left, right) == is_inverted
 
     def _bitwise(self, how: Callable[[int, int], int], left: Raw, right: Raw) -> Raw:
@@ -142,7 +149,7 @@ def _bits(number: float) -> int:
 
 
 def adds(left: Raw, right: Raw, dialect: Dialect) -> bool:
-    if dialect is not RUNTIME:
+    if dialect is MANUAL:
         return not (type(left) is bytes and type(right) is bytes)
     return all(type(value) is bool or numeric(value) is not None for value in (left, right))
 

@@ -5,7 +5,7 @@ equals 1.0, so test with `type(value) is float`.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, Final
 
@@ -21,6 +21,7 @@ SLOT_SIZE: Final = 100
 
 GAPS: Final = Caveat("Lua does not promise where an array with gaps ends")
 ORDER: Final = Caveat("LuaXP does not promise the order of a table's keys")
+INCOMPLETE: Final = Caveat("the host's table may have fields of which there is no sample")
 
 
 class Table:
@@ -28,6 +29,10 @@ class Table:
 
     why_unknown: str | None = None  # why its contents are unknown
     caveats: frozenset[Caveat] = frozenset()  # of the entries that changed it
+    # A table that the host fills may be known only in part.
+    unknown_keys: Mapping[Raw, str] = {}  # each with why its value is unknown
+    why_other_keys: str | None = None  # why it may have fields besides all these
+    key_caveats: Mapping[Raw, frozenset[Caveat]] = {}
 
     def __init__(self, array: list[Raw] | None = None, hash: dict[Raw, Raw] | None = None) -> None:
         self.array = [] if array is None else array
@@ -40,6 +45,52 @@ class Table:
         if self.caveats:
             sandbox.note(*self.caveats)
         return self
+
+    def open_whole(self, sandbox: Sandbox) -> "Table":
+        """Call it instead of `open` before counting or listing the keys."""
+        if reason := self.why_incomplete:
+            raise Unknown(reason)
+        return self.open(sandbox)
+
+    def read(self, key: Raw, sandbox: Sandbox) -> Raw:
+        """Opens it for one key."""
+        value = self.open(sandbox).get(key)
+        if type(key) is bool:
+            return value
+        if value is ABSENT and (reason := self.unknown_keys.get(key, self.why_other_keys)):
+            raise Unknown(reason)
+        if key in self.key_caveats:
+            sandbox.note(*self.key_caveats[key])
+        return value
+
+    def check_elements(self) -> None:
+        for key, reason in self.unknown_keys.items():
+            if type(key) is float:
+                raise Unknown(reason)
+
+    def note_contents(self, sandbox: Sandbox) -> None:
+        """For when it is shown, with all that is in it."""
+        sandbox.budget.step(1 + self.size // 16)
+        sandbox.note(*self.caveats, *self.caveats_of_values)
+        if self.why_incomplete:
+            sandbox.note(INCOMPLETE)
+
+    @property
+    def caveats_of_values(self) -> set[Caveat]:
+        return {caveat for caveats in self.key_caveats.values() for caveat in caveats}
+
+    @property
+    def why_incomplete(self) -> str | None:
+        return next(iter(self.unknown_keys.values()), self.why_other_keys)
+
+    @property
+    def details(self) -> tuple[str, ...]:
+        """What to say beside its size."""
+        return ("more that have no sample",) if self.why_incomplete else ()
+
+    def why_missing(self, key: Raw) -> str | None:
+        """A message for a subscript that finds nothing, if there is more to say than that."""
+        return None
 
     @property
     def size(self) -> int:
@@ -75,8 +126,11 @@ class Table:
 
     def elements(self, sandbox: Sandbox) -> list[Raw]:
         """The array itself, up to its first gap."""
-        self.open(sandbox)
-        sandbox.budget.step(len(self.hash) >> 3)
+        self.open(sandbox).check_elements()
+        sandbox.budget.step((len(self.hash) + len(self.key_caveats)) >> 3)
+        for key, caveats in self.key_caveats.items():
+            if type(key) is float:
+                sandbox.note(*caveats)
         if any(type(key) is float and key > 1 and key.is_integer() for key in self.hash):
             sandbox.note(GAPS)
         return self.array

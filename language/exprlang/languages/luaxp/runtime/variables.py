@@ -1,17 +1,22 @@
 """The locals of a run, and the host's values behind them."""
 
-from exprlang.languages.luaxp.runtime.values import ABSENT, Table, charged, from_json, reachable
-from exprlang.languages.luaxp.syntax.dialect import Dialect
+from typing import Final
+
+from exprlang.languages.luaxp.runtime import samples
+from exprlang.languages.luaxp.runtime.values import ABSENT, Table, charged, reachable
+from exprlang.languages.luaxp.syntax.dialect import SITESENSOR, Dialect
 from exprlang.languages.luaxp.syntax.lexer import is_name
 from exprlang.languages.luaxp.syntax.scopes import occurrences
-from exprlang.runtime.interruption import UnknownValue
+from exprlang.runtime.interruption import Unknown, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
 from exprlang.semantics.calls import as_failure, undefined_name
 from exprlang.semantics.suggestions import Speller
 from exprlang.semantics.variables import Access
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.text import Span
+from exprlang.syntax.text import Span, abbreviate
+
+UNSET: Final = Caveat("the host may hold a value for a variable that is not set here")
 
 
 class Variables:
@@ -23,7 +28,11 @@ class Variables:
         self._converted: dict[str, Raw] = {}  # the host's
         self._caveats: dict[str, frozenset[Caveat]] = {}
         self.why_unknown: str | None = None  # what may have set any variable that is not here
-        self._has_marked_tables = False
+        self.is_null_changed = False  # in SiteSensor, where it is a table that all code shares
+        host = sandbox.host
+        # A host that is named, and lets a name be undefined, may keep variables from run to run.
+        self._may_be_kept = bool(host.title) and "undefinedvarnull" in host.options
+        self._has_marked_tables = dialect is SITESENSOR or bool(host.declared)
 
     def read(self, name: str, span: Span) -> Raw:
         value = self.local(name)
@@ -47,9 +56,30 @@ class Variables:
 
     def host_value(self, name: str) -> Raw:
         if name not in self._converted:
-            sample = (self.sandbox.host.variables or {}).get(name)
-            self._converted[name] = from_json(sample, self.sandbox.budget)
+            self._converted[name] = samples.value_of(name, self.dialect, self.sandbox)
         return self._converted[name]
+
+    def array(self, name: str) -> Raw:
+        """What `push` and its kin change. In SiteSensor that may be the host's."""
+        value = self.local(name)
+        if value is not ABSENT or self.dialect is not SITESENSOR:
+            return value
+        host = self.sandbox.host
+        if not (host.has_context or host.declared):
+            return UnknownValue(f"the host may have a table `{abbreviate(name)}`")
+        value = self.host_value(name)
+        if value is ABSENT or isinstance(value, Table | UnknownValue):
+            return value
+        return UnknownValue(f"it is not known what changing the host's `{abbreviate(name)}` does")
+
+    def note_unset(self) -> None:
+        if self._may_be_kept:
+            self.sandbox.note(UNSET)
+
+    def open_null(self) -> None:
+        """Call it before looking into null as if it were a table."""
+        if self.is_null_changed:
+            raise Unknown("`push` or `unshift` may have written into null itself")
 
     def assign(self, name: str, value: Raw) -> None:
         self.locals[name] = value
@@ -57,11 +87,14 @@ class Variables:
 
     def _undefined(self, name: str, span: Span) -> Raw:
         host = self.sandbox.host
-        if host.variables is None:
+        if not host.has_context:
             return UnknownValue.without_context(name, span)
+        if self._may_be_kept and self.sandbox.is_folding:
+            return UnknownValue(UNSET.text, span)
         if "undefinedvarnull" in host.options:
+            self.note_unset()
             return None
-        meant = self.speller.suggest(name, span, host.variables, self.locals)
+        meant = self.speller.suggest(name, span, host.variables or (), host.declared, self.locals)
         raise as_failure(undefined_name(name, span, meant))
 
     # Caveats
@@ -85,5 +118,4 @@ class Variables:
     def note_caveats_in(self, value: Raw) -> None:
         if self._has_marked_tables and isinstance(value, Table):
             for table in reachable([value], set()):
-                self.sandbox.budget.step(1 + table.size // 16)
-                self.sandbox.note(*table.caveats)
+                table.note_contents(self.sandbox)

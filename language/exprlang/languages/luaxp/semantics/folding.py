@@ -32,7 +32,7 @@ class Folder:
     def value(self, expression: Cursor) -> Raw:
         """ABSENT if it has none."""
         try:
-            return ABSENT if expression.is_broken else self.evaluator().evaluate(expression)
+            return ABSENT if expression.is_broken else self.evaluator().compute(expression)
         except (Failure, Unknown):
             return ABSENT
 
@@ -46,7 +46,7 @@ class Folder:
     def _enter(self, loop: Loop, evaluator: Evaluator) -> None:
         source, turn = loop.arguments[0], None
         try:
-            array = None if source.is_broken else evaluator.evaluate(source)
+            array = None if source.is_broken else evaluator.compute(source)
             if isinstance(array, Table) and (elements := array.elements(self._sandbox)):
                 turn = (elements[-1], float(len(elements)))
         except (Failure, Unknown):
@@ -58,6 +58,8 @@ class Folder:
                 evaluator.variables.assign(name, value)
 
     def _constant(self, name: str, span: Span) -> Raw:
+        if self._names.is_results(name):
+            return _not_constant(name, span)
         if definition := self._names.only_value(name, span.start):
             if name not in self._defined:
                 self._sandbox.budget.extend_for(definition.element.width)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from exprlang.languages.luaxp.runtime.effects import changes_variables
+from exprlang.languages.luaxp.runtime.effects import changed_by_host, changes_variables
 from exprlang.languages.luaxp.semantics.folding import Folder
 from exprlang.languages.luaxp.semantics.lints.linter import Linter
+from exprlang.languages.luaxp.semantics.lints.passes import pass_traps
 from exprlang.languages.luaxp.semantics.names import LuaXPNames
 from exprlang.languages.luaxp.syntax.ast import entry_of
+from exprlang.languages.luaxp.syntax.dialect import SITESENSOR
 from exprlang.languages.luaxp.syntax.embedded import embedded_in
 from exprlang.languages.luaxp.syntax.scopes import loops_around, occurrences
 from exprlang.runtime.budget import Budget
@@ -33,6 +35,8 @@ class LuaXPSemantics(ExpressionSemantics[LuaXPNames]):
         linter = Linter(self.names, budget)
         for entry in self.parse.root.nodes:
             yield from linter.check(entry)
+        if self.names.dialect is SITESENSOR:
+            yield from pass_traps(self.parse, self.names, budget)
 
     def embedded(self, token: Cursor) -> Cursor | None:
         code = embedded_in(token.parent, self.names.dialect) if token.parent else None
@@ -41,6 +45,8 @@ class LuaXPSemantics(ExpressionSemantics[LuaXPNames]):
     def is_top_level(self, place: Cursor) -> bool:
         if (entry := entry_of(place)) is None:
             return True
+        if any(changed_by_host(entry, self.names.dialect, self.host)):
+            return False
         spans = {node.span for node in place.ancestors()}
         return not loops_around(place) and all(
             # An assignment that the place is part of has not happened yet.
@@ -50,7 +56,9 @@ class LuaXPSemantics(ExpressionSemantics[LuaXPNames]):
         )
 
     def has_effects(self, expression: Cursor) -> bool:
-        return changes_variables(expression, self.names.dialect)
+        dialect = self.names.dialect
+        changed = changed_by_host(expression, dialect, self.host)
+        return any(changed) or changes_variables(expression, dialect)
 
     def may_use_dynamically(self, name: str, token: Cursor) -> bool:
         return bool(self.names.bindings.computed)

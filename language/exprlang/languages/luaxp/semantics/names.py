@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 
-from exprlang.languages.luaxp.runtime.library import CONSTANT_SIGNATURES, SIGNATURES
+from exprlang.languages.luaxp.runtime import samples
+from exprlang.languages.luaxp.runtime.effects import changed_by_host
+from exprlang.languages.luaxp.runtime.library import CONSTANT_SIGNATURES, signatures_of
 from exprlang.languages.luaxp.syntax import ast
 from exprlang.languages.luaxp.syntax import kinds as k
-from exprlang.languages.luaxp.syntax.dialect import Dialect
+from exprlang.languages.luaxp.syntax.dialect import SITESENSOR, Dialect
 from exprlang.languages.luaxp.syntax.lexer import is_name
 from exprlang.languages.luaxp.syntax.scopes import loops_around, occurrences, walk
 from exprlang.runtime.host import Host, JsonPath
@@ -18,6 +21,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
 
 _LONGEST_SUBSCRIPT = 9
+_LONGEST_DECLARED = 8  # parts of a name
 _CONSTANTS = {
     name: Symbol(name, SymbolKind.BUILTIN, signature=signature)
     for name, signature in CONSTANT_SIGNATURES.items()
@@ -28,13 +32,27 @@ class LuaXPNames(Names):
     """Until a local is set, its name means the host's value. Functions have names of their own."""
 
     def __init__(self, root: Cursor, dialect: Dialect, host: Host) -> None:
-        super().__init__(root, Environment(host, SIGNATURES))
+        super().__init__(root, Environment(host, signatures_of(dialect)))
         self.dialect = dialect
         self._paths: dict[Span, JsonPath | None] = {}
 
     @cached_property
     def bindings(self) -> Bindings:
-        return Bindings(occurrences(self.root, self.dialect))
+        found = occurrences(self.root, self.dialect)
+        return Bindings(map(self._in_place, found) if self.dialect is SITESENSOR else found)
+
+    def _in_place(self, occurrence: Occurrence) -> Occurrence:
+        """`push` makes no local where SiteSensor already has a table."""
+        is_there = occurrence.access is Access.EXTEND and self.is_hosts_array(occurrence.name or "")
+        return occurrence._replace(access=Access.MUTATE) if is_there else occurrence
+
+    def is_hosts_array(self, name: str) -> bool:
+        """Whether `push` and its kin would change the host's variable, if there is no local."""
+        is_hosts = self.dialect is SITESENSOR and samples.is_variable(name, self.environment.host)
+        return is_hosts or self.is_results(name)
+
+    def is_results(self, name: str) -> bool:
+        return self.dialect is SITESENSOR and name == ast.RESULTS
 
     # Symbols
 
@@ -46,16 +64,19 @@ class LuaXPNames(Names):
         if node.kind == k.LITERAL:
             return _CONSTANTS.get(token.text.lower())
         if node.kind == k.MEMBER:
-            path = self.host_path(node)
-            return Symbol(token.text, SymbolKind.HOST if path else SymbolKind.FIELD, host_path=path)
+            if path := self.host_path(node):
+                return self.environment.sample(path)
+            declared = self.environment.declared(".".join(self._declared_path(node)))
+            return declared or Symbol(token.text, SymbolKind.FIELD)
         if node.parent and node.parent.kind == k.CALL:
             return self.function(token.text)
         return super().symbol_at(token)
 
     def symbol_of(self, variable: Variable) -> Symbol:
         name, writes = variable.name, variable.writes
-        if variable.frame is None:
-            return self.environment.sample((name,)) or Symbol(name, SymbolKind.HOST)
+        if variable.frame is None or (not writes and self.is_hosts_array(name)):
+            known = self.environment.sample((name,)) or self.environment.declared(name)
+            return known or Symbol(name, SymbolKind.HOST)
         if not writes:
             return Symbol(name, SymbolKind.LOCAL)
         kind = SymbolKind.PARAMETER if writes[0].access is Access.BIND else SymbolKind.LOCAL
@@ -83,7 +104,18 @@ class LuaXPNames(Names):
         base = member.receiver
         while base.kind == k.UNARY or base.kind in ast.Postfix.kinds:  # `#a.` is meant as `#(a.`
             base = ast.Unary(base).operand if base.kind == k.UNARY else ast.Postfix(base).receiver
-        return Candidates(receiver=Span(base.start, member.receiver.end))
+        path = self._declared_path(member.receiver)
+        declared = self.declared_in(path) if path else ()
+        return Candidates(declared, receiver=Span(base.start, member.receiver.end))
+
+    def declared_in(self, path: tuple[str, ...]) -> Iterator[Symbol]:
+        """The fields that are declared there, or that hold a declared one."""
+        environment = self.environment
+        for keys in (tuple(name.split(".")) for name in environment.host.declared):
+            if keys[: len(path)] == path != keys:
+                field = keys[: len(path) + 1]
+                known = environment.sample(field) or environment.declared(".".join(field))
+                yield known or Symbol(field[-1], SymbolKind.HOST)
 
     def _in_scope(self, token: Cursor) -> Iterator[Symbol]:
         """The loop's element comes first, and then the newest local."""
@@ -97,8 +129,10 @@ class LuaXPNames(Names):
         }
         ordered = sorted(visible.values(), key=lambda it: [it.name] != bound[:1])
         yield from map(self.symbol_of, ordered)
-        yield from (symbol for symbol in environment.members() if symbol.name not in visible)
-        yield from filter(None, map(self.function, {**environment.host.functions, **SIGNATURES}))
+        provided = chain(environment.members(), self.declared_in(()))
+        yield from (symbol for symbol in provided if symbol.name not in visible)
+        functions = {**environment.host.functions, **environment.builtins}
+        yield from filter(None, map(self.function, functions))
         yield from _CONSTANTS.values()
 
     # What a variable may hold
@@ -125,6 +159,10 @@ class LuaXPNames(Names):
     @cached_property
     def mutates_shared_tables(self) -> bool:
         """Whether a table may be changed through a name other than the one that it was made for."""
+        if any(map(self.is_hosts_array, self.mutated)):
+            return True
+        if any(changed_by_host(self.root, self.dialect, self.environment.host)):
+            return True
         return not all(_makes_table(write) for name in self.mutated for write in self.writes(name))
 
     def only_value(self, name: str, offset: int) -> Cursor | None:
@@ -137,10 +175,23 @@ class LuaXPNames(Names):
 
     def host_path(self, node: Cursor) -> JsonPath | None:
         """Where in the context a value comes from. For any element of an array, the first."""
-        node = ast.unparenthesized(node)
+        node = ast.without_empty_index(ast.unparenthesized(node))
         if node.span not in self._paths:
             self._paths[node.span] = self._find_path(node)
         return self._paths[node.span]
+
+    def _declared_path(self, node: Cursor) -> tuple[str, ...]:
+        """The parts of the name that the host would declare it by; none if it is a local's."""
+        keys: list[str] = []
+        while len(keys) < _LONGEST_DECLARED and not (path := self.host_path(node)):
+            node = ast.without_empty_index(ast.unparenthesized(node))
+            if node.kind != k.MEMBER:
+                variable = self.bindings.variable_at.get(node.span) if node.kind == k.NAME else None
+                is_hosts = variable and self.cached_symbol(variable).kind is SymbolKind.HOST
+                return (node.text, *keys) if is_hosts else ()
+            keys.insert(0, ast.Member(node).key.text)
+            node = ast.Member(node).receiver
+        return (*map(str, path), *keys) if path else ()
 
     def _find_path(self, node: Cursor) -> JsonPath | None:
         if node.kind in (k.NAME, k.QUOTED_NAME):

@@ -6,6 +6,7 @@
 - An assignment is a `Binary` with `=`, whatever is on its left.
 - `1..2` is a `Binary` of `1.`, `.` and `2`, as the runtime reads it. It fails when it runs.
 - In the runtime's dialect `-a.b` is MEMBER(UNARY(- a) . b).
+- Only SiteSensor's dialect has the EMPTY_INDEX `a[]`, which is the same as `a`.
 """
 
 from functools import cached_property
@@ -33,9 +34,11 @@ from exprlang.syntax.text import Span, abbreviate
 from exprlang.syntax.tree import Token
 
 LOOPS: Final = ("iterate", "map")
-ARRAY_CHANGERS: Final = ("push", "unshift", "pop", "shift")
+ARRAY_GROWERS: Final = ("push", "unshift")
+ARRAY_CHANGERS: Final = (*ARRAY_GROWERS, "pop", "shift")
 ELEMENT: Final = "_"
 POSITION: Final = "__"
+RESULTS: Final = "expr"  # in SiteSensor, the local that holds the earlier expressions' results
 _LONGEST_QUOTE = 40
 
 
@@ -68,6 +71,12 @@ class Subscript(Postfix, kinds={k.QUOTED_MEMBER, k.INDEX}):
     """`receiver.[key]` or `receiver[key]`"""
 
     key = child(-2)
+
+
+class EmptyIndex(View, kinds={k.EMPTY_INDEX}):
+    """`receiver[]`"""
+
+    receiver = child(0)
 
 
 class Field(View, kinds={k.POSITIONAL_FIELD, k.KEYED_FIELD}):
@@ -128,6 +137,14 @@ def callee_around(node: Cursor, position: int) -> str:
     """The function whose argument the node is, counting from 0; otherwise empty."""
     call = Call.with_argument(node, position)
     return callee_of(call.syntax.element) if call else ""
+
+
+def without_empty_index(node: Cursor) -> Cursor:
+    return EmptyIndex(node).receiver if node.kind == k.EMPTY_INDEX else node
+
+
+def with_empty_index(node: Cursor) -> Cursor:
+    return node.parent if node.parent and node.parent.kind == k.EMPTY_INDEX else node
 
 
 def string_of(node: Cursor) -> str | None:

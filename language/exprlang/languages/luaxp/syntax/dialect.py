@@ -1,4 +1,4 @@
-"""LuaXP as its runtime has it, or as its manual does."""
+"""LuaXP as its runtime has it, as its manual does, or as SiteSensor bundles it."""
 
 from enum import Enum
 
@@ -6,6 +6,7 @@ from enum import Enum
 class Dialect(Enum):
     RUNTIME = "luaxp"  # what release 1.0.4 does on Lua 5.1
     MANUAL = "luaxp-manual"  # the same, but with the manual's rule wherever the two disagree
+    SITESENSOR = "luaxp-sitesensor"  # the variant of release 1.0.2 in SiteSensor 1.15
 
 
-RUNTIME, MANUAL = Dialect
+RUNTIME, MANUAL, SITESENSOR = Dialect

@@ -2,7 +2,7 @@
 
 from functools import cache, partial
 
-from exprlang.languages.luaxp.syntax.dialect import Dialect
+from exprlang.languages.luaxp.syntax.dialect import SITESENSOR, Dialect
 from exprlang.languages.luaxp.syntax.habits import HABITS
 from exprlang.languages.luaxp.syntax.lexer import lexicon
 from exprlang.languages.luaxp.syntax.operators import operator_table
@@ -27,11 +27,12 @@ _OMISSIONS = (
 
 @cache
 def grammar(dialect: Dialect, *, is_embedded: bool = False) -> Grammar:
+    refused = "{" if dialect is SITESENSOR else ""
     return Grammar(
         lexicon(dialect, is_embedded=is_embedded),
         operator_table(dialect),
         partial(EmbeddedParser if is_embedded else LuaXPParser, dialect),
-        _OMISSIONS,
+        tuple(omission for omission in _OMISSIONS if omission.kind != refused),
         can_be_continued=None if is_embedded else lambda _: True,
         habits=HABITS,
     )

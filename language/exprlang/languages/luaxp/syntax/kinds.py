@@ -7,13 +7,14 @@ from exprlang.syntax.kinds import *
 
 QUOTED_NAME: Final = "QuotedName"
 QUOTED_MEMBER: Final = "QuotedMember"
+EMPTY_INDEX: Final = "EmptyIndex"
 TABLE: Final = "Table"
 POSITIONAL_FIELD: Final = "PositionalField"
 KEYED_FIELD: Final = "KeyedField"
 
 EXPRESSION_KINDS: Final = frozenset(
     {LITERAL, NAME, QUOTED_NAME, PARENTHESIZED, UNARY, BINARY}
-    | {MEMBER, QUOTED_MEMBER, INDEX, CALL, TABLE}
+    | {MEMBER, QUOTED_MEMBER, INDEX, EMPTY_INDEX, CALL, TABLE}
 )
 
 # These flags lead `legality` to what the runtime's scanner mishandles inside some brackets. The

@@ -4,7 +4,7 @@ import re
 from functools import partial
 
 from exprlang.languages.luaxp.syntax import kinds as k
-from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
+from exprlang.languages.luaxp.syntax.dialect import MANUAL, Dialect
 from exprlang.languages.luaxp.syntax.literals import ESCAPE, NUMERAL, is_constant
 from exprlang.syntax.diagnostic import Diagnostic, Fix
 from exprlang.syntax.lexer import Lexeme, Lexicon
@@ -52,7 +52,7 @@ def _classify(dialect: Dialect, text: str) -> Lexeme:
     if first.isalpha() or first == "_":
         return Lexeme(text if text in KEYWORDS else k.IDENTIFIER)
     if first in "\"'":
-        return Lexeme(k.STRING, _string_fault(text), _hazards(text) if dialect is RUNTIME else 0)
+        return Lexeme(k.STRING, _string_fault(text), 0 if dialect is MANUAL else _hazards(text))
     if text[:2].lstrip(".")[:1].isdigit():
         return Lexeme(k.NUMBER, _numeral_fault(text))
     if meant := _FOREIGN.get(text):

@@ -1,6 +1,6 @@
 """An entry as a host takes it."""
 
-from exprlang.languages.luaxp.syntax.dialect import RUNTIME
+from exprlang.languages.luaxp.syntax.dialect import MANUAL, RUNTIME, Dialect
 from exprlang.languages.luaxp.syntax.grammar import grammar
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.parse import parse
@@ -11,7 +11,7 @@ _CLOSERS = frozenset(")]},:.")
 _MOST_ROUNDS = 20
 
 
-def one_line(entry: Cursor) -> str | None:
+def one_line(entry: Cursor, dialect: Dialect) -> str | None:
     """None if the runtime's scanner would mishandle it, as the manual's dialect allows."""
     pieces: list[str] = []
     previous = "("
@@ -23,7 +23,7 @@ def one_line(entry: Cursor) -> str | None:
         previous = token.kind
     text = "".join(pieces)
     for _ in range(_MOST_ROUNDS):
-        errors = parse(grammar(RUNTIME), text).errors
+        errors = parse(grammar(RUNTIME if dialect is MANUAL else dialect), text).errors
         if not errors:
             return text
         if not errors[0].fixes:

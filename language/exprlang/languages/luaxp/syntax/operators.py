@@ -1,11 +1,12 @@
 """The operators of each dialect, loosest first."""
 
-from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
+from exprlang.languages.luaxp.syntax.dialect import MANUAL, SITESENSOR, Dialect
 from exprlang.syntax.operators import Level, OperatorTable
 
 NOT_EQUAL = ("!=", "<>", "~=")
 AND = ("&&", "and")
 OR = ("||", "or")
+SHIFTS = ("<<", ">>")
 
 _ORDERED = "Both sides must be numbers, or both strings."
 _ASSIGN = {"=": "Sets a local, which hides a host value of that name, and gives the value."}
@@ -43,20 +44,27 @@ _PREFIX = Level(
 
 
 def operator_table(dialect: Dialect) -> OperatorTable:
-    return _runtime_table() if dialect is RUNTIME else _manual_table()
+    if dialect is MANUAL:
+        return _manual_table()
+    if dialect is not SITESENSOR:
+        return _runtime_table(_COALESCE, _OR_EQUAL, _JOIN_AND_SHIFT | _STRICT)
+    # Its parser reads `??` only to refuse it.
+    coalesce = Level("left", {"??": "SiteSensor lacks it. Write `if(x == null, default, x)`."})
+    shifts = dict.fromkeys(SHIFTS, "In SiteSensor it fails when it is evaluated.")
+    return _runtime_table(coalesce, _OR_EQUAL | _STRICT, _JOIN_AND_SHIFT | shifts)
 
 
-def _runtime_table() -> OperatorTable:
+def _runtime_table(coalesce: Level, order: dict[str, str], join: dict[str, str]) -> OperatorTable:
     unequal = "Not equal. With a boolean on either side, and no null, it acts as `==`."
     add = "Adds numbers, booleans and numeric strings; joins anything else as strings."
     return OperatorTable(
-        _COALESCE,
+        coalesce,
         Level("left", dict.fromkeys(OR, "The left side if it is true; otherwise the right.")),
         Level("left", dict.fromkeys(AND, "The left side if it is false; otherwise the right.")),
         *_BITWISE,
         Level("left", _EQUAL | dict.fromkeys(NOT_EQUAL, unequal) | _ASSIGN),
-        Level("left", _OR_EQUAL),
-        Level("left", _JOIN_AND_SHIFT | _STRICT),
+        Level("left", order),
+        Level("left", join),
         Level("left", {"+": add, "-": "Subtracts."}),
         _PRODUCT,
         _DOT,

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from exprlang.languages.luaxp.syntax import ast, legality
+from exprlang.languages.luaxp.syntax import ast, legality, sitesensor
 from exprlang.languages.luaxp.syntax import kinds as k
-from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
+from exprlang.languages.luaxp.syntax.dialect import MANUAL, RUNTIME, SITESENSOR, Dialect
 from exprlang.languages.luaxp.syntax.lexer import KEYWORDS
 from exprlang.languages.luaxp.syntax.literals import is_constant
 from exprlang.syntax import messages
@@ -60,8 +60,10 @@ class LuaXPParser(Parser):
 
     def infix(self, left: Node, operator: Operator) -> Node:
         """field: '.' (Name [subscript] | subscript)"""
-        if self.token.kind == "=" and self._dialect is RUNTIME:
+        if self.token.kind == "=" and self._dialect is not MANUAL:
             return self._assignment(left, operator)
+        if self.token.kind == "??" and self._dialect is SITESENSOR:
+            return self._refuse_coalescing(left, operator)
         is_half_of_join = self.previous.text[-1:] == "." and not self.token.lead  # `1..2`
         if self.token.kind != "." or is_half_of_join:
             return super().infix(left, operator)
@@ -73,7 +75,7 @@ class LuaXPParser(Parser):
             return self._refuse_subscripts(member, start)
         node = Node(k.MEMBER, (left, dot, self._field_name()))
         if self._at("["):
-            node = Node(k.INDEX, (node, *self._subscript()))
+            node = self._indexed(node)
         elif self._at("("):
             message = "LuaXP's functions are not fields: call one by its bare name"
             self.error(Diagnostic(self.previous_span, message))
@@ -86,6 +88,14 @@ class LuaXPParser(Parser):
         is_hanging = self.at_assigning_entry()
         value = self.missing_expression() if is_hanging else self.expression(operator.right)
         return Node(k.BINARY, (left, sign, value))
+
+    def _refuse_coalescing(self, left: Node, operator: Operator) -> Node:
+        """A whole chain is one mistake."""
+        start = self.offset - left.width
+        node = super().infix(left, operator)
+        if not self._at("??") and ast.Binary.right.of(node).width:  # else it has an error
+            self._refuse(node, [sitesensor.coalescing(ast.Binary(Cursor(node, start)))])
+        return node
 
     def _is_left_hanging(self) -> bool:
         """Whether the line after a trailing `.` is plainly another entry, and not its field."""
@@ -107,7 +117,12 @@ class LuaXPParser(Parser):
         if self._at("("):
             return Node(k.CALL, (Node(k.NAME, (name,)), self._arguments()))
         node = Node(k.LITERAL if is_constant(name.text) else k.NAME, (name,))
-        return Node(k.INDEX, (node, *self._subscript())) if self._at("[") else node
+        return self._indexed(node) if self._at("[") else node
+
+    def _indexed(self, node: Node) -> Node:
+        if self._dialect is SITESENSOR and self.peek().kind == "]":
+            return Node(k.EMPTY_INDEX, (node, self.bump(), self.bump()))
+        return Node(k.INDEX, (node, *self._subscript()))
 
     def _subscript(self) -> tuple[Token, Node, Token]:
         """subscript: '[' expression ']'"""
@@ -169,6 +184,8 @@ class LuaXPParser(Parser):
             self._refuse(table, legality.check_table(ast.Table(Cursor(table, start))))
             if fields and fields[0].children[-1].kind == ",":
                 table.flags |= k.TABLE_COMMA
+        elif self._dialect is SITESENSOR and table.children[-1].width:  # else it has an error
+            self._refuse(table, [sitesensor.table_literal(ast.Table(Cursor(table, start)))])
         return table
 
     def _field(self) -> Node | None:

@@ -40,8 +40,9 @@ def occurrences(root: Cursor, dialect: Dialect) -> Iterator[Occurrence]:
     for node, loops in walk(root, dialect):
         if node.kind == k.NAME:
             if not (node.parent and node.parent.kind == k.CALL):
-                name, access = ast.name_of(node.element), _access(node)
-                value = ast.assigned_value(node) if access is Access.ASSIGN else None
+                place = ast.with_empty_index(node)
+                name, access = ast.name_of(node.element), _access(place)
+                value = ast.assigned_value(place) if access is Access.ASSIGN else None
                 yield Occurrence(name, access, node, node.span, value, _binder(name, loops))
         elif node.kind == k.QUOTED_NAME:
             key, span = ast.string_of(ast.QuotedName(node).key), ast.name_span(node)
@@ -74,5 +75,5 @@ def _access(name: Cursor) -> Access:
     if index := ast.Index.receiver.owner(name):
         return Access.MUTATE if ast.is_target(index.syntax) else Access.READ
     if (callee := ast.callee_around(name, 0)) in ast.ARRAY_CHANGERS:
-        return Access.EXTEND if callee in ("push", "unshift") else Access.MUTATE
+        return Access.EXTEND if callee in ast.ARRAY_GROWERS else Access.MUTATE
     return Access.ASSIGN if ast.is_target(name) else Access.READ

@@ -25,7 +25,8 @@ def _copy(value: Raw, sandbox: Sandbox, depth: int = 0) -> Raw:
         return value
     if depth > _MAX_DEPTH:
         raise Limit("Stopped in a table that holds itself, or is nested too deeply")
-    sandbox.budget.allocate(SLOT_SIZE * 3 + 32 * value.open(sandbox).size)
+    sandbox.budget.allocate(SLOT_SIZE * 3 + 32 * value.open_whole(sandbox).size)
+    sandbox.note(*value.caveats_of_values)
     copy = Table()
     for key, inner in value.items():
         sandbox.budget.step()
@@ -44,7 +45,7 @@ LIBRARY.add("last(array)", "The last element; null if there is none.", partial(_
 
 @LIBRARY.define("keys(table)", "An array of the keys. Only an array's have an order.", Table)
 def _keys(arguments: Arguments) -> Table:
-    table = arguments.table(0)
+    table = arguments.table(0).open_whole(arguments.sandbox)
     if table.hash and table.size > 1:
         arguments.sandbox.note(ORDER)
     arguments.sandbox.budget.step(table.size)
@@ -58,12 +59,13 @@ def _keys(arguments: Arguments) -> Table:
 def _select(arguments: Arguments) -> Raw:
     if arguments.values[0] is None:
         return None
-    sandbox, table = arguments.sandbox, arguments.table(0)
+    sandbox, table = arguments.sandbox, arguments.table(0).open_whole(arguments.sandbox)
+    sandbox.note(*table.caveats_of_values)
     key, wanted = arguments.values[1], arguments.text(2)
     found = None
     for _, element in table.items():
         sandbox.budget.step(1 + (len(wanted) >> 10))
-        field = element.open(sandbox).get(key) if isinstance(element, Table) else ABSENT
+        field = element.read(key, sandbox) if isinstance(element, Table) else ABSENT
         if field is ABSENT or isinstance(field, Table) or lua_tostring(field, sandbox) != wanted:
             continue
         if found:

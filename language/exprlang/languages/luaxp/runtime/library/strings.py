@@ -18,7 +18,7 @@ LIBRARY = Library()
 def _len(arguments: Arguments) -> float:
     value = arguments.values[0]
     if isinstance(value, Table):
-        return float(arguments.table(0).size)
+        return float(value.open_whole(arguments.sandbox).size)
     return 0.0 if value is None else float(len(arguments.text(0)))
 
 

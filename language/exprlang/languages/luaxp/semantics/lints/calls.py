@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from exprlang.languages.luaxp.semantics.lints.codes import UNKNOWN_FIELD
+from exprlang.languages.luaxp.runtime import samples
+from exprlang.languages.luaxp.runtime.library import BUILTINS
+from exprlang.languages.luaxp.semantics.lints.codes import NOT_IN_SITESENSOR, UNKNOWN_FIELD
 from exprlang.languages.luaxp.semantics.names import LuaXPNames
 from exprlang.languages.luaxp.syntax import ast
 from exprlang.languages.luaxp.syntax import kinds as k
@@ -13,7 +15,7 @@ from exprlang.semantics.suggestions import Speller
 from exprlang.semantics.symbols import SymbolKind
 from exprlang.semantics.variables import Access
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import Diagnostic, Severity
+from exprlang.syntax.diagnostic import Diagnostic, Severity, warning
 
 
 class NameChecker:
@@ -33,6 +35,9 @@ class NameChecker:
     def _call(self, call: ast.Call) -> Diagnostic | None:
         name, arguments = ast.callee_of(call.syntax.element), call.arguments
         function = self._names.function(name)
+        if function is None and name in BUILTINS:
+            message = f"SiteSensor has no `{name}`, so this fails when it is evaluated"
+            return warning(call.callee.span, message, NOT_IN_SITESENSOR)
         if function is None or (signature := function.signature) is None:
             meant = self._suggest(name, call.callee.span, self._names.environment.function_names)
             return calls.unknown_function(call.callee, meant)
@@ -46,21 +51,26 @@ class NameChecker:
     def _field(self, member: ast.Member) -> Diagnostic | None:
         path, key = self._names.host_path(member.receiver), member.key
         sample = self._host.sample(path) if path else None
-        if not isinstance(sample, dict) or key.text in sample:
+        if path is None or not isinstance(sample, dict) or key.text in sample:
             return None
-        meant = self._suggest(key.text, key.span, sample)
+        declared = [symbol.name for symbol in self._names.declared_in(tuple(map(str, path)))]
+        if key.text in declared:
+            return None
+        meant = self._suggest(key.text, key.span, sample, declared)
         return calls.misspelt_field(key.text, key.span, meant, "null", UNKNOWN_FIELD, Severity.HINT)
 
     def _variable(self, node: Cursor) -> Diagnostic | None:
         """The run finds only an entry's first undefined name, and none in a branch not taken."""
-        if (samples := self._host.variables) is None:
+        if not (host := self._host).has_context:
             return None
         read = self._names.bindings.occurrence_at.get(span := ast.name_span(node))
         if not span or not read or read.access is not Access.READ or (name := read.name) is None:
             return None
-        if samples.get(name) is not None or is_constant(name) or self._names.may_be_set(name):
+        is_hosts = samples.is_variable(name, host) or self._names.is_results(name)
+        if is_hosts or is_constant(name) or self._names.may_be_set(name):
             return None
-        finding = calls.undefined_name(name, span, self._suggest(name, span, samples, self._locals))
+        meant = self._suggest(name, span, host.variables or (), host.declared, self._locals)
+        finding = calls.undefined_name(name, span, meant)
         if "undefinedvarnull" not in self._host.options:
             return finding
         # It is null, which may be meant.

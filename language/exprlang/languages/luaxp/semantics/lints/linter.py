@@ -6,10 +6,13 @@ from exprlang.languages.luaxp.semantics.folding import Folder
 from exprlang.languages.luaxp.semantics.lints import codes, values
 from exprlang.languages.luaxp.semantics.lints.calls import NameChecker
 from exprlang.languages.luaxp.semantics.lints.failures import BRANCHING, sure_failures
+from exprlang.languages.luaxp.semantics.lints.operands import Operands
 from exprlang.languages.luaxp.semantics.lints.precedence import TRAPS, dot_after_number
+from exprlang.languages.luaxp.semantics.lints.sitesensor import SiteSensorChecker
 from exprlang.languages.luaxp.semantics.names import LuaXPNames
 from exprlang.languages.luaxp.syntax import ast
 from exprlang.languages.luaxp.syntax import kinds as k
+from exprlang.languages.luaxp.syntax.dialect import SITESENSOR
 from exprlang.languages.luaxp.syntax.embedded import embedded_in, spell_in
 from exprlang.languages.luaxp.syntax.scopes import walk
 from exprlang.runtime.budget import Budget
@@ -28,7 +31,10 @@ class Linter:
         self._budget = budget
         self._names = NameChecker(names)
         folder = Folder(names, Sandbox(host, budget, is_folding=True))
-        self._operands = values.OperandChecker(folder, names.dialect)
+        operands = Operands(folder, names.dialect)
+        self._operands = values.OperandChecker(operands, names)
+        is_sitesensor = names.dialect is SITESENSOR
+        self._sitesensor = SiteSensorChecker(operands, names, budget) if is_sitesensor else None
         # What fails only with this sample of the host's values does not always fail.
         self._hostless = Sandbox(Host(options=host.options), budget, is_folding=True)
 
@@ -45,7 +51,8 @@ class Linter:
             has_branches = has_branches or symbol in BRANCHING
             # Beside a typo, a name may not be what it seems, nor a call have the arguments meant.
             misuse = self._names.check(node) if node.start >= broken_until else None
-            for finding in filter(None, (*self._traps_in(node), misuse)):
+            hosts = self._sitesensor.check(node) if self._sitesensor else ()
+            for finding in filter(None, (*self._traps_in(node), misuse, *hosts)):
                 found.append(_spelt_for_place(finding, node) if loops else finding)
         is_reported = any(it.code in codes.FAILURE_CODES or it.code == SYNTAX for it in found)
         if has_branches and not entry.is_broken and not is_reported:

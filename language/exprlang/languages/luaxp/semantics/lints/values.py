@@ -1,29 +1,29 @@
 """Literals and operators that give another value than they seem to."""
 
 from collections.abc import Iterator
+from itertools import permutations
 from types import NoneType
 
 from exprlang.languages.luaxp.runtime.conversions import numeric
-from exprlang.languages.luaxp.runtime.library import BUILTINS
 from exprlang.languages.luaxp.runtime.library.dates import TIME_READERS
+from exprlang.languages.luaxp.runtime.library.hosted import implementation_of
 from exprlang.languages.luaxp.runtime.library.time_strings import match_time
-from exprlang.languages.luaxp.runtime.operations import ARITHMETIC, BITWISE, COMPARISONS
+from exprlang.languages.luaxp.runtime.operations import BITWISE, ORDERINGS
 from exprlang.languages.luaxp.runtime.values import ABSENT
-from exprlang.languages.luaxp.semantics.folding import Folder
 from exprlang.languages.luaxp.semantics.lints import codes
+from exprlang.languages.luaxp.semantics.lints.operands import Operands, unless_hazardous, wrapped
 from exprlang.languages.luaxp.semantics.lints.precedence import is_before_dot
+from exprlang.languages.luaxp.semantics.names import LuaXPNames
 from exprlang.languages.luaxp.syntax import ast
-from exprlang.languages.luaxp.syntax.dialect import RUNTIME, Dialect
-from exprlang.languages.luaxp.syntax.literals import OCTAL, literal_value, number_value
+from exprlang.languages.luaxp.syntax.dialect import MANUAL, RUNTIME
+from exprlang.languages.luaxp.syntax.literals import OCTAL, number_value
 from exprlang.languages.luaxp.syntax.operators import AND, NOT_EQUAL, OR
-from exprlang.runtime.observer import Raw
 from exprlang.semantics.precedence import LEFT, RIGHT, edge_operand
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, hint, warning
-from exprlang.syntax.kinds import CALL, LITERAL, PARENTHESIZED
-from exprlang.syntax.text import Span, TextEdit
+from exprlang.syntax.kinds import LITERAL, NAME, PARENTHESIZED
+from exprlang.syntax.text import Span, TextEdit, abbreviate
 
-_LONGEST_OPERAND = 200  # characters; folding each part of a long chain would be quadratic
 _LONGEST_OCTAL = 17
 _WITHOUT_LENGTH: dict[type | None, str] = {NoneType: "null", float: "a number", bool: "a boolean"}
 
@@ -56,10 +56,11 @@ def twelve_o_clock(call: ast.Call) -> Iterator[Diagnostic]:
 class OperandChecker:
     """Finds the traps that depend on what an operand is."""
 
-    def __init__(self, folder: Folder, dialect: Dialect) -> None:
-        self._folder = folder
-        self._infix = {"^": self._caret}
-        if dialect is RUNTIME:
+    def __init__(self, operands: Operands, names: LuaXPNames) -> None:
+        self._operands = operands
+        self._names = names
+        self._infix = {"^": self._caret} | dict.fromkeys(ORDERINGS, self._ordering)
+        if names.dialect is not MANUAL:
             self._infix |= {"+": self._addition} | dict.fromkeys(NOT_EQUAL, self._inequality)
         self._prefix = {"!": self._negation, "#": self._length}
 
@@ -71,15 +72,15 @@ class OperandChecker:
 
     def _caret(self, binary: ast.Binary) -> Diagnostic | None:
         sides = (binary.left, binary.right)
-        if any(_is_about_bits(side) or self._type(side) is bool for side in sides):
+        if any(_is_about_bits(side) or self._operands.type_of(side) is bool for side in sides):
             return None
         if ast.infix_of(binary.syntax.parent) in BITWISE:
             return None
         # A power would take only the nearest operand on each side.
         left, right = edge_operand(binary.left, RIGHT), edge_operand(binary.right, LEFT)
-        edits = _wrapped("pow(", left.start, TextEdit(Span(left.end, right.start), ", "), right.end)
+        edits = wrapped("pow(", left.start, TextEdit(Span(left.end, right.start), ", "), right.end)
         is_one_line = right.start - left.end <= len(" ^ ")
-        fixes = _unless_hazardous(Fix("Use `pow`", edits), left, right) if is_one_line else ()
+        fixes = unless_hazardous(Fix("Use `pow`", edits), left, right) if is_one_line else ()
         # `x ^ 1` toggles a bit.
         report = warning if right.text != "1" and LITERAL in (left.kind, right.kind) else hint
         message = "`^` is exclusive or, not a power; for a power, use `pow`"
@@ -89,11 +90,13 @@ class OperandChecker:
         left, right = binary.left, binary.right
         sides = (right, left)
         is_literal = any(ast.string_of(side) is not None for side in sides)
-        if not is_literal and not all(type(self._value(side)) is bytes for side in (left, right)):
+        if not is_literal and not all(
+            type(self._operands.value(side)) is bytes for side in (left, right)
+        ):
             return None
-        if not all(self._type(side) in (bytes, None) for side in sides):
+        if not all(self._operands.type_of(side) in (bytes, None) for side in sides):
             return None
-        known = [value for value in map(self._value, sides) if value is not ABSENT]
+        known = [value for value in map(self._operands.value, sides) if value is not ABSENT]
         if any(numeric(value) is None for value in known):
             return None
         is_sure, span = len(known) == 2, binary.operator.span
@@ -105,19 +108,39 @@ class OperandChecker:
         report = warning if is_sure and is_literal else hint
         return report(span, message, codes.NUMERIC_STRINGS_ADD, *fixes)
 
+    def _ordering(self, binary: ast.Binary) -> Diagnostic | None:
+        """`getstate(…) > 20`"""
+        for state, other in permutations((binary.left, binary.right)):
+            if (name := self._state_reader(state)) and self._operands.type_of(other) is float:
+                symbol = binary.operator
+                message = f"`{name}` gives a string, and `{symbol.text}` fails on that and a number"
+                edits = (TextEdit.insert(state.start, "tonumber("), TextEdit.insert(state.end, ")"))
+                fixes = unless_hazardous(Fix("Convert it with `tonumber`", edits), state)
+                return warning(binary.syntax.span, message, codes.STATE_IS_STRING, *fixes)
+        return None
+
+    def _state_reader(self, node: Cursor) -> str:
+        """The host's function whose string the node is; otherwise empty."""
+        node = ast.unparenthesized(node)
+        if node.kind == NAME:
+            node = ast.unparenthesized(self._names.only_value(node.text, node.start) or node)
+        name, environment = ast.callee_of(node.element), self._names.environment
+        is_state = implementation_of(name, environment.host).gives_string
+        return abbreviate(name) if is_state and name not in environment.builtins else ""
+
     def _inequality(self, binary: ast.Binary) -> Diagnostic | None:
         node, symbol = binary.syntax, binary.operator
-        types = (self._type(binary.left), self._type(binary.right))
+        types = (self._operands.type_of(binary.left), self._operands.type_of(binary.right))
         if bool not in types or NoneType in types or ast.infix_of(binary.left) == "=":
             return None
         message = f"With a boolean on either side, `{symbol.text}` acts as `==`"
-        edits = _wrapped("!(", node.start, TextEdit(symbol.span, "=="), node.end)
-        fixes = _unless_hazardous(Fix("Use `!(… == …)`", edits), node)
+        edits = wrapped("!(", node.start, TextEdit(symbol.span, "=="), node.end)
+        fixes = unless_hazardous(Fix("Use `!(… == …)`", edits), node)
         return warning(symbol.span, message, codes.BOOLEAN_INEQUALITY, *fixes)
 
     def _negation(self, unary: ast.Unary) -> Diagnostic | None:
         node, operand = unary.syntax, unary.operand
-        if self._type(operand) is not float or _is_about_bits(operand):
+        if self._operands.type_of(operand) is not float or _is_about_bits(operand):
             return None
         whole = node
         while whole.parent and whole.parent.kind == PARENTHESIZED:
@@ -130,57 +153,24 @@ class OperandChecker:
         is_tested = user in (*AND, *OR) or is_condition
         message = "`!` flips the bits of a number: `!0` is -1 and `!1` is -2, and both are true"
         edits = (TextEdit(unary.operator.span, "("), TextEdit.insert(node.end, " == 0)"))
-        fixes = _unless_hazardous(Fix("Compare with 0", edits), node)
+        fixes = unless_hazardous(Fix("Compare with 0", edits), node)
         report = warning if is_tested or operand.text in ("0", "1") else hint
         return report(node.span, message, codes.NOT_OF_NUMBER, *fixes)
 
     def _length(self, unary: ast.Unary) -> Diagnostic | None:
         node, symbol, operand = unary.syntax, unary.operator, unary.operand
-        if (kind := _WITHOUT_LENGTH.get(self._type(operand))) is None:
+        if (kind := _WITHOUT_LENGTH.get(self._operands.type_of(operand))) is None:
             return None
         code = ast.quoted(operand, "This")
         message = f"{code} is {kind}, and `#` of that is 1; `len` of null is 0"
         edits = [TextEdit(symbol.span, "len("), TextEdit.insert(node.end, ")")]
         if operand.kind == PARENTHESIZED:
             edits = [TextEdit(symbol.span, "len")]
-        fixes = _unless_hazardous(Fix("Use `len`", tuple(edits)), node)
+        fixes = unless_hazardous(Fix("Use `len`", tuple(edits)), node)
         return warning(node.span, message, codes.LENGTH_IS_ONE, *fixes)
-
-    def _type(self, node: Cursor) -> type | None:
-        """The Python type of the operand's value, if that is plain."""
-        node = ast.unparenthesized(node)
-        symbol, prefix = ast.infix_of(node), ast.prefix_of(node)
-        if symbol in COMPARISONS:
-            return bool
-        if symbol in ARITHMETIC or prefix in ("-", "#"):
-            return float
-        if symbol == "..":
-            return bytes
-        if prefix == "!" and (inner := self._type(ast.Unary(node).operand)):
-            return float if inner is float else bool
-        if node.kind == CALL:
-            builtin = BUILTINS.get(ast.callee_of(node.element))
-            return builtin.result if builtin else None
-        value = self._value(node)
-        return None if value is ABSENT else type(value)
-
-    def _value(self, node: Cursor) -> Raw:
-        if node.kind == LITERAL:
-            return literal_value(node.element, RUNTIME)
-        is_cheap = node.end - node.start <= _LONGEST_OPERAND and node.kind != CALL
-        return self._folder.value(node) if is_cheap else ABSENT
 
 
 def _is_about_bits(node: Cursor) -> bool:
     node = ast.unparenthesized(node)
     is_mask = node.kind == LITERAL and node.text.startswith(("0x", "0b"))
     return is_mask or ast.infix_of(node) in ("&", "|", "<<", ">>")
-
-
-def _wrapped(opener: str, start: int, middle: TextEdit, end: int) -> tuple[TextEdit, ...]:
-    return TextEdit.insert(start, opener), middle, TextEdit.insert(end, ")")
-
-
-def _unless_hazardous(fix: Fix, *nodes: Cursor) -> tuple[Fix, ...]:
-    """No fix, if putting brackets around the nodes might upset the runtime's scanner."""
-    return () if any(node.element.flags for node in nodes) else (fix,)
