@@ -5,6 +5,7 @@ import re
 
 from exprlang.syntax.text import Span, TextEdit
 from tests.formatting.programs import RECIPES, program
+from tests.luaxp.hosted import HOSTS
 from tests.support import CONFORMANCE
 
 LONGEST = 64
@@ -35,7 +36,7 @@ _ODDITIES = [
 
 def corpus(suffix, dialect, chance):
     """The recorded sources of a dialect and generated programs, as far as they are short."""
-    lines = (CONFORMANCE / f"{dialect}.jsonl").read_text("utf-8").split("\n")
+    lines = (CONFORMANCE / f"{HOSTS.get(dialect, dialect)}.jsonl").read_text("utf-8").split("\n")
     sources = [json.loads(line)["source"] for line in lines if line]
     if suffix == ".lua":
         sources = [f"return {source}" for source in sources]

@@ -8,10 +8,8 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate
 from exprlang.languages import registry
 from exprlang.runtime.host import Host
+from tests.luaxp.hosted import HOSTS
 from tests.support import CONFORMANCE, CONTEXT, hosted
-
-# The dialects whose results were recorded in a host, with its name.
-HOSTS = {"luaxp-sitesensor": "sitesensor"}
 
 
 def result_of(language, host, source):

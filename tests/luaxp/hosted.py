@@ -5,6 +5,9 @@ from exprlang.ide.diagnostics import diagnostics
 from exprlang.syntax.text import apply_edits
 from tests.support import mark, snippet, unmarked
 
+# The dialects whose results were recorded in a host, with its name.
+HOSTS = {"luaxp-sitesensor": "sitesensor"}
+
 
 def result_of(source, host, context=None):
     """The last entry's value, with a `*` for each caveat, or else its status."""
