@@ -53,7 +53,7 @@ SITESENSOR_WORKSHEETS = _worksheets(
     [symbol for symbol in _OPERATORS if symbol != "??"],
     [*_FORMS, "if(response.limit, {})"],
     list(BUILTINS),
-    [*_TARGETS, "push(status, {})", "b = expr[4]", "if(response.limit, a)", "pop(b)"],
+    [*_TARGETS, "push(response, {})\n#response", "b = expr[4]", "if(response.limit, a)", "pop(b)"],
 )
 REACTOR_WORKSHEETS = _worksheets(
     _OPERANDS,

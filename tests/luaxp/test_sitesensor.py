@@ -1,8 +1,8 @@
 """SiteSensor: its dialect, what it provides, and its traps."""
 
+from itertools import product
+
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from exprlang.ide.completion import complete
 from exprlang.ide.evaluation import evaluate
@@ -236,26 +236,20 @@ def test_sound_code_is_left_alone(text, reply):
     assert not found_in(text, HOST, reply)
 
 
-_VALUES = st.sampled_from(["null", "0", "3", "'7'", "n", "t", "t[1]", "1 + n", "-n", "pop(t)"])
-
-
-@sees_at_least(fixed=50)
-@given(
-    st.sampled_from(["{} ?? {}", "{} ?? {} ?? {}", "{} << {}", "{} >> {}", "{{({}), ({}),}}"]),
-    st.lists(_VALUES, min_size=3, max_size=3),
-    st.sampled_from(["{}", "2 * {}", "{} .. 1", "1 .. {}", "0 or {}"]),
+@pytest.mark.parametrize(
+    "form", ["{} ?? {}", "{} ?? {} ?? 9", "{} << {}", "{} >> {}", "{{({}), ({}),}}"]
 )
-def test_a_fix_gives_what_luaxp_gives_for_the_original(form, values, around):
-    text = f"n = 2\nt = list(4, 5)\nvoid(x = ({around.format(form.format(*values))}))\nx"
-    original = evaluate(snippet(text, ".luaxp", context={}).analysis)
-    codes = ("syntax", "not-in-sitesensor")
-    fixes = [
-        fix for found in found_in(text, HOST, {}) if found.code in codes for fix in found.fixes
-    ]
-    for fix in fixes if original.values and not original.stop else ():
-        fixed = evaluate(sheet(apply_edits(text, fix.edits), {}).analysis)
-        assert [value.text for value in fixed.values] == [original.values[0].text]
-        seen["fixed"] += 1
+@sees_at_least(fixed=40)
+def test_a_fix_gives_what_luaxp_gives_for_the_original(form):
+    values = ["null", "'3'", "t[1]", "1 + n", "pop(t)"]
+    for around, *operands in product(["{}", "2 * {}", "{} .. 1", "0 or {}"], values, values):
+        text = f"n = 2\nt = list(4, 5)\nvoid(x = ({around.format(form.format(*operands))}))\nx"
+        original = evaluate(snippet(text, ".luaxp", context={}).analysis)
+        found = [] if original.stop else found_in(text, HOST, {})
+        for fix in (fix for finding in found for fix in finding.fixes):
+            fixed = evaluate(sheet(apply_edits(text, fix.edits), {}).analysis)
+            assert [value.text for value in fixed.values] == [original.values[0].text], text
+            seen["fixed"] += 1
 
 
 def hover_lines(marked, start, **settings):
