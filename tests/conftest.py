@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import exprlang
+from exprls.settings.tools.search import TOOLS
 
 settings.register_profile(
     "quick",
@@ -27,5 +28,6 @@ exprlang.parse("")
 
 @pytest.fixture(scope="session", autouse=True)
 def no_settings_from_above(tmp_path_factory):
-    """The search for `exprls.toml` would go on into the machine's own folders."""
-    (tmp_path_factory.getbasetemp() / "exprls.toml").touch()
+    """The search for settings would go on into the machine's own folders."""
+    for name in ("exprls.toml", *TOOLS):
+        (tmp_path_factory.getbasetemp() / name).touch()

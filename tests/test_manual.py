@@ -16,7 +16,7 @@ from tests.support import ROOT
 
 TEXT = "".join(p.read_text(encoding="utf-8") for p in (ROOT / "README.md", *ROOT.glob("docs/*.md")))
 COMMANDS = re.findall(r"^\$ exprls (.*)\n((?:[^$`].*\n)*)", TEXT, re.MULTILINE)
-EXAMPLES = sorted(path for path in (ROOT / "examples").iterdir() if by_suffix(path.suffix))
+EXAMPLES = sorted(path for path in (ROOT / "examples").rglob("*") if by_suffix(path.suffix))
 ON_PURPOSE = {"retry.lua": ["negated-operand", "concat-precedence"]}
 
 

@@ -61,6 +61,12 @@ def test_a_call_without_a_required_argument_fails(version):
             assert real(f"{name}({', '.join(given)})", version).startswith(b"false"), name
 
 
+@pytest.mark.parametrize("version", [each for each in Version if each < LUA55])
+def test_a_border_among_keys_that_are_not_in_the_array(version):
+    """Lua 5.5 searches there by chance."""
+    check("return #{[1] = 1, [2] = 2, [4] = 4}", version)
+
+
 def test_versions_are_those_of_the_name():
     assert versions_having("string.rep") == list(Version)
     assert builtins(LUA51)["string.rep"].signature.label == "string.rep(s, n)"
@@ -125,7 +131,7 @@ def test_versions_are_those_of_the_name():
         "(function() t.a = f() old = {old, t} t[k] = f() end)() return t, old",
         "local t, i = {}, 1 local function f() return i end t[i], i = 5, 2 i, t[i] = 3, 6 return t",
         # Borders of fresh constructors
-        "return #{nil, 5}, #{1, nil, 3, nil}, #{1, nil, [3] = 3}, #{[1] = 1, [2] = 2, [4] = 4}",
+        "return #{nil, 5}, #{1, nil, 3, nil}, #{1, nil, [3] = 3}, #{nil, 1, nil}",
         "return #{nil, [2] = 2}, #{1, [3] = 3, [4] = 4}",
         "return #load_text('return {' .. ('nil, '):rep(16) .. '1}')()",
         "for _ in string.rep do end",

@@ -55,7 +55,10 @@ def code_actions(
 
 
 def _quick_fixes(analysis: Analysis, problem: Diagnostic) -> Iterator[CodeAction]:
-    is_syntax = problem.code == SYNTAX
+    # One in a string of code is no error of the file's own parse.
+    is_syntax = problem.code == SYNTAX and any(
+        e.span == problem.span for e in analysis.parse.errors
+    )
     checked = (_checked(analysis.parse, fix, removes_error=is_syntax) for fix in problem.fixes)
     for rank, fix in enumerate(filter(None, checked)):
         yield CodeAction(*fix, ActionKind.QUICK_FIX, problem, is_preferred=not rank)

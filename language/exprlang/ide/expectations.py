@@ -8,6 +8,7 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.markup import printable
 from exprlang.ide.worksheet import Result
+from exprlang.languages import registry
 from exprlang.runtime.budget import AT_A_GLANCE
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Unknown
@@ -44,6 +45,9 @@ def is_met(analysis: Analysis, expectation: Expectation, outcome: Outcome) -> bo
     if not outcome.values:
         return expectation.text.split() == outcome.output.split()
     literal = Analysis.of(analysis.language, expectation.text, is_live=False)
+    if literal.parse.errors and analysis.language.belongs_to_host:  # which may have no such literal
+        usual = registry.for_expressions(analysis.language.dialect).language()
+        literal = Analysis.of(usual, expectation.text, is_live=False)
     spelt = evaluate(literal, allowance=AT_A_GLANCE)
     return not spelt.stop and _essence(spelt.values) == _essence(outcome.values)
 

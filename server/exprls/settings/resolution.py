@@ -1,7 +1,7 @@
 """Combines the layers of settings, on each keystroke."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import attrgetter
 from pathlib import Path
@@ -51,7 +51,6 @@ class Settings:
     host: Host
     host_origin: str  # empty if no host is named
     context: Path | None  # where the host's variables come from
-    context_as: str | None  # the variable that all of it is
     ignored: frozenset[str]
     line_width: int
     constant_hints: bool
@@ -95,7 +94,7 @@ def resolve(
     stamps = Stamps()
     in_comment = comment.layer_of(file_type.language(), text, folder)
     own = [overrides, in_comment, _beside(path, stamps), _nearest(folder, stamps)]
-    announced = _announced(file_type, text)
+    announced = _announced(file_type, text, filter(None, own))
     host = hosts.choose(file_type, filter(None, (*own, announced, editor)), stamps)
     found = search.find(file_type, path, folder)
     tools, notes = _of_tools(found, path, stamps)
@@ -122,10 +121,9 @@ def resolve(
     return Settings(
         language=language,
         origin=chooser.origin if chooser else "default",
-        host=hosts.assemble(layers, tools, language, variables),
+        host=replace(hosts.assemble(layers, tools, language, variables), context_as=whole),
         host_origin=host.origin or next(titled, ""),
         context=context_path,
-        context_as=whole,
         ignored=ignored,
         line_width=first((layer.line_width for layer in layers), _DEFAULT_LINE_WIDTH),
         constant_hints=first((layer.constant_hints for layer in layers), True),
@@ -141,9 +139,11 @@ def resolve(
     )
 
 
-def _announced(file_type: FileType, text: str) -> Layer | None:
+def _announced(file_type: FileType, text: str, stronger: Iterable[Layer]) -> Layer | None:
+    """None too if a stronger layer has another dialect, which the file's host would not have."""
     said = file_type.language().announcement(text)
-    if said is None:
+    chosen = first((layer.dialects.get(file_type.setting) for layer in stronger), None)
+    if said is None or chosen not in (None, said.dialect):
         return None
     dialects = {file_type.setting: said.dialect} if said.dialect else {}
     return Layer(said.origin, dialects=dialects, host=said.host)

@@ -180,7 +180,7 @@ def _spelt(data):
             "function"
             if data.startswith("<function")
             else data
-            if data == "<cycle>"
+            if data == "<cycle>" or data.endswith("LL")
             else f"'{data}'"
         )
     if data is None or isinstance(data, bool):

@@ -21,7 +21,7 @@ def definition(request: Request, params: lsp.DefinitionParams) -> list[lsp.Locat
 
 
 def _in_context(request: Request, field: JsonPath) -> list[lsp.Location] | None:
-    path, whole = request.snapshot.settings.context, request.snapshot.settings.context_as
+    path, whole = request.snapshot.settings.context, request.analysis.host.context_as
     is_there = whole in (None, field[0])
     found = context.locate(path, field[1:] if whole else field) if path and is_there else None
     if path is None or found is None:

@@ -1,12 +1,13 @@
 """The length of a table with holes: Lua's own for a fresh constructor, and a valid one for any."""
 
-from collections.abc import Sequence
-from typing import Final
+from collections.abc import Iterable, Sequence
+from typing import Any, Final
 
 from exprlang.languages.lua.runtime.values import Table
-from exprlang.languages.lua.syntax.version import LUA54, LUA55, LUAJIT, Version
+from exprlang.languages.lua.syntax.version import LUA54, LUA55, Version
 
 _VICINITY: Final = 4
+_LARGEST_TEMPLATE: Final = 1_000  # keys that are followed; any size gives a valid border
 
 
 def find_border(table: Table, version: Version) -> int:
@@ -24,20 +25,35 @@ def find_border(table: Table, version: Version) -> int:
     return _bisect(table, low, high)
 
 
-def constructor_size(constants: Sequence[bool], version: Version) -> int:
-    """The room that Lua makes for list items. It is given whether each is a constant."""
-    items = len(constants)
-    if version == LUAJIT:
-        return max(items, template_size([n for n, is_one in enumerate(constants, 1) if is_one]))
-    # Before Lua 5.4, an instruction holds the count with only four significant bits.
+def constructor_size(items: int, version: Version) -> int:
+    """Before Lua 5.4, an instruction holds the count with only four significant bits."""
     unit = 1 << max(items.bit_length() - 4, 0)
     return items if version >= LUA54 else -(-items // unit) * unit
 
 
-def template_size(keys: Sequence[int]) -> int:
-    """LuaJIT puts constants into a table as it compiles, whose array doubles while it is dense."""
-    size = max(1 << (max(keys, default=1) - 1).bit_length(), 2)
-    return size if 4 * len(keys) > size and len(keys) > 1 else 0
+def template_size(constants: Iterable[tuple[Any, Any]], items: int) -> int:
+    """LuaJIT's array, which grows as its compiler stores these keys and values in it."""
+    size = room = 0  # in the array, and for further keys
+    present: list[int] = []
+    for key, value in (each for each in constants if type(each[0]) is int and each[0] > 0):
+        if not (size or room or present) and key <= items:
+            size = key
+        elif key > size and room:
+            room -= 1
+        elif key > size:
+            size = _dense_size([*present, key])
+            beyond = sum(each > size for each in (*present, key))
+            room = beyond and max(1 << (beyond - 1).bit_length(), 2) - beyond
+        present += [key] * (value is not None)
+        if len(present) > _LARGEST_TEMPLATE:
+            break
+    return max(size, items)
+
+
+def _dense_size(keys: Sequence[int]) -> int:
+    """The largest power of two of which the keys would fill more than a quarter."""
+    sizes = {max(1 << (key - 1).bit_length(), 2) for key in keys}
+    return max((size for size in sizes if 4 * sum(key <= size for key in keys) > size), default=0)
 
 
 def _near_middle(table: Table, size: int) -> int | None:

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from exprlang.languages.lua.runtime import display
+from exprlang.languages.lua.runtime.library import builtins
 from exprlang.languages.lua.runtime.values import LazyContents, Table, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.syntax.numbers import parse_number, wrap
@@ -11,7 +12,7 @@ from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.runtime.host import HostFunction, Json, why_unsampled
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.sandbox import SAMPLE
-from exprlang.runtime.value import as_data
+from exprlang.runtime.value import as_data, bytes_data
 
 _ITEMS_A_CHARACTER = 8  # converting this many takes as long as compiling a character
 
@@ -73,9 +74,21 @@ def _fill(vm: Machine, table: Table, sample: list[Json] | dict[str, Json]) -> No
 def _call(function: HostFunction, vm: Machine, arguments: Values) -> Values:
     # A sample of a method's call does not have the receiver.
     is_method = (function.signature.parameters or ())[:1] == ("self",)
-    describe = partial(display.describe, version=vm.version)
-    sample = function.sample_for(as_data(arguments[is_method:], describe))
-    if sample is None:
+    given, describe = arguments[is_method:], partial(display.describe, version=vm.version)
+    if (sample := function.sample_for(as_data(given, describe))) is not None:
+        vm.sandbox.note(SAMPLE)
+        return [from_json(vm, sample)]
+    if function.implementation != "log":
         raise Unknown(function.why_unknown)
-    vm.sandbox.note(SAMPLE)
-    return [from_json(vm, sample)]
+    return _log(function.signature.name, vm, given)
+
+
+def _log(name: str, vm: Machine, arguments: Values) -> Values:
+    """Prints what `string.format` makes of the arguments."""
+    vm.sandbox.side_effect("logging")
+    is_formatted, text = vm.protected_call(builtins(vm.version)["string.format"].value, arguments)
+    if not is_formatted:
+        raise Unknown(f"it is not known what the host's `{name}` makes of these arguments")
+    vm.budget.step(len(text) >> 4)
+    vm.sandbox.print(f"{bytes_data(text)}\n")
+    return []

@@ -80,7 +80,7 @@ class Type(View, kinds={k.TYPE}):
 
 
 class Local(View, kinds={k.LOCAL}):
-    """local [< ATTRIBUTE >] BINDING , ... [= EXPRESSIONS]"""
+    """local [< IDENTIFIER >] BINDING , ... [= EXPRESSIONS]"""
 
     @property
     def bindings(self) -> list[Cursor]:
@@ -98,7 +98,7 @@ class Local(View, kinds={k.LOCAL}):
 
 
 class Global(View, kinds={k.GLOBAL}):
-    """global [< ATTRIBUTE >] (* | NAME [< ATTRIBUTE >] , ... [= EXPRESSIONS])"""
+    """global [< IDENTIFIER >] (* | NAME [< IDENTIFIER >] , ... [= EXPRESSIONS])"""
 
     @property
     def targets(self) -> list[Cursor]:

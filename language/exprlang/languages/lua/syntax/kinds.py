@@ -38,7 +38,6 @@ NAMED_FIELD: Final = "NamedField"
 KEYED_FIELD: Final = "KeyedField"
 
 COMPOUND_ASSIGNMENT: Final = "compound assignment"  # a token like `+=` or `++`, which Lua lacks
-ATTRIBUTE: Final = "attribute"  # a token like `const`, where it is in no BINDING
 
 ACCESSES: Final = frozenset({MEMBER, METHOD, INDEX})
 FOR_LOOPS: Final = frozenset({NUMERIC_FOR, GENERIC_FOR})

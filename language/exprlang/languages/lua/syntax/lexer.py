@@ -76,8 +76,7 @@ def _numeral(version: Version) -> str:
         part = f"[A-Za-z0-9_.]|{_LETTER_JIT}"
         return rf"0[xX](?:[pP][+-]?|{part})*|\.?[0-9](?:[eE][+-]?|{part})*"
     numeral = r"(?:0[xX](?:[pP][+-]?|[0-9a-fA-F.])*|\.?[0-9](?:[eE][+-]?|[0-9a-fA-F.])*)"
-    # Earlier ones end a numeral before a letter, but `1LL` is worth its own message.
-    return numeral + ("[A-Za-z0-9_]*" if version >= LUA54 else r"(?:U?LL\b)?")
+    return numeral + "[A-Za-z0-9_]*" if version >= LUA54 else numeral
 
 
 def _classify(version: Version, keywords: frozenset[str], text: str) -> Lexeme:

@@ -5,6 +5,7 @@ One thing is assumed of other files: they may add to the library, but leave what
 
 from collections.abc import Iterable
 from functools import cache, cached_property, lru_cache
+from itertools import filterfalse
 from typing import Final
 
 from exprlang.languages.lua.runtime.effects import builtins
@@ -46,9 +47,10 @@ class Effects:
     def globals(self) -> "GlobalEffects":
         summary = summary_of(self._parse.tree)
         hosts = frozenset(name for name in _roots() if self._is_hosts(name))
-        return _global_effects(
-            summary.uses, summary.assigned, hosts, self._trusted, self._has_equality
-        )
+        uses = summary.uses
+        if any("." in name for name in self._host.functions):
+            uses = frozenset(filterfalse(self._is_hosts_receiver, uses))
+        return _global_effects(uses, summary.assigned, hosts, self._trusted, self._has_equality)
 
     @cached_property
     def provided_changes(self) -> frozenset[Path]:
@@ -118,6 +120,11 @@ class Effects:
 
     def _builtin_at(self, path: Path | None) -> str | None:
         return self.globals.builtin(path) if path else None
+
+    def _is_hosts_receiver(self, use: Use) -> bool:
+        """A host's method is taken to leave the host's functions alone."""
+        is_receiver = use.action is Action.PASS and use.callee[:-1] == use.path
+        return is_receiver and ".".join(map(str, use.callee)) in self._host.functions
 
     def _is_hosts(self, name: str) -> bool:
         return name in self._host.functions or name in (self._host.variables or ())

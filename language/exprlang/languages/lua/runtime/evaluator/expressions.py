@@ -333,7 +333,8 @@ def _is_folded(node: Cursor) -> bool:
     element = ast.without_parentheses(node.element)
     if ast.operator_of(element) in _ARITHMETIC:
         return all(_token_kind(each) == k.NUMBER for each in ast.nodes_in(element.children))
-    return element.kind == k.LITERAL and not ast.name_of(element).endswith(("l", "L", "u", "U"))
+    is_cdata = ast.literal_kind(element) == k.NUMBER and ast.name_of(element)[-1] in "lLuU"
+    return element.kind == k.LITERAL and not is_cdata
 
 
 def _concatenation(node: Cursor) -> ast.Binary | None:

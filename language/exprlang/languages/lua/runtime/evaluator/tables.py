@@ -10,6 +10,7 @@ from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, cons
 from exprlang.languages.lua.runtime.values import Table
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
+from exprlang.languages.lua.syntax.numbers import exact_integer
 from exprlang.languages.lua.syntax.version import LUAJIT
 from exprlang.runtime.sandbox import Caveat
 
@@ -77,7 +78,7 @@ def construct(vm: Machine, fields: Sequence[Field], tail: Code | None) -> Code:
     """`tail` gives the values of a last item that is a call or `...`."""
     allocate, size = vm.budget.allocate, _TABLE_SIZE + _ITEM_SIZE * len(fields)
     items = [field.value for field in fields if field.key is None]
-    planned = constructor_size([f.is_constant for f in fields if f.key is None], vm.version)
+    planned = constructor_size(len(items), vm.version)
 
     def make_list(frame: Frame) -> Table:
         allocate(size)
@@ -86,7 +87,12 @@ def construct(vm: Machine, fields: Sequence[Field], tail: Code | None) -> Code:
             array += tail(frame)
             allocate(_ITEM_SIZE * len(array))
         table = Table(array or None)
-        if planned > len(array):
+        if vm.version == LUAJIT:
+            if None in array:
+                stores = zip(fields, enumerate(array, 1), strict=False)
+                constants = (store for field, store in stores if field.is_constant)
+                table.array_size = template_size(constants, len(array))
+        elif planned > len(array):
             table.array_size = planned
         return table
 
@@ -110,10 +116,10 @@ def construct(vm: Machine, fields: Sequence[Field], tail: Code | None) -> Code:
 
     if len(items) == len(fields):
         return make_list
-    return _constants_first(vm, fields, tail, planned) if vm.version == LUAJIT else make_any
+    return _constants_first(vm, fields, tail) if vm.version == LUAJIT else make_any
 
 
-def _constants_first(vm: Machine, fields: Sequence[Field], tail: Code | None, planned: int) -> Code:
+def _constants_first(vm: Machine, fields: Sequence[Field], tail: Code | None) -> Code:
     """LuaJIT's order, in which a list item is stored at once, like any other field."""
     positions = count(1)
     keyed = [field._replace(key=field.key or constant(next(positions))) for field in fields]
@@ -122,24 +128,21 @@ def _constants_first(vm: Machine, fields: Sequence[Field], tail: Code | None, pl
 
     def run(frame: Frame) -> Table:
         vm.budget.allocate(_TABLE_SIZE + _ITEM_SIZE * len(fields))
-        table = Table()
-        for key_of, value_of, site, _ in keyed:
+        table, constants = Table(), []
+        for key_of, value_of, site, is_constant in keyed:
             assert key_of
             key, value = key_of(frame), value_of(frame)
             if table.get(key) is not None:
                 vm.sandbox.note(_DUPLICATE)
             at(site, vm.raw_set, table, key, value)
+            if is_constant:
+                constants.append((exact_integer(key) if type(key) is float else key, value))
         _store_items(table, first_of_tail - 1, tail(frame) if tail else [])
         if table.has_holes():
-            keys = [*range(1, len(table.array) + 1), *filter(_is_index, table.hash)]
-            table.array_size = max(planned, len(table.array), template_size(keys))
+            table.array_size = max(len(table.array), template_size(constants, first_of_tail - 1))
         return table
 
     return run
-
-
-def _is_index(key: Any) -> bool:
-    return type(key) is int and key > 0
 
 
 def _store_items(table: Table, stored: int, items: list[Any]) -> None:

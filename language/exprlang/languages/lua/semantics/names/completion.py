@@ -32,7 +32,7 @@ def candidates(token: Cursor, names: Names, version: Version) -> Candidates:
         return _types(names)
     if holder.kind == k.BINDING and not ast.Binding.identifier.owner(token):
         return Candidates(keywords=("const", "close") if version >= LUA54 else ())
-    if token.kind == k.ATTRIBUTE:
+    if holder.kind in (k.LOCAL, k.GLOBAL):
         return Candidates(keywords=("const", "close")[: 1 + (holder.kind == k.LOCAL)])
     if holder.parent and holder.parent.kind == k.GLOBAL:
         symbols = _members(names.entities.globals, token, names)

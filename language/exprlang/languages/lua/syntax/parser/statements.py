@@ -189,21 +189,19 @@ class ProgramParser(ExpressionParser):
     def _binding(self, default_flags: int) -> Node:
         """binding: Name [attribute]"""
         name = self.name()
-        attribute, flags = self._attribute(LUA54, k.IDENTIFIER)
+        attribute, flags = self._attribute(LUA54)
         node = Node(k.BINDING, (name, *attribute))
         node.flags |= flags or default_flags
         return node
 
     def _attribute(
-        self, since: Version, kind: str = k.ATTRIBUTE, names: Sequence[str] = ("const", "close")
+        self, since: Version, names: Sequence[str] = ("const", "close")
     ) -> tuple[tuple[Token, ...], int]:
         """attribute: '<' Name '>'. With the flags that it gives to a BINDING."""
         if self.token.kind != "<":
             return (), 0
         start = self.span.start
-        opener = self.bump()
-        word = self.bump_as(kind) if self.token.kind == k.IDENTIFIER else self.name()
-        closer = self.expect(">")
+        opener, word, closer = self.bump(), self.name(), self.expect(">")
         span, flags = Span(start, self.offset), BROKEN
         if self.version < since:
             place = " before the names" * (since == LUA55)
