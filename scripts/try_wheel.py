@@ -28,6 +28,7 @@ FILES = {
 # Arguments, exit status, and part of the output.
 COMMANDS = [
     (["eval", "7 / 2"], 0, "3.5"),
+    (["eval", "--host", "sitesensor", "status.httpStatus"], 0, "200"),
     (["check", "clean.lua"], 0, ""),
     (["check", "typo.lua"], 1, "~="),
     (["run", "sheet.luaexpr"], 0, "42"),

@@ -229,10 +229,10 @@ def test_format_reports_what_it_must_leave(exprls):
     assert "[syntax]" in err
 
 
-def test_eval_imports_neither_the_server_nor_readers_of_absent_files(tmp_path):
+def test_eval_imports_neither_the_server_nor_readers_of_absent_files():
     code = "import sys, exprls.cli; exprls.cli.main(['eval', '1']); print(*sys.modules)"
     command = [sys.executable, "-c", code]
-    done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path)
+    done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=os.sep)
     value, *modules = done.stdout.split()
     assert (value, {"pygls", "exprls.settings.tools.facts"} & {*modules}) == ("1", set())
 

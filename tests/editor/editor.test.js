@@ -28,6 +28,11 @@ const FILES = {
   "sensor.luaxp": "response",
   "sensor.context.json": '{"response": {"humidity": 81, "temperature": 21.5}}',
   "copy.luaxp": "10 + // ten\n  20\n",
+  "policy.lua": "",
+  "state.luaxp": "",
+  "reply.luaxp": "// exprls: host=sitesensor\n",
+  "reply.context.json": '{"wind": {"speed": 4}}',
+  "jit/init.lua": "return 1LL\n",
   "price.le": "n = 12;\nn * n\n",
   // The server must not mistake the workspace's modules for its own.
   "pygls.py": "raise SystemExit('imported from the workspace')",
@@ -209,5 +214,35 @@ describe("exprls in VS Code", () => {
     await eventually(starts, (count) => count > before);
     await eventually(() => code.status(), "Lua 5.4");
     assert.deepEqual(await code.notifications(), []);
+  });
+
+  inFile("policy.lua", "takes a typed header for NetScaler's, and runs its function", async () => {
+    await code.type("function NSNUM:HALF() : NSNUM return self / 2 end -- NSNUM.HALF(6)");
+    await eventually(() => code.status(), "Lua 5.2 · NetScaler");
+    await eventually(() => code.squiggles(), []);
+    await code.select("NSNUM.HALF(6)");
+    await code.run("exprls: Evaluate Selection");
+    await eventually(() => code.screen(), /= 3$/m);
+  });
+
+  inFile("state.luaxp", "offers the host of a function", async () => {
+    await code.type('urlencode("ab")');
+    await code.moveCursor("url‸encode");
+    await eventually(() => code.quickFix("Set the host to Reactor"), undefined);
+    await eventually(() => code.status(), /Reactor$/);
+    await eventually(() => code.screen(), /= "ab"$/m);
+  });
+
+  inFile("reply.luaxp", "takes a SiteSensor's reply as it stands", async () => {
+    await code.press("Control+End");
+    await code.type("response.wind.speed * 2");
+    await eventually(() => code.screen(), /= 8$/m);
+  });
+
+  inFile("jit/init.lua", "follows another tool's file as it appears", async () => {
+    await eventually(() => code.status(), "Lua 5.4");
+    scratch.write({ "jit/.luarc.json": '{"runtime.version": "LuaJIT"}' });
+    await eventually(() => code.status(), "LuaJIT");
+    await eventually(() => code.squiggles(), []);
   });
 });

@@ -167,7 +167,7 @@ def test_uses_the_context(file, marked, value):
         (".lua", "return 0.1 ‸+ 0.2", ["= 0.3\n", "in full 0.30000000000000004"]),
         (".lua", "return 0 ‸/ 0", ["nan\n", "does not promise the sign"]),
         (".lua", "return -2 ‸^ 2 .. x", ["Groups as (-(2 ^ 2)) .. x"]),
-        (".lua", "return 6 ‸/ 2", ["= 3.0", "In Lua 5.1 and Lua 5.2: 3"]),
+        (".lua", "return 6 ‸/ 2", ["= 3.0", "In Lua 5.1, Lua 5.2 and LuaJIT: 3"]),
         (".lua", "return '10' ‸+ 1", ["= 11\n", "In Lua 5.3: 11.0"]),
         (".lua", "return 1 ‸% 0", ["Fails: attempt to perform", "In Lua 5.1"]),
         (".lua", "return string.‸rep(x, 2)", ["No value: `x` is a global", "string.rep(s, n"]),

@@ -172,7 +172,8 @@ def _spelt(data):
         if sum(item == "function" for _, item in entries) > 4:
             return "library"
         keys = {
-            key: "?" if key[:1] == "<" or key in ("true", "false") else key for key, _ in entries
+            key: "?" if key[:1] == "<" or key in ("true", "false") or "LL " in key else key
+            for key, _ in entries
         }
         return "{" + ",".join(sorted(f"{keys[key]}={item}" for key, item in entries)) + "}"
     if isinstance(data, str):
