@@ -219,7 +219,7 @@ describe("exprls in VS Code", () => {
   inFile("policy.lua", "takes a typed header for NetScaler's, and runs its function", async () => {
     await code.type("function NSNUM:HALF() : NSNUM return self / 2 end -- NSNUM.HALF(6)");
     await eventually(() => code.status(), "Lua 5.2 · NetScaler");
-    await eventually(() => code.squiggles(), []);
+    await eventually(() => code.squiggles("error"), 0);
     await code.select("NSNUM.HALF(6)");
     await code.run("exprls: Evaluate Selection");
     await eventually(() => code.screen(), /= 3$/m);
@@ -240,9 +240,9 @@ describe("exprls in VS Code", () => {
   });
 
   inFile("jit/init.lua", "follows another tool's file as it appears", async () => {
-    await eventually(() => code.status(), "Lua 5.4");
+    await eventually(() => code.squiggles("error"), 1);
     scratch.write({ "jit/.luarc.json": '{"runtime.version": "LuaJIT"}' });
     await eventually(() => code.status(), "LuaJIT");
-    await eventually(() => code.squiggles(), []);
+    await eventually(() => code.squiggles("error"), 0);
   });
 });

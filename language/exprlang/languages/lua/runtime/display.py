@@ -76,6 +76,8 @@ def _describe_table(table: Table, version: Version) -> Container:
     details = (count(size, "entry", "entries"), *(["has a metatable"] if has_metatable else []))
     # With holes, its length depends on how it was made.
     has_literal = not (has_metatable or table.has_holes())
+    if version == LUAJIT and Int64 in map(type, table.hash):  # a literal would be another key
+        has_literal = False
     return Container("table", "{}", size, is_list, _items(table, version), details, has_literal)
 
 
