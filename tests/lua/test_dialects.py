@@ -78,6 +78,21 @@ def test_rejects_what_the_compiler_does(dialect, marked, words):
 
 
 @pytest.mark.parametrize(
+    "typo",
+    [
+        "global print, a b",
+        "global functon a() end",
+        "global const> *",
+        "globl a, b",
+        "global a, prnt, b",
+    ],
+)
+def test_one_typo_in_a_declaration_gives_one_error(typo):
+    text = f"global math\n{typo}\nprint(a, b)\nprint(b)"
+    assert len(snippet(text, dialect=FIVE).analysis.parse.errors) == 1
+
+
+@pytest.mark.parametrize(
     ("marked", "fixed"),
     [
         ("global print\n«prnt»(1)", "global print\nprint(1)"),
@@ -101,6 +116,7 @@ def test_an_undeclared_name_has_a_fix(marked, fixed):
             "local goto = 1LL\nfor i = 1, 2 do\n    goto a\n    ::a::\nend\nreturn größe, 2i\n",
         ),
         (FIVE, "global <const> *\nglobal a <const>, b = 1, 2\nglobal function f(a, ...rest) end\n"),
+        (FIVE, "global print, math\nlocal a = math.pi\nprint(a, math)\n"),
         (FIVE, "local <const> a, b <close> = 1, nil\nglobal *\nglobal <const> c, d\n"),
     ],
 )

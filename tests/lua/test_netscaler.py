@@ -53,6 +53,7 @@ def test_working_extensions(text):
         ("function NSTEXT:«_A»() : NSNUM end", None),
         ("function NSTEXT:Ab() : NSNUM end function NSTEXT:«AB»() : NSNUM end", None),
         ("function NSTEXT:A() : NSNUM if self then «return 1, 2» end «return» end", None),
+        ("function NSTEXT:«A»() : NSNUM local n = 1 end", None),
         ("local function f«(n : NSNUM)» end", None),
         ("function «f»() end function NSTEXT:A() : NSNUM return f() end", "local function f"),
         ("function NSTEXT:A() : NSNUM return f() end function «f»() end", None),
@@ -75,6 +76,9 @@ def test_the_rules_for_a_header(marked, fixed):
         "function NSTEXT:A() «:»\n    local n = 1\n    return n\nend",
         "function NSTEXT:A(a : «NSNUM» b : NSNUM) : NSNUM\n    return a\nend",
         "function NSTEXT:A(a : «NSNUM» : NSNUM\n    return a\nend",
+        "function NSTEXT:A(a : NSNUM«)» NSNUM\n    return a\nend",
+        "function NSTEXT:A(«a» NSNUM) : NSNUM\n    return a\nend",
+        "function NSTEXT:A() «::» NSNUM\n    return 1\nend",
     ],
 )
 def test_one_typo_in_a_header_gives_one_error(marked):
@@ -114,6 +118,7 @@ def test_completion(marked, expected):
         ("-- «NSTEXT.SHOUT('a', 2, true)»", '"AA!"'),
         ("local x = «NSTEXT.SHOUT('a', 6 / 2) .. '?'»", '"aaa!?"'),
         ("-- «NSTEXT.SHOUT('a')»", "error"),
+        ("-- «print ~= nil»", "unknown"),
         ("-- «NSTEXT.OTHER('a')»", "unknown"),
         ("function NSNUM:LOG() : NSNUM ns.logger:info('a') return 1 end -- «NSNUM.LOG(1)»", "1"),
         ("NSTEXT.SHOUT = other -- «NSTEXT.SHOUT('a', 2)»", "unknown"),

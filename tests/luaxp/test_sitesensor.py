@@ -205,6 +205,12 @@ def test_findings_with_a_reply(marked, verdict, fixed):
     check_finding(marked, verdict, fixed, HOST, REPLY)
 
 
+@pytest.mark.parametrize("rain", [False, 0])
+def test_no_comparison_with_null_for_what_the_reply_has_as_false(rain):
+    marked = "if(«response.rain», response.rain.today, 0)"
+    check_finding(marked, "warning table-as-boolean", None, HOST, {"rain": rain})
+
+
 @pytest.mark.parametrize("reply", [None, REPLY], ids=["no reply", "a reply"])
 @pytest.mark.parametrize(
     "text",

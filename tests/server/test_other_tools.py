@@ -71,6 +71,8 @@ def rock(*dependencies):
         (LUACHECK, 'std = "ngx_lua+busted"', "jit"),
         (LUACHECK, 'std = "+love"', "jit"),
         (LUACHECK, 'std = "lua54+love"', "5.4"),
+        (LUACHECK, 'std = "lua51+love"', "jit"),
+        (LUACHECK, 'std = "lua51" read_globals = {"vim"}', "jit"),
         (LUACHECK, 'std = "min+love"', None),
         (LUACHECK, 'stds.love = {} std = "love"', None),
         (LUACHECK, 'stds.own = {} std = "luajit+own"', "jit"),
@@ -274,8 +276,8 @@ def test_a_global_names_its_file_unless_more_is_known_of_it(settings_of):
 @pytest.mark.parametrize(
     ("std", "libraries", "expected"),
     [
-        ("vim", {"vim.yml": VIM}, "5.1"),
-        ("lua51+vim", {"vim.yml": VIM}, "5.1"),
+        ("vim", {"vim.yml": VIM}, "jit"),
+        ("lua51+vim", {"vim.yml": VIM}, "jit"),
         ("a", {"a.yml": "base: 'std/b'", "std/b.yml": 'base: "lua53"'}, "5.3"),
         ("a", {"a.toml": '[selene]\nbase = "lua52"'}, "5.2"),
         ("a", {"a.yml": "base: lua51\nlua_versions:\n- luajit"}, "jit"),

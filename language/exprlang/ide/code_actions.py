@@ -79,6 +79,8 @@ def _checked(parse: Parse, fix: Fix, *, removes_error: bool = False) -> Fix | No
         if not (removes_error and left and left[0].related and left[0].fixes):
             break
         step = left[0].fixes[0]
+        if step.edits[0].span.start < left[0].span.start:  # so it is no closer
+            break
     return None
 
 

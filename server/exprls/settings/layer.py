@@ -94,9 +94,10 @@ def first(values: Iterable[T | None], default: T) -> T:
 
 def _set_dialect(setting: str, layer: Layer, value: object) -> None:
     choices = _DIALECTS[setting]
-    # `lua = 5.1` and `lua = "lua5.1"` can mean only one thing.
-    dialect = choices.get(str(value), value)
-    if not isinstance(dialect, str) or dialect not in choices.values():
+    # `lua = 5.1`, `lua = "Lua 5.1"` and `lua = "LuaJIT"` can mean only one thing.
+    word = str(value).lower().replace(" ", "")
+    dialect = choices.get(word, word)
+    if dialect not in choices.values():
         raise Mistake(f"cannot be {quoted(value)}{advice(str(value), choices)}")
     layer.dialects[setting] = dialect
 

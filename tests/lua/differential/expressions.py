@@ -18,7 +18,11 @@ def unary_operators(version):
 def expression_case(random, version):
     """The operands sit in each kind of variable, since messages name them."""
 
+    is_wide = version == LUAJIT and random.random() < 0.3
+
     def value():
+        if is_wide:
+            return random.choice(pools.INT64 * 2 + pools.SMALL + pools.FLOATS[:8])
         pool = random.choices([pools.NUMBERS, pools.NUMERIC_STRINGS, pools.ANYTHING], [8, 1, 1])[0]
         return random.choice(pool + pools.own_numbers(version) * (len(pool) // 50))
 

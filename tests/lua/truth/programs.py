@@ -147,6 +147,8 @@ BY_VERSION = {
         do global *; global @number; $block @number = $fresh; $show end | global *; global !number
         do global *; global @table; @table = $new; $store end | global *; global !table = $new
         do global *; global math; local f = function() math.pi = $fresh end f() end
+        do local k = $number; global *; global k; print(k) end
+        do local k = $new; do global *; global k; k = {x = 0} end print(k.x) end
         global *; global function !function(?table) $body end
         print((function(...r) r[1] = $number return ... end)($number))
         local <const> !number, !table = $number, $new

@@ -19,6 +19,7 @@ _MAX_SIZE = 4 << 20
 _MOST_PATHS = 1_000
 _VERSION = re.compile(r"(?i)lua ?(?:5\.?([1-5])c?|(jit))")
 _VARIABLE = re.compile(r"\$\{(?:env:)?([^{}]*)\}|\$(\w+)|^~(?=[/\\]|$)")
+_OF_LUAJIT_HOSTS = ("love", "ngx", "vim")
 _WORKSPACE = ("workspaceFolder", "workspaceRoot")
 
 
@@ -67,6 +68,12 @@ def only(versions: Iterable[str | None]) -> str | None:
     """Several versions name none."""
     distinct = set(versions)
     return distinct.pop() if len(distinct) == 1 else None
+
+
+def as_run(version: str | None, names: Collection[str]) -> str | None:
+    """To a linter, LuaJIT is 5.1. The globals of Neovim, LÖVE or OpenResty tell them apart."""
+    is_jit = version == "5.1" and any(name.partition(".")[0] in _OF_LUAJIT_HOSTS for name in names)
+    return JIT if is_jit else version
 
 
 def items_of(table: Json) -> list[Json]:

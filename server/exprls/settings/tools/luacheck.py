@@ -14,6 +14,7 @@ from exprls.settings.tools.facts import (
     JIT,
     Facts,
     Reading,
+    as_run,
     fields_of,
     only,
     strings_of,
@@ -104,7 +105,7 @@ class _Configuration:
         versions = [version_named(n) for n in builtin if version_named(n) or n in _ANY_VERSION]
         if not versions and any(name in _ON_LUAJIT for name in builtin):
             return Facts(JIT, is_implied=True, globals=names)
-        return Facts(only(versions), globals=names)
+        return Facts(as_run(only(versions), names), globals=names)
 
     def _sets(self, stack: Sequence[_Options]) -> tuple[list[str], list[_Options]]:
         """Those in force: Luacheck's by name, and the file's own."""

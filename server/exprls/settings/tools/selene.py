@@ -14,6 +14,7 @@ from exprls.settings.tools.facts import (
     Facts,
     Reading,
     Unreadable,
+    as_run,
     fields_of,
     only,
     path_in,
@@ -59,7 +60,7 @@ def read(path: Path, stamps: Stamps) -> Reading:
         if isinstance(library.base, str):
             pending.insert(0, (library.base, counts and not library.versions))
     present = [name for name, is_present in names.items() if is_present]
-    return Reading.of(Facts(only(versions), globals=present), doubts)
+    return Reading.of(Facts(as_run(only(versions), present), globals=present), doubts)
 
 
 def _library(configuration: Path, name: str, stamps: Stamps) -> _Library:

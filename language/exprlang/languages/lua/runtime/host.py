@@ -25,7 +25,7 @@ def install_variables(vm: Machine) -> None:
 
 
 def install_declared(vm: Machine) -> None:
-    """Its functions, and the variables that have no sample. `luup.log` makes the table too."""
+    """Its functions, and what has no known value. `luup.log` makes the table too."""
     host = vm.sandbox.host
     for name, function in host.functions.items():
         *path, key = to_bytes(name).split(b".")
@@ -36,6 +36,10 @@ def install_declared(vm: Machine) -> None:
         holder = _table_at(vm, path, may_create=False)
         if holder and key not in holder.filled().hash:
             holder.invalidate(key, why_unsampled(name))
+    for name in host.unlisted:
+        *path, key = to_bytes(name).split(b".")
+        if holder := _table_at(vm, path, may_create=False):
+            holder.invalidate(key, f"{host.title or 'the host'} may not have `{name:.80}`")
 
 
 def _table_at(vm: Machine, path: list[bytes], *, may_create: bool = True) -> Table | None:

@@ -3,20 +3,21 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import islice, takewhile
 
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT, EVERY_GLOBAL, SEQUENCES
 from exprlang.languages.lua.syntax.free_names import free_names
 from exprlang.languages.lua.syntax.memo import memo_of
-from exprlang.semantics.suggestions import Speller, Suggestion
+from exprlang.semantics.suggestions import Speller, Suggestion, closest
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Related
 from exprlang.syntax.text import Span, TextEdit, abbreviate
-from exprlang.syntax.tree import Element, tokens_of
+from exprlang.syntax.tree import BROKEN, MID_LINE, Element, tokens_of
 
 _MOST_FAULTS = 200
+_MOST_ON_A_LINE = 8
 _LINE_START = re.compile(r"(?:\r\n?|\n)[ \t]*\Z")
 
 
@@ -25,6 +26,7 @@ class _Scope:
     # Each declared name, with its `global` declaration. A local has None.
     names: dict[str, ast.GlobalName | None] = field(default_factory=lambda: {ENVIRONMENT: None})
     latest: Cursor | None = None  # the last statement that declares globals by name
+    is_unsure: bool = False  # a declaration has a syntax error, so it may be meant for any name
     speller: Speller = field(default_factory=lambda: Speller(str.isidentifier))
 
     def entered(self, declared: Sequence[Element] = ()) -> "_Scope":
@@ -38,7 +40,7 @@ class _Scope:
     def forbids(self, name: str, *, is_assigned: bool) -> bool:
         declaration = self._declaration_of(name)
         if declaration is None:
-            return name not in self.names and self.latest is not None
+            return name not in self.names and self.latest is not None and not self.is_unsure
         return bool(self.names[ENVIRONMENT]) or (is_assigned and declaration.is_constant)
 
     def may_forbid(self, code: Element) -> bool:
@@ -64,6 +66,14 @@ class _Scope:
 
     def _declaration_of(self, name: str) -> ast.GlobalName | None:
         return self.names.get(name, self.names.get(EVERY_GLOBAL))
+
+
+def errors(root: Cursor, text: str) -> list[Diagnostic]:
+    """The first for each name, since one declaration is at fault."""
+    firsts: dict[str, Diagnostic] = {}
+    for fault in faults(root):
+        firsts.setdefault(fault.span.of(text), fault)
+    return list(firsts.values())
 
 
 def faults(root: Cursor) -> list[Diagnostic]:
@@ -102,7 +112,10 @@ def _faults_in(top: Cursor, scope: _Scope) -> Iterator[Diagnostic]:
 
 
 def _in_sequence(sequence: Cursor, scope: _Scope) -> Iterator[Diagnostic]:
-    for statement in declarations.statements_in(sequence):
+    statements = declarations.statements_in(sequence)
+    for position, statement in enumerate(statements):
+        if sequence.is_broken and _is_garbled_declaration(statements, position):
+            scope.is_unsure = True
         if statement.kind == k.FUNCTION_STATEMENT:  # its own name and body see it
             scope.declare_globals(statement)
         yield from _faults_in(statement, scope)
@@ -111,6 +124,17 @@ def _in_sequence(sequence: Cursor, scope: _Scope) -> Iterator[Diagnostic]:
                 yield scope.why_forbidden(ENVIRONMENT, statement.span)
             scope.declare_globals(statement)
         scope.names |= dict.fromkeys(declarations.names(declarations.after(statement.element)))
+
+
+def _is_garbled_declaration(statements: Sequence[Cursor], position: int) -> bool:
+    """Whether it looks like one, and has a syntax error or leaves one on its line."""
+    statement = statements[position].element
+    if statement.kind != k.GLOBAL:
+        word = next(tokens_of(statement)).text if statement.kind == k.ERROR else ""
+        return word == "global" or bool(word and closest(word, ["global"]))
+    following = (each.element for each in statements[position + 1 : position + _MOST_ON_A_LINE])
+    on_its_line = takewhile(lambda each: next(tokens_of(each)).indent == MID_LINE, following)
+    return any(each.flags & BROKEN for each in (statement, *on_its_line))
 
 
 def _undeclared(name: str, span: Span, latest: Cursor, meant: Suggestion) -> Diagnostic:

@@ -150,8 +150,8 @@ _BLOCKS = (
         symptom=r"[{}]|`(then|do|end|,)`|expression",
     ),
     Habit(
-        rf"^(?P<indent>[ \t]*)(?:local )?(?P<keyword>if|elseif|else|while|for|function)\b{_REST}"
-        rf"(?P<at>:){LINE_END}",
+        rf"^(?P<indent>[ \t]*)(?:local )?(?P<keyword>if|elseif|else|while|for|function)\b"
+        rf"(?! NS[A-Z]+ ?:){_REST}(?P<at>:){LINE_END}",  # a NetScaler header goes on after it
         _without_colons,
         "A block does not open with `:`, but with `then` or `do`, and it closes with `end`",
         "Replace the colon with keywords",

@@ -33,6 +33,7 @@ from exprlang.runtime.sandbox import CONTEXT, Caveat, Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.parse import Parse
+from exprlang.syntax.text import abbreviate
 
 SMALL_TABLE: Final = 400  # characters; a larger one is never an operand worth folding
 
@@ -136,6 +137,8 @@ class _Evaluation:
         if holder is None or holder.kind not in (k.LOCAL, k.GLOBAL, k.EXPRESSIONS):
             is_parameter = target.kind == k.PARAMETERS or (holder and holder.kind == k.PARAMETERS)
             role = "a parameter" if is_parameter else "a loop variable"
+            if declared_type := typed_headers.declared_type(target):
+                role += f" of the type `{abbreviate(declared_type)}`"
             raise Unknown(f"`{declarations.name(target.element)}` is {role}")
         source, position = ast.initializer_of(target)
         values = self.values(source) if source else []

@@ -10,7 +10,7 @@ from exprlang.languages.lua.syntax.typed_headers import TEXT, TYPES
 from exprlang.runtime.budget import Budget
 from exprlang.semantics.suggestions import closest, did_you_mean
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import Diagnostic, Fix, Related, Severity, warning
+from exprlang.syntax.diagnostic import Diagnostic, Fix, Related, Severity, hint, warning
 from exprlang.syntax.search import tokens_spelling
 from exprlang.syntax.text import Span, TextEdit, abbreviate
 from exprlang.syntax.tree import source_of
@@ -24,6 +24,8 @@ def header_mistakes(root: Cursor, budget: Budget) -> Iterator[Diagnostic]:
     others: list[ast.Function] = []
     for function in filter(None, map(ast.Function.cast, root.walk(k.HAS_LOCALS))):
         budget.step()
+        if function.parameter_list.is_broken:  # a syntax error says enough
+            continue
         if receiver := typed_headers.receiver_of(function.syntax):
             name = ast.last_name(ast.FunctionStatement(function.syntax).name)
             yield from _name_mistakes(
@@ -46,14 +48,12 @@ def _name_mistakes(name: Cursor, first: Cursor) -> Iterator[Diagnostic]:
         yield _error(name.span, "The name of an extension function starts with a letter")
     elif first is not name and name.text:
         why = "" if first.text == name.text else ", and a policy ignores the case of its letters"
-        found = _error(name.span, f"There is already a `{abbreviate(first.text)}`{why}")
+        found = _error(name.span, f"There is already a function `{abbreviate(first.text)}`{why}")
         yield replace(found, related=(Related(first.span, "The first one"),))
 
 
 def _type_mistakes(receiver: Cursor, function: ast.Function) -> Iterator[Diagnostic]:
     yield from _unknown_type(receiver)
-    if function.parameter_list.is_broken:
-        return
     if dots := function.dots:
         yield _error(dots.span, "An extension function cannot take `...`")
     for holder in (*function.parameters, function.parameter_list):
@@ -87,6 +87,14 @@ def _result_mistakes(function: ast.Function) -> Iterator[Diagnostic]:
                 yield warning(node.span, message, EXTENSION_FUNCTION)
         elif node.kind not in k.FUNCTIONS and node.kind not in k.EXPRESSION_KINDS:
             pending += node.nodes
+    is_written = function.body.nodes and not function.syntax.is_broken
+    if is_written and all(node.kind != k.RETURN for node in pending):
+        name = ast.last_name(ast.FunctionStatement(function.syntax).name)
+        yield hint(
+            name.span,
+            "An extension function returns one value, and this has no `return`",
+            EXTENSION_FUNCTION,
+        )
 
 
 def _global_function(function: Cursor) -> Iterator[Diagnostic]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from exprlang.languages.lua.syntax import ast, legality
 from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.typed_headers import TYPES
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA55, Version
 from exprlang.syntax import messages
 from exprlang.syntax.cursor import Cursor
@@ -153,9 +154,18 @@ class ExpressionParser(Parser):
 
     def _type(self) -> tuple[Node, ...]:
         """type: ':' Name"""
-        if self.token.kind != ":" or not (self._has_types or self.peek().kind == k.IDENTIFIER):
+        kind = self.token.kind
+        if kind == ":" and (self._has_types or self.peek().kind == k.IDENTIFIER):
+            colon = self.bump()
+        elif not self._has_types or self.token.indent != MID_LINE:
             return ()
-        colon = self.bump()
+        elif self.token.text in TYPES and self.peek().kind not in (".", ":"):
+            colon = self.missing(":")
+        elif kind in ("::", ";") and self.peek().text in TYPES:
+            self.wrong_token("A type follows a `:`", ":")
+            colon = self.bump()
+        else:
+            return ()
         # The first word of the body is not taken for a result's type that is still to be written.
         is_there = self.token.indent == MID_LINE or self.token.text.isupper()
         node = Node(k.TYPE, (colon, self.name() if is_there else self.missing(k.IDENTIFIER)))

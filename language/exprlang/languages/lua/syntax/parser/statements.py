@@ -43,7 +43,7 @@ class ProgramParser(ExpressionParser):
     def with_names_checked(self, root: Node) -> Node:
         if root.flags & k.HAS_ATTRIBUTE:
             self.refuse(root, legality.check_constants(Cursor(root)))
-        self.refuse(root, global_declarations.faults(Cursor(root)))
+        self.refuse(root, global_declarations.errors(Cursor(root), self.text))
         return root
 
     def block(self, statement: Callable[[], Node | None] | None = None) -> Node:

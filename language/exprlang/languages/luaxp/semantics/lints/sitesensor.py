@@ -39,7 +39,8 @@ class SiteSensorChecker:
         for operand, guarded in self._coerced(node):
             for value in _outcomes(operand):
                 if self._is_table(value, guarded):
-                    fixes = _comparison_with_null(value) if _is_only_tested(value) else ()
+                    is_fixable = _is_only_tested(value) and not self._is_scalar(value)
+                    fixes = _comparison_with_null(value) if is_fixable else ()
                     yield warning(value.span, TABLE_IS_NO_BOOLEAN, codes.TABLE_AS_BOOLEAN, *fixes)
 
     def _array_change(self, call: ast.Call) -> Iterator[Diagnostic]:
@@ -79,6 +80,11 @@ class SiteSensorChecker:
         return isinstance(self._operands.folder.value(value), Table) or self._is_looked_into(
             value, guarded
         )
+
+    def _is_scalar(self, value: Cursor) -> bool:
+        """With these samples. Then it may be false without being null."""
+        is_short = value.end - value.start <= LONGEST_OPERAND
+        return is_short and type(self._operands.folder.value(value)) in (bool, float, bytes)
 
     def _is_looked_into(self, value: Cursor, code: Cursor | None) -> bool:
         """As in `if(t, t.k)`."""
