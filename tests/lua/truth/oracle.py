@@ -7,6 +7,7 @@ from exprlang.languages.lua.syntax.kinds import (
     EXPRESSION_KINDS,
     FUNCTION,
     FUNCTION_STATEMENT,
+    GLOBAL,
     KEYED_FIELD,
 )
 from exprlang.syntax.kinds import BINARY, INDEX, LITERAL, NAME
@@ -129,6 +130,8 @@ def expressions(root):
 
 def _can_be_wrapped(node):
     if node.text.startswith("pcall("):  # wrapping changes the names in an error's message
+        return False
+    if node.parent.kind == GLOBAL:
         return False
     in_target = any(map(is_assigned, _chain_from(node)))
     if in_target and (node.kind == NAME or is_assigned(node)):

@@ -14,6 +14,7 @@ from exprlang.languages.lua.runtime.vm.site import LuaError
 from exprlang.languages.lua.syntax.numbers import UNSIGNED_MASK, Int64, exact_integer, wrap
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT, Version
+from exprlang.runtime.sandbox import Caveat
 from exprlang.runtime.value import CUT, bytes_data
 
 _LONGEST_MESSAGE: Final = 1_000
@@ -22,6 +23,7 @@ _WORDS: Final = {None: b"nil", True: b"true", False: b"false"}
 _FIRST_ADDRESS: Final = 0x55D000000000
 _ADDRESS_SIZE: Final = 100
 _LONGEST_PRINTED: Final = 1 << 20  # far more than the sandbox keeps
+_HOSTS_LEVEL: Final = Caveat("at that level the message may get a position in the host's code")
 _DIGITS = re.compile(rb"([-+]?)([0-9a-zA-Z]+)")
 
 
@@ -125,6 +127,8 @@ def _raised(vm: Machine, value: Any, level: int) -> LuaError:
         return LuaError(value, f"error raised with a {type_name(value)} value", is_deliberate=True)
     if level > 0 and (type(value) is bytes or vm.version < LUA53):
         site = vm.caller(level)
+        if level > len(vm.calls):
+            vm.sandbox.note(_HOSTS_LEVEL)
         vm.budget.allocate(len(text))
         value = to_bytes(site.position if site else "") + text
     message = bytes_data(text[:_LONGEST_MESSAGE]) + CUT * (len(text) > _LONGEST_MESSAGE)
