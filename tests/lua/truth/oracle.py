@@ -90,6 +90,7 @@ local function blame()
   end
   failed_at = failed_at or 0
 end
+if jit then jit.off() end -- no hook stops a compiled loop
 local sethook = debug.sethook
 sethook(function() blame() error("too long") end, "", 100000)
 xpcall(function() chunk(note) end, blame)
