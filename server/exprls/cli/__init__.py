@@ -1,5 +1,6 @@
 """The `exprls` command. Each subcommand's module is imported only when it is the one that runs."""
 
+import atexit
 import gc
 import os
 import sys
@@ -19,6 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     terminal.prepare()
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # a last collection would take a tenth of a short run
     try:
         if arguments.command == "serve":
             from exprls.lsp import serve

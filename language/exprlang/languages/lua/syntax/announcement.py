@@ -8,11 +8,10 @@ from exprlang.languages.lua.syntax.version import LUAJIT, Version
 from exprlang.syntax.lexer import Lexicon
 
 _SHEBANG = re.compile(r"\ufeff?#!([^\r\n]{0,200})")
-_PROGRAM = re.compile(
-    r"(?:^|[\s/\\])(?:lua-?5\.?(?P<minor>\d)(?:\.\d+)?|luajit[-.\w]*|resty)(?!\S)"
-)
+# These two are compiled when they are needed, which is seldom.
+_PROGRAM = r"(?:^|[\s/\\])(?:lua-?5\.?(?P<minor>\d)(?:\.\d+)?|luajit[-.\w]*|resty)(?!\S)"
 # With a type in it, so that it is no plain Lua, and with one of NetScaler's.
-_HEADER = re.compile(
+_HEADER = (
     r"function\s+(?=[\w\s:(),.]{0,200}?\bNS[A-Z]{3})\w+\s*:\s*\w+\s*\([\w\s,.]{0,200}\)?\s*:(?!:)"
 )
 _NETSCALER_TYPE = re.compile("|".join(TYPES))
@@ -20,7 +19,7 @@ _NETSCALER_TYPE = re.compile("|".join(TYPES))
 
 def shebang_version(text: str) -> Version | None:
     line = _SHEBANG.match(text)
-    program = _PROGRAM.search(line[1].removesuffix(".exe")) if line else None
+    program = re.search(_PROGRAM, line[1].removesuffix(".exe")) if line else None
     if program is None or not program["minor"]:
         return LUAJIT if program else None
     return next((each for each in Version if each.number == f"5.{program['minor']}"), None)
@@ -28,7 +27,7 @@ def shebang_version(text: str) -> Version | None:
 
 def has_typed_header(text: str, lexicon: Lexicon) -> bool:
     """Outside comments and strings."""
-    headers = _HEADER.finditer(text) if _NETSCALER_TYPE.search(text) else ()
+    headers = re.finditer(_HEADER, text) if _NETSCALER_TYPE.search(text) else ()
     starts = {header.start() for header in headers}
     offset, last = 0, max(starts, default=-1)
     for token in lexicon.scan(text, 0) if starts else ():

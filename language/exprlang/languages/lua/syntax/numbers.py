@@ -19,9 +19,10 @@ _HEX = re.compile(
 _NOT_FINITE = re.compile(rb"([+-]?(?:infinity|inf|nan))(?:(?<=nan)\(\w*\))?", re.I)
 
 
-_BINARY = re.compile(rb"[+-]?0b0*[01]{1,64}", re.I)
-_SUFFIXED = re.compile(rb"(\d+|0x[\da-f]+|0b[01]+)(ll|ull|llu)", re.I)
-_HUGE_EXPONENT = re.compile(rb"(?:[+-]?0x.*p|[^x]*e)[+-]?0*(\d{7,})", re.I)
+# Only LuaJIT's users wait for these to be compiled.
+_BINARY = rb"(?i)[+-]?0b0*[01]{1,64}"
+_SUFFIXED = rb"(?i)(\d+|0x[\da-f]+|0b[01]+)(ll|ull|llu)"
+_HUGE_EXPONENT = rb"(?i)(?:[+-]?0x.*p|[^x]*e)[+-]?0*(\d{7,})"
 _LARGEST_EXPONENT_JIT: Final = (1 << 20) - 1
 
 
@@ -58,7 +59,7 @@ def parse_numeral(text: bytes, version: Version) -> int | float | complex | Int6
         return parse_number(text, version)
     if text[-1:] in b"iI":
         return None if (number := parse_number(text[:-1], version)) is None else complex(0, number)
-    if not (match := _SUFFIXED.fullmatch(text)):
+    if not (match := re.fullmatch(_SUFFIXED, text)):
         return None
     base = {b"0x": 16, b"0b": 2}.get(text[:2].lower(), 10)
     digits = match[1][2 * (base != 10) :].lstrip(b"0")[:65] or b"0"
@@ -74,9 +75,11 @@ def parse_number(text: bytes, version: Version) -> int | float | None:
     if version < LUA52 and (match := _NOT_FINITE.fullmatch(text)):
         return float(match[1]) if version == LUA51 or match[1] == text else None
     if version == LUAJIT:
-        if _BINARY.fullmatch(text):
+        if re.fullmatch(_BINARY, text):
             return math.copysign(int(text, 2), -1 if text.startswith(b"-") else 1)
-        if (match := _HUGE_EXPONENT.fullmatch(text)) and int(match[1][:9]) > _LARGEST_EXPONENT_JIT:
+        if (match := re.fullmatch(_HUGE_EXPONENT, text)) and int(
+            match[1][:9]
+        ) > _LARGEST_EXPONENT_JIT:
             return None
     if match := _DECIMAL.fullmatch(text):
         if match["whole"] and version >= LUA53 and len(digits := match["whole"].lstrip(b"0")) < 20:
