@@ -222,7 +222,7 @@ describe("exprls in VS Code", () => {
     await eventually(() => code.squiggles("error"), 0);
     await code.select("NSNUM.HALF(6)");
     await code.run("exprls: Evaluate Selection");
-    await eventually(() => code.screen(), /= 3$/m);
+    await eventually(() => code.screen(), /⇒ 3$/m);
   });
 
   inFile("state.luaxp", "offers the host of a function", async () => {
