@@ -24,6 +24,8 @@ _PROLOGUE = re.compile(r"\ufeff?(?:#![^\r\n]*(?:\r\n?|\n))?")
 
 def with_suggestions(analysis: Analysis, found: list[Diagnostic]) -> list[Diagnostic]:
     """What is already said of such a call gets the fix. If nothing is, the first gets a hint."""
+    if analysis.host.title:
+        return found
     calls = dict(islice(_calls(analysis), _MOST_CALLS))
     if not calls or ((directive := _directive(analysis)) and re.search(r"\bhost ?=", directive[0])):
         return found
@@ -47,7 +49,7 @@ def with_suggestions(analysis: Analysis, found: list[Diagnostic]) -> list[Diagno
 def _calls(analysis: Analysis) -> Iterator[tuple[Span, str]]:
     """Each function's full name, with the span of its first word."""
     pattern = _call_pattern(registry.for_files(analysis.language.dialect).setting)
-    for call in pattern.finditer(analysis.text) if pattern and not analysis.host.title else ():
+    for call in pattern.finditer(analysis.text) if pattern else ():
         token = analysis.root.token_at(call.start())
         is_name = token.kind == IDENTIFIER and token.parent and token.parent.kind == NAME
         if is_name and token.start == call.start():

@@ -38,6 +38,7 @@ class Language(ABC):
     is_worksheet: bool  # if so, its ROOT's nodes are ENTRY nodes
     builtins: Mapping[str, Signature]  # by full name
     is_declared = True  # False: nothing has named a dialect, so the code may be meant for another
+    belongs_to_host = False  # only one host has this dialect, so users of the others need not know
     extensions: frozenset[str] = frozenset()  # the syntax that the host adds
 
     line_comment: ClassVar[str]
@@ -121,8 +122,6 @@ class Language(ABC):
     def one_line(self, entry: Cursor) -> str | None:
         """An unbroken entry as a host takes it, if hosts of this language want one line."""
         return None
-
-    belongs_to_host = False  # only one host has this dialect, so users of the others need not know
 
     def remarks(self, entry: Cursor, outcome: Outcome) -> Sequence[tuple[str, str]]:
         """What the host makes of a whole entry's outcome: each a message, and code to follow it."""

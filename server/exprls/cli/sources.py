@@ -45,10 +45,13 @@ def read(name: str, arguments: Namespace, *, is_worksheet: bool = False) -> Sour
     except files.FileError as error:
         raise Misuse(f"{shown} {error}") from None
     file_type = registry.by_suffix(path.suffix) if path else None
-    if path and not file_type and not dialect_of(arguments):
-        suffixes = ", ".join(suffix for type in registry.FILE_TYPES for suffix in type.suffixes)
-        raise Misuse(f"{name} ends in none of {suffixes}; give its language with --dialect")
-    return _source(shown, path, file, file_type or choose(dialect_of(arguments)), arguments)
+    if not file_type:
+        dialect = dialect_of(arguments)
+        if path and not dialect:
+            suffixes = ", ".join(suffix for type in registry.FILE_TYPES for suffix in type.suffixes)
+            raise Misuse(f"{name} ends in none of {suffixes}; give its language with --dialect")
+        file_type = choose(dialect)
+    return _source(shown, path, file, file_type, arguments)
 
 
 def for_each(arguments: Namespace, act: Callable[[Source], Status]) -> Status:

@@ -139,8 +139,9 @@ def _set_title(layer: Layer, value: object) -> None:
 
 
 def _set_extensions(layer: Layer, value: object) -> None:
-    layer.extensions = frozenset(_words(value)).intersection(registry.EXTENSIONS)
-    for name in _words(value):
+    names = _words(value)
+    layer.extensions = frozenset(names).intersection(registry.EXTENSIONS)
+    for name in names:
         if name not in registry.EXTENSIONS:
             raise Mistake(f"cannot have {quoted(name)}{advice(name, registry.EXTENSIONS)}")
 

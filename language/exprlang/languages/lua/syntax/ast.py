@@ -330,6 +330,11 @@ def is_assigned(expression: Cursor) -> bool:
     return is_target or parent.kind == k.FUNCTION_STATEMENT
 
 
+def is_declared_global(node: Cursor) -> bool:
+    """Whether it is one of the NAMEs of a GLOBAL."""
+    return node.kind == k.NAME and node.parent is not None and node.parent.kind == k.GLOBAL
+
+
 def initializer_of(target: Cursor) -> tuple[Cursor | None, int]:
     """The expression that gives a binding or a target its value, and which of its values."""
     holder = target.parent
@@ -433,6 +438,12 @@ def targets_of(assignment: Element) -> Sequence[Element]:
     if assignment.kind == k.GLOBAL:
         return [each for each in assignment.children if each.kind == k.NAME]
     return assignment.children[0].children[::2]
+
+
+def assigned_by(node: Element) -> Sequence[Element]:
+    """The targets that it gives values to: none, for a GLOBAL that only declares."""
+    assigns = node.kind == k.ASSIGNMENT or (node.kind == k.GLOBAL and values_of(node))
+    return targets_of(node) if assigns else ()
 
 
 def values_of(statement: Element) -> Sequence[Element]:

@@ -72,8 +72,7 @@ class _Collector:
         elif kind == k.NAME:
             self._names.add(ast.name_of(node))
         else:
-            assigns = kind == k.ASSIGNMENT or (kind == k.GLOBAL and ast.values_of(node))
-            for target in ast.targets_of(node) if assigns else ():
+            for target in ast.assigned_by(node):
                 self._assign(target)
             self._visit(list(node.children))
         assigned, stored = frozenset(self._assigned) or _EMPTY, frozenset(self._stored) or _EMPTY

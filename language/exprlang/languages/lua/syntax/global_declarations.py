@@ -92,7 +92,7 @@ def _faults_in(top: Cursor, scope: _Scope) -> Iterator[Diagnostic]:
         node = pending.pop()
         if node.kind == k.NAME:
             name = ast.name_of(node.element)
-            is_use = name and not (node.parent and node.parent.kind == k.GLOBAL)
+            is_use = name and not ast.is_declared_global(node)
             if is_use and scope.forbids(name, is_assigned=ast.is_assigned(node)):
                 yield scope.why_forbidden(name, node.span)
         elif node.kind == k.ERROR or (node.element.height and not scope.may_forbid(node.element)):

@@ -4,6 +4,7 @@ from exprlang.languages.lua.syntax.version import Version
 from exprlang.syntax.operators import Level, OperatorTable
 
 SINCE_53 = frozenset({"//", "&", "|", "~", "<<", ">>"})
+COMPARISONS = frozenset({"<", "<=", ">", ">=", "==", "~="})
 _ORDER = "Compares two numbers, or two strings byte by byte"
 
 

@@ -48,13 +48,9 @@ def _scope_of(node: Element) -> Scope[_Declared]:
     return scope
 
 
-def _is_declared_global(place: Cursor) -> bool:
-    return place.kind == k.NAME and place.parent is not None and place.parent.kind == k.GLOBAL
-
-
 def resolve(name: str, place: Cursor) -> Cursor | None:
     """The declaration of a local; None for a global."""
-    if _is_declared_global(place) and name != declarations.ENVIRONMENT:
+    if ast.is_declared_global(place) and name != declarations.ENVIRONMENT:
         return None
     while holder := place.parent:
         has_scope = holder.kind in SEQUENCES or (
@@ -91,7 +87,7 @@ class CachingResolver:
         self._tops: dict[Cursor, Cursor] = {}
 
     def resolve(self, name: str, place: Cursor) -> Cursor | None:
-        if _is_declared_global(place):
+        if ast.is_declared_global(place):
             return None
         climbed = []
         while place.parent and place.parent.kind not in _SCOPING and place not in self._tops:

@@ -7,10 +7,9 @@ from its store is left as it is, so whatever was replaced has a caveat.
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
 from typing import Final
 
-from exprlang.languages.luaxp.runtime.values import Table, from_json
+from exprlang.languages.luaxp.runtime.values import JsonTable, Table, from_json
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Json
 from exprlang.runtime.observer import Raw
@@ -25,16 +24,10 @@ _BOOLEAN = re.compile(r": *(?:(true)|false) *,")
 _REWRITTEN = frozenset({REWRITTEN})
 
 
-class ReplyTable(Table):
-    """Its own keys are converted when it is first looked into, and the JSON never changes."""
+class ReplyTable(JsonTable):
+    """Its own keys are converted when it is first looked into."""
 
-    def __init__(self, source: list[Json] | dict[str, Json], budget: Budget) -> None:
-        self._source = source
-        self._budget = budget
-        self._is_converted = False
-
-    @cached_property
-    def _converted(self) -> Table:
+    def _convert_all(self) -> Table:
         table, rewritten = Table(), {}
         for name, sample, is_rewritten in _members(self._source, self._budget):
             key = from_json(name, self._budget)
@@ -42,16 +35,7 @@ class ReplyTable(Table):
             if is_rewritten:
                 rewritten[key] = _REWRITTEN
         table.key_caveats = rewritten
-        self._is_converted = True
         return table
-
-    @property
-    def array(self) -> list[Raw]:  # type: ignore[override]
-        return self._converted.array
-
-    @property
-    def hash(self) -> dict[Raw, Raw]:  # type: ignore[override]
-        return self._converted.hash
 
     @property
     def key_caveats(self) -> Mapping[Raw, frozenset[Caveat]]:  # type: ignore[override]

@@ -5,6 +5,7 @@ equals 1.0, so test with `type(value) is float`.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, Final
@@ -140,21 +141,20 @@ class Table:
         return [value for value in (*self.array, *self.hash.values()) if isinstance(value, Table)]
 
 
-class HostTable(Table):
-    """A JSON array or object. Reading one key converts only that, and the JSON never changes."""
+class JsonTable(Table, ABC):
+    """A JSON array or object, converted when all of it is needed. The JSON never changes."""
 
     def __init__(self, source: list[Json] | dict[str, Json], budget: Budget) -> None:
         self._source = source
         self._budget = budget
-        self._inner: dict[Raw, Table] = {}  # tables are compared and changed by reference
         self._is_converted = False
+
+    @abstractmethod
+    def _convert_all(self) -> Table: ...
 
     @cached_property
     def _converted(self) -> Table:
-        table = Table()
-        for key, value in self._unconverted_items():
-            self._budget.step()
-            table.set(key, value)
+        table = self._convert_all()
         self._is_converted = True
         return table
 
@@ -165,6 +165,21 @@ class HostTable(Table):
     @property
     def hash(self) -> dict[Raw, Raw]:  # type: ignore[override]
         return self._converted.hash
+
+
+class HostTable(JsonTable):
+    """Reading one key converts only that."""
+
+    def __init__(self, source: list[Json] | dict[str, Json], budget: Budget) -> None:
+        super().__init__(source, budget)
+        self._inner: dict[Raw, Table] = {}  # tables are compared and changed by reference
+
+    def _convert_all(self) -> Table:
+        table = Table()
+        for key, value in self._unconverted_items():
+            self._budget.step()
+            table.set(key, value)
+        return table
 
     @property
     def size(self) -> int:

@@ -104,9 +104,7 @@ class _Reader:
         elif kind == k.CALL_STATEMENT:
             self._use(Action.READ, self._call(ast.CallStatement.call.of(node), Results.DROPPED))
         elif kind in (k.ASSIGNMENT, k.GLOBAL):
-            for target in (
-                ast.targets_of(node) if kind == k.ASSIGNMENT or ast.values_of(node) else ()
-            ):
+            for target in ast.assigned_by(node):
                 self._assign(target)
             self._parts(Action.ESCAPE, ast.values_of(node))
         elif kind in (k.IF, k.WHILE):
@@ -233,12 +231,11 @@ class _Reader:
             self._uses |= summary.uses
             self._assigned |= summary.assigned
             return
-        if summary.assigned:
-            self._assigned.update([name for name in summary.assigned if name not in locals_])
-            declared = (
-                name for name in summary.assigned if locals_.get(name, _UNFOLLOWED).is_global
-            )
-            self._uses.update(Use(Action.STORE, (ENVIRONMENT,), name) for name in declared)
+        for name in summary.assigned:
+            if name not in locals_:
+                self._assigned.add(name)
+            elif locals_[name].is_global:
+                self._uses.add(Use(Action.STORE, (ENVIRONMENT,), name))
         # Under another `_ENV`, a name that looks like a global's may be any table's field.
         is_redirected = ENVIRONMENT in locals_
         self._stores_elsewhere |= is_redirected

@@ -13,7 +13,7 @@ from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.lexer import literal_value
-from exprlang.languages.lua.syntax.operators import SINCE_53
+from exprlang.languages.lua.syntax.operators import COMPARISONS, SINCE_53
 from exprlang.languages.lua.syntax.strings import BadEscape, to_bytes, to_text
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUAJIT
 from exprlang.runtime.observer import EnterHook, ValueHook, packed, with_value_hook
@@ -23,7 +23,6 @@ from exprlang.syntax.tree import Element
 
 # After such a literal, the compiler drops the operator, and the right operand keeps its name.
 _ALWAYS_PASSES = {k.NUMBER: "and", k.STRING: "and", "true": "and", "nil": "or", "false": "or"}
-_COMPARISONS = frozenset({"<", "<=", ">", ">=", "==", "~="})
 _LONGEST_CHAIN = 100
 _ARITHMETIC = frozenset("+-*/%^")
 _IMAGINARY = "an imaginary number belongs to `ffi`, which is not evaluated"
@@ -233,7 +232,7 @@ class ExpressionCompiler(ABC):
 
     def _line_of_operator(self, operation: ast.Unary | ast.Binary) -> int:
         operator = operation.operator
-        is_at_end = self.vm.version < LUA52 or operator.kind in _COMPARISONS
+        is_at_end = self.vm.version < LUA52 or operator.kind in COMPARISONS
         return operation.syntax.end if is_at_end else operator.start
 
     def _in_order(
@@ -321,7 +320,7 @@ def _tests(expression: Element) -> bool:
     pending = [expression]
     for element in map(ast.without_parentheses, pending):
         symbol = ast.operator_of(element)
-        if symbol in _COMPARISONS or symbol == "not":
+        if symbol in COMPARISONS or symbol == "not":
             return True
         if symbol in ("and", "or") and len(pending) < _LONGEST_CHAIN:
             pending += ast.nodes_in(element.children)

@@ -5,6 +5,7 @@ from typing import Final
 from exprlang.languages.lua.semantics.lints import codes
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.operators import COMPARISONS
 from exprlang.semantics.precedence import RIGHT, Trap, Traps, edge_operand
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, warning
@@ -13,8 +14,7 @@ from exprlang.syntax.tree import Element
 
 _ORDERINGS: Final = frozenset({"<", "<=", ">", ">="})
 _OPPOSITES: Final = {"==": "~=", "~=": "=="}
-_COMPARISONS: Final = _ORDERINGS | _OPPOSITES.keys()
-_GIVE_BOOLEANS: Final = _COMPARISONS | {"not", "true", "false"}
+_GIVE_BOOLEANS: Final = COMPARISONS | {"not", "true", "false"}
 
 
 def _symbol_of(node: Element) -> str:
@@ -43,10 +43,10 @@ def _negated_operand(node: Cursor, left: Cursor) -> Diagnostic | None:
 
 
 def _chain(node: Cursor, left: Cursor) -> Diagnostic | None:
-    if _parent_symbol(node) in _COMPARISONS:
+    if _parent_symbol(node) in COMPARISONS:
         return None
     links = [ast.Binary(left)]
-    while ast.operator_of(links[-1].left.element) in _COMPARISONS:
+    while ast.operator_of(links[-1].left.element) in COMPARISONS:
         links.append(ast.Binary(links[-1].left))
     middles = [link.right for link in links]
     # The fix evaluates each middle operand twice.
@@ -115,8 +115,8 @@ def _quoted(node: Cursor) -> str:
 
 
 TRAPS: Final = Traps(
-    Trap(_COMPARISONS, {"not"}, _negated_operand),
-    Trap(_ORDERINGS, _COMPARISONS, _chain),
+    Trap(COMPARISONS, {"not"}, _negated_operand),
+    Trap(_ORDERINGS, COMPARISONS, _chain),
     Trap({"and"}, {"false", "nil"}, _falsy_middle, RIGHT),
     Trap({"and", "or"}, {".."}, _joined_first),
     symbol_of=_symbol_of,
