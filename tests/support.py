@@ -4,10 +4,14 @@ import json
 import re
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from textwrap import dedent
 from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
 from exprlang.languages import registry
+from exprlang.project.database import File
+from exprlang.project.index import Project
+from exprlang.project.search import PATTERNS, Search, Template
 from exprlang.runtime.host import Host
 from exprlang.syntax.text import Span, TextEdit, apply_edits
 from exprls.settings import Layer, resolve
@@ -43,6 +47,27 @@ def snippet(marked, file=".lua", dialect=None, context=None, host=None):
     caret = position("‸")
     ends = (position("«"), position("»")) if "«" in marked else (caret, caret)
     return Snippet(analysis, caret, None if ends[0] is None else Span(*ends))
+
+
+def in_project(marked, dialect=None, host=None):
+    """A snippet among other files, each under a line `--- FILE: path`, in an indexed workspace.
+
+    The one with the marks is open; without marks, the first.
+    """
+    _, *parts = re.split(r"(?m)^--- FILE: (.*)\n", dedent(marked).lstrip("\n"))
+    texts = dict(zip(parts[::2], parts[1::2], strict=True))
+    chosen = next((name for name, text in texts.items() if text != unmarked(text)), parts[0])
+    folders = ("/workspace", "/workspace/src")
+    search = Search(folders[0], tuple(Template(f, each) for f in folders for each in PATTERNS))
+    project = Project()
+    for name, text in texts.items():
+        language = registry.by_suffix(Path(name).suffix).language(dialect)
+        path = f"{search.workspace}/{name}"
+        file = File(language, unmarked(text), host or Host(), path=path, search=search)
+        project.put(file, is_open=name == chosen)
+    project.wait_for_index()
+    analysis = Analysis(project, project.at(f"{search.workspace}/{chosen}"))
+    return snippet(texts[chosen])._replace(analysis=analysis)
 
 
 def hosted(name, file, context=None):

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from exprlang.ide.analysis import Analysis
 from exprlang.languages import registry
-from exprlang.project.database import Cycle, Database, File, Project, Query
+from exprlang.project.database import Cycle, Database, File, Query
+from exprlang.project.index import Project
 from exprlang.project.queries import parsed
 from exprlang.runtime.host import Host
 from exprlang.runtime.scheduling import Scheduler
@@ -114,7 +115,9 @@ def test_a_parse_starts_from_the_last_real_revision():
     trial = Analysis(project, first).edited(TextEdit.insert(0, "x"))
     assert parsed.previous(Database(project, first), first.id) is not trial.parse
     assert statements(first.edited(TextEdit.insert(len(first.text), "e = 5")))[0] is before[0]
-    assert statements(first.configured(LUA, Host({}), frozenset()))[0] is not before[0]
+    assert (
+        statements(first.configured(LUA, Host({}), frozenset(), first.search))[0] is not before[0]
+    )
 
 
 def test_a_query_waits_for_the_same_one_that_it_has_interrupted():

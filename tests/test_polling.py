@@ -7,7 +7,8 @@ import pytest
 
 from exprlang.ide.analysis import Analysis
 from exprlang.languages import registry
-from exprlang.project.database import File, Project
+from exprlang.project.database import File
+from exprlang.project.index import Project
 from exprlang.runtime.budget import ON_REQUEST
 from exprlang.runtime.scheduling import Scheduler
 

@@ -4,7 +4,8 @@ import pytest
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.diagnostics import MOST_DIAGNOSTICS, diagnostics, syntax_errors
-from exprlang.project.database import File, Project
+from exprlang.project.database import File
+from exprlang.project.index import Project
 from exprlang.syntax.text import apply_edits
 from tests.support import mark, snippet, unmarked
 

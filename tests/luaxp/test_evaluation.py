@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from exprlang.ide.diagnostics import diagnostics
 from exprlang.ide.evaluation import evaluate
-from exprlang.ide.worksheet import interpreter_for, results_of
+from exprlang.ide.worksheet import results_of
 from exprlang.languages.luaxp.runtime.values import GAPS, ORDER
 from exprlang.runtime.host import Host, HostFunction
 from exprlang.runtime.sandbox import CHANCE, CLOCK, SAMPLE, TIME_ZONE
@@ -35,7 +35,7 @@ WITH_CONTEXT = Host(CONTEXT | {"gaps": [1, None, 3], "nothing": None}, FUNCTIONS
 def last_outcome(source, host=WITH_CONTEXT, dialect=None):
     analysis = snippet(source, ".luaxp", dialect, host=host).analysis
     *_, last = results_of(
-        analysis.file, interpreter_for(analysis.file, analysis.budget()), analysis.root.nodes
+        analysis.file, analysis.interpreter(analysis.budget()), analysis.root.nodes
     )
     return last.outcome
 

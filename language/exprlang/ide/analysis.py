@@ -2,14 +2,17 @@
 
 from functools import cached_property
 
-from exprlang.ide.worksheet import Run
+from exprlang.ide.worksheet import SEED, Run
 from exprlang.languages.language import Language
 from exprlang.project import queries
-from exprlang.project.database import Database, File, Project
+from exprlang.project.database import Database, File
+from exprlang.project.index import Project
+from exprlang.project.view import View
 from exprlang.runtime.budget import ON_REQUEST, WHILE_TYPING, Allowance, Budget
 from exprlang.runtime.host import Host
-from exprlang.runtime.interpreter import Outcome, attempt
+from exprlang.runtime.interpreter import Interpreter, Outcome, attempt
 from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.observer import Observer
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.scheduling import Cancellation
 from exprlang.semantics.model import Semantics
@@ -35,6 +38,13 @@ class Analysis:
         self.cancellation = Cancellation(project.scheduler)  # for when the file has changed
         self._allowance = WHILE_TYPING if is_live else ON_REQUEST
         self._db = Database(project, file)
+        self.surroundings = self._view()
+        self.modules = self._view()  # for runs, which rest on all the text of what they load
+        self._interfaces_seen = project.interface_changes.outside(file.id)
+        self._semantics: tuple[int, Semantics] | None = None
+
+    def _view(self) -> View:
+        return View(self.project, self.file, self.cancellation, waits=not self.is_live)
 
     @classmethod
     def of(
@@ -61,14 +71,33 @@ class Analysis:
     def root(self) -> Cursor:
         return self.parse.root
 
-    @cached_property
+    @property
     def semantics(self) -> Semantics:
-        return queries.semantics(self._db, self.file.id)
+        """Made anew once another file has changed, since it keeps what it has traced there."""
+        now = self.project.changes.outside(self.file.id) if self.language.has_modules else 0
+        if self._semantics is None or self._semantics[0] != now:
+            model = self.language.semantics_in(self.surroundings, self.parse, self.host)
+            self._semantics = now, model
+        return self._semantics[1]
+
+    def is_outdated(self) -> bool:
+        """Whether other files have so changed that its diagnostics, hints or run may be wrong."""
+        now = self.project.interface_changes.outside(self.file.id)
+        is_changed = self.language.has_modules and now != self._interfaces_seen
+        return is_changed or self.modules.has_stale_modules()
 
     @cached_property
     def run(self) -> Run:
         """The worksheet's run. Entries are run only when their results are asked for."""
-        return Run(self.file, self.root.nodes, self._allowance, self.cancellation, self.is_live)
+        entries, records = self.root.nodes, self.is_live
+        return Run(self.file, entries, self.modules, self._allowance, self.cancellation, records)
+
+    def interpreter(self, budget: Budget, observer: Observer | None = None) -> Interpreter:
+        """For a new run."""
+        return self.language.interpreter(self.sandbox(budget, observer))
+
+    def sandbox(self, budget: Budget, observer: Observer | None = None) -> Sandbox:
+        return Sandbox(self.host, budget, observer, seed=SEED, modules=self.modules)
 
     def budget(self, allowance: Allowance | None = None) -> Budget:
         """For work that is of no use once the file has changed."""
@@ -82,7 +111,9 @@ class Analysis:
         """The values of an expression, if it is constant. `dialect` must be able to share trees."""
         if expression.is_broken:
             return Outcome(stop=Unknown("it has a syntax error", expression.span))
-        model = dialect.semantics(self.parse, self.host) if dialect else self.semantics
+        model = self.semantics
+        if dialect:
+            model = dialect.semantics_in(self.surroundings, self.parse, self.host)
         sandbox = Sandbox(self.host, self.budget(), is_folding=True)
         sandbox.budget.extend_for(expression.element.width)
         show = (dialect or self.language).show

@@ -6,7 +6,8 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import evaluate
 from exprlang.languages import registry
 from exprlang.languages.language import Language
-from exprlang.project.database import File, Project
+from exprlang.project.database import File
+from exprlang.project.index import Project
 from exprlang.runtime.budget import AT_A_GLANCE
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.value import join_texts

@@ -47,7 +47,7 @@ def evaluate(
         if not entries and not analysis.parse.errors:
             return Outcome(analysis.language.show(analysis.language.empty_file_values))
         budget = analysis.request_budget(allowance, cancellation)
-        interpreter = worksheet.interpreter_for(analysis.file, budget)
+        interpreter = analysis.interpreter(budget)
         results = worksheet.results_of(analysis.file, interpreter, entries, last_in_full=True)
         return _combined(results, analysis.parse.errors)
     fragment = fragment_at(analysis, span or Span(0, len(analysis.text)))
@@ -192,13 +192,13 @@ class _Request:
             return reached
         if entry and analysis.semantics.is_top_level(self._anchor):
             return self._at_top_level(entry, is_inside=True)
-        sandbox = Sandbox(analysis.host, self._budget(), self._observer, seed=worksheet.SEED)
+        sandbox = analysis.sandbox(self._budget(), self._observer)
         run = partial(analysis.semantics.run_fragment, place=self._anchor, sandbox=sandbox)
         return self._attempt(sandbox, run)
 
     def _at_top_level(self, entry: Cursor, *, is_inside: bool) -> Outcome:
         analysis = self._analysis
-        interpreter = worksheet.interpreter_for(analysis.file, self._budget(), self._observer)
+        interpreter = analysis.interpreter(self._budget(), self._observer)
         earlier = analysis.root.nodes[: entry.index]
         for _ in worksheet.results_of(analysis.file, interpreter, earlier):
             pass
@@ -213,7 +213,7 @@ class _Request:
         analysis = self._analysis
         end = entry.index + 1 if analysis.semantics.is_top_level(self._anchor) else None
         counter = _Checkpoint(self._anchor, Observer())
-        counting = worksheet.interpreter_for(analysis.file, self._budget(), counter)
+        counting = analysis.interpreter(self._budget(), counter)
         results, visits = [], 0
         for result in worksheet.results_of(analysis.file, counting, analysis.root.nodes[:end]):
             results.append(result)
@@ -222,7 +222,7 @@ class _Request:
         if not visits:
             return None
         checkpoint = _Checkpoint(self._anchor, self._observer)
-        stopping = worksheet.interpreter_for(analysis.file, self._budget(), checkpoint)
+        stopping = analysis.interpreter(self._budget(), checkpoint)
         checkpoint.actions[visits] = partial(self._run_and_stop, stopping.sandbox)
         try:
             worksheet.replay(analysis.file, stopping, results)

@@ -99,7 +99,7 @@ def _snapshots(
     """Copying each table as the run goes would be too slow, so the sheet runs again for one."""
     observer = _SnapshotObserver(analysis, node, count)
     with suppress(_Seen):
-        interpreter = worksheet.interpreter_for(analysis.file, analysis.budget(), observer)
+        interpreter = analysis.interpreter(analysis.budget(), observer)
         worksheet.replay(analysis.file, interpreter, results)
         raise Unknown("the run that changes it did not finish")
     if observer.failure:

@@ -10,7 +10,7 @@ from exprlang.project.database import File
 from exprlang.runtime.budget import Allowance, Budget
 from exprlang.runtime.interpreter import Interpreter, Outcome, run_entry
 from exprlang.runtime.interruption import Limit
-from exprlang.runtime.observer import Observer
+from exprlang.runtime.modules import Modules
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.scheduling import Cancellation
 from exprlang.runtime.value import BRIEF, FULL
@@ -39,6 +39,7 @@ class Run:
         self,
         file: File,
         entries: Sequence[Cursor],
+        modules: Modules,
         allowance: Allowance,
         cancellation: Cancellation,
         records: bool,
@@ -47,6 +48,7 @@ class Run:
         self._file = file
         self._entries = entries
         self._scheduler = cancellation.scheduler
+        self._modules = modules
         self._new_budget = partial(Budget, allowance, cancellation)
         self._recorder = Recorder() if records else None
         self._interpreter: Interpreter | None = None
@@ -89,7 +91,9 @@ class Run:
 
     def _start(self) -> Interpreter:
         """The budget is made only now, on the clock of whoever takes the steps."""
-        interpreter = interpreter_for(self._file, self._new_budget(), self._recorder)
+        file, budget = self._file, self._new_budget()
+        sandbox = Sandbox(file.host, budget, self._recorder, seed=SEED, modules=self._modules)
+        interpreter = file.language.interpreter(sandbox)
         if self._recorder:
             self._recorder.sandbox = interpreter.sandbox
         return interpreter
@@ -97,10 +101,6 @@ class Run:
     def _is_spinning(self) -> bool:
         steps = self._interpreter.sandbox.budget.steps if self._interpreter else 0
         return steps - self._steps_before_entry > _SPINNING_STEPS
-
-
-def interpreter_for(file: File, budget: Budget, observer: Observer | None = None) -> Interpreter:
-    return file.language.interpreter(Sandbox(file.host, budget, observer, seed=SEED))
 
 
 def results_of(

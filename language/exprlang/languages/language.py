@@ -1,7 +1,7 @@
 """The seam between a language and the editor features. `ide` knows languages only through it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from exprlang.runtime.host import Host
@@ -11,6 +11,7 @@ from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import BRIEF, Container, DisplaySize, Value, show
 from exprlang.semantics.model import Semantics
+from exprlang.semantics.surroundings import Summary, Surroundings
 from exprlang.semantics.symbols import Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.grammar import Grammar
@@ -54,6 +55,7 @@ class Language(ABC):
     failure_codes: ClassVar[frozenset[str]] = frozenset()
     # Whether one dialect can evaluate another's tree.
     dialects_share_trees: ClassVar[bool] = False
+    has_modules: ClassVar[bool] = False  # its files can use each other
     empty_file_values: ClassVar[tuple[Raw, ...]] = ()  # of a file that is run, and has no entry
 
     @property
@@ -98,6 +100,14 @@ class Language(ABC):
     @abstractmethod
     def member_access(self, key: str) -> str | None:
         """What follows a value to read this field, `.k` or `["a b"]`; None if nothing can."""
+
+    def semantics_in(self, surroundings: Surroundings, parse: Parse, host: Host) -> Semantics:
+        """For a language that `has_modules`."""
+        return self.semantics(parse, host)
+
+    def summary(self, parse: Parse, poll: Callable[[], None]) -> Summary | None:
+        """For a language that `has_modules`."""
+        return None
 
     def announcement(self, text: str) -> Announcement | None:
         """It is asked on each keystroke, before the text is parsed."""

@@ -1,19 +1,20 @@
 """Files are the inputs. Every other fact is a query over them, cached by what it read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
-from typing import Any, Generic, NamedTuple, NewType, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from exprlang.languages.language import Language
+from exprlang.project.search import MODULE_SUFFIX, Search
 from exprlang.runtime.host import Host
+from exprlang.runtime.modules import FileId
 from exprlang.runtime.scheduling import Scheduler
 from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.text import TextEdit
 
 T = TypeVar("T")
-FileId = NewType("FileId", int)
 
 _next_number = count(1).__next__
 
@@ -27,6 +28,8 @@ class File:
     host: Host = field(default_factory=Host)
     ignored: frozenset[str] = frozenset()  # diagnostic codes
     id: FileId = field(default_factory=lambda: FileId(_next_number()))
+    path: str = ""  # absolute, with `/`; empty if it is not saved anywhere
+    search: Search = field(default_factory=Search)
     # The newest result of each query, shared by the revisions that only edits lie between.
     _newest: "dict[Query[Any], _Memo]" = field(default_factory=dict, repr=False)
     revision: int = field(default_factory=_next_number, init=False)
@@ -38,6 +41,16 @@ class File:
     @cached_property
     def lines(self) -> LineIndex:
         return LineIndex(self.text)
+
+    @property
+    def name(self) -> str:
+        """As messages show it."""
+        return self.search.relative(self.path) or self.path or "an untitled file"
+
+    @property
+    def is_module(self) -> bool:
+        """Whether other files can load it, unlike a worksheet or a rockspec."""
+        return self.path.endswith(MODULE_SUFFIX) and not self.language.is_worksheet
 
     def edited(self, edit: TextEdit) -> "File":
         lines = self.lines.edited(edit)
@@ -52,12 +65,14 @@ class File:
         vars(fork)["lines"] = self.lines
         return fork
 
-    def configured(self, language: Language, host: Host, ignored: frozenset[str]) -> "File":
+    def configured(
+        self, language: Language, host: Host, ignored: frozenset[str], search: Search
+    ) -> "File":
         """It inherits no result: what a language has noted on a tree may rest on the settings."""
-        return File(language, self.text, host, ignored, self.id)
+        return File(language, self.text, host, ignored, self.id, self.path, search)
 
 
-class Project:
+class Files:
     """The present revision of each file."""
 
     def __init__(self, scheduler: Scheduler | None = None) -> None:
@@ -65,6 +80,15 @@ class Project:
         self.revision = 0
         self._files: dict[FileId, File] = {}
         self._under_way: set[tuple[Query[Any], FileId]] = set()
+
+    def __getitem__(self, id: FileId) -> File:
+        return self._files[id]
+
+    def get(self, id: FileId) -> File | None:
+        return self._files.get(id)
+
+    def all(self) -> Collection[File]:
+        return list(self._files.values())
 
     def put(self, file: File) -> None:
         self._files[file.id] = file
@@ -86,7 +110,7 @@ class Database:
     been in the project, to see what an edit would do.
     """
 
-    def __init__(self, project: Project, held: File, callers: "tuple[_Key, ...]" = ()) -> None:
+    def __init__(self, project: Files, held: File, callers: "tuple[_Key, ...]" = ()) -> None:
         self.project = project
         self._held = held
         self._callers = callers

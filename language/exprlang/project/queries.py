@@ -3,8 +3,9 @@
 from contextlib import suppress
 from typing import Final
 
-from exprlang.project.database import Database, FileId, Query
-from exprlang.semantics.model import Semantics
+from exprlang.project.database import Database, Query
+from exprlang.runtime.modules import FileId
+from exprlang.semantics.surroundings import Summary
 from exprlang.syntax.parse import Parse, parse
 from exprlang.syntax.text import difference
 
@@ -25,9 +26,8 @@ def parsed(db: Database, id: FileId) -> Parse:
 
 
 @Query
-def semantics(db: Database, id: FileId) -> Semantics:
-    file = db.file(id)
-    return file.language.semantics(parsed(db, id), file.host)
+def summary(db: Database, id: FileId) -> Summary | None:
+    return db.file(id).language.summary(parsed(db, id), db.project.scheduler.poll)
 
 
 def is_too_large(text: str) -> bool:

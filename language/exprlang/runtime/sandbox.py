@@ -1,4 +1,4 @@
-"""All that evaluated code can reach. It holds no way to a file, a process or the network."""
+"""All that evaluated code can reach. It holds no way to the disk, a process or the network."""
 
 import random
 import time
@@ -8,6 +8,7 @@ from typing import Final, NamedTuple
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.modules import Modules
 from exprlang.runtime.observer import Observer
 
 _MOST_OUTPUT = 200_000
@@ -36,11 +37,13 @@ class Sandbox:
         *,
         seed: int = 0,
         is_folding: bool = False,
+        modules: Modules | None = None,
     ) -> None:
         self.host = host
         self.budget = budget
         self.observer = observer or Observer()
         self.is_folding = is_folding
+        self.modules = modules or Modules()
         self.caveats: frozenset[Caveat] = frozenset()  # on the present entry, so far
         self._seed = seed
         self._printed: list[str] = []

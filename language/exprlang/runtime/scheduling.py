@@ -12,7 +12,8 @@ class Cancelled(Exception):
 class Work(Protocol):
     """What a caller advances a step at a time, such as a worksheet's run."""
 
-    is_finished: bool
+    @property
+    def is_finished(self) -> bool: ...
 
     def step(self) -> None: ...
 

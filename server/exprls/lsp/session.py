@@ -8,7 +8,7 @@ from typing import Any, cast
 from lsprotocol import types as lsp
 
 from exprlang.ide.markup import printable
-from exprlang.project.database import Project
+from exprlang.project.index import Project
 from exprls.lsp.client import Client, member
 from exprls.lsp.connection import Connection, Message, structured
 from exprls.lsp.dispatcher import Dispatcher

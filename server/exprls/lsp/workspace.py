@@ -10,7 +10,8 @@ from lsprotocol import types as lsp
 from exprlang.ide.analysis import Analysis
 from exprlang.languages import registry
 from exprlang.languages.registry import FileType
-from exprlang.project.database import File, Project
+from exprlang.project.database import File
+from exprlang.project.index import Project
 from exprls.lsp import uris
 from exprls.lsp.client import Client
 from exprls.lsp.connection import Connection
@@ -140,7 +141,7 @@ class Workspace:
         if file is old.analysis.file and version == old.version and settings == old.settings:
             return
         if not settings.analyses_like(old.settings):
-            file = file.configured(settings.language, settings.host, settings.ignored)
+            file = file.configured(settings.language, settings.host, settings.ignored, file.search)
         analysis = old.analysis if file is old.analysis.file else self._put(file)
         document.snapshot = Snapshot(old.uri, version, analysis, settings, self._client.encoding)
         old.is_superseded = True

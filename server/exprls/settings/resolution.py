@@ -11,7 +11,8 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.markup import printable
 from exprlang.languages.language import Language
 from exprlang.languages.registry import FileType
-from exprlang.project.database import File, Project
+from exprlang.project.database import File
+from exprlang.project.index import Project
 from exprlang.runtime.host import Host
 from exprlang.syntax.diagnostic import Diagnostic, Severity
 from exprls import files, paths

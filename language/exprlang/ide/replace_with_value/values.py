@@ -59,7 +59,7 @@ def observed_values(analysis: Analysis, node: Cursor, budget: Budget) -> Values 
     if entry is None or analysis.semantics.is_in_function(node):
         return Refusal("This is not constant, so another call may give it another value")
     watch = _Watch(analysis, node)
-    interpreter = worksheet.interpreter_for(analysis.file, budget, watch)
+    interpreter = analysis.interpreter(budget, watch)
     try:
         entries = analysis.root.nodes[: entry.index + 1]
         *_, (_, outcome) = worksheet.results_of(analysis.file, interpreter, entries)

@@ -41,6 +41,7 @@ class Lua(Language):
     codes = CODES
     failure_codes = FAILURE_CODES
     dialects_share_trees = True
+    has_modules = True
 
     def __init__(self, dialect: str, *, is_worksheet: bool) -> None:
         self.version = next(version for version in Version if version.dialect == dialect)

@@ -1,0 +1,96 @@
+"""A project as one of its files sees it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from exprlang.project.database import File
+from exprlang.project.index import LARGEST_INDEXED, Project
+from exprlang.project.search import Template
+from exprlang.runtime.modules import FileId, Module
+from exprlang.runtime.scheduling import Cancellation, Cancelled
+from exprlang.semantics.surroundings import Source, Summary, Surroundings
+from exprlang.syntax.grammar import Grammar
+from exprlang.syntax.parse import Parse, parse
+
+
+class View(Surroundings):
+    """`waits` is for the command line, which reads the project when that is first needed."""
+
+    def __init__(
+        self, project: Project, held: File, cancellation: Cancellation, *, waits: bool
+    ) -> None:
+        self.file = held.id
+        self._project = project
+        self._held = held
+        self._cancellation = cancellation
+        self._waits = waits
+        self._given: dict[tuple[str, FileId], Module | None] = {}
+
+    def __getitem__(self, id: FileId) -> File:
+        """Raises Cancelled if the file has gone."""
+        file = self._held if id == self.file else self._project.get(id)
+        if file is None:
+            raise Cancelled
+        return file
+
+    def find(self, name: str, importer: FileId | None = None) -> Module | None:
+        key = name, importer or self.file
+        module = self._found(*key)
+        self._given.setdefault(key, module)
+        return module
+
+    def has_stale_modules(self) -> bool:
+        """Whether `find` would now answer differently."""
+        try:
+            return any(self._found(*key) != given for key, given in list(self._given.items()))
+        except Cancelled:
+            return True
+
+    def _found(self, name: str, importer: FileId) -> Module | None:
+        file = self._project.find(name, self[importer])
+        return Module(file.id, file.name, self[file.id].text) if file else None
+
+    def parse(self, module: Module, grammar: Grammar) -> Parse:
+        file = self[module.file]
+        is_current = file.text == module.text and file is self._project.get(file.id)
+        return self._project.tree(file, grammar) if is_current else parse(grammar, module.text)
+
+    def module_names(self) -> Iterator[str]:
+        held, search = self._held, self._held.search
+        own = [file.path for file in self._project.all() if file.is_module and file.id != held.id]
+        for place in search.all_places(held.path):
+            if not isinstance(place, Template):
+                yield place[0]
+                continue
+            is_inside = place.folder == search.workspace or search.relative(place.folder)
+            paths = own if is_inside else self._project.disk.files_under(place.folder, search)
+            yield from filter(None, map(place.name_for, paths))
+
+    def summaries(self) -> Mapping[FileId, Summary]:
+        self.is_complete()
+        return self._project.summaries(but=self.file)
+
+    def files(self) -> Sequence[FileId]:
+        others = (file for file in self._project.all() if file.id != self.file)
+        return [file.id for file in others if file.language.has_modules]
+
+    def is_complete(self) -> bool:
+        if self._waits:
+            self._project.wait_for_index()
+        return self._project.is_read
+
+    def why_partial(self) -> str | None:
+        return self._project.disk.why_partial
+
+    def source(self, file: FileId) -> Source:
+        found = self[file]
+        is_member = bool(found.search.relative(found.path)) or self._project.is_open(file)
+        return Source(found.name, found.text, is_member, found.is_module)
+
+    def tree(self, file: FileId) -> Parse:
+        found = self[file]
+        if len(found.text) > LARGEST_INDEXED:
+            return parse(found.language.grammar, "")
+        return self._project.tree(found)
+
+    def poll(self) -> None:
+        self._cancellation.check()
