@@ -3,6 +3,7 @@
 import codecs
 import os
 import stat
+import time
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -10,10 +11,15 @@ _BYTE_ORDER_MARK = "\ufeff"
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
 _SAMPLE_BYTES = 4_096
+_TICK_NS, _COARSE_TICK_NS = 20_000_000, 2_000_000_000
 
 
 class FileError(Exception):
     """Its text is a clause that follows the file's name: "does not exist"."""
+
+
+class FileUnreadable(FileError):
+    """The system does not let us read it."""
 
 
 class FileTooLarge(FileError):
@@ -36,12 +42,19 @@ class TextFile(NamedTuple):
 Stamp = tuple[int, int, int, int] | None
 
 
-def stamp(path: Path) -> Stamp:
+def stamp(path: Path | str) -> Stamp:
     try:
         status = os.stat(path)
     except (OSError, ValueError):
         return None
     return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+
+
+def is_settled(stamp: Stamp) -> bool:
+    """A second change within one tick of the file system's clock may leave a stamp as it is."""
+    changed = stamp[0] if stamp else 0
+    tick = _TICK_NS if changed % 1_000_000_000 else _COARSE_TICK_NS
+    return abs(time.time_ns() - changed) >= tick
 
 
 def read(path: Path, limit: int) -> TextFile:
@@ -60,7 +73,7 @@ def read(path: Path, limit: int) -> TextFile:
     except (FileNotFoundError, NotADirectoryError, ValueError):
         raise FileError("does not exist") from None
     except OSError as error:
-        raise FileError(f"cannot be read: {reason(error)}") from None
+        raise FileUnreadable(f"cannot be read: {reason(error)}") from None
 
 
 def read_stream(stream: BinaryIO, limit: int) -> TextFile:

@@ -60,6 +60,7 @@ def test_nothing_that_the_server_sends_unasked_has_a_null_in_it():
         wire.notify("initialized", {})
         document = wire.open("6 / 2")
         wire.notify("workspace/didChangeConfiguration", {"settings": {"lua": "5.1"}})
+        wire.call("textDocument/documentSymbol", {"textDocument": document})
         wire.notify("textDocument/didClose", {"textDocument": document})
         wire.call("shutdown")
     assert {message["method"] for message in wire.heard} == {

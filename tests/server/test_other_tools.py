@@ -7,9 +7,10 @@ from pathlib import Path
 import pytest
 
 from exprlang.languages import registry
+from exprlang.project.search import Template
 from exprls import paths
 from exprls.settings import editor, resolve
-from exprls.settings.layer import SearchPaths, Template
+from exprls.settings.search_paths import SearchPaths
 
 LUARC, EMMYRC, LUACHECK, SELENE = ".luarc.json", ".emmyrc.json", ".luacheckrc", "selene.toml"
 ROCK = "a-1.0-1.rockspec"
@@ -358,10 +359,10 @@ def test_search_paths(settings_of, tmp_path, monkeypatch):
     src = tmp_path / "src"
     assert settings_of(files).search_paths == SearchPaths(
         (
-            Template(src, "?.lua"),
-            Template(src / "lua", "?/init.lua"),
-            Template(tmp_path, "?.lua"),
-            Template(tmp_path / "lib", "?.lua"),
+            Template(f"{src}", "?.lua"),
+            Template(f"{src}/lua", "?/init.lua"),
+            Template(f"{tmp_path}", "?.lua"),
+            Template(f"{tmp_path}/lib", "?.lua"),
         ),
         (tmp_path / "runtime", tmp_path / "runtime/a", Path.home() / "b", tmp_path / "types"),
         (("a", src / "a.lua"), ("a.b", tmp_path / "b.lua")),

@@ -109,7 +109,10 @@ export class Server {
       { command: python, args: [...ISOLATED, "-X", "utf8", launcher, "serve"], options: { cwd } },
       {
         documentSelector: documentSelector(),
-        initializationOptions: { dialectNotifications: true },
+        initializationOptions: {
+          dialectNotifications: true,
+          workspaceTrusted: vscode.workspace.isTrusted,
+        },
         outputChannel: this.log,
       },
     );

@@ -1,14 +1,14 @@
 """The summary of each of a project's files, and what their modules' names lead to."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Final
 
 from exprlang.project import queries
 from exprlang.project.database import Database, File, Files
 from exprlang.project.search import Search
 from exprlang.runtime.modules import FileId
-from exprlang.runtime.scheduling import Scheduler
+from exprlang.runtime.scheduling import Pending, Scheduler
 from exprlang.semantics.surroundings import Summary
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.parse import Parse, parse
@@ -16,13 +16,24 @@ from exprlang.syntax.parse import Parse, parse
 # In characters. A larger file is taken to be generated, and is not parsed unless it is open.
 LARGEST_INDEXED: Final = 1 << 20
 _TREES_KEPT: Final = 600_000  # characters of closed files
+# So little is left to read that a request may as well wait for it.
+_FEW_FILES, _FEW_CHARACTERS = 100, 40_000
 
 
 class Disk:
     """Where the files that are not open come from. This one has none. It is `Work`."""
 
-    is_finished = True  # it has put all the workspace's files into the project
     why_partial: str | None = None  # a clause, if it had to leave some out
+
+    @property
+    def backlog(self) -> int:
+        """How many files and folders it knows that it has yet to look at."""
+        return 0
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether it has put all the workspace's files into the project."""
+        return not self.backlog
 
     def step(self) -> None:
         """Puts some more in."""
@@ -45,6 +56,7 @@ class Project(Files):
         self.unread: dict[FileId, int] = {}  # the closed files without a summary, and their sizes
         self._open: set[FileId] = set()
         self._edited: set[FileId] = set()  # open ones whose summary is out of date
+        self._unlinked: set[FileId] = set()  # those whose modules have to be looked for again
         self._by_path: dict[str, FileId] = {}
         self._summaries: dict[FileId, Summary] = {}
         self._found: dict[tuple[str, FileId], FileId | None] = {}
@@ -63,7 +75,10 @@ class Project(Files):
         super().put(file)
         if old is None or (old.path, old.search) != (file.path, file.search):
             self._by_path.pop(old.path if old else "", None)
-            self.forget_modules(file.id)
+            if file.language.has_modules:
+                self.forget_modules(file.id)
+            if old and old.search != file.search:
+                self._unlinked.add(file.id)
         if file.path:
             self._by_path[file.path] = file.id
         (self._open.add if is_open else self._open.discard)(file.id)
@@ -80,18 +95,29 @@ class Project(Files):
             self.unread[file.id] = len(file.text)
 
     def remove(self, id: FileId) -> None:
-        self._by_path.pop(self[id].path, None)
+        file = self[id]
+        self._by_path.pop(file.path, None)
         super().remove(id)
-        for each in (self._open, self._edited):
+        for each in (self._open, self._edited, self._unlinked):
             each.discard(id)
         self.unread.pop(id, None)
         self._summaries.pop(id, None)
         self._forget_tree(id)
-        self.forget_modules(id)
+        if file.language.has_modules:
+            self.forget_modules(id)
 
     def forget_modules(self, cause: FileId | None = None) -> None:
-        """For when a name may lead to another file than it did."""
+        """For when a name may lead to another file than it did.
+
+        Without a file that causes it, that may be one which the project does not have yet.
+        """
         self._found.clear()
+        if cause is None:
+            self._unlinked.update(self._summaries)
+        self.note_change(cause)
+
+    def note_change(self, cause: FileId | None = None) -> None:
+        """Of a kind that every other file must take in."""
         self.changes.note(cause)
         self.interface_changes.note(cause)
 
@@ -110,16 +136,39 @@ class Project(Files):
     @property
     def is_read(self) -> bool:
         """Whether all that is left to do is what `summaries` does on demand."""
-        return self.disk.is_finished and not self.unread
+        return self.disk.is_finished and not self.unread and not self._unlinked
+
+    @property
+    def is_nearly_read(self) -> bool:
+        if self.disk.backlog + len(self.unread) + len(self._unlinked) > _FEW_FILES:
+            return False
+        parsed = (size for size in self.unread.values() if size <= LARGEST_INDEXED)
+        return sum(parsed) <= _FEW_CHARACTERS
+
+    @property
+    def has_edits(self) -> bool:
+        """Whether an open file's summary is out of date."""
+        return bool(self._edited)
 
     def step(self) -> None:
         """Open files come first."""
-        if id := next((id for id in self._edited if id not in self._reading), None):
-            self._read(self[id])
-        elif not self.disk.is_finished:
+        if self._edited:
+            self.read_edited()
+        else:
+            self.read_closed()
+
+    def read_edited(self) -> None:
+        self._read_one_of(self._edited)
+
+    def read_closed(self) -> None:
+        if not self.disk.is_finished:
             self.disk.step()
-        elif id := next((id for id in self.unread if id not in self._reading), None):
-            self._read(self[id])
+        elif self._unlinked:
+            self._link(self[self._unlinked.pop()])
+        else:
+            self._read_one_of(self.unread)
+        if self.is_read:
+            self.changes.note(None)  # what was asked meanwhile had no complete answer
 
     def wait_for_index(self) -> None:
         self.scheduler.wait_until(lambda: self.is_finished, self)
@@ -131,12 +180,28 @@ class Project(Files):
                 self._read(file)
         return {id: it for id, it in self._summaries.items() if id != but and id not in self.unread}
 
+    def _read_one_of(self, ids: Collection[FileId]) -> None:
+        if id := next((id for id in ids if id not in self._reading), None):
+            self._read(self[id])
+        else:  # this call has interrupted the reading of all that are left
+            self.scheduler.wait_until(lambda: self._reading.isdisjoint(ids))
+
     def _read(self, file: File) -> None:
         self._reading.add(file.id)
         try:
             summary = self._summarised(file)
+        except (RecursionError, MemoryError):
+            summary = None
+        except Pending:
+            raise
+        except Exception:
+            self._record(file, None)  # or it would be tried for ever
+            raise
         finally:
             self._reading.discard(file.id)
+        self._record(file, summary)
+
+    def _record(self, file: File, summary: Summary | None) -> None:
         if self.get(file.id) is not file:  # it has changed meanwhile
             return
         self._edited.discard(file.id)
@@ -147,8 +212,13 @@ class Project(Files):
         self.changes.note(file.id)
         if (old and old.interface) != (summary and summary.interface):
             self.interface_changes.note(file.id)
+        self._link(file)
+
+    def _link(self, file: File) -> None:
+        """Takes in those of its modules that walking the workspace does not find."""
+        summary = self._summaries.get(file.id)
         for name in summary.requires if summary else ():
-            self.find(name, file)  # which takes in those that are outside the workspace
+            self.find(name, file)
 
     def _summarised(self, file: File) -> Summary | None:
         if not file.language.has_modules or len(file.text) > LARGEST_INDEXED:
@@ -200,12 +270,12 @@ class Changes:
     """Counts them, so that a file can tell whether any other has had one."""
 
     def __init__(self) -> None:
-        self._total = 0
+        self.total = 0
         self._by_file = Counter[FileId | None]()
 
     def note(self, file: FileId | None) -> None:
-        self._total += 1
+        self.total += 1
         self._by_file[file] += 1
 
     def outside(self, file: FileId) -> int:
-        return self._total - self._by_file[file]
+        return self.total - self._by_file[file]

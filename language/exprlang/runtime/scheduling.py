@@ -9,6 +9,10 @@ class Cancelled(Exception):
     """Nobody wants the result any more."""
 
 
+class Pending(Exception):
+    """Unwinds a call that cannot go on yet. Its argument is for the scheduler that raised it."""
+
+
 class Work(Protocol):
     """What a caller advances a step at a time, such as a worksheet's run."""
 
@@ -31,7 +35,7 @@ class Scheduler:
     def wait_until(self, is_ready: Callable[[], bool], work: Work | None = None) -> None:
         """Has `work` advanced until then. Without `work`, it is what a poll has interrupted.
 
-        A scheduler may raise instead, and start the caller afresh when it is ready.
+        A scheduler may raise Pending instead, and start the caller afresh when it is ready.
         """
         while work and not is_ready():
             work.step()

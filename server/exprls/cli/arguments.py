@@ -112,7 +112,19 @@ def _parser() -> ArgumentParser:
     for each in (check, evaluate, run):
         each.add_argument("--context", metavar="FILE", help="JSON samples of the host's variables")
         each.add_argument("--context-as", metavar="NAME", help="the variable that all of it is")
-    parser.set_defaults(context=None, context_as=None, line_width=None)
+        each.add_argument(
+            "--path",
+            dest="search_path",
+            action="append",
+            metavar="TEMPLATE",
+            help="where `require` looks first, such as 'src/?.lua'",
+        )
+    for each in (check, format):
+        each.add_argument(
+            "--exclude", action="append", metavar="PATTERN", help="what to skip in a folder"
+        )
+    unset = ("context", "context_as", "line_width", "search_path", "exclude")
+    parser.set_defaults(**dict.fromkeys(unset))
     return parser
 
 

@@ -9,6 +9,7 @@ from exprlang.runtime.value import count
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.text import BYTE_ORDER_MARK, Span
 from exprls.cli import dependents, sources, terminal
+from exprls.cli.projects import Projects
 from exprls.cli.sources import Source
 from exprls.cli.status import Status
 from exprls.results import character_range
@@ -20,11 +21,13 @@ def main(arguments: Namespace) -> Status:
     checked: list[str] = []
     # A mistake in exprls.toml or in a context would otherwise be told for each file.
     told: set[Diagnostic] = set()
+    projects = Projects(arguments)
 
     def check(source: Source) -> Status:
         problems = source.settings.problems
         found = [p for p in problems if p.span.end or p not in told]
-        found += [*_mark_errors(source), *diagnostics(source.analysis)]
+        with projects.opened(source) as analysis:
+            found += [*_mark_errors(source), *diagnostics(analysis)]
         told.update(problems)
         checked.append(source.name)
         everything.extend(found)

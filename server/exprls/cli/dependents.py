@@ -8,6 +8,7 @@ from pathlib import Path
 
 from exprlang.languages import registry
 from exprls.cli import sources, wildcards
+from exprls.cli.flags import BadFlag
 from exprls.cli.status import Misuse
 from exprls.settings import FILE_PATTERNS
 from exprls.settings.tools import search
@@ -44,7 +45,7 @@ def _dependents(changed: set[str], arguments: Namespace) -> Iterator[str]:
     for name in filter(sources.is_searched, _tracked_files()):
         try:
             settings = sources.read(name, arguments).settings
-        except sources.BadFlag:
+        except BadFlag:
             raise
         except Misuse:
             continue  # it is deleted or unreadable, and nobody asked about it

@@ -12,7 +12,8 @@ from exprlang.runtime.interruption import Failure, Unknown
 from exprlang.runtime.value import join_texts
 from exprlang.syntax.diagnostic import LIMIT, RUNTIME_ERROR, Diagnostic
 from exprlang.syntax.text import Span
-from exprls.cli import sources, terminal
+from exprls.cli import flags, sources, terminal
+from exprls.cli.projects import Projects
 from exprls.cli.sources import STANDARD_INPUT, Source
 from exprls.cli.status import Status
 from exprls.files import TextFile
@@ -23,9 +24,9 @@ def main(arguments: Namespace) -> Status:
     if arguments.expression == STANDARD_INPUT:
         source = sources.read(STANDARD_INPUT, arguments, is_worksheet=True)
     else:
-        file_type = registry.for_expressions(sources.dialect_of(arguments))
+        file_type = registry.for_expressions(flags.dialect_of(arguments))
         source = sources.from_text("<eval>", TextFile(arguments.expression), file_type, arguments)
-    analysis = source.analysis
+    analysis = Projects(arguments).open(source)
     terminal.report(source.name, analysis.lines, source.settings.problems, sys.stderr)
     if arguments.explain:
         from exprlang.ide.explanation import explain
@@ -37,7 +38,7 @@ def main(arguments: Namespace) -> Status:
         print(json.dumps(as_json(outcome, partial(character_range, analysis.lines))))
     else:
         outcome = evaluate(analysis)
-        _print(source, outcome)
+        _print(source._replace(analysis=analysis), outcome)
     return Status.FINDINGS if outcome.stop else Status.CLEAN
 
 

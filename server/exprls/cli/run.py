@@ -12,6 +12,7 @@ from exprlang.runtime.interruption import Unknown
 from exprlang.syntax.lines import TAB_WIDTH
 from exprlang.syntax.text import Span
 from exprls.cli import sources, terminal
+from exprls.cli.projects import Projects
 from exprls.cli.status import Status
 
 _FURTHEST_COLUMN = 60
@@ -25,7 +26,7 @@ class _Remark(NamedTuple):
 
 def main(arguments: Namespace) -> Status:
     source = sources.read(arguments.path, arguments, is_worksheet=True)
-    analysis = source.analysis
+    analysis = Projects(arguments).open(source)
     _print_with_remarks(analysis)
     found = [*source.settings.problems, *diagnostics(analysis)]
     if found:

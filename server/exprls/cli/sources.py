@@ -11,13 +11,14 @@ from exprlang.ide.analysis import Analysis
 from exprlang.languages import registry
 from exprlang.languages.registry import FileType
 from exprlang.project.queries import MAX_DOCUMENT
+from exprlang.runtime.value import count
 from exprls import files, paths
-from exprls.cli import terminal, wildcards
+from exprls.cli import flags, terminal, wildcards
+from exprls.cli.flags import BadFlag
 from exprls.cli.status import Misuse, Status
-from exprls.settings import Layer, Settings, hosts, resolve
-from exprls.settings.cache import Stamps
-from exprls.settings.layer import CONTEXT, NONE
-from exprls.settings.mistakes import Mistake
+from exprls.settings import Settings, resolve, resolve_exclusions
+from exprls.settings.exclusion import Exclusion, is_excluded
+from exprls.settings.layer import CONTEXT
 
 STANDARD_INPUT: Final = "-"
 _SKIPPED_FOLDERS = frozenset({"node_modules", "lua_modules"})
@@ -28,7 +29,8 @@ class Source(NamedTuple):
     path: Path | None
     file: files.TextFile
     settings: Settings
-    analysis: Analysis
+    analysis: Analysis  # of the text alone, in no project
+    found_in: Path = Path()  # the folder that was searched for it
 
 
 def from_text(name: str, file: files.TextFile, file_type: FileType, arguments: Namespace) -> Source:
@@ -46,7 +48,7 @@ def read(name: str, arguments: Namespace, *, is_worksheet: bool = False) -> Sour
         raise Misuse(f"{shown} {error}") from None
     file_type = registry.by_suffix(path.suffix) if path else None
     if not file_type:
-        dialect = dialect_of(arguments)
+        dialect = flags.dialect_of(arguments)
         if path and not dialect:
             suffixes = ", ".join(suffix for type in registry.FILE_TYPES for suffix in type.suffixes)
             raise Misuse(f"{name} ends in none of {suffixes}; give its language with --dialect")
@@ -63,30 +65,48 @@ def for_each(arguments: Namespace, act: Callable[[Source], Status]) -> Status:
         terminal.complain(str(problem))
         worst = Status.MISUSE
 
-    names: list[str] = []
+    found: dict[str, Path | None] = {}  # each with the folder that was searched for it
     for given in arguments.paths:
         try:
-            names += (name for at in wildcards.expand(given) for name in _files_at(at, give_up))
+            for at in wildcards.expand(given):
+                if at == STANDARD_INPUT or not os.path.isdir(at):
+                    found[_simplified(at)] = None
+                    continue
+                for name in _files_under(at, give_up):
+                    found.setdefault(_simplified(name), Path(at))
         except Misuse as misuse:
             give_up(misuse)
-    for name in dict.fromkeys(map(_simplified, names)):
+    skipped = 0
+    for name, folder in found.items():
         try:
-            worst = max(act(read(name, arguments)), worst)
+            source = read_found(name, folder, arguments) if folder else read(name, arguments)
+            worst = max(act(source), worst) if source else worst
+            skipped += source is None
         except BadFlag:
             raise
         except Misuse as misuse:
             give_up(misuse)
+    if skipped:
+        terminal.complain(f"skipped {count(skipped, 'file')} that `exclude` names")
     return worst
 
 
-class BadFlag(Misuse):
-    """It would be the same for every file."""
+def read_found(name: str, folder: Path, arguments: Namespace) -> Source | None:
+    """For a file that searching a folder has found. None if it is excluded."""
+    path = paths.absolute(name)
+    # The folder's settings count too, or a vendored project's own would undo them.
+    around = (*_exclusions_in(path.parent, arguments), *_exclusions_in(folder, arguments))
+    if is_excluded(path, around):
+        return None
+    source = read(name, arguments)._replace(found_in=folder)
+    return None if is_excluded(path, source.settings.exclusions) else source
 
 
-def _files_at(name: str, on_error: Callable[[str], None]) -> Iterator[str]:
-    if name == STANDARD_INPUT or not os.path.isdir(name):
-        yield name
-        return
+def _exclusions_in(folder: Path, arguments: Namespace) -> tuple[Exclusion, ...]:
+    return resolve_exclusions(paths.absolute(folder), flags.layer_of(arguments))
+
+
+def _files_under(name: str, on_error: Callable[[str], None]) -> Iterator[str]:
     for folder, folders, names in os.walk(
         name, onerror=lambda error: on_error(f"{error.filename} cannot be read: {error.strerror}")
     ):
@@ -116,41 +136,10 @@ def _read_standard_input() -> files.TextFile:
     return files.read_stream(sys.stdin.buffer, MAX_DOCUMENT)
 
 
-def dialect_of(arguments: Namespace) -> str | None:
-    """For a text whose name tells no language."""
-    host = _overrides(arguments).host
-    named = hosts.layer_of(host, Stamps()).dialects.values() if host and host != NONE else ()
-    return arguments.dialect or next(iter(named), None)
-
-
-def _overrides(arguments: Namespace) -> Layer:
-    layer = Layer("the command line", Path(), line_width=arguments.line_width)
-    try:
-        for key, value in (("host", arguments.host), ("context-as", arguments.context_as)):
-            if value is not None:
-                layer.take(key, value, f"--{key}")
-    except Mistake as mistake:
-        raise BadFlag(str(mistake)) from None
-    if layer.host and layer.host != NONE:
-        _check_host(hosts.layer_of(layer.host, Stamps()), arguments.dialect)
-    if arguments.context is not None:
-        layer.context = paths.absolute(arguments.context)
-    return layer
-
-
-def _check_host(host: Layer, dialect: str | None) -> None:
-    if host.problems:
-        raise BadFlag(f"`--host`: {host.problems[0].message}")
-    if dialect and not hosts.runs(host, registry.for_files(dialect)):
-        raise BadFlag(f"`--host` cannot be {host.title} with `--dialect {dialect}`")
-
-
 def _source(
     name: str, path: Path | None, file: files.TextFile, file_type: FileType, arguments: Namespace
 ) -> Source:
-    overrides = _overrides(arguments)
-    if arguments.dialect in file_type.dialects.values():
-        overrides.dialects[file_type.setting] = arguments.dialect
+    overrides = flags.layer_for(file_type, arguments)
     settings = resolve(file_type, path, file.text, folder=Path(), overrides=overrides)
     for problem in settings.problems if overrides.context else ():
         if problem.code == CONTEXT:

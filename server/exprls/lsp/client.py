@@ -25,6 +25,7 @@ class Client:
         self.encoding: str = next((name for name in offered if name in ENCODINGS), "utf-16")
         options = member(initialize_params, "initializationOptions")
         self.wants_dialects = bool(member(options, "dialectNotifications"))
+        self.is_trusted = member(options, "workspaceTrusted") is not False
 
     def can(self, path: str) -> bool:
         return member(self._capabilities, path) not in (None, False)

@@ -35,6 +35,7 @@ class Snapshot:
         self.settings = settings
         self.positions = Positions(lambda: analysis.lines, encoding)
         self.is_superseded = False
+        self.is_provisional = False  # it has been used before the index was done
         self.diagnostics: Sequence[Diagnostic] | None = None  # all of them, once they are known
 
 
@@ -42,11 +43,13 @@ class Snapshot:
 class Document:
     file_type: FileType
     path: Path | None
+    location: str  # its file's path in the project, if it can have one
     snapshot: Snapshot
     editor_settings: Mapping[str, object] | None = None  # as pulled for this document
     is_configured: bool = True  # not while they are being pulled
     # What the last complete check found besides syntax errors, moved along with the text.
     carried: Sequence[Diagnostic] = ()
+    published: Sequence[lsp.Diagnostic] | None = None  # since the last edit
 
     def file_after(self, changes: Sequence[Change], encoding: str) -> File:
         file, remaining = self.snapshot.analysis.file, list(reversed(changes))

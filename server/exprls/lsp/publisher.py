@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from lsprotocol import types as lsp
 
@@ -16,6 +17,7 @@ from exprls.lsp.documents import Document, Snapshot
 from exprls.lsp.garbage import Collector
 from exprls.lsp.scheduler import Priority, Scheduler, Steps, Wait, retry_while_pending
 from exprls.lsp.workspace import Workspace
+from exprls.settings.exclusion import is_excluded
 
 logger = logging.getLogger(__name__)
 
@@ -52,7 +54,8 @@ class Publisher:
     _collector: Collector
 
     def schedule(self, document: Document, *, is_edit: bool) -> None:
-        self._scheduler.spawn(Priority.INTERACTIVE, self._parse(_Round(document), is_edit))
+        round = _Round(document, document.snapshot)
+        self._scheduler.spawn(Priority.INTERACTIVE, self._parse(round, is_edit))
 
     def clear(self, uri: str) -> None:
         params = lsp.PublishDiagnosticsParams(uri, [])
@@ -82,7 +85,7 @@ class Publisher:
         snapshot = round.snapshot
         found: list[Diagnostic] | None = errors
         try:
-            if not snapshot.analysis.is_too_large:
+            if not (snapshot.analysis.is_too_large or round.is_excluded):
                 found = yield from _unless_superseded(snapshot, diagnostics.diagnostics)
         except Exception:
             logger.exception("Checking %s failed", snapshot.uri)
@@ -98,19 +101,22 @@ class Publisher:
             return
         ordered = sorted([*snapshot.settings.problems, *found], key=lambda d: d.span)
         converted = [as_lsp(diagnostic, snapshot, self._client) for diagnostic in ordered]
-        if converted != round.published:
-            round.published = converted
+        if converted != round.document.published:
+            round.document.published = converted
             params = lsp.PublishDiagnosticsParams(snapshot.uri, converted, snapshot.version)
             self._connection.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, params)
 
 
-class _Round:
+class _Round(NamedTuple):
     """The checking of one snapshot."""
 
-    def __init__(self, document: Document) -> None:
-        self.document = document
-        self.snapshot = document.snapshot
-        self.published: list[lsp.Diagnostic] | None = None
+    document: Document
+    snapshot: Snapshot
+
+    @property
+    def is_excluded(self) -> bool:
+        path = self.document.path
+        return path is not None and is_excluded(path, self.snapshot.settings.exclusions)
 
 
 def _unless_superseded(

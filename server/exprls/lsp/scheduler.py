@@ -13,7 +13,7 @@ from enum import IntEnum
 from typing import NamedTuple, TypeVar
 
 from exprlang.runtime import scheduling
-from exprlang.runtime.scheduling import Work
+from exprlang.runtime.scheduling import Pending, Work
 
 logger = logging.getLogger(__name__)
 
@@ -39,10 +39,6 @@ class Wait(NamedTuple):
 
 T = TypeVar("T")
 Steps = Generator[Wait | None, None, T]
-
-
-class Pending(Exception):
-    """Unwinds a call into the library that cannot go on yet. Its argument is the Wait."""
 
 
 def retry_while_pending(call: Callable[[], T]) -> Steps[T]:
@@ -117,7 +113,10 @@ class Scheduler(scheduling.Scheduler):
 
     def _advance(self, work: Work) -> Steps[None]:
         while not work.is_finished:
-            work.step()
+            try:
+                work.step()
+            except Pending as pending:
+                yield pending.args[0]
             yield None
         self._advancing.remove(work)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -9,18 +10,24 @@ from lsprotocol import types as lsp
 
 from exprlang.ide.markup import printable
 from exprlang.project.index import Project
+from exprls.lsp import uris
 from exprls.lsp.client import Client, member
+from exprls.lsp.configuration import SECTION, Configuration
 from exprls.lsp.connection import Connection, Message, structured
 from exprls.lsp.dispatcher import Dispatcher
 from exprls.lsp.documents import Change, Document, Snapshot
+from exprls.lsp.folders import Folders
 from exprls.lsp.garbage import Collector
+from exprls.lsp.indexer import Indexer
+from exprls.lsp.progress import Progress
 from exprls.lsp.publisher import Publisher
-from exprls.lsp.scheduler import Scheduler
-from exprls.lsp.workspace import SECTION, Workspace
+from exprls.lsp.scheduler import Priority, Scheduler, Steps
+from exprls.lsp.workspace import Workspace
 from exprls.settings import FILE_PATTERNS, editor
 from exprls.settings.tools import search
 
 _DIALECT = "exprls/dialect"
+_SOURCE_PATTERNS = ("*.lua", "*.luaexpr")
 _REFRESHES = {
     "workspace.inlayHint.refreshSupport": lsp.WORKSPACE_INLAY_HINT_REFRESH,
     "workspace.semanticTokens.refreshSupport": lsp.WORKSPACE_SEMANTIC_TOKENS_REFRESH,
@@ -33,14 +40,21 @@ class Session:
         self.client = client = Client(params)
         self._connection = connection
         self._logged: dict[Path, search.Note] = {}
+        self._scheduler = scheduler
+        self._is_refresh_due = False
         initial = _section(member(params, "initializationOptions"))
-        self._workspace = workspace = Workspace(
-            connection, client, Project(scheduler), initial, self._changed
+        configuration = Configuration(connection, client, initial)
+        self._folders = folders = Folders(
+            Project(scheduler), configuration, self._log, is_trusted=client.is_trusted
         )
+        self._workspace = workspace = Workspace(client, configuration, folders, self._changed)
+        progress = partial(Progress, connection, client, "Indexing")
+        self._indexer = Indexer(scheduler, workspace, folders.mirror, progress)
         collector = Collector()
         self._publisher = Publisher(connection, client, workspace, scheduler, collector)
         self.dispatcher = Dispatcher(connection, client, workspace, scheduler, collector)
-        workspace.change_folders(_folders(params))
+        folders.change(_folders(params))
+        self._indexer.start()
 
     def notice_changed_files(self) -> None:
         """Not every client watches files, and none watches those outside its workspace."""
@@ -58,21 +72,30 @@ class Session:
         if handler := handlers.get(message.method):
             handler(structured(message))
         elif message.method in (lsp.TEXT_DOCUMENT_DID_SAVE, lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES):
-            search.forget()
-            self._workspace.notice_changed_files()
+            self._did_change_files(message.params)
         elif message.method == lsp.WORKSPACE_DID_CHANGE_CONFIGURATION:
             self._did_change_configuration(member(message.params, "settings"))
         elif message.method == lsp.INITIALIZED:
             self._register()
+            self._folders.pull_settings()
 
     def _did_change(self, params: lsp.DidChangeTextDocumentParams) -> None:
         document = params.text_document
         changes = cast(list[Change], params.content_changes)
+        self._indexer.note_edit()
         self._workspace.edit(document.uri, document.version, changes)
 
     def _did_close(self, params: lsp.DidCloseTextDocumentParams) -> None:
         if self._workspace.close(params.text_document.uri):
             self._publisher.clear(params.text_document.uri)
+
+    def _did_change_files(self, params: object) -> None:
+        search.forget()
+        changes = member(params, "changes")
+        for change in changes if isinstance(changes, list) else [member(params, "textDocument")]:
+            if isinstance(uri := member(change, "uri"), str) and (path := uris.path_of(uri)):
+                self._folders.mirror.notice(path)
+        self._workspace.notice_changed_files()
 
     def _did_change_folders(self, params: lsp.DidChangeWorkspaceFoldersParams) -> None:
         added, removed = params.event.added, params.event.removed
@@ -86,7 +109,12 @@ class Session:
             self._workspace.change_settings(_section(settings))
 
     def _register(self) -> None:
-        watchers = [{"globPattern": f"**/{name}"} for name in FILE_PATTERNS]
+        names = (*FILE_PATTERNS, *_SOURCE_PATTERNS)
+        watchers: list[dict[str, object]] = [{"globPattern": f"**/{name}"} for name in names]
+        # A folder that is moved or deleted gives one event, under its own name.
+        watchers.append(
+            {"globPattern": "**/*", "kind": lsp.WatchKind.Create | lsp.WatchKind.Delete}
+        )
         wanted = {
             lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES: {"watchers": watchers},
             lsp.WORKSPACE_DID_CHANGE_CONFIGURATION: {"section": SECTION},
@@ -103,19 +131,29 @@ class Session:
     def _changed(self, document: Document, old: Snapshot | None) -> None:
         new = document.snapshot
         is_edit = old is not None and old.version != new.version
+        # After an edit the client asks again by itself.
+        if old and not is_edit and not self._is_refresh_due:
+            self._is_refresh_due = True
+            self._scheduler.spawn(Priority.INTERACTIVE, self._refresh_client())
         self._publisher.schedule(document, is_edit=is_edit)
         for note in new.settings.notes:
             if self._logged.get(note.path) != note:
                 self._logged[note.path] = note
-                params = lsp.LogMessageParams(lsp.MessageType.Warning, note.message)
-                self._connection.notify(lsp.WINDOW_LOG_MESSAGE, params)
+                self._log(note.message)
         if self.client.wants_dialects and (old is None or _dialect(old) != _dialect(new)):
             self._connection.notify(_DIALECT, _dialect(new))
-        # After an edit the client asks again by itself.
-        if old and not is_edit:
-            for capability, method in _REFRESHES.items():
-                if self.client.can(capability):
-                    self._connection.send_request(method)
+
+    def _refresh_client(self) -> Steps[None]:
+        """Once, for all the documents that one change bears on."""
+        self._is_refresh_due = False
+        for capability, method in _REFRESHES.items():
+            if self.client.can(capability):
+                self._connection.send_request(method)
+        yield None
+
+    def _log(self, message: str) -> None:
+        params = lsp.LogMessageParams(lsp.MessageType.Warning, printable(message))
+        self._connection.notify(lsp.WINDOW_LOG_MESSAGE, params)
 
 
 def _dialect(snapshot: Snapshot) -> dict[str, str]:

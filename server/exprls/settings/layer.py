@@ -10,10 +10,13 @@ from typing import Final, NamedTuple, TypeVar
 from exprlang import hosts
 from exprlang.ide import diagnostics
 from exprlang.languages import registry
+from exprlang.project.search import MODULE_SUFFIX, PATTERNS, Template
 from exprlang.syntax.text import Span
 from exprls import paths
+from exprls.settings import exclusion
 from exprls.settings.declarations import Function, Variable
 from exprls.settings.mistakes import Mistake, advice, quoted
+from exprls.settings.search_paths import SearchPaths, expanded, template_in
 
 T = TypeVar("T")
 
@@ -26,32 +29,13 @@ NONE: Final = "none"  # as a `host` or a `context-as`, it cancels a weaker one
 _HOST_OPTIONS = ("undefinedvarnull", "subscriptmissnull", "nullderefnull")
 _DIALECTS = {type.setting: type.dialects for type in registry.FILE_TYPES if type.setting}
 _WIDEST_LINE = 10_000
+_MOST_PATTERNS = 1_000
 _NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 
 
 class Problem(NamedTuple):
     message: str
     span: Span = START  # in the document
-
-
-class Template(NamedTuple):
-    folder: Path
-    pattern: str  # within the folder, with `/`, and with `?` for a module's name
-
-
-class SearchPaths(NamedTuple):
-    """Where a project says that its modules are."""
-
-    templates: tuple[Template, ...] = ()
-    libraries: tuple[Path, ...] = ()  # further files and folders
-    modules: tuple[tuple[str, Path], ...] = ()  # by name; of a name that comes twice, the first
-
-    def before(self, weaker: "SearchPaths") -> "SearchPaths":
-        return SearchPaths(
-            self.templates + weaker.templates,
-            self.libraries + weaker.libraries,
-            self.modules + weaker.modules,
-        )
 
 
 @dataclass(eq=False)
@@ -70,7 +54,9 @@ class Layer:
     line_width: int | None = None
     ignored: set[str] = field(default_factory=set)
     constant_hints: bool | None = None
-    search_paths: SearchPaths = field(default_factory=SearchPaths)
+    path: tuple[Template, ...] = ()
+    search_paths: SearchPaths = field(default_factory=SearchPaths)  # another tool's
+    excluded: tuple[str, ...] = ()
     # These describe a host.
     title: str | None = None
     extensions: frozenset[str] | None = None
@@ -160,6 +146,36 @@ def _path(layer: Layer, value: str) -> Path:
     return paths.absolute((layer.folder or Path()) / path)
 
 
+def _set_path(layer: Layer, value: object) -> None:
+    for item in _patterns(value):
+        # Lua's own `LUA_PATH` has this form.
+        for text in filter(None, map(str.strip, (expanded(item) or "").split(";"))):
+            layer.path += _templates(layer, text)
+
+
+def _templates(layer: Layer, text: str) -> tuple[Template, ...]:
+    folder = _path(layer, text.partition("?")[0])
+    if "?" not in text and not text.endswith(MODULE_SUFFIX) and text.isprintable():
+        return tuple(Template(folder.as_posix(), pattern) for pattern in PATTERNS)
+    template = template_in(layer.folder or folder, text)
+    if not (template and text.endswith(MODULE_SUFFIX)):
+        raise Mistake(f"cannot have {quoted(text)}; give a folder, or a template like `src/?.lua`")
+    return (template,)
+
+
+def _set_excluded(layer: Layer, value: object) -> None:
+    for pattern in _patterns(value):
+        layer.excluded += (exclusion.checked(pattern),)
+
+
+def _patterns(value: object) -> list[str]:
+    """Unlike words, they may have spaces."""
+    patterns = re.split(", ?", value) if isinstance(value, str) else _words(value)
+    if len(patterns) > _MOST_PATTERNS:
+        raise Mistake(f"has more than {_MOST_PATTERNS:,} items")
+    return patterns
+
+
 def _set_line_width(layer: Layer, value: object) -> None:
     text = str(value)
     if not (text.isdecimal() and len(text) < 10 and 1 <= int(text) <= _WIDEST_LINE):
@@ -199,6 +215,8 @@ _SETTERS: dict[str, Callable[[Layer, object], None]] = {
     "context-as": _set_context_as,
     "line-width": _set_line_width,
     "ignore": _set_ignored,
+    "path": _set_path,
+    "exclude": _set_excluded,
 }
 KEYS: Final = tuple(_SETTERS)
 _SETTERS |= {"title": _set_title, "extensions": _set_extensions, "unlisted": _set_unlisted}

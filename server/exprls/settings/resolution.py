@@ -18,6 +18,7 @@ from exprlang.syntax.diagnostic import Diagnostic, Severity
 from exprls import files, paths
 from exprls.settings import comment, context, hosts, project
 from exprls.settings.cache import Cache, Stamps
+from exprls.settings.exclusion import Exclusion
 from exprls.settings.layer import (
     CONTEXT,
     MOST_PROBLEMS,
@@ -25,9 +26,9 @@ from exprls.settings.layer import (
     SETTINGS,
     Layer,
     Problem,
-    SearchPaths,
     first,
 )
+from exprls.settings.search_paths import SearchPaths
 from exprls.settings.tools import search
 from exprls.settings.tools.search import Note
 
@@ -46,8 +47,20 @@ _DEFAULT_LINE_WIDTH = 100
 
 
 @dataclass(frozen=True)
-class Settings:
+class IndexSettings:
+    """Those that a file is read under when it is only a part of the project."""
+
     language: Language
+    search_paths: SearchPaths
+    exclusions: tuple[Exclusion, ...]
+    # Every file that was read or looked for by name, as it was then.
+    files: Mapping[Path, files.Stamp]
+    # Where other tools' files were looked for, and the names that mattered there.
+    folders: Mapping[Path, search.Names]
+
+
+@dataclass(frozen=True)
+class Settings(IndexSettings):
     origin: str  # of the dialect; completes "set by …"
     host: Host
     host_origin: str  # empty if no host is named
@@ -55,16 +68,11 @@ class Settings:
     ignored: frozenset[str]
     line_width: int
     constant_hints: bool
-    search_paths: SearchPaths
-    # Every file that was read or looked for by name, as it was then.
-    files: Mapping[Path, files.Stamp]
-    # Where other tools' files were looked for, and the names that mattered there.
-    folders: Mapping[Path, search.Names]
     notes: tuple[Note, ...]  # on those files, for the log
     problems: tuple[Diagnostic, ...]  # in the document
 
     def analysis(self, text: str) -> Analysis:
-        """Of a text on its own, for the command line."""
+        """Of a text on its own, in no project."""
         file = File(self.language, text, self.host, self.ignored)
         return Analysis(Project(), file, is_live=False)
 
@@ -90,20 +98,10 @@ def resolve(
     overrides: Layer | None = None,
 ) -> Settings:
     """A text that has no path is taken to be in `folder`. `overrides` beat all other layers."""
-    path = path and paths.absolute(path)
-    folder = path.parent if path else folder and paths.absolute(folder)
-    stamps = Stamps()
-    in_comment = comment.layer_of(file_type.language(), text, folder)
-    own = [overrides, in_comment, _beside(path, stamps), _nearest(folder, stamps)]
-    announced = _announced(file_type, text, filter(None, own))
-    host = hosts.choose(file_type, filter(None, (*own, announced, editor)), stamps)
-    found = search.find(file_type, path, folder)
-    tools, notes = _of_tools(found, path, stamps)
-    layers = [layer for layer in (*own, host.layer, announced, *tools, editor) if layer]
-
-    chooser = next((layer for layer in layers if file_type.setting in layer.dialects), None)
-    dialect = chooser.dialects[file_type.setting] if chooser else None
-    extensions = first((layer.extensions for layer in layers), frozenset[str]())
+    stack = _Stack(file_type, path, text, folder, editor, overrides)
+    layers, host, stamps = stack.layers, stack.host, stack.stamps
+    if beside := _beside(stack.path, stamps):
+        layers.insert(layers.index(stack.in_comment) + 1, beside)
     mistakes = [each for layer in layers if layer is not host.layer for each in layer.problems]
     problems = [(problem, SETTINGS) for problem in (*mistakes, *host.problems)]
     # What the host only implies gives way to the editor too.
@@ -117,26 +115,90 @@ def resolve(
             problems[:0] = [(Problem(message, layer.context_span), CONTEXT)] if message else []
             break
     ignored = frozenset(code for layer in layers for code in layer.ignored)
-    language = file_type.language(dialect, extensions)
+    assembled = hosts.assemble(layers, stack.tools, stack.language, variables)
     titled = (layer.origin for layer in layers if layer.title)
     return Settings(
-        language=language,
-        origin=chooser.origin if chooser else "default",
-        host=replace(hosts.assemble(layers, tools, language, variables), context_as=whole),
+        **vars(stack.for_index()),
+        origin=stack.chooser.origin if stack.chooser else "default",
+        host=replace(assembled, context_as=whole),
         host_origin=host.origin or next(titled, ""),
         context=context_path,
         ignored=ignored,
         line_width=first((layer.line_width for layer in layers), _DEFAULT_LINE_WIDTH),
         constant_hints=first((layer.constant_hints for layer in layers), True),
-        search_paths=reduce(SearchPaths.before, (layer.search_paths for layer in layers)),
-        files=dict(stamps),
-        folders=found.folders,
-        notes=notes,
+        notes=stack.notes,
         problems=tuple(
             Diagnostic(problem.span, printable(problem.message), code, Severity.WARNING)
             for problem, code in problems[:MOST_PROBLEMS]
             if code not in ignored
         ),
+    )
+
+
+def resolve_for_index(
+    file_type: FileType,
+    path: Path | None,
+    text: str,
+    folder: Path | None,
+    *,
+    editor: Layer | None = None,
+    overrides: Layer | None = None,
+) -> IndexSettings:
+    """Like `resolve`, but it loads no context."""
+    return _Stack(file_type, path, text, folder, editor, overrides).for_index()
+
+
+def resolve_exclusions(folder: Path, overrides: Layer) -> tuple[Exclusion, ...]:
+    """Those that hold in a folder, whatever its files say."""
+    return _exclusions(filter(None, (overrides, _nearest(folder, Stamps()))))
+
+
+class _Stack:
+    """A file's layers, the strongest first, and the language that they choose."""
+
+    def __init__(
+        self,
+        file_type: FileType,
+        path: Path | None,
+        text: str,
+        folder: Path | None,
+        editor: Layer | None,
+        overrides: Layer | None,
+    ) -> None:
+        self.path = path = path and paths.absolute(path)
+        folder = path.parent if path else folder and paths.absolute(folder)
+        self.stamps = stamps = Stamps()
+        self.in_comment = comment.layer_of(file_type.language(), text, folder)
+        own = [layer for layer in (overrides, self.in_comment, _nearest(folder, stamps)) if layer]
+        announced = _announced(file_type, text, own)
+        self.host = hosts.choose(file_type, filter(None, (*own, announced, editor)), stamps)
+        self._found = search.find(file_type, path, folder)
+        self.tools, self.notes = _of_tools(self._found, path, stamps)
+        self.layers = list(filter(None, (*own, self.host.layer, announced, *self.tools, editor)))
+
+        setting = file_type.setting
+        self.chooser = next((layer for layer in self.layers if setting in layer.dialects), None)
+        dialect = self.chooser.dialects[setting] if self.chooser else None
+        extensions = first((layer.extensions for layer in self.layers), frozenset[str]())
+        self.language = file_type.language(dialect, extensions)
+
+    def for_index(self) -> IndexSettings:
+        layers = self.layers
+        ours = SearchPaths(tuple(template for layer in layers for template in layer.path))
+        return IndexSettings(
+            self.language,
+            reduce(SearchPaths.before, (layer.search_paths for layer in self.tools), ours),
+            _exclusions(layers),
+            dict(self.stamps),
+            self._found.folders,
+        )
+
+
+def _exclusions(layers: Iterable[Layer]) -> tuple[Exclusion, ...]:
+    return tuple(
+        Exclusion(paths.absolute(layer.folder), layer.excluded)
+        for layer in layers
+        if layer.folder and layer.excluded
     )
 
 

@@ -1,6 +1,5 @@
 """What one tool's file says, and the pieces from which each reader makes that."""
 
-import os
 import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
@@ -8,9 +7,9 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from exprlang.runtime.host import Json
-from exprls import files, paths
-from exprls.settings.layer import SearchPaths, Template
+from exprls import files
 from exprls.settings.mistakes import Mistake, place
+from exprls.settings.search_paths import SearchPaths, expanded, path_in, template_in
 
 VERSIONS: Final = ("5.1", "5.2", "5.3", "5.4", "5.5")
 JIT: Final = "jit"
@@ -18,9 +17,7 @@ JIT: Final = "jit"
 _MAX_SIZE = 4 << 20
 _MOST_PATHS = 1_000
 _VERSION = re.compile(r"(?i)lua ?(?:5\.?([1-5])c?|(jit))")
-_VARIABLE = re.compile(r"\$\{(?:env:)?([^{}]*)\}|\$(\w+)|^~(?=[/\\]|$)")
 _OF_LUAJIT_HOSTS = ("love", "ngx", "vim")
-_WORKSPACE = ("workspaceFolder", "workspaceRoot")
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,40 +88,12 @@ def strings_of(table: Json) -> list[str]:
     return [item for item in items_of(table) if isinstance(item, str)]
 
 
-def path_in(folder: Path, name: str) -> Path | None:
-    """None for one that a project may not name."""
-    if paths.is_network_or_device(name) or not name.isprintable():
-        return None
-    return paths.absolute(folder / name.replace("\\", "/"))
-
-
 def search_paths(folder: Path, patterns: list[str], libraries: list[str]) -> SearchPaths:
     """The tools read their file in the workspace folder, so that is what the variable means."""
-    templates = (_template(folder, pattern) for pattern in _expanded(patterns))
+    templates = (template_in(folder, pattern) for pattern in _expanded(patterns))
     found = (path_in(folder, name) for name in _expanded(libraries))
     return SearchPaths(tuple(filter(None, templates)), tuple(filter(None, found)))
 
 
-def _template(folder: Path, pattern: str) -> Template | None:
-    if "?" not in pattern or paths.is_network_or_device(pattern) or not pattern.isprintable():
-        return None
-    pattern = pattern.replace("\\", "/")
-    split = pattern.rfind("/", 0, pattern.index("?")) + 1
-    start = path_in(folder, pattern[:split])
-    return Template(start, pattern[split:]) if start else None
-
-
 def _expanded(names: list[str]) -> Iterable[str]:
-    """Without those whose variable has no value here, such as a tool's own `${3rd}`."""
-
-    def value(variable: re.Match[str]) -> str:
-        name = variable[1] or variable[2] or ""
-        if variable[0] == "~":
-            return os.path.expanduser("~")
-        return os.curdir if name in _WORKSPACE else os.environ[name]
-
-    for name in names[:_MOST_PATHS]:
-        try:
-            yield _VARIABLE.sub(value, name)
-        except (KeyError, ValueError):
-            continue
+    return (name for name in map(expanded, names[:_MOST_PATHS]) if name is not None)

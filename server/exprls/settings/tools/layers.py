@@ -10,8 +10,9 @@ from pathlib import Path
 from exprlang.ide.markup import printable
 from exprls.settings.cache import Cache, Stamps
 from exprls.settings.declarations import Variable
-from exprls.settings.layer import Layer, SearchPaths
+from exprls.settings.layer import Layer
 from exprls.settings.mistakes import Mistake
+from exprls.settings.search_paths import SearchPaths
 from exprls.settings.tools.facts import JIT, Facts, Reading, Unreadable, only
 from exprls.settings.tools.search import SETTING, Note, tool_of
 

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from exprls.settings.cache import Stamps
-from exprls.settings.layer import SearchPaths
 from exprls.settings.mistakes import quoted
+from exprls.settings.search_paths import SearchPaths, path_in
 from exprls.settings.tools import lua_options
 from exprls.settings.tools.facts import (
     JIT,
@@ -14,7 +14,6 @@ from exprls.settings.tools.facts import (
     Facts,
     Reading,
     fields_of,
-    path_in,
     strings_of,
 )
 from exprls.settings.tools.search import ROCKSPEC_FOLDERS

@@ -2,7 +2,6 @@
 
 import os
 import re
-import time
 from contextlib import suppress
 from functools import lru_cache
 from itertools import islice
@@ -28,8 +27,6 @@ _UNRELEASED = ("dev", "scm", "cvs", "git")
 _MOST_ROCKS = 16
 _REPOSITORY = ".git"
 _MOST_ENTRIES = 10_000  # a larger folder is not searched for rockspecs
-# A second change within the same tick of the file system's clock leaves a folder's stamp as it is.
-_TICK_NS, _COARSE_TICK_NS = 20_000_000, 2_000_000_000
 
 Names: TypeAlias = frozenset[str]
 
@@ -104,9 +101,7 @@ def names_in(folder: Path) -> Names:
     stamp = files.stamp(folder)
     if stamp is None:
         return frozenset()
-    changed = stamp[0]
-    tick = _TICK_NS if changed % 1_000_000_000 else _COARSE_TICK_NS
-    return _list(folder) if abs(time.time_ns() - changed) < tick else _listed(folder, stamp)
+    return _listed(folder, stamp) if files.is_settled(stamp) else _list(folder)
 
 
 def forget() -> None:

@@ -9,6 +9,7 @@ from exprlang.runtime.host import Json
 from exprls.settings import toml_text
 from exprls.settings.cache import Stamps
 from exprls.settings.mistakes import Mistake, quoted
+from exprls.settings.search_paths import path_in
 from exprls.settings.tools import yaml_text
 from exprls.settings.tools.facts import (
     Facts,
@@ -17,7 +18,6 @@ from exprls.settings.tools.facts import (
     as_run,
     fields_of,
     only,
-    path_in,
     strings_of,
     text_of,
     version_named,

@@ -1,0 +1,58 @@
+"""The project that each file is in. Nothing of it is read until a feature asks."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from exprlang.ide.analysis import Analysis
+from exprlang.languages.registry import FileType
+from exprlang.project.index import Project
+from exprls import paths
+from exprls.cli import flags
+from exprls.cli.sources import Source
+from exprls.disk import Mirror, Root, root_around
+from exprls.settings import IndexSettings, resolve_for_index
+
+
+class Projects:
+    """One for each root, shared by the files that a command works on."""
+
+    def __init__(self, arguments: Namespace) -> None:
+        self._arguments = arguments
+        self._mirrors: dict[Root, Mirror] = {}
+
+    @contextmanager
+    def opened(self, source: Source) -> Iterator[Analysis]:
+        """Afterwards the project keeps its summary, but not its tree."""
+        analysis = self.open(source)
+        yield analysis
+        if isinstance(mirror := analysis.project.disk, Mirror):
+            mirror.close(analysis.file)
+
+    def open(self, source: Source) -> Analysis:
+        if not source.settings.language.has_modules:
+            return source.analysis
+        mirror = self._mirror_for(source)
+        project, settings = mirror.project, source.settings
+        path = mirror.bounds.canonical(source.path) if source.path else ""
+        file = replace(source.analysis.file, path=path, search=mirror.search_for(path, settings))
+        if closed := project.at(path):
+            file = replace(file, id=closed.id)
+        project.put(file)
+        return Analysis(project, file, is_live=False)
+
+    def _mirror_for(self, source: Source) -> Mirror:
+        folder = paths.absolute(source.path).parent if source.path else Path.cwd()
+        root = root_around(folder, paths.absolute(source.found_in))
+        if root not in self._mirrors:
+            self._mirrors[root] = Mirror(Project(), self._configure)
+            self._mirrors[root].set_roots([root])
+        return self._mirrors[root]
+
+    def _configure(
+        self, file_type: FileType, path: Path | None, text: str, folder: Path | None
+    ) -> IndexSettings:
+        overrides = flags.layer_for(file_type, self._arguments)
+        return resolve_for_index(file_type, path, text, folder, overrides=overrides)
