@@ -1,8 +1,9 @@
 """Prints Markdown tables, and exits with 1 if a target is missed. Name tables to get only those."""
 
 import sys
+from statistics import median, quantiles
 
-from benchmarks import inputs, measures
+from benchmarks import inputs, measures, projects
 from benchmarks.client import Server
 
 SHEETS = (".luaexpr", ".luaxp", ".le")
@@ -99,12 +100,38 @@ def growth():
         )
 
 
+def project():
+    yardstick = measures.tree_sitter_parse(inputs.real_lua(10_000).text)
+    small, large = projects.measure(100_000), projects.measure(1_000_000)
+    print(f"\nT = {ms(yardstick)}; projects of {small.lines:,} and {large.lines:,} lines")
+    heading("measure", "figure", "relative", "target")
+
+    def against_t(name, seconds, most):
+        target(name, ms(seconds), seconds / yardstick, most, " T")
+
+    against_t("index, for each 10,000 lines", small.index * 10_000 / small.lines, 10)
+    against_t("hover during the index", median(small.meanwhile), 2)
+    against_t("the same, ninth decile", quantiles(small.meanwhile, n=10)[-1], 2)
+    against_t("edit to syntax error", small.squiggle, 0.5)
+    against_t("hover on an imported function after an edit", small.hover, 1)
+    target("other files analysed again after an edit in a function", "", small.renewals, 0, "")
+    target("peak memory", "", small.megabytes, 200, " MB")
+    for name, few, many in zip(
+        ("index", "hover during the index", "edit to syntax error", "hover after an edit"),
+        *((it.index, median(it.meanwhile), it.squiggle, it.hover) for it in (small, large)),
+        strict=True,
+    ):
+        target(f"{name}, at ten times the size", f"{ms(many)} / {ms(few)}", many / few, LINEAR, "×")
+    shown = f"{large.megabytes:,.0f} MB / {small.megabytes:,.0f} MB"
+    target("peak memory, at ten times the size", shown, large.megabytes / small.megabytes, 10, "×")
+
+
 def _times(server, input):
     keystroke = measures.keystroke(server, input, runs=3)
     return measures.opening(server, input, 1), *keystroke, measures.formatting(server, input, 1)
 
 
-for table in (targets, growth):
+for table in (targets, growth, project):
     if table.__name__ in (sys.argv[1:] or [table.__name__]):
         table()
 sys.exit(f"Missed: {'; '.join(missed)}" if missed else 0)

@@ -6,9 +6,14 @@ import signal
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 _PATIENCE_SECONDS = 60
+_FOR_PROJECTS = {
+    "window": {"workDoneProgress": True},
+    "workspace": {"inlayHint": {"refreshSupport": True}},
+}
 
 
 def position(text, offset):
@@ -18,16 +23,21 @@ def position(text, offset):
 
 
 class Server:
-    """A server with one open document at a time."""
+    """It speaks of one document at a time. `workspace` is a folder."""
 
-    def __init__(self):
+    def __init__(self, workspace=None):
         self._folder = tempfile.TemporaryDirectory()
         command, pipe = [sys.executable, "-m", "exprls", "serve"], subprocess.PIPE
         self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe)
         self._published = {}
         self._count = self._version = 0
         self._uri = None
-        self._request("initialize", {"processId": None, "capabilities": {}})
+        self.heard = Counter()  # the server's own messages, by method
+        self.has_indexed = False
+        params = {"processId": None, "capabilities": {}}
+        if workspace:
+            params |= {"rootUri": workspace.as_uri(), "capabilities": _FOR_PROJECTS}
+        self._request("initialize", params)
         self._send(method="initialized", params={})
 
     def __enter__(self):
@@ -41,8 +51,12 @@ class Server:
     def open(self, text, suffix):
         if self._uri:
             self._send(method="textDocument/didClose", params={"textDocument": {"uri": self._uri}})
+        self.open_beside(text, Path(self._folder.name, f"{self._version + 1}{suffix}"))
+
+    def open_beside(self, text, path):
+        """The document before it stays open."""
         self._version += 1
-        self._uri = Path(self._folder.name, f"{self._version}{suffix}").as_uri()
+        self._uri = path.as_uri()
         document = {"uri": self._uri, "languageId": "", "version": self._version, "text": text}
         self._send(method="textDocument/didOpen", params={"textDocument": document})
 
@@ -73,6 +87,10 @@ class Server:
             self._receive()
         return self._published["diagnostics"]
 
+    def await_index(self):
+        while not self.has_indexed:
+            self._receive()
+
     def megabytes(self, field):
         """`VmRSS` now, or its peak `VmHWM`."""
         status = Path(f"/proc/{self._process.pid}/status").read_text()
@@ -100,6 +118,15 @@ class Server:
         length = int(re.search(rb"Content-Length: (\d+)", headers)[1])
         message = json.loads(self._process.stdout.read(length))
         signal.alarm(0)
-        if message.get("method") == "textDocument/publishDiagnostics":
-            self._published = message["params"]
+        if "method" in message:
+            self._hear(message["method"], message.get("params"), message.get("id"))
         return message
+
+    def _hear(self, method, params, id):
+        self.heard[method] += 1
+        if id is not None:
+            self._send(id=id, result=None)
+        elif method == "$/progress":
+            self.has_indexed = params["value"]["kind"] == "end"
+        elif method == "textDocument/publishDiagnostics" and params["uri"] == self._uri:
+            self._published = params

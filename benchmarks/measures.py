@@ -15,7 +15,7 @@ from lupa import lua54
 from benchmarks.client import position
 
 _START = {"line": 0, "character": 0}
-_PAUSE = 0.15  # between keys
+PAUSE = 0.15  # between keys
 
 
 class Keystroke(NamedTuple):
@@ -66,10 +66,10 @@ def keystroke(server, input, runs=15):
         here, after = position(input.text, offset), position(input.text, offset + 1)
         times = []
         for method in ("hover", "completion"):
-            squiggle = timed(_edit_and_wait, server, here, here, "*", "syntax")
-            time.sleep(_PAUSE)
+            squiggle = timed(edit_and_wait, server, here, here, "*", "syntax")
+            time.sleep(PAUSE)
             times.append(timed(_edit_and_ask, server, here, after, method))
-            time.sleep(_PAUSE)
+            time.sleep(PAUSE)
         samples.append((squiggle, *times))
     return Keystroke(*map(median, zip(*samples, strict=True)))
 
@@ -81,9 +81,9 @@ def lost_token(server, input):
     times = []
     for token in random.Random(1).sample(tokens, 60):
         start, end = (position(input.text, offset) for offset in token.span())
-        seconds = timed(_edit_and_wait, server, start, end, "")
+        seconds = timed(edit_and_wait, server, start, end, "")
         times += [seconds] if any(d["code"] == "syntax" for d in server.await_diagnostics()) else []
-        _edit_and_wait(server, start, start, token[0])
+        edit_and_wait(server, start, start, token[0])
     return median(times), quantiles(times, n=10)[-1]
 
 
@@ -98,7 +98,7 @@ def memory(server, input):
     sizes = []
     for offset in input.spots(2_750):
         here, after = position(input.text, offset), position(input.text, offset + 1)
-        _edit_and_wait(server, here, here, "*", "syntax")
+        edit_and_wait(server, here, here, "*", "syntax")
         _edit_and_ask(server, here, after, "hover")
         sizes.append(server.megabytes("VmRSS"))
     server.await_diagnostics(input.last_code)  # the peak includes a complete check after them
@@ -136,7 +136,7 @@ def _open_fully(server, input):
     server.await_diagnostics(input.last_code)
 
 
-def _edit_and_wait(server, start, end, text, code=None):
+def edit_and_wait(server, start, end, text, code=None):
     server.edit(start, end, text)
     server.await_diagnostics(code)
 

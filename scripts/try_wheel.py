@@ -31,6 +31,7 @@ COMMANDS = [
     (["eval", "--host", "sitesensor", "status.httpStatus"], 0, "200"),
     (["check", "clean.lua"], 0, ""),
     (["check", "typo.lua"], 1, "~="),
+    (["check", "--exclude", "typo.*"], 0, "No problems"),
     (["run", "sheet.luaexpr"], 0, "42"),
     (["run", "sensor.luaxp"], 0, "21.5"),
     (["run", "price.le"], 0, "144"),

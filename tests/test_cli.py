@@ -12,12 +12,21 @@ from unittest.mock import Mock
 import pytest
 
 from exprls.cli import main
+from exprls.disk import Mirror
 
 
 class Done(NamedTuple):
     status: int
     out: str
     err: str
+
+
+@pytest.fixture
+def tmp_path(tmp_path):
+    """Empty, and in a project that the other tests' files are not in."""
+    (tmp_path / "exprls.toml").touch()
+    (tmp_path / "work").mkdir()
+    return tmp_path / "work"
 
 
 @pytest.fixture
@@ -455,3 +464,62 @@ def test_dependents_need_git(exprls, tmp_path, monkeypatch, variable):
     monkeypatch.setenv(variable, str(tmp_path))
     status, _, err = exprls("check", "--dependents", "exprls.toml", files={"exprls.toml": ""})
     assert (status, err.startswith("exprls: --dependents needs")) == (2, True)
+
+
+VENDORED = {
+    "exprls.toml": 'exclude = ["vendor/", "*.gen.lua", "!keep.gen.lua"]',
+    "a.lua": "+",
+    "a.gen.lua": "+",
+    "keep.gen.lua": "+",
+    "src/own.lua": "-- exprls: exclude=own.lua\n+",
+    "vendor/b.lua": "+",
+    "vendor/damaged.lua": b"\xff\xfe\x00\xd8",
+    "vendor/rock/exprls.toml": "",
+    "vendor/rock/c.le": "+",
+}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "checked", "skipped"),
+    [
+        ([], ["a.lua", "keep.gen.lua"], "5 files"),
+        (["src"], [], "1 file"),
+        ([".", "vendor/b.lua"], ["a.lua", "keep.gen.lua", "vendor/b.lua"], "4 files"),
+        (
+            ["--exclude", "./a.lua", "--exclude", "!a.gen.lua"],
+            ["a.gen.lua", "keep.gen.lua"],
+            "5 files",
+        ),
+        (["a.gen.lua"], ["a.gen.lua"], None),
+    ],
+)
+def test_searching_a_folder_skips_what_is_excluded(exprls, arguments, checked, skipped):
+    done = exprls("check", "--json", *arguments, files=VENDORED)
+    assert list(dict.fromkeys(found["file"] for found in json.loads(done.out))) == checked
+    assert done.err == (f"exprls: skipped {skipped} that `exclude` names\n" if skipped else "")
+
+
+def test_format_skips_what_is_excluded(exprls):
+    done = exprls("format", ".", "--exclude", "b.*", files={"a.lua": "x=1", "b.lua": "x=1"})
+    assert (done.status, done.out) == (0, "Formatted a.lua\n")
+
+
+@pytest.mark.parametrize("arguments", [["eval", "1+1"], ["format", "a.lua"], ["tree", "a.lua"]])
+def test_no_project_is_read_unless_it_is_needed(exprls, monkeypatch, arguments):
+    monkeypatch.setattr(Mirror, "step", Mock(side_effect=AssertionError))
+    assert exprls(*arguments, files={"a.lua": "x = require 'b'", "b.lua": ""}).status == 0
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "message"),
+    [
+        ("--path", "src/?.so", "cannot have `src/?.so`; give a folder, or a template like"),
+        ("--path", "a.lua", "cannot have `a.lua`"),
+        ("--path", "a\nb", "cannot have"),
+        ("--exclude", "!", "has `!`, which is no .gitignore pattern"),
+        ("--exclude", "*a" * 20, "with more than 4 wildcards"),
+    ],
+)
+def test_a_wrong_template_or_pattern(exprls, flag, value, message):
+    status, _, err = exprls("check", flag, value, files={"a.lua": ""})
+    assert (status, err.startswith(f"exprls: `{flag}` "), message in err) == (2, True, True)

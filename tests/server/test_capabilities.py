@@ -74,8 +74,10 @@ def test_options_only_for_clients_that_know_them(editor, bare_editor):
 def test_watchers_are_registered(editor):
     (params,) = editor.wait_for(lambda: editor.sent(lsp.CLIENT_REGISTER_CAPABILITY))
     assert [r["method"] for r in params["registrations"]] == ["workspace/didChangeWatchedFiles"]
-    globs = [w["globPattern"] for w in params["registrations"][0]["registerOptions"]["watchers"]]
-    names = ("exprls.toml", "host.toml", "a.json", "vim.yml", "a-1-1.rockspec", *search.TOOLS)
+    watchers = params["registrations"][0]["registerOptions"]["watchers"]
+    globs = [watcher["globPattern"] for watcher in watchers if "kind" not in watcher]
+    names = ["exprls.toml", "host.toml", "a.json", "vim.yml", "a-1-1.rockspec", *search.TOOLS]
+    names += ["a.lua", "a.luaexpr"]
     assert [name for name in names if not any(map(Path("a", name).match, globs))] == []
 
 

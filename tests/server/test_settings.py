@@ -69,6 +69,19 @@ def test_each_context_beats_those_before(settings_of):
     assert [settings.host.variables["n"] for settings in found] == [1, 2, 3, 4]
 
 
+def test_our_paths_add_up_and_come_before_those_of_other_tools(settings_of, tmp_path):
+    files = {TOML: 'path = ["toml/?.lua"]', ".luarc.json": '{"runtime.path": ["tool/?.lua"]}'}
+    comment = "-- exprls: path=a/?.lua,b/?/x.lua lua=5.1"
+    templates = settings_of(comment, files, {"path": ["an editor/?.lua"]}).search_paths.templates
+    assert [each.path_for(["m"]).removeprefix(f"{tmp_path}/") for each in templates] == [
+        "src/a/m.lua",
+        "src/b/m/x.lua",
+        "toml/m.lua",
+        "an editor/m.lua",
+        "tool/m.lua",
+    ]
+
+
 def test_the_other_settings(settings_of):
     toml = """luaxp = "manual"
         luaxp-options = ["undefinedvarnull"]

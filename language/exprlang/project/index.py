@@ -1,7 +1,7 @@
 """The summary of each of a project's files, and what their modules' names lead to."""
 
-from collections import Counter
-from collections.abc import Collection, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from typing import Final
 
 from exprlang.project import queries
@@ -237,6 +237,19 @@ class Project(Files):
             self._found[key] = found.id if found else None
         found_id = self._found[key]
         return self[found_id] if found_id else None
+
+    def importers_of(self, modules: Iterable[File]) -> list[File]:
+        """The files that require one of them by name, directly or through others."""
+        direct = defaultdict[FileId, list[FileId]](list)
+        for id, summary in self.summaries().items():
+            for module in filter(None, (self.find(name, self[id]) for name in summary.requires)):
+                direct[module.id].append(id)
+        found, pending = list[FileId](), [module.id for module in modules]
+        while pending:
+            importers = direct.pop(pending.pop(), [])
+            found += importers
+            pending += importers
+        return [self[id] for id in dict.fromkeys(found)]
 
     def _load(self, path: str, search: Search) -> File | None:
         file = self.at(path)

@@ -81,7 +81,7 @@ def _parser() -> ArgumentParser:
     check.add_argument(
         "--dependents",
         action="store_true",
-        help="for a file with settings or samples, check the files in Git that use it",
+        help="for a module, settings or samples, check the files in Git that use it",
     )
 
     format = command("format", "format files in place")

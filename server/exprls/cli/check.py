@@ -38,7 +38,7 @@ def main(arguments: Namespace) -> Status:
         return Status.of(found)
 
     if arguments.dependents:
-        arguments.paths = dependents.paths_to_check(arguments)
+        arguments.paths = dependents.paths_to_check(arguments, projects)
     status = sources.for_each(arguments, check)
     if arguments.json:
         print(json.dumps(records, indent=2))

@@ -1,4 +1,4 @@
-"""`check --dependents`: which files a change to a file with settings or samples bears on."""
+"""`check --dependents`: which files a change to settings, samples or a module bears on."""
 
 import os
 import subprocess
@@ -7,20 +7,24 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from exprlang.languages import registry
+from exprlang.project.search import MODULE_SUFFIX
 from exprls.cli import sources, wildcards
 from exprls.cli.flags import BadFlag
+from exprls.cli.projects import Projects
+from exprls.cli.sources import Source
 from exprls.cli.status import Misuse
 from exprls.settings import FILE_PATTERNS
 from exprls.settings.tools import search
 
 
-def paths_to_check(arguments: Namespace) -> list[str]:
-    """The given paths, with the files whose settings read one of them in its place."""
+def paths_to_check(arguments: Namespace, projects: Projects) -> list[str]:
+    """A module comes with the files that require it. Settings give way to those that read them."""
     given: list[str] = arguments.paths
     settings = filter(_is_settings, given)
     changed = {_identity(name) for each in settings for name in wildcards.expand(each)}
     others = [name for name in given if not _is_settings(name) or _is_source_too(name)]
-    return [*others, *_dependents(changed, arguments)] if changed else others
+    readers = _readers(changed, arguments) if changed else ()
+    return [*others, *readers, *_importers(others, arguments, projects)]
 
 
 def _is_settings(name: str) -> bool:
@@ -38,22 +42,41 @@ def _identity(name: str | Path) -> str:
         return str(name)
 
 
-def _dependents(changed: set[str], arguments: Namespace) -> Iterator[str]:
+def _readers(changed: set[str], arguments: Namespace) -> Iterator[str]:
     # A tool's file that is gone is among no settings' files, but its folder is still searched.
     gone = (Path(name) for name in changed if not os.path.exists(name))
     bereft = {str(path.parent) for path in gone if search.tool_of(path.name)}
-    for name in filter(sources.is_searched, _tracked_files()):
-        try:
-            settings = sources.read(name, arguments).settings
-        except BadFlag:
-            raise
-        except Misuse:
-            continue  # it is deleted or unreadable, and nobody asked about it
+    for source in _sources(_tracked_files(), arguments):
+        settings = source.settings
         if not (
             changed.isdisjoint(map(_identity, settings.files))
             and bereft.isdisjoint(map(_identity, settings.folders if bereft else ()))
         ):
-            yield name
+            yield source.name
+
+
+def _importers(names: list[str], arguments: Namespace, projects: Projects) -> list[str]:
+    """Those that require one of these modules, directly or through others."""
+    modules = [name for name in names if name.endswith(MODULE_SUFFIX) and os.path.isfile(name)]
+    try:
+        tracked = _tracked_files() if modules else []
+    except Misuse:
+        return []  # a source file can be checked without Git
+    found = set(map(_identity, projects.importers_of(modules))) if tracked else set()
+    wanted = [name for name in tracked if found and _identity(name) in found]
+    return [source.name for source in _sources(wanted, arguments)]
+
+
+def _sources(names: list[str], arguments: Namespace) -> Iterator[Source]:
+    """Those that searching the current folder would take."""
+    for name in filter(sources.is_searched, names):
+        try:
+            if source := sources.read_found(name, Path(), arguments):
+                yield source
+        except BadFlag:
+            raise
+        except Misuse:
+            continue  # it is deleted or unreadable, and nobody asked about it
 
 
 def _tracked_files() -> list[str]:

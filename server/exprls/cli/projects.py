@@ -1,7 +1,7 @@
 """The project that each file is in. Nothing of it is read until a feature asks."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -34,7 +34,7 @@ class Projects:
     def open(self, source: Source) -> Analysis:
         if not source.settings.language.has_modules:
             return source.analysis
-        mirror = self._mirror_for(source)
+        mirror = self._mirror_for(source.path, source.found_in)
         project, settings = mirror.project, source.settings
         path = mirror.bounds.canonical(source.path) if source.path else ""
         file = replace(source.analysis.file, path=path, search=mirror.search_for(path, settings))
@@ -43,9 +43,20 @@ class Projects:
         project.put(file)
         return Analysis(project, file, is_live=False)
 
-    def _mirror_for(self, source: Source) -> Mirror:
-        folder = paths.absolute(source.path).parent if source.path else Path.cwd()
-        root = root_around(folder, paths.absolute(source.found_in))
+    def importers_of(self, modules: Iterable[str]) -> Iterator[str]:
+        """The paths of the files that require one of these, directly or through others."""
+        by_mirror: dict[Mirror, list[str]] = {}
+        for name in modules:
+            by_mirror.setdefault(self._mirror_for(Path(name), Path()), []).append(name)
+        for mirror, names in by_mirror.items():
+            project = mirror.project
+            project.wait_for_index()
+            found = (project.at(mirror.bounds.canonical(name)) for name in names)
+            yield from (file.path for file in project.importers_of(filter(None, found)))
+
+    def _mirror_for(self, path: Path | None, named: Path) -> Mirror:
+        folder = paths.absolute(path).parent if path else Path.cwd()
+        root = root_around(folder, paths.absolute(named))
         if root not in self._mirrors:
             self._mirrors[root] = Mirror(Project(), self._configure)
             self._mirrors[root].set_roots([root])

@@ -1,5 +1,6 @@
 """The folders that make a workspace, and how one is found when no editor names it."""
 
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,9 @@ class Root(NamedTuple):
 def root_around(folder: Path, named: Path | None = None) -> Root:
     """The nearest project's, or else a folder around it that the user has `named`."""
     for candidate in (folder, *folder.parents):
-        if search.names_in(candidate) or files.stamp(candidate / project.FILE_NAME):
+        # A home folder may hold a tool's defaults, or a repository of such files.
+        has_tools = search.names_in(candidate) and candidate != Path(os.path.expanduser("~"))
+        if has_tools or files.stamp(candidate / project.FILE_NAME):
             return Root(candidate)
     if named and folder.is_relative_to(named):
         return Root(named)

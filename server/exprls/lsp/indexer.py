@@ -12,6 +12,7 @@ from exprls.lsp.workspace import Workspace
 logger = logging.getLogger(__name__)
 
 _PAUSE_SECONDS = 0.3  # in the typing, before other documents follow an edit
+_REST_SECONDS = 0.1  # after a fault, which may come again
 _LOOK_SECONDS = 1.0
 _LOOKING_SHARE_OF_TIME = 0.01
 
@@ -87,4 +88,4 @@ def _for_ever(task: Callable[[], Steps[None]]) -> Steps[None]:
             yield from task()
         except Exception:
             logger.exception("Indexing failed")
-            yield Wait(seconds=0.1)
+            yield Wait(seconds=_REST_SECONDS)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from pathspec import GitIgnoreSpec
 
 # The time to match grows as a name's length to the power of this.
-_MOST_WILDCARDS = 6
+_MOST_WILDCARDS = 4
 
 
 class Exclusion(NamedTuple):
@@ -33,8 +33,8 @@ def is_excluded(path: Path, exclusions: Iterable[Exclusion]) -> bool:
 
 def checked(pattern: str) -> str:
     """Raises Mistake."""
-    if pattern.replace("**", "*").count("*") > _MOST_WILDCARDS:
-        raise Mistake(f"has {quoted(pattern)}, with more than {_MOST_WILDCARDS} wildcards")
+    if pattern.strip("*").replace("**", "*").count("*") > _MOST_WILDCARDS:
+        raise Mistake(f"has {quoted(pattern)}, with more than {_MOST_WILDCARDS} wildcards inside")
     # To Git, `./vendor` matches nothing.
     pattern = pattern[1:] if pattern.startswith("./") else pattern
     try:

@@ -1,0 +1,111 @@
+"""A workspace of real code, and what the server takes to index it and to work in it."""
+
+import re
+import tempfile
+import time
+from itertools import count, cycle
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from benchmarks import inputs
+from benchmarks.client import Server, position
+from benchmarks.measures import PAUSE, edit_and_wait, timed
+
+# A library's own module, in a `require` or in a table of modules that are loaded on demand.
+_MODULE_NAME = re.compile(r"""(?<=["'])(?=(?:pl|luarocks)\.[\w.]*["'])""")
+_IMPORT = 'local stringx = require "copy0.pl.stringx"\nlocal words = stringx.split("a b")\n'
+_MODULE, _IN_A_FUNCTION = "copy0/pl/stringx.lua", "function stringx.split(s,re,n)\n"
+_REFRESH = "workspace/inlayHint/refresh"
+_KEYS = 15
+_REST = 2.0  # for all that follows a pause in the typing
+
+
+class Figures(NamedTuple):
+    lines: int
+    index: float
+    meanwhile: list[float]  # each hover during the index
+    squiggle: float
+    hover: float
+    renewals: int
+    megabytes: float
+
+
+def measure(lines):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        written = _write(folder, lines)
+        with Server(folder) as server:
+            index = timed(server.await_index)
+        main = inputs.real_lua(10_000)
+        main = main._replace(text=_IMPORT + main.text)
+        with Server(folder) as server:
+            server.open_beside(main.text, folder / "main.lua")
+            server.await_diagnostics(main.last_code)
+            meanwhile = []
+            while not server.has_indexed:
+                meanwhile.append(timed(_hover_on_import, server))
+                time.sleep(PAUSE)
+            time.sleep(_REST)
+            squiggle, hover = _keystrokes(server, main)
+            renewals = _renewals(server, folder / _MODULE)
+            peak = server.megabytes("VmHWM")
+    return Figures(written, index, meanwhile, squiggle, hover, renewals, peak)
+
+
+def _write(folder, lines):
+    """Copies of the corpus, each of which requires its own modules. Gives the number of lines."""
+    paths = sorted(inputs.CORPUS.glob("pl/*.lua")) + sorted(inputs.CORPUS.glob("luarocks/**/*.lua"))
+    written = 0
+    for number, path in zip(count(), cycle(paths)):
+        if written >= lines:
+            break
+        prefix = f"copy{number // len(paths)}"
+        text = _MODULE_NAME.sub(f"{prefix}.", path.read_text("latin-1"))
+        copy = folder / prefix / path.relative_to(inputs.CORPUS)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        copy.write_text(text, "latin-1")
+        written += text.count("\n")
+    return written
+
+
+def _hover_on_import(server):
+    return server.ask("hover", position=position(_IMPORT, _IMPORT.index("split")))
+
+
+def _keystrokes(server, main):
+    def mend_and_hover(start, end):
+        server.edit(start, end, "")
+        hover = _hover_on_import(server)
+        assert "split(s, re, n)" in str(hover), hover
+
+    samples = []
+    for offset in main.spots(_KEYS):
+        here, after = position(main.text, offset), position(main.text, offset + 1)
+        squiggle = timed(edit_and_wait, server, here, here, "*", "syntax")
+        time.sleep(PAUSE)
+        samples.append((squiggle, timed(mend_and_hover, here, after)))
+        time.sleep(PAUSE)
+    return map(median, zip(*samples, strict=True))
+
+
+def _renewals(server, module):
+    """How often edits inside a module's function give the file that uses it a new analysis."""
+
+    def refreshes():
+        time.sleep(_REST)
+        server.ask("foldingRange")  # all that was sent before its answer has then been heard
+        return server.heard[_REFRESH]
+
+    def insert(offset, code):
+        at = position(text, offset)
+        edit_and_wait(server, at, at, code)
+        return refreshes()
+
+    text = module.read_text("latin-1")
+    server.open_beside(text, module)
+    before, inside = refreshes(), text.index(_IN_A_FUNCTION) + len(_IN_A_FUNCTION)
+    after = max(insert(inside, f"local added{n} = {n}\n") for n in range(3))
+    # Or a count of none would say nothing.
+    assert insert(text.index(_IN_A_FUNCTION), "stringx.ADDED = 1\n") > after
+    return after - before
