@@ -64,7 +64,7 @@ def last_result(text, dialect=None):
         "setmetatable(_G, io.read())\nx = 1\nx",
         "m = io.read() and require 'math'\nm.pi = 3\nmath.pi",
         "_, m = pcall(require, 'math', io.read())\nm.pi = 3\nmath.pi",
-        "package.loaded.math.pi = 3\nmath.pi",
+        "package.loaded.math.pi = io.read()\nmath.pi",
         "libraries = {math}\nlibraries[1].pi = io.read()\nmath.pi",
         "s = ''\ngetmetatable(s).__index.upper = io.read()\n('a'):upper()",
         "require('operators')\n'%s' % {}",

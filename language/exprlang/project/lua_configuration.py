@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from exprlang.languages import registry
 from exprlang.languages.language import Language
-from exprlang.languages.lua.runtime.values import Table
+from exprlang.languages.lua.runtime.values import Table, known
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.runtime.budget import Allowance, Budget
@@ -27,10 +27,10 @@ _ALLOWANCE = Allowance(2.0, 32 << 20)
 _MOST_DEPTH = 32
 _DIALECTS = ("lua5.4", "lua5.1")  # the tools themselves run on any
 _RESULT = "_returned"
-# A module has globals of its own, so to the file it is as harmless as `os.getenv`, and as unknown.
+# A module has globals of its own, so to the file it is as harmless as `io.read`, and as unknown.
 _PRELUDE = (
-    "require, dofile, unpack = os.getenv, os.getenv, unpack or table.unpack",
-    "_VERSION, jit = os.getenv('')",
+    "require, dofile, unpack = io.read, io.read, unpack or table.unpack",
+    "_VERSION, jit = io.read()",
 )
 
 
@@ -160,7 +160,7 @@ class _Run:
 
     def _data(self, value: Raw, depth: int) -> Json:
         self._sandbox.budget.step()
-        if type(value) is bytes:
+        if type(known(value)) is bytes:
             self._sandbox.budget.allocate(len(value))
             return bytes_data(value)
         if type(value) is not Table:

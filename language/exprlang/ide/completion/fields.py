@@ -9,7 +9,7 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.evaluation import Fragment, evaluate_fragment, fragment_at
 from exprlang.ide.expression_value import raws_of
 from exprlang.runtime.budget import Allowance
-from exprlang.runtime.interruption import Interruption
+from exprlang.runtime.interruption import Interruption, UnknownValue
 from exprlang.runtime.observer import Observer, Raw, ValueHook
 from exprlang.runtime.value import CUT, Container, DisplaySize, Value
 from exprlang.syntax.ast import entry_of
@@ -79,7 +79,8 @@ def _value_of(analysis: Analysis, fragment: Fragment) -> Raw:
     try:
         evaluate_fragment(analysis, fragment, _Catcher(expression), allowance=_ALLOWANCE)
     except _Caught as caught:
-        return next(iter(raws_of(caught.args[0])), None)
+        raw = next(iter(raws_of(caught.args[0])), None)
+        return None if type(raw) is UnknownValue else raw
     return None
 
 

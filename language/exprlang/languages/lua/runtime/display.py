@@ -4,7 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from exprlang.languages.lua.runtime.values import NAN_SIGN, Table, is_number, type_name
+from exprlang.languages.lua.runtime.values import (
+    NAN_SIGN,
+    Table,
+    Userdata,
+    is_number,
+    known,
+    type_name,
+)
 from exprlang.languages.lua.runtime.vm.arithmetic import BITWISE
 from exprlang.languages.lua.runtime.vm.machine import Native
 from exprlang.languages.lua.syntax import numbers
@@ -12,6 +19,7 @@ from exprlang.languages.lua.syntax.lexer import is_name
 from exprlang.languages.lua.syntax.numbers import Int64, exact_integer, format_number, parse_number
 from exprlang.languages.lua.syntax.strings import quote
 from exprlang.languages.lua.syntax.version import LUA53, LUAJIT, Version
+from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.value import CUT, Container, Item, Value, bytes_data, count, number_data
 from exprlang.syntax.text import utf8_prefix
 
@@ -26,7 +34,7 @@ def describe(value: Any, characters: int, version: Version) -> Value | Container
 
 
 def describe_scalar(value: Any, characters: int, version: Version) -> Value:
-    if value is None:
+    if known(value) is None:
         return Value("nil", "nil", None, "nil")
     if type(value) is bool:
         return Value("boolean", str(value).lower(), value, str(value).lower())
@@ -37,6 +45,8 @@ def describe_scalar(value: Any, characters: int, version: Version) -> Value:
     if type(value) is Int64:
         bits = f"0x{value.value & numbers.UNSIGNED_MASK:X}"
         return Value("cdata", str(value), str(value), str(value), (value.type_name, bits))
+    if type(value) is Userdata:
+        raise Unknown(value.reason)
     text = f"<function {value.name}>" if type(value) is Native else "<function>"
     return Value("function", text, text)
 

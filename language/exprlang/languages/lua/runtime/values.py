@@ -3,6 +3,10 @@
 nil is None, a boolean is `bool`, a string is `bytes`. A number is `float`, or from Lua 5.3 also
 `int`. LuaJIT's cdata is `Int64`.
 Since `bool` is an `int` to Python, test with `type(value) is int`, never `isinstance`.
+
+An `UnknownValue` may be any value at all, so it is only ever moved: between variables, arguments
+and results. Whatever else gets a value gets it through `known`, and a table keeps only the reason,
+among its `UnknownKeys`. A list of values that ends in one may really be shorter.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,7 +14,7 @@ from typing import Any, Final, TypeAlias
 
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, Int64
 from exprlang.runtime.budget import Budget
-from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.interruption import Unknown, UnknownValue
 from exprlang.runtime.sandbox import Caveat
 from exprlang.syntax.tree import Element
 
@@ -44,11 +48,19 @@ class UnknownKeys:
         self.keys: dict[Any, str] = {}  # with the reasons
         self.others: str | None = None  # why any absent key may have a value; `{key}` names it
         self.is_total = False  # even its metatable may have changed
+        # Those of `keys` that have a likely value. Asking for it notes a caveat.
+        self.presumed: dict[Any, Callable[[], Any]] = {}
+
+    def reason(self, key: Any) -> str | None:
+        """None if the key is known to have no value."""
+        if not (reason := self.keys.get(key, self.others)):
+            return None
+        name = key.decode("utf-8", "replace") if type(key) is bytes else "…"
+        return reason.replace("{key}", name)
 
     def check(self, key: Any) -> None:
-        if reason := self.keys.get(key, self.others):
-            name = key.decode("utf-8", "replace") if type(key) is bytes else "…"
-            raise Unknown(reason.replace("{key}", name))
+        if reason := self.reason(key):
+            raise Unknown(reason)
 
     def check_all(self) -> None:
         for key in (*self.keys, None):
@@ -119,6 +131,10 @@ class Table:
         self.may_have_holes = array is not None
         self.array_size: int | None = None  # real Lua's, where a constructor makes it differ
         self._traversal: _Traversal | None = None
+        for item in self.array:
+            if type(item) is UnknownValue:
+                self.invalidate_items()
+                break
 
     @property
     def may_have_metatable(self) -> bool:
@@ -128,16 +144,29 @@ class Table:
         if type(key) is not bytes:
             key = _normalized(key) if type(key) is not int else key
             if type(key) is int and 0 < key <= len(self.array):
-                return self.array[key - 1]
+                item = self.array[key - 1]
+                if item is not None or self.unknown_keys is None:
+                    return item
         value = self.hash.get(key)
         if value is None and self.unknown_keys is not None:
             if type(self.unknown_keys) is LazyContents:
                 return self.filled().get(key)
+            if presume := self.unknown_keys.presumed.get(key):
+                return presume()
             self.unknown_keys.check(key)
         return value
 
+    def get_or_unknown(self, key: Any) -> Any:
+        try:
+            return self.get(key)
+        except Unknown as unknown:
+            return UnknownValue.of(unknown)
+
     def set(self, key: Any, value: Any) -> None:
         """The key must not be nil or NaN."""
+        if type(value) is UnknownValue:
+            self.invalidate(key, value.reason)
+            return
         if self.unknown_keys is not None and self.filled().unknown_keys is not None:
             self._settle(key, value)
         if type(key) is not bytes:
@@ -191,17 +220,24 @@ class Table:
         return None if key is None else (_BOOLEANS.get(key, key), self.hash[key])
 
     def invalidate(self, key: Any, reason: str) -> None:
-        """Makes the value of a string key unknown."""
-        self.unknown_keys = self.filled().unknown_keys or UnknownKeys()
-        self.unknown_keys.keys[key] = reason
-        self.hash.pop(key, None)
+        """Makes the value of one key unknown."""
+        self.set(key, None)
+        self.unknown_keys = self.unknown_keys or UnknownKeys()
+        self.unknown_keys.keys[_normalized(key)] = reason
+
+    def invalidate_items(self) -> None:
+        """Takes out the unknown values that have been put straight into the array."""
+        for key, item in list(enumerate(self.array, 1)):
+            if type(item) is UnknownValue:
+                self.invalidate(key, item.reason)
 
     def invalidate_absent(self, reason: str) -> None:
         self.unknown_keys = self.filled().unknown_keys or UnknownKeys()
         self.unknown_keys.others = reason
 
     def invalidate_contents(self, reason: str) -> UnknownKeys:
-        self.array, self.hash = [], {}
+        self.array.clear()  # a loop may be running over it
+        self.hash = {}
         self.unknown_keys = UnknownKeys()
         self.unknown_keys.others = reason
         return self.unknown_keys
@@ -217,6 +253,7 @@ class Table:
 
     def _settle(self, key: Any, value: Any) -> None:
         assert self.unknown_keys is not None
+        self.unknown_keys.presumed.pop(key, None)
         if value is None and self.unknown_keys.others:
             self.unknown_keys.keys[_normalized(key)] = ""  # known to be nil
         elif self.unknown_keys.keys.pop(_normalized(key), None) and not self.unknown_keys.keys:
@@ -265,6 +302,16 @@ class Closure(Function):
         self.is_reused = False  # it was given again in place of a new one
 
 
+class Userdata:
+    """One of the standard files. Only its type and its identity are known."""
+
+    __slots__ = ("metatable", "reason")
+
+    def __init__(self, metatable: Table, reason: str) -> None:
+        self.metatable = metatable
+        self.reason = reason  # why it cannot be shown
+
+
 _TYPE_NAMES: Final = {
     type(None): "nil",
     bool: "boolean",
@@ -273,7 +320,27 @@ _TYPE_NAMES: Final = {
     bytes: "string",
     Table: "table",
     Int64: "cdata",
+    Userdata: "userdata",
 }
+
+
+def known(value: Any) -> Any:
+    if type(value) is UnknownValue:
+        raise value.unknown
+    return value
+
+
+def all_known(values: Values) -> Values:
+    for value in values:
+        if type(value) is UnknownValue:
+            raise value.unknown
+    return values
+
+
+def count_of(values: Values) -> int:
+    if values:
+        known(values[-1])
+    return len(values)
 
 
 def type_name(value: Any) -> str:

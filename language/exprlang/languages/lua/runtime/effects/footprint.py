@@ -13,11 +13,20 @@ from exprlang.languages.lua.runtime.effects import builtins
 from exprlang.languages.lua.runtime.effects.summary import Summary, summary_of, summary_of_call
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY, Action, Returned, Use
 from exprlang.languages.lua.runtime.library import Purity, in_any_version
-from exprlang.languages.lua.runtime.values import Cell, Closure, LazyContents, Table, UnknownKeys
+from exprlang.languages.lua.runtime.values import (
+    Cell,
+    Closure,
+    LazyContents,
+    Table,
+    UnknownKeys,
+    Userdata,
+    is_true,
+)
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.runtime.interruption import UnknownValue
+from exprlang.runtime.modules import FileId, Module
 from exprlang.syntax.tree import Element
 
 Field: TypeAlias = tuple[Table, bytes]
@@ -43,11 +52,11 @@ class Source:
         return cls(summary, {name: cell for name in names if (cell := find(name))}, environment)
 
 
-class _Modules:
-    """Code from other files. It may do anything with the worksheet's own globals."""
+class _OtherFiles:
+    """Code that is not in the project. It may do anything with the worksheet's own globals."""
 
 
-_MODULES: Final = _Modules()
+OTHER_FILES: Final = _OtherFiles()
 
 
 @dataclass(frozen=True)
@@ -70,19 +79,24 @@ class _Named:
 
 
 class Footprint:
-    def __init__(self, vm: Machine, source: Source, most_work: float = math.inf) -> None:
+    def __init__(
+        self, vm: Machine, source: Source | _OtherFiles, most_work: float = math.inf
+    ) -> None:
         self._vm = vm
         self._pending: list[Any] = []
         # A holder, a key, and the way to the holder: the ids of cells, tables and fields.
         self._stores: list[tuple[Any, str | None, list[Any]]] = []
         self._most_work = most_work
         self.work = 0
-        self.values: set[Any] = set()  # tables and functions, `Source`s, `_Named`s and `_MODULES`
+        self.values: set[Any] = set()  # Lua's objects, `Source`s, `_Named`s and `OTHER_FILES`
         self.cells: dict[int, Cell] = {}  # that it reads
-        self.fields: set[Field] = set()  # that it reads, of environments and libraries
+        self.fields: set[Field] = set()  # that it reads, of environments, libraries and modules
         self.assigned_cells: dict[int, tuple[str, Cell]] = {}
         self.assigned_fields: set[Field] = set()
         self.natives: set[str] = set()
+        self.unloaded: dict[FileId, Module] = {}  # that it may load. Their code is not followed
+        self.opened: set[bytes] = set()  # the names of those, and of those in `package.preload`
+        self.opens_any = False  # by a computed name
         self.stores_anywhere = self.calls = self.meets_unknown = False
         for table, library in vm.libraries.items():
             if library.serves_strings:  # any string may bring it into play
@@ -105,8 +119,8 @@ class Footprint:
         return not self._pending
 
     @property
-    def loads_modules(self) -> bool:
-        return _MODULES in self.values
+    def runs_other_files(self) -> bool:
+        return OTHER_FILES in self.values
 
     @property
     def sets_environments(self) -> bool:
@@ -129,6 +143,10 @@ class Footprint:
     def storable_values(self) -> set[Any]:
         """What it might put in a variable, of the things that can lead to a change later."""
         return {it for it in self.values if type(it) is not Source or it.summary.makes_functions}
+
+    def named_values(self) -> set[Any]:
+        """What an unknown value that it has read may be, going by its name."""
+        return {it for it in self.values if type(it) is _Named} if self.meets_unknown else set()
 
     def changes(self) -> tuple[set[Table], set[Field]]:
         """The tables that it may change in any way, and the single fields."""
@@ -168,25 +186,25 @@ class Footprint:
             self._assign(source, name)
 
     def _follow(self, source: Source, use: Use) -> None:
-        """Only the library's tables are told apart by key. Any other is reached as a whole."""
         name, *steps = use.path
         way: list[Any] = []
-        value = self._variable(source, name, way)
-        while steps and type(steps[0]) is str and self._library(value):
-            value = self._field(value, steps.pop(0), way)
+        value = self._member(self._variable(source, name, way), steps, way)
         self._pending += _Named.all_in(use, use.path if type(value) is UnknownValue else steps)
         function = value.name if type(value) is Native else None
+        is_computed = use.action is Action.CALL and not steps  # so its literal is a part of a name
         if use.action is Action.PASS and function in (builtins.REQUIRE, *builtins.GET_METATABLES):
             use = builtins.resolved(use, self._callee(source, use))
         returned = steps[0] if steps and type(steps[0]) is Returned else None
         if function == builtins.REQUIRE and (returned or use.action is Action.CALL):
-            value, steps = self._module(returned.literal if returned else use.literal), steps[1:]
+            module, steps = returned.literal if returned else use.literal, steps[1:]
+            value = self._any_module(module) if is_computed else self._module(module, way)
+            value = self._member(value, steps, way)
         elif function in builtins.GET_METATABLES and returned and use.action in _INSPECTING:
             return  # if this is the strings' metatable, it is only looked at
         if use.action is Action.STORE:
             self.stores_anywhere |= bool(steps)
             self._stores.append((None if steps else value, use.literal, way))
-            if self._library(value) and not (steps or value.may_have_metatable):
+            if self._has_members(value) and not (steps or value.may_have_metatable):
                 return
         self._pending.append(value)
 
@@ -198,12 +216,48 @@ class Footprint:
         known = callee.name if type(callee) is Native else None
         return known if known in ("pcall", "setmetatable") else None
 
-    def _module(self, name: str | None) -> Any:
+    def _module(self, name: str | None, way: list[Any]) -> Any:
         """What `require` may give."""
-        if name is None:
+        package = self._vm.package
+        if name is None or package is None:
             return self._vm.globals
-        tables = (table for table, library in self._vm.libraries.items() if library.name == name)
-        return next(tables, _MODULES) if name in builtins.LIBRARIES else _MODULES
+        key = to_bytes(name)
+        if is_true(value := self._field(package.loaded, name, way)) and key in package.loaded.hash:
+            return value
+        if library := self._vm.libraries[package.loaded].members.get(key):
+            self._pending.append(library)  # it may still be there
+            return UnknownValue("")
+        # Which file asks for it is not known here.
+        importers = (None, *package.parsed)
+        found = [self._vm.sandbox.modules.find(name, importer) for importer in importers]
+        self.unloaded |= {module.file: module for module in found if module}
+        opener = package.preload.hash.get(key)
+        if opener or any(found):
+            self.opened.add(key)
+        self._pending += (opener, None if opener or all(found) else OTHER_FILES)
+        return UnknownValue("")
+
+    def _any_module(self, part: str | None) -> Any:
+        """A part of its name with a dot in it tells it from the libraries."""
+        if part is None or self._vm.package is None:
+            return self._vm.globals
+        if "." not in part:
+            return self._module(part, [])
+        self.opens_any = True
+        self._visit_additions(self._vm.package.loaded)
+        return OTHER_FILES
+
+    def _member(self, value: Any, steps: list[Any], way: list[Any]) -> Any:
+        """Takes off the steps that it can follow."""
+        while steps and type(steps[0]) is str and self._has_members(value):
+            value = self._field(value, steps.pop(0), way)
+        return value
+
+    def _has_members(self, value: Any) -> bool:
+        """Libraries and modules are told apart by key. Any other table is reached as a whole."""
+        vm = self._vm
+        modules = vm.package.tables if vm.package else ()
+        return type(value) is Table and (value in vm.libraries or value in modules)
 
     def _library(self, value: Any) -> str | None:
         """Its name, if it is one of the tables that Lua provides."""
@@ -227,8 +281,6 @@ class Footprint:
             return UnknownValue("")
         unknown = table.unknown_keys
         if key not in table.hash and unknown and unknown.keys.get(key, unknown.others):
-            if f"{self._library(table)}.{name}" == builtins.LOADED:
-                self._pending.append(self._vm.globals)
             return UnknownValue("")
         return table.hash.get(key)
 
@@ -254,11 +306,12 @@ class Footprint:
         if self._library(table) == "package":
             self._pending.append(self._vm.globals)
         values: Iterable[Any] = table.hash.values()
-        if table is self._vm.globals:
-            library = self._vm.libraries[table].members
+        if self._library(table) in (builtins.GLOBALS, builtins.LOADED):
+            library = self._vm.libraries[self._vm.globals].members
             unnamed = [library.get(to_bytes(name)) for name in _ONLY_BY_NAME]
             values = [value for value in values if not any(value is it for it in unnamed)]
-            self._pending += (_MODULES, self._vm.string_metatable)
+        if table is self._vm.globals:
+            self._pending += (OTHER_FILES, self._vm.string_metatable)
             for named in [value for value in self.values if type(value) is _Named]:
                 self._visit_named(named)
         for items in (table.array, table.hash, values):
@@ -302,10 +355,14 @@ class Footprint:
                 value = libraries[value].members.get(to_bytes(named.member))
             self._pending.append(value)
 
-    def _visit_modules(self, _: _Modules) -> None:
+    def _visit_userdata(self, userdata: Userdata) -> None:
+        self._pending.append(userdata.metatable)
+
+    def _visit_other_files(self, _: _OtherFiles) -> None:
         self.calls = self.meets_unknown = self.stores_anywhere = True
-        for table in self._vm.libraries:
-            self._visit_additions(table)
+        for table, library in self._vm.libraries.items():
+            if not library.holds_modules:
+                self._visit_additions(table)
 
 
 _VISITS: dict[type, Callable[[Footprint, Any], None]] = {
@@ -314,5 +371,6 @@ _VISITS: dict[type, Callable[[Footprint, Any], None]] = {
     Closure: Footprint._visit_closure,
     Native: Footprint._visit_native,
     _Named: Footprint._visit_named,
-    _Modules: Footprint._visit_modules,
+    Userdata: Footprint._visit_userdata,
+    _OtherFiles: Footprint._visit_other_files,
 }

@@ -4,24 +4,27 @@ from collections.abc import Sequence
 from functools import cache, partial
 from typing import Any
 
+from exprlang.languages.lua.runtime.effects import changes
 from exprlang.languages.lua.runtime.effects.footprint import Footprint, Source
 from exprlang.languages.lua.runtime.evaluator import functions, variables
 from exprlang.languages.lua.runtime.evaluator.statements import StatementCompiler
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Outer, ResolveOuter
 from exprlang.languages.lua.runtime.library import install
 from exprlang.languages.lua.runtime.values import Cell, Closure, Values
-from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.vm.machine import Loader, Machine
 from exprlang.languages.lua.runtime.vm.site import Chunk
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.grammar import grammar
 from exprlang.languages.lua.syntax.strings import to_text
 from exprlang.languages.lua.syntax.version import LUAJIT, Version
+from exprlang.runtime.interruption import Interruption
+from exprlang.runtime.modules import Module
 from exprlang.runtime.observer import EnterHook, Pause
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.lines import LineIndex
-from exprlang.syntax.parse import parse
+from exprlang.syntax.parse import Parse, parse
 from exprlang.syntax.tree import source_of
 
 _DOCUMENT_NAME = "input"
@@ -29,8 +32,8 @@ _BYTES_A_CHARACTER = 50  # of tree and code
 
 
 def new_machine(version: Version, sandbox: Sandbox) -> Machine:
-    """With the library in it, whose `load` needs this compiler."""
-    vm = Machine(version, sandbox, load)
+    """With the library in it, whose `load` and `require` need this compiler."""
+    vm = Machine(version, sandbox, Loader(load, _load_module, changes.pass_over_module))
     install(vm)
     return vm
 
@@ -43,9 +46,21 @@ def load(vm: Machine, source: bytes, chunk_name: str, environment: Any) -> Closu
     text = " " * (vm.version != LUAJIT) + to_text(source)
     parsed = parse(grammar(vm.version, is_worksheet=False), text)
     chunk = Chunk(chunk_name, LineIndex(text).line_of, is_document=False)
+    return _compiled(vm, parsed, chunk, environment)
+
+
+def _load_module(vm: Machine, module: Module, chunk_name: str) -> Closure | str:
+    assert vm.package
+    vm.budget.allocate(len(module.text) * _BYTES_A_CHARACTER)
+    parsed = vm.package.parse(module)
+    chunk = Chunk(chunk_name, LineIndex(module.text).line_of, False, module.file)
+    return _compiled(vm, parsed, chunk, vm.globals)
+
+
+def _compiled(vm: Machine, parsed: Parse, chunk: Chunk, environment: Any) -> Closure | str:
     if parsed.errors:
         error = parsed.errors[0]
-        return f"{chunk_name}:{chunk.line_of(error.span.start) + 1}: {error.message}"
+        return f"{chunk.name}:{chunk.line_of(error.span.start) + 1}: {error.message}"
     compiler = Compiler(vm, chunk, parsed.root, Outer([environment]), lambda name: None)
     return compiler.finish(compiler.statements(ast.Root(parsed.root).body.nodes))
 
@@ -139,5 +154,10 @@ def run(vm: Machine, function: Closure, arguments: Values) -> Values:
     depth = len(vm.calls)
     try:
         return vm.call_at(None, function, arguments)
+    except Interruption as interruption:
+        # Code from elsewhere has no place in the document, but the call that led there has.
+        spans = (site.span for site, _ in reversed(vm.calls[depth:]) if site)
+        interruption.span = interruption.span or next(filter(None, spans), None)
+        raise
     finally:
         del vm.calls[depth:]

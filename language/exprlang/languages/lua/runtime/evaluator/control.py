@@ -11,7 +11,15 @@ from typing import Any, Final
 from exprlang.languages.lua.runtime.evaluator.operators import at
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Store
 from exprlang.languages.lua.runtime.library.base import NEXT_ITEM
-from exprlang.languages.lua.runtime.values import STALE_NAME, Table, Values, is_function, is_true
+from exprlang.languages.lua.runtime.values import (
+    STALE_NAME,
+    Table,
+    Values,
+    all_known,
+    is_function,
+    is_true,
+    known,
+)
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import LuaError, Site
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, wrap
@@ -109,7 +117,7 @@ def generic_for(vm: Machine, values: Code, stores: Sequence[Store], body: Code, 
                     return None if signal is BREAK else signal
                 vm.budget.step()
         while (results := call_at(site, step, [state, control])) and results[0] is not None:
-            control = results[0]
+            control = known(results[0])
             for store, value in zip(stores, results + nils, strict=False):
                 store(frame, value)
             if (signal := body(frame)) is not None:
@@ -117,7 +125,7 @@ def generic_for(vm: Machine, values: Code, stores: Sequence[Store], body: Code, 
         return None
 
     def run(frame: Frame) -> Any:
-        step, state, control, last = (values(frame) + [None] * 4)[:4]
+        step, state, control, last = all_known((values(frame) + [None] * 4)[:4])
         if vm.version < LUA52 and not (is_function(step) or vm.metamethod(step, b"__call")):
             vm.sandbox.note(STALE_NAME)
         if vm.version < LUA54 or not is_true(last):

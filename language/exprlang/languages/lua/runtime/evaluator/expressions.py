@@ -55,17 +55,29 @@ class ExpressionCompiler(ABC):
     # Expressions
 
     def value(self, node: Cursor) -> Code:
-        """Code for exactly one value."""
+        """Code for exactly one value. It stops rather than give an unknown one."""
+        if node.kind == k.CALL or node.kind == k.VARARG:
+            return functions.first_known(self.values(node), self.span_of(node))
+        view, rule = _RULES[node.kind]
+        return self._observed(node, rule(self, view(node)))
+
+    def moved(self, node: Cursor) -> Code:
+        """Code for one value that is only stored, passed or returned, and so may be unknown."""
         if node.kind == k.CALL or node.kind == k.VARARG:
             return functions.first_value(self.values(node))
+        if node.kind not in _MOVES or self.vm.sandbox.is_folding:
+            return self.value(node)
         view, rule = _RULES[node.kind]
-        code = self.with_enter_hook(node, rule(self, view(node)))
+        return self._observed(node, rule(self, view(node), moves=True))
+
+    def _observed(self, node: Cursor, code: Code) -> Code:
+        code = self.with_enter_hook(node, code)
         self.vm.budget.poll()
         hook = self.value_hook(node)
         return code if hook is None else with_value_hook(code, hook)
 
     def values(self, node: Cursor, caller: Caller | None = None) -> Code:
-        """Code for a new list of all the values of a call or of `...`."""
+        """Code for a new list of all the values of a call or of `...`. They are `moved`."""
         if node.kind == k.VARARG:
             self.uses_varargs = True
             code = functions.varargs(self.vm, self.site(node))
@@ -77,8 +89,8 @@ class ExpressionCompiler(ABC):
 
     def value_list(self, nodes: Sequence[Cursor]) -> Code:
         if not nodes or not ast.is_open_ended(nodes[-1]):
-            return functions.value_list([self.value(node) for node in nodes], None)
-        singles = [self.value(node) for node in nodes[:-1]]
+            return functions.value_list([self.moved(node) for node in nodes], None)
+        singles = [self.moved(node) for node in nodes[:-1]]
         return functions.value_list(singles, self.values(nodes[-1]))
 
     def environment(self, node: Cursor) -> Code:
@@ -181,16 +193,17 @@ class ExpressionCompiler(ABC):
         """Hovers compare versions on one tree, so it may hold what this version lacks."""
         return variables.unknown(f"it is not {self.vm.version.title}", self.span_of(node))
 
-    def _name(self, name: ast.Name) -> Code:
+    def _name(self, name: ast.Name, *, moves: bool = False) -> Code:
         node = name.syntax
         text = ast.name_of(node.element)
         if variable := self.scope.find(text):
-            return variables.read(variable, self.span_of(node))
+            span = self.span_of(node)
+            return variables.move(variable) if moves else variables.read(variable, span)
         environment, site = self.environment(node), self.global_site(node)
-        return tables.read_field(self.vm, environment, to_bytes(text), site)
+        return tables.read_field(self.vm, environment, to_bytes(text), site, moves=moves)
 
-    def _parenthesized(self, parenthesized: ast.Parenthesized) -> Code:
-        return self.value(parenthesized.inner)
+    def _parenthesized(self, parenthesized: ast.Parenthesized, *, moves: bool = False) -> Code:
+        return (self.moved if moves else self.value)(parenthesized.inner)
 
     def _unary(self, unary: ast.Unary) -> Code:
         node, symbol, operand = unary.syntax, unary.operator.kind, unary.operand
@@ -200,14 +213,16 @@ class ExpressionCompiler(ABC):
         code = operators.unary(self.vm, symbol, self.value(operand), site)
         return self._folded_by_lua(code, operand) if symbol == "-" else code
 
-    def _binary(self, binary: ast.Binary) -> Code:
+    def _binary(self, binary: ast.Binary, *, moves: bool = False) -> Code:
         node, left, right = binary.syntax, binary.left, binary.right
         symbol = ast.operator_of(node.element)
         if symbol in SINCE_53 and self.vm.version < LUA53:
             return self._foreign(node)
-        first, second = self.value(left), self.value(right)
         if symbol in ("and", "or"):
-            return operators.logical(symbol, first, second)
+            first = self.value(left)
+            return operators.logical(symbol, first, (self.moved if moves else self.value)(right))
+        operand = self.moved if symbol in operators.CHECKING else self.value
+        first, second = operand(left), operand(right)
         if symbol == "..":
             site = self._site_of_concatenation(binary)
         else:
@@ -248,14 +263,16 @@ class ExpressionCompiler(ABC):
 
         return after_second, lambda frame: frame[slot]
 
-    def _member(self, member: ast.Member) -> Code:
+    def _member(self, member: ast.Member, *, moves: bool = False) -> Code:
         holder, key = member.receiver, to_bytes(member.name)
-        return tables.read_field(self.vm, self.value(holder), key, self.site(member.syntax, holder))
+        table, site = self.value(holder), self.site(member.syntax, holder)
+        return tables.read_field(self.vm, table, key, site, moves=moves)
 
-    def _index(self, index: ast.Index) -> Code:
+    def _index(self, index: ast.Index, *, moves: bool = False) -> Code:
         holder, key = index.receiver, index.key
         first, second = self._in_order(holder, key, self.value(holder), self.value(key))
-        return tables.read_index(self.vm, first, second, self.site(index.syntax, holder))
+        site = self.site(index.syntax, holder)
+        return tables.read_index(self.vm, first, second, site, moves=moves)
 
     def _call(self, call: ast.Call, caller: Caller) -> Code:
         node, callee = call.syntax, call.callee
@@ -281,9 +298,9 @@ class ExpressionCompiler(ABC):
         site = Site(self.chunk, node, item.end)
         is_constant = self.vm.version == LUAJIT and all(map(_is_folded, node.nodes))
         if node.kind == k.KEYED_FIELD:
-            codes = self._in_order(field.key, item, self.value(field.key), self.value(item))
+            codes = self._in_order(field.key, item, self.value(field.key), self.moved(item))
             return tables.Field(*codes, site, is_constant)
-        value = self.value(item)
+        value = self.moved(item)
         if node.kind != k.NAMED_FIELD:
             return tables.Field(None, value, site, is_constant)
         key, hook = variables.constant(to_bytes(field.key.text)), self.value_hook(node)
@@ -291,7 +308,9 @@ class ExpressionCompiler(ABC):
 
 
 _WRAPPERS = (k.LITERAL, k.PARENTHESIZED)
-_RULES: dict[str, tuple[Any, Callable[[ExpressionCompiler, Any], Code]]] = ast.by_kind(
+# These may hand a value on without looking at it, and their rules take `moves`.
+_MOVES = frozenset({k.NAME, k.PARENTHESIZED, k.BINARY, k.MEMBER, k.INDEX})
+_RULES: dict[str, tuple[Any, Callable[..., Code]]] = ast.by_kind(
     {
         ast.Literal: ExpressionCompiler._literal,
         ast.Name: ExpressionCompiler._name,

@@ -11,7 +11,8 @@ from exprlang.languages.lua.runtime.values import Closure, Table, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.languages.lua.syntax.version import LUA52, LUA54
-from exprlang.runtime.interruption import Limit
+from exprlang.runtime.interruption import Limit, Unknown, UnknownValue
+from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element
 
 # `Machine.call_at`, or for a tail call, what describes the call in its place.
@@ -86,7 +87,10 @@ def argument_table(vm: Machine, *, backs_varargs: bool = False) -> Code:
     """Lua 5.1's `arg`, or Lua 5.5's `...rest`, from which `...` then reads."""
 
     def run(frame: Frame) -> Table:
-        table = Table(frame[VARARGS][:], {b"n": vm.integer(len(frame[VARARGS]))})
+        extras = frame[VARARGS]
+        table = Table(extras[:], {b"n": vm.integer(len(extras))})
+        if extras and type(extras[-1]) is UnknownValue:
+            table.invalidate(b"n", extras[-1].reason)
         frame[VARARGS] = table if backs_varargs else frame[VARARGS]
         return table
 
@@ -111,6 +115,17 @@ def first_value(values: Code) -> Code:
     def run(frame: Frame) -> Any:
         results = values(frame)
         return results[0] if results else None
+
+    return run
+
+
+def first_known(values: Code, span: Span | None) -> Code:
+    def run(frame: Frame) -> Any:
+        results = values(frame)
+        value = results[0] if results else None
+        if type(value) is UnknownValue:
+            raise Unknown(value.reason, span)
+        return value
 
     return run
 

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, Final, TypeVar
 
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame
 from exprlang.languages.lua.runtime.values import Table
@@ -12,7 +12,7 @@ from exprlang.languages.lua.runtime.vm.arithmetic import BITWISE, ON_INTEGERS, o
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, wrap
-from exprlang.runtime.interruption import Interruption
+from exprlang.runtime.interruption import Interruption, Unknown, UnknownValue
 from exprlang.runtime.sandbox import Caveat
 
 _SIGN_OF_ZERO = Caveat("Lua 5.1 gives a function's constants 0 and -0 the sign of the first")
@@ -23,6 +23,8 @@ _ORDERS: dict[str, Callable[[Any, Any], Any]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+# These stop at an unknown operand themselves, once their quick paths have found it to be no number.
+CHECKING: Final = frozenset({*_ORDERS, "+", "-", "*", "/", "//", "%", "^"})
 
 
 def at(site: Site, operation: Callable[..., _T], *arguments: Any) -> _T:
@@ -32,6 +34,12 @@ def at(site: Site, operation: Callable[..., _T], *arguments: Any) -> _T:
     except Interruption as interruption:
         interruption.span = interruption.span or site.span
         raise
+
+
+def _known(operand: Any, site: Site) -> Any:
+    if type(operand) is UnknownValue:
+        raise Unknown(operand.reason, site.span)
+    return operand
 
 
 def unary(vm: Machine, symbol: str, operand: Code, site: Site) -> Code:
@@ -111,7 +119,9 @@ def _arithmetic(vm: Machine, symbol: str, left: Code, right: Code, site: Site) -
                 return on_others(first, second)
             if type(second) is int:
                 return on_others(first, float(second))
-        return at(site, operations.arithmetic, vm, symbol, first, second)
+        return at(
+            site, operations.arithmetic, vm, symbol, _known(first, site), _known(second, site)
+        )
 
     return run
 
@@ -140,6 +150,7 @@ def _order(vm: Machine, symbol: str, left: Code, right: Code, site: Site) -> Cod
             type(second) is int or type(second) is float
         ):
             return on_numbers(first, second)
+        first, second = _known(first, site), _known(second, site)
         if ">" in symbol:
             return at(site, on_others, vm, second, first)
         return at(site, on_others, vm, first, second)

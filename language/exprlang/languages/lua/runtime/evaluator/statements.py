@@ -39,7 +39,7 @@ class StatementCompiler(ExpressionCompiler):
     def local(self, statement: ast.Local, *, gives_values: bool = False) -> Code:
         bindings, sources = statement.bindings, statement.values
         if len(bindings) == len(sources) == 1 and not gives_values:
-            value, local = self.value(sources[0]), self.declare(bindings[0])
+            value, local = self.moved(sources[0]), self.declare(bindings[0])
             if not local.is_shared and self.value_hook(bindings[0]) is None:
                 return variables.set_slot(local.slot, value)
             store = self.initializer(bindings[0], local)
@@ -89,7 +89,7 @@ class StatementCompiler(ExpressionCompiler):
     def assignment(self, statement: ast.Assignment, *, gives_values: bool = False) -> Code:
         places, sources = statement.targets, statement.values
         if len(places) == len(sources) == 1 and not gives_values:
-            return self.assign(places[0], self.value(sources[0]))
+            return self.assign(places[0], self.moved(sources[0]))
         assigned = {ast.name_of(place.element) for place in places if place.kind == k.NAME}
         targets = [self._target(place, assigned) for place in places]
         values = self._adjusted(sources, len(places))
@@ -390,7 +390,7 @@ def _discarding(code: Code) -> Code:
 
 def _reporting(parameter: Local, hook: ValueHook) -> Code:
     """No statement initializes a parameter, so this shows its value to the observer."""
-    value = variables.read(parameter, None)
+    value = variables.move(parameter)
     return lambda frame: hook(value(frame))
 
 

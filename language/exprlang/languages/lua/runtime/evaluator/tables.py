@@ -12,6 +12,7 @@ from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.languages.lua.syntax.numbers import exact_integer
 from exprlang.languages.lua.syntax.version import LUAJIT
+from exprlang.runtime.interruption import UnknownValue
 from exprlang.runtime.sandbox import Caveat
 
 Setter: TypeAlias = Callable[[Any, Any, Any], None]  # of a holder, a key and a value
@@ -30,17 +31,21 @@ class Field(NamedTuple):
     is_constant: bool = False  # LuaJIT stores it as it compiles
 
 
-def read_field(vm: Machine, holder: Code, key: bytes, site: Site) -> Code:
+def read_field(vm: Machine, holder: Code, key: bytes, site: Site, *, moves: bool = False) -> Code:
+    """With `moves`, the value may be unknown."""
+
     def run(frame: Frame) -> Any:
         table = holder(frame)
         if type(table) is Table and (value := table.hash.get(key)) is not None:
             return value
+        if moves and type(table) is Table and not table.may_have_metatable:
+            return table.get_or_unknown(key)
         return at(site, vm.index, table, key)
 
     return run
 
 
-def read_index(vm: Machine, holder: Code, index: Code, site: Site) -> Code:
+def read_index(vm: Machine, holder: Code, index: Code, site: Site, *, moves: bool = False) -> Code:
     def run(frame: Frame) -> Any:
         table = holder(frame)
         key = index(frame)
@@ -49,6 +54,8 @@ def read_index(vm: Machine, holder: Code, index: Code, site: Site) -> Code:
             value = array[key - 1] if type(key) is int and 0 < key <= len(array) else table.get(key)
             if value is not None or table.metatable is None:
                 return value
+        elif moves and type(table) is Table and not table.may_have_metatable:
+            return table.get_or_unknown(key)
         return at(site, vm.index, table, key)
 
     return run
@@ -56,7 +63,8 @@ def read_index(vm: Machine, holder: Code, index: Code, site: Site) -> Code:
 
 def setter(vm: Machine, site: Site) -> Setter:
     def store(table: Any, key: Any, value: Any) -> None:
-        if type(table) is Table and value is not None and table.unknown_keys is None:
+        is_plain = value is not None and type(value) is not UnknownValue
+        if is_plain and type(table) is Table and table.unknown_keys is None:
             if type(key) is bytes:
                 if key in table.hash:
                     table.hash[key] = value
@@ -155,3 +163,5 @@ def _store_items(table: Table, stored: int, items: list[Any]) -> None:
     while len(array) + 1 in table.hash:
         array.append(table.hash.pop(len(array) + 1))
     table.may_have_holes = True
+    if UnknownValue in map(type, items):
+        table.invalidate_items()

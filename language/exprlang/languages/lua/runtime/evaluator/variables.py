@@ -156,18 +156,38 @@ def unknown(reason: str, span: Span | None) -> Code:
     return refuse
 
 
-def read(variable: Local | Upvalue, span: Span | None) -> Code:
+def move(variable: Local | Upvalue) -> Code:
+    """Its value, which may be unknown."""
     if isinstance(variable, Local):
         slot = variable.slot
         return (lambda frame: frame[slot][0]) if variable.is_shared else (lambda frame: frame[slot])
     position = variable.position
+    return lambda frame: frame[CELLS][position][0]
 
-    def read_upvalue(frame: Frame) -> Any:
-        value = frame[CELLS][position][0]
+
+def read(variable: Local | Upvalue, span: Span | None) -> Code:
+    slot = variable.slot if isinstance(variable, Local) else variable.position
+
+    def read_local(frame: Frame) -> Any:
+        value = frame[slot]
         if type(value) is UnknownValue:
             raise Unknown(value.reason, span)
         return value
 
+    def read_shared(frame: Frame) -> Any:
+        value = frame[slot][0]
+        if type(value) is UnknownValue:
+            raise Unknown(value.reason, span)
+        return value
+
+    def read_upvalue(frame: Frame) -> Any:
+        value = frame[CELLS][slot][0]
+        if type(value) is UnknownValue:
+            raise Unknown(value.reason, span)
+        return value
+
+    if isinstance(variable, Local):
+        return read_shared if variable.is_shared else read_local
     return read_upvalue
 
 

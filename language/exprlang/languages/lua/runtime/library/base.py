@@ -7,7 +7,7 @@ from typing import Any, Final
 from exprlang.languages.lua.runtime import values
 from exprlang.languages.lua.runtime.library import check
 from exprlang.languages.lua.runtime.library.builtin import Purity, declare
-from exprlang.languages.lua.runtime.values import Table, Values, is_true, type_name
+from exprlang.languages.lua.runtime.values import Table, Userdata, Values, is_true, type_name
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.runtime.vm.operations import equal
 from exprlang.languages.lua.runtime.vm.site import LuaError
@@ -47,12 +47,13 @@ def _type(vm: Machine, args: Values) -> Values:
     "select(n, ...)",
     'The values from the `n`th on; a negative `n` counts from the end. `select("#", ...)` is how '
     "many there are.",
+    looks_at=1,
 )
 def _select(vm: Machine, args: Values) -> Values:
     if args and type(args[0]) is bytes and args[0].startswith(b"#"):
-        return [vm.integer(len(args) - 1)]
+        return [vm.integer(values.count_of(args) - 1)]
     start = check.c_int(vm, args, 1)
-    if start == 0 or start <= -len(args):
+    if start == 0 or (start < 0 and start <= -values.count_of(args)):
         raise check.bad_argument(vm, 1, "index out of range")
     vm.budget.step(len(args) >> 6)
     return args[start:]
@@ -86,7 +87,8 @@ def _setmetatable(vm: Machine, args: Values) -> Values:
 @declare("rawequal(a, b)", "Whether the two values are the same, without asking `__eq`.")
 def _rawequal(vm: Machine, args: Values) -> Values:
     left, right = check.present(vm, args, 1), check.present(vm, args, 2)
-    return [left is right if {Table, Int64} & {type(left), type(right)} else equal(vm, left, right)]
+    has_identity = {Table, Userdata, Int64} & {type(left), type(right)}
+    return [left is right if has_identity else equal(vm, left, right)]
 
 
 @declare("rawget(t, key)", "`t[key]`, without asking `__index`.")
@@ -125,6 +127,7 @@ def _raised(vm: Machine, value: Any, level: int) -> LuaError:
     text = vm.to_string(value)
     if text is None:
         return LuaError(value, f"error raised with a {type_name(value)} value", is_deliberate=True)
+    site = vm.caller(1)
     if level > 0 and (type(value) is bytes or vm.version < LUA53):
         site = vm.caller(level)
         if level > len(vm.calls):
@@ -132,7 +135,7 @@ def _raised(vm: Machine, value: Any, level: int) -> LuaError:
         vm.budget.allocate(len(text))
         value = to_bytes(site.position if site else "") + text
     message = bytes_data(text[:_LONGEST_MESSAGE]) + CUT * (len(text) > _LONGEST_MESSAGE)
-    return LuaError(value, message, is_deliberate=True)
+    return LuaError(value, (site.position_in_module if site else "") + message, is_deliberate=True)
 
 
 @declare(
@@ -164,6 +167,7 @@ def _assert(vm: Machine, args: Values) -> Values:
     "pcall(f, ...)",
     "Calls `f` with the arguments. Returns `true` and its results, or `false` and the error that "
     "it raised.",
+    looks_at=1,
 )
 def _pcall(vm: Machine, args: Values) -> Values:
     return vm.protected_call(check.present(vm, args, 1), args[1:])
@@ -179,6 +183,7 @@ def _pcall(vm: Machine, args: Values) -> Values:
     "xpcall(f, handler, ...)",
     "Calls `f` with the arguments. Returns `true` and its results, or `false` and what `handler` "
     "makes of the error.",
+    looks_at=2,
     since=LUAJIT,
 )
 def _xpcall(vm: Machine, args: Values) -> Values:
@@ -285,12 +290,19 @@ def to_display(vm: Machine, value: Any) -> Any:
         if text is None and vm.version >= LUA53:
             raise vm.library_error("'__tostring' must return a string")
         return result if text is None else text
-    if type(value) is Table or values.is_function(value):
+    if vm.version == LUAJIT and type(value) is Native and not _is_in_c(value):
+        return b"function: builtin#%d" % (int(address(vm, value), 16) // 64 % 200)
+    if type(value) in (Table, Userdata) or values.is_function(value):
         name = vm.metamethod(value, b"__name") if vm.version >= LUA53 else None
         kind = name.partition(b"\0")[0] if type(name) is bytes else type_name(value).encode()
         vm.budget.allocate(len(kind) + _ADDRESS_SIZE)
         return b"%b: %b" % (kind, address(vm, value))
     return _WORDS[value] if value is None or type(value) is bool else vm.to_string(value)
+
+
+def _is_in_c(native: Native) -> bool:
+    """LuaJIT numbers its other built-ins, by which libraries tell it from Lua 5.1."""
+    return native.name.partition(".")[0] in ("require", "module", "package")
 
 
 @declare(

@@ -37,11 +37,19 @@ class _Declarations(list[Builtin]):
     """
 
     def __call__(
-        self, declaration: str, summary: str, purity: Purity = Purity.PURE, **versions: Version
+        self,
+        declaration: str,
+        summary: str,
+        purity: Purity = Purity.PURE,
+        *,
+        looks_at: int | None = None,
+        **versions: Version,
     ) -> Callable[[Implementation], Implementation]:
         def add(run: Implementation) -> Implementation:
             signature = Signature.of(declaration, summary)
-            self.append(Builtin(signature, purity, Native(signature.name, run), "", **versions))
+            native = Native(signature.name, run)
+            native.looks_at = looks_at
+            self.append(Builtin(signature, purity, native, "", **versions))
             return run
 
         return add

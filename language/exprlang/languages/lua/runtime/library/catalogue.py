@@ -12,6 +12,7 @@ from exprlang.languages.lua.runtime.library import (  # noqa: F401
     external,
     luajit,
     maths,
+    modules,
     os_time,
     string_format,
     string_pack,
@@ -60,6 +61,9 @@ def install(vm: Machine) -> None:
     }
     for name, table in libraries.items():
         vm.libraries[table] = Library(name.decode(), members[name], name == b"string")
+    if not vm.sandbox.is_folding:
+        external.install_files(vm)
+        modules.install(vm)
 
 
 @cache

@@ -86,20 +86,20 @@ def _read(vm: Machine, reader: Any) -> bytes:
 
 
 def _compile(vm: Machine, source: bytes, name: bytes, environment: Any) -> Values:
-    assert vm.load
+    assert vm.loader
     if source.startswith(_BINARY_MARK):
         raise Unknown("precompiled code is not run")
     if len(source) > _LONGEST_CHUNK:
         raise Limit(f"Stopped before loading more than {_LONGEST_CHUNK:,} bytes of code")
     vm.budget.step(len(name) >> 6)
-    loaded = vm.load(vm, source, to_text(_shown_name(name, vm.version)), environment)
+    loaded = vm.loader.compile_text(vm, source, to_text(shown_name(name, vm.version)), environment)
     if isinstance(loaded, str):
         vm.sandbox.note(WORDING)
         return [None, to_bytes(loaded)]
     return [loaded]
 
 
-def _shown_name(name: bytes, version: Version) -> bytes:
+def shown_name(name: bytes, version: Version) -> bytes:
     """A chunk's name as messages show it, in under 60 bytes."""
     is_old = version == LUA51
     name = name.partition(b"\0")[0]
@@ -114,17 +114,6 @@ def _shown_name(name: bytes, version: Version) -> bytes:
         fits, line = 48, re.split(rb"[\0-\x1f]", name[:48])[0]
         line = line if line == name else line[:kept]
     return b'[string "%b"]' % (name if line == name and len(name) <= fits else line + b"...")
-
-
-@declare(
-    "require(name)", "Loads a module, the first time only, and returns its value.", Purity.EXTERNAL
-)
-def _require(vm: Machine, args: Values) -> Values:
-    name = check.optional(args, 1)
-    for table, library in vm.libraries.items():
-        if to_bytes(library.name) == name and table is not vm.string_metatable:
-            return [table]
-    raise Unknown("`require` depends on the modules that are installed")
 
 
 @declare(
@@ -167,6 +156,7 @@ def _function_at(vm: Machine, args: Values, default_level: int | None) -> Any:
     if level >= len(vm.calls):
         raise Unknown(f"the function at level {level} is the host's")
     for depth in range(2, level + 1):
-        if vm.calls[-depth][0] is None and type(vm.calls[-depth - 1][1]) is Closure:
+        site = vm.calls[-depth][0]
+        if not (site and site.position) and type(vm.calls[-depth - 1][1]) is Closure:
             raise Unknown(f"a tail call hides the function at level {level}")
     return vm.calls[-1 - level][1]

@@ -2,10 +2,38 @@
 
 from functools import partial
 
-from exprlang.languages.lua.runtime.library.builtin import declare
+from exprlang.languages.lua.runtime.library import check
+from exprlang.languages.lua.runtime.library.builtin import Purity, declare
+from exprlang.languages.lua.runtime.values import Table, Userdata, Values
+from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT
+from exprlang.runtime.interruption import Unknown, UnknownValue
 
-_files = partial(declare.external, "works with files, which evaluation never touches")
+INSTALLED = "depends on the modules that are installed"
+_FILES = "works with files, which evaluation never touches"
+_SYSTEM = "needs the operating system, which evaluation never reaches"
+
+
+def install_files(vm: Machine) -> None:
+    """Code can keep them and tell them apart, but do nothing with them."""
+    metatable = Table()
+    metatable.invalidate_absent(f"a file's method {_FILES}")
+    for absent in (b"__metatable", b"__eq"):
+        metatable.set(absent, None)
+    for name in ("stdin", "stdout", "stderr"):
+        vm.provide(b"io", name.encode(), Userdata(metatable, f"`io.{name}` {_FILES}"))
+
+
+@declare("os.getenv(name)", "The value of an environment variable, or `nil`.", Purity.EXTERNAL)
+def _getenv(vm: Machine, args: Values) -> Values:
+    reason = f"`os.getenv` {_SYSTEM}"
+    if vm.sandbox.is_folding:
+        raise Unknown(reason)
+    check.string(vm, args, 1)
+    return [UnknownValue(reason)]
+
+
+_files = partial(declare.external, _FILES)
 declare.value("io", "Reading and writing files.")
 _files("io.close(file?)", "Closes a file, by default the current output.")
 _files("io.flush()", "Writes out what is buffered for the current output.")
@@ -42,7 +70,7 @@ _files(
     since=LUAJIT,
 )
 
-_system = partial(declare.external, "needs the operating system, which evaluation never reaches")
+_system = partial(declare.external, _SYSTEM)
 _system("io.popen(command, mode?)", "Starts a shell command, and gives a file joined to it.")
 _system("os.execute(command?)", "Runs a shell command, and gives its status.", until=LUAJIT)
 _system(
@@ -56,14 +84,12 @@ _system(
     "Ends the program with a status, where `true` is success. `close` closes the Lua state first.",
     since=LUAJIT,
 )
-_system("os.getenv(name)", "The value of an environment variable, or `nil`.")
 _system(
     "os.setlocale(locale?, category?)", "Sets the locale, if one is given, and returns its name."
 )
 
-_modules = partial(declare.external, "depends on the modules that are installed")
+_modules = partial(declare.external, INSTALLED)
 declare.value("package", "Where `require` looks for modules, and those that it has loaded.")
-_modules("module(name, ...)", "Makes a module's table the globals of this file.", until=LUAJIT)
 _modules("package.config", "The characters that paths use, one a line; first the folder separator.")
 _modules("package.path", "The templates by which `require` finds Lua files.")
 _modules("package.cpath", "The templates by which `require` finds C libraries.")
@@ -72,7 +98,6 @@ _modules("package.preload", "Functions that load modules, by name. `require` tri
 _modules("package.loaders", "The functions that `require` asks to find a module.", until=LUAJIT)
 _modules("package.searchers", "The functions that `require` asks to find a module.", since=LUA52)
 _modules("package.loadlib(path, name)", "Links a C library, and gives the function of that name.")
-_modules("package.seeall(module)", "Lets a module's table see the globals.", until=LUAJIT)
 _modules(
     "package.searchpath(name, path, sep?, replacement?)",
     "The first readable file that the templates in `path` give for `name`, or `nil` and a message.",

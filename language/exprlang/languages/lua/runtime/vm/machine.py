@@ -5,12 +5,13 @@ A `site` is where the source asks for an operation. The library has none to give
 
 from collections.abc import Callable, Iterator
 from copy import copy
-from typing import Any, Final, NamedTuple, TypeAlias
+from typing import Any, Final, NamedTuple
 
 from exprlang.languages.lua.runtime import values
 from exprlang.languages.lua.runtime.borders import find_border
 from exprlang.languages.lua.runtime.values import Closure, Table, Values, is_function
-from exprlang.languages.lua.runtime.vm.site import LuaError, Site, Variable
+from exprlang.languages.lua.runtime.vm.package import Package
+from exprlang.languages.lua.runtime.vm.site import LuaError, MayFail, Site, Variable
 from exprlang.languages.lua.syntax.numbers import (
     Int64,
     format_number,
@@ -19,7 +20,8 @@ from exprlang.languages.lua.syntax.numbers import (
 )
 from exprlang.languages.lua.syntax.strings import to_bytes, to_text
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT, Version
-from exprlang.runtime.interruption import Interruption, Limit, Unknown
+from exprlang.runtime.interruption import Interruption, Limit, Unknown, UnknownValue
+from exprlang.runtime.modules import Module
 from exprlang.runtime.observer import ValueHook, packed
 from exprlang.runtime.sandbox import Sandbox
 
@@ -35,7 +37,7 @@ _SLOT_SIZE: Final = 100
 class Native(values.Function):
     """A function written in Python. It owns the list of arguments that it is given."""
 
-    __slots__ = ("extras", "holds", "name", "run")
+    __slots__ = ("extras", "holds", "looks_at", "name", "run")
 
     def __init__(
         self, name: str, run: Callable[["Machine", Values], Values], holds: tuple[Any, ...] = ()
@@ -44,6 +46,7 @@ class Native(values.Function):
         self.run = run
         self.holds = holds  # the Lua values that `run` has closed over
         self.extras = 0  # for one call, how many arguments `__call` has put in front
+        self.looks_at: int | None = None  # if only at so many arguments, the rest may be unknown
 
 
 class TailCall(NamedTuple):
@@ -61,15 +64,25 @@ class Library(NamedTuple):
     name: str
     members: dict[bytes, Any]
     serves_strings: bool = False
+    holds_modules: bool = False
 
     def additions_in(self, table: Table) -> list[Any]:
         """The keys whose values the code has put there."""
         return [key for key, value in table.hash.items() if self.members.get(key) is not value]
 
 
+class Loader(NamedTuple):
+    """How the library has code loaded. Compiling gives a function, or a syntax error's message."""
+
+    compile_text: Callable[["Machine", bytes, str, Any], Closure | str]  # with a name and globals
+    compile_module: Callable[["Machine", Module, str], Closure | str]  # with a name
+    # In place of running code that cannot be read, makes unknown what it might change.
+    pass_over: Callable[["Machine", str], None]
+
+
 class Machine:
-    def __init__(self, version: Version, sandbox: Sandbox, load: "Loader | None" = None) -> None:
-        self.load = load
+    def __init__(self, version: Version, sandbox: Sandbox, loader: Loader | None = None) -> None:
+        self.loader = loader
         self.version = version
         self.sandbox = sandbox
         self.budget = sandbox.budget
@@ -77,7 +90,9 @@ class Machine:
         self.string_metatable = Table()
         self.cdata_metatable: Table | None = None
         self.libraries: dict[Table, Library] = {}  # with the globals and the strings' metatable
-        self.has_modules = False  # code from other files may have run
+        self.package: Package | None = None  # one that only folds has none
+        self.has_modules = False  # code from other files may have run, unseen
+        self.escaped: set[Any] = set()  # what an unknown value may really be, or lead to
         # Set when the file may give strings, numbers or nil metamethods that we cannot see.
         self.why_metatable_unknown: str | None = None
         # Each running function, outermost first, with the site that called it. An error leaves
@@ -88,11 +103,18 @@ class Machine:
         self._callbacks = 0
         self._message_handler: Any = None  # of the innermost protected call
 
+    def provide(self, library: bytes, key: bytes, value: Any) -> None:
+        """Gives a library a member that is this machine's own."""
+        table = self.globals.hash[library]
+        table.set(key, value)
+        self.libraries[table] = self.libraries[table]._replace(members=table.hash.copy())
+
     # Errors
 
     def error(self, message: str, site: Site | None = None) -> LuaError:
         self.budget.allocate(len(message))
-        error = LuaError(to_bytes((site.position if site else "") + message), message)
+        value = to_bytes((site.position if site else "") + message)
+        error = LuaError(value, (site.position_in_module if site else "") + message)
         error.span = site.span if site else None
         return error
 
@@ -160,6 +182,10 @@ class Machine:
             if value.unknown_keys is not None and value.unknown_keys.is_total:
                 value.unknown_keys.check(None)
             return value.metatable
+        if type(value) is UnknownValue:
+            raise value.unknown
+        if type(value) is values.Userdata:
+            return value.metatable
         if self.why_metatable_unknown:
             raise Unknown(self.why_metatable_unknown)
         if type(value) is Int64:
@@ -183,6 +209,10 @@ class Machine:
 
     def call(self, function: Any, arguments: Values, site: Site | None = None) -> Values:
         """Calls back into Lua, from the library or for a metamethod."""
+        return values.all_known(self.relay(function, arguments, site))
+
+    def relay(self, function: Any, arguments: Values, site: Site | None = None) -> Values:
+        """A `call` whose results are only handed on, and so may be unknown."""
         if self._callbacks >= _MAX_NESTED_CALLBACKS:
             raise Limit(f"Stopped at {_MAX_NESTED_CALLBACKS} nested metamethods or callbacks")
         self._callbacks += 1
@@ -193,8 +223,8 @@ class Machine:
 
     def first(self, function: Any, arguments: Values, site: Site | None = None) -> Any:
         """The first result of a `call`."""
-        results = self.call(function, arguments, site)
-        return results[0] if results else None
+        results = self.relay(function, arguments, site)
+        return values.known(results[0]) if results else None
 
     def trigger(self, event: bytes, handler: Any, arguments: Values, site: Site | None) -> Any:
         """The first result of a metamethod, which messages name after its event."""
@@ -213,11 +243,16 @@ class Machine:
         depth, outer = len(self.calls), self._message_handler
         self._message_handler = handler
         try:
-            return [True, *self.call(function, arguments)]
+            return [True, *self.relay(function, arguments)]
         except LuaError as error:
             value = self.intercept(error).value
             del self.calls[depth:]
             return [False, value]
+        except MayFail as doubt:
+            if len(self.calls) > depth + 1 or handler is not None:
+                raise Unknown(doubt.message, doubt.span) from None
+            del self.calls[depth:]
+            return [UnknownValue(doubt.message)] * (1 + doubt.most_results)
         finally:
             self._message_handler = outer
 
@@ -276,6 +311,10 @@ class Machine:
     def _call_native(self, site: Site | None, function: Native, arguments: Values) -> Values:
         self.calls.append((site, function))
         try:
+            for argument in arguments:
+                if type(argument) is UnknownValue:
+                    values.all_known(arguments[: function.looks_at])
+                    break
             results = function.run(self, arguments)
         except Interruption as interruption:
             interruption.span = interruption.span or (site.span if site else None)
@@ -295,7 +334,7 @@ class Machine:
         self, site: Site | None, caller: Site | None, function: Native, arguments: Values
     ) -> Values:
         """Lua's messages blame the caller's call, but the user is shown the one that failed."""
-        seen = caller and site and caller.shown_at(site)
+        seen = site and (caller.shown_at(site) if caller else site.nowhere())
         try:
             return self._call_native(seen, function, arguments)
         except Interruption as interruption:
@@ -361,7 +400,7 @@ class Machine:
             raise self.error(f"table index is {'nil' if key is None else 'NaN'}", site)
         size = len(table.hash)
         table.set(key, value)
-        if len(table.hash) > size:
+        if len(table.hash) > size or type(value) is UnknownValue:
             self.budget.allocate(_SLOT_SIZE)
 
     def length(self, value: Any, site: Site | None = None) -> Any:
@@ -397,10 +436,6 @@ class Machine:
         if self.version >= LUA53:
             return self.error(f"'{event}' chain too long; possible loop", site)
         return self.error(f"loop in {old_name}", site)
-
-
-# Compiles a text with a chunk's name and its environment: gives a function, or an error's message.
-Loader: TypeAlias = Callable[[Machine, bytes, str, Any], Closure | str]
 
 
 def _reported(results: Values, value_hooks: Any) -> Values:

@@ -10,6 +10,7 @@ from exprlang.languages.lua.runtime.vm.site import LuaError, Site
 from exprlang.languages.lua.syntax.numbers import Int64, exact_integer, wrap
 from exprlang.languages.lua.syntax.version import LUA52, LUA53, LUA54
 
+_OBJECTS: Final = (Table, values.Userdata)  # which have metatables of their own
 NEGATE: Final = "unary -"
 INVERT: Final = "unary ~"
 EVENTS: Final = {
@@ -94,7 +95,7 @@ def equal(vm: Machine, left: Any, right: Any, site: Site | None = None) -> bool:
     if type(left) is Int64 or type(right) is Int64:
         handler = vm.metamethod(left if type(left) is Int64 else right, b"__eq")
         return is_true(vm.first(handler, [left, right]))
-    if type(left) is not Table or type(right) is not Table or left is right:
+    if type(left) not in _OBJECTS or type(right) is not type(left) or left is right:
         if type(left) is bytes:
             vm.budget.step(len(left) >> 12)
         elif left is right and type(left) is values.Closure and left.is_reused:

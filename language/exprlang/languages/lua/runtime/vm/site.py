@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from exprlang.runtime.interruption import Failure
+from exprlang.runtime.interruption import Failure, Unknown
+from exprlang.runtime.modules import FileId
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
 
@@ -14,6 +15,7 @@ class Chunk(NamedTuple):
     name: str  # as error messages show it
     line_of: Callable[[int], int]  # counting from 0
     is_document: bool = True  # so its offsets mean something to the user
+    module: FileId | None = None  # if it is another of the project's files
 
 
 class Variable(NamedTuple):
@@ -49,6 +51,11 @@ class Site:
     def position(self) -> str:
         return f"{self.chunk.name}:{self.chunk.line_of(self.anchor) + 1}: "
 
+    @property
+    def position_in_module(self) -> str:
+        """For the user, who is shown only the call that has led there."""
+        return "" if self.chunk.module is None else self.position
+
     def naming(self, callee: Variable | None) -> "Site":
         """The same place, as that of a call."""
         return Site(self.chunk, self.node, self.anchor, (callee,))
@@ -58,8 +65,20 @@ class Site:
         site.stand_in = other
         return site
 
+    def nowhere(self) -> "Site":
+        """For a tail call by a function whose own caller has no place."""
+        return _Nowhere(self.chunk, self.node, self.anchor)
+
     def operand(self, index: int) -> Variable | None:
         return self.operands[index] if index < len(self.operands) else None
+
+
+class _Nowhere(Site):
+    __slots__ = ()
+
+    @property
+    def position(self) -> str:
+        return ""
 
 
 class LuaError(Failure):
@@ -70,6 +89,14 @@ class LuaError(Failure):
         self.value = value
         self.is_deliberate = is_deliberate  # raised by `error` or `assert`
         self.is_intercepted = False  # `xpcall`'s handler has had its turn
+
+
+class MayFail(Unknown):
+    """It is not known whether a library function fails. A `pcall` of that alone can go on."""
+
+    def __init__(self, message: str, most_results: int) -> None:
+        super().__init__(message)
+        self.most_results = most_results
 
 
 class TooLarge(LuaError):

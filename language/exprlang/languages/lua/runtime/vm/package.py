@@ -1,0 +1,48 @@
+"""What one Lua state knows of its modules."""
+
+from collections import Counter
+from typing import Any, NamedTuple
+
+from exprlang.languages.lua.runtime.values import Table
+from exprlang.languages.lua.syntax.grammar import grammar
+from exprlang.languages.lua.syntax.version import Version
+from exprlang.runtime.modules import FileId, Module
+from exprlang.runtime.sandbox import Caveat, Sandbox
+from exprlang.syntax.parse import Parse
+
+
+class Loaded(NamedTuple):
+    """One of the project's modules, whose file has run to its end."""
+
+    module: Module
+    value: Any
+    caveats: frozenset[Caveat]  # that running it gave
+    fields: list[tuple[Table, Any]]  # that it has set, of the globals and the library
+
+
+class Package:
+    def __init__(self, version: Version, sandbox: Sandbox, library: Table) -> None:
+        self.library = library  # `package` itself
+        self.loaded = Table()
+        self.preload = Table()
+        self.searchers = Table()
+        self.modules: dict[bytes, Loaded] = {}  # by the name that they were required under
+        self.tables: set[Table] = set()  # those of their values that are tables
+        self.loading = Counter[FileId]()  # how often each file is running now
+        self.why_unloadable: str | None = None  # code that did not finish may have loaded any
+        self.parsed: dict[FileId, Parse] = {}
+        self._version = version
+        self._sandbox = sandbox
+
+    def add(self, name: bytes, loaded: Loaded) -> None:
+        self.modules[name] = loaded
+        if type(loaded.value) is Table:
+            self.tables.add(loaded.value)
+
+    def parse(self, module: Module) -> Parse:
+        """Only the first reading earns time, or a loop that reloads a module would never end."""
+        if module.file not in self.parsed:
+            self._sandbox.budget.extend_for(len(module.text))
+            rules = grammar(self._version, is_worksheet=False, has_types=False)
+            self.parsed[module.file] = self._sandbox.modules.parse(module, rules)
+        return self.parsed[module.file]
