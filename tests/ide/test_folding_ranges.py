@@ -17,11 +17,13 @@ from tests.support import snippet
         (".lua", "--[[\na\n]]\r\nx = 1", "1-3c"),
         (".lua", "while x do\n  f()\n  g()\n", "1-3"),
         (".luaexpr", "1 +\n  2 +\n  3\nfunction f()\n  g()\nend", "1-3 4-5"),
+        (".lua", "--#region a\nx = 1\n-- #region\n-- b\n--#endregion\n--#endregion", "1-6r 3-5r"),
+        (".lua", "--#endregion\n--#region\ns = '--#endregion'\n--[[ --#endregion ]]", ""),
         (".luaxp", "// a\n// b\nlist(\n  1,\n  2\n)", "1-2c 3-5"),
         (".le", "/* a\n b */\nx = [\n  1,\n];\ny = 2", "1-2c 3-4"),
     ],
 )
 def test_folding_ranges(file, text, expected):
     found = folding_ranges(snippet(text, file).analysis)
-    lines = [f"{first + 1}-{last + 1}{'c' * is_comment}" for first, last, is_comment in found]
+    lines = [f"{first + 1}-{last + 1}{(kind or '')[:1]}" for first, last, kind in found]
     assert " ".join(lines) == expected

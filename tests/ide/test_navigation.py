@@ -26,7 +26,7 @@ from tests.support import CONTEXT, mark, snippet
 def test_definition(file, marked):
     analysis, offset, _ = snippet(marked, file)
     found = definition(analysis, offset)
-    assert mark(analysis.text, [found.span] if found else []) == marked.replace("‸", "")
+    assert mark(analysis.text, [span for _, span in found.locations]) == marked.replace("‸", "")
 
 
 @pytest.mark.parametrize(
@@ -62,7 +62,9 @@ def test_definition_in_the_context(file, marked, path):
 )
 def test_references(file, marked):
     analysis, offset, _ = snippet(marked, file)
-    assert mark(analysis.text, references(analysis, offset)) == marked.replace("‸", "")
+    assert mark(
+        analysis.text, [span for _, span in references(analysis, offset)]
+    ) == marked.replace("‸", "")
 
 
 @pytest.mark.parametrize("file", [".lua", ".luaxp", ".le"])

@@ -9,7 +9,7 @@ def check(file, marked, name, dialect=None):
     """The new text, or the refusal."""
     analysis, offset, _ = snippet(marked, file, dialect, CONTEXT)
     edits = rename(analysis, offset, name)
-    return edits if isinstance(edits, Refusal) else apply_edits(analysis.text, edits)
+    return edits if isinstance(edits, Refusal) else apply_edits(analysis.text, edits[analysis.file])
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,8 @@ def test_a_bad_new_name_is_refused(file, marked, name, reason):
         (".lua", "local ‸_ENV = {}", "built in"),
         (".lua", "return ‸other", "does not declare"),
         (".lua", "function T:m() return ‸self end", "does not declare"),
-        (".lua", "local t = {‸k = 1}", "a field"),
+        (".lua", "local t = {‸k = 1}\nreturn t", "handed to code"),
+        (".le", "t = {‸k: 1}", "a field"),
         (".lua", "‸a = 1\nfunction f(_ENV) return a end", "on line 2"),
         (".lua", "‸a = 1\nlocal G = _G or t\nreturn G.a", "on line 3"),
         (".luaexpr", "‸limit = 1", "the host"),

@@ -70,7 +70,7 @@ def test_the_second_argument(file, marked, name):
 @pytest.mark.parametrize(
     ("above", "summary"),
     [
-        ("--- Doubles\n-- a *number*.\n", "Doubles\na \\*number\\*."),
+        ("--- Doubles\n-- a *number*.\n", "Doubles  \na \\*number\\*."),
         ("-- Far away.\n\n", ""),
         ("x = 1 -- About x.\n", ""),
         ("--[[ One ]]\n--[[\n  Two\n]]\n", "Two"),

@@ -243,7 +243,7 @@ def test_findings(dialect, marked, code):
 )
 def test_rename(marked, renamed):
     analysis, offset, _ = snippet(marked, dialect=FIVE)
-    assert apply_edits(analysis.text, rename(analysis, offset, "z")) == renamed
+    assert apply_edits(analysis.text, rename(analysis, offset, "z")[analysis.file]) == renamed
 
 
 @pytest.mark.parametrize(

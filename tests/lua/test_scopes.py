@@ -33,5 +33,5 @@ def test_a_name_is_free_unless_it_resolves(marked, is_local):
 def test_a_store_after_until_is_to_the_loops_local():
     marked = "repeat local t = {} until f(function() t.x = 1 end)\nreturn ‸t"
     analysis, offset, _ = snippet(marked, ".lua")
-    entities = analysis.semantics.names.entities
-    assert entities.of(analysis.root.token_at(offset).parent).fields == {}
+    table = analysis.semantics.names.table
+    assert table.spelt(analysis.root.token_at(offset).parent).fields == {}

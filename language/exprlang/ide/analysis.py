@@ -1,6 +1,7 @@
 """What every feature starts from: one revision of one file, in its project."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 from exprlang.ide.worksheet import SEED, Run
 from exprlang.languages.language import Language
@@ -16,10 +17,16 @@ from exprlang.runtime.observer import Observer
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.scheduling import Cancellation
 from exprlang.semantics.model import Semantics
+from exprlang.semantics.symbols import Place
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.parse import Parse
-from exprlang.syntax.text import TextEdit
+from exprlang.syntax.text import Span, TextEdit
+
+
+class Location(NamedTuple):
+    file: File
+    span: Span
 
 
 class Analysis:
@@ -80,11 +87,14 @@ class Analysis:
             self._semantics = now, model
         return self._semantics[1]
 
+    def location(self, place: Place) -> Location:
+        return Location(self.surroundings[place.file], place.span)
+
     def is_outdated(self) -> bool:
         """Whether other files have so changed that its diagnostics, hints or run may be wrong."""
         now = self.project.interface_changes.outside(self.file.id)
         is_changed = self.language.has_modules and now != self._interfaces_seen
-        return is_changed or self.modules.has_stale_modules()
+        return is_changed or self.surroundings.has_more_files() or self.modules.has_stale_modules()
 
     @cached_property
     def run(self) -> Run:

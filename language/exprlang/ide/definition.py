@@ -1,23 +1,27 @@
-"""Go to Definition: where a name is declared, in the file or in its context."""
+"""Go to Definition: where a name is declared, in the project or in the file's context."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from exprlang.ide.analysis import Analysis
-from exprlang.ide.tokens import identifier_at
+from exprlang.ide.analysis import Analysis, Location
+from exprlang.ide.tokens import identifier_at, token_under
 from exprlang.runtime.host import JsonPath
-from exprlang.syntax.text import Span
+from exprlang.syntax.kinds import IDENTIFIER, STRING
 
 
 class Target(NamedTuple):
-    span: Span | None  # in this file
-    host_path: JsonPath | None  # in the context, if it is not in this file
+    locations: Sequence[Location] = ()
+    host_path: JsonPath | None = None  # in the context, if it is there
 
 
-def definition(analysis: Analysis, offset: int) -> Target | None:
-    token = identifier_at(analysis, offset)
-    symbol = analysis.semantics.symbol_at(token) if token else None
-    if symbol is None:
-        return None
-    if symbol.host_path is not None:
-        return Target(None, symbol.host_path)
-    return Target(symbol.declaration, None) if symbol.declaration else None
+def definition(analysis: Analysis, offset: int) -> Target:
+    token = identifier_at(analysis, offset) or token_under(analysis, offset)
+    if token is None or token.kind not in (IDENTIFIER, STRING):
+        return Target()
+    symbol = analysis.semantics.symbol_at(token) if token.kind == IDENTIFIER else None
+    if symbol and symbol.host_path is not None:
+        return Target(host_path=symbol.host_path)
+    if (places := analysis.semantics.definitions(token)) is not None:
+        return Target(list(map(analysis.location, places)))
+    span = symbol.declaration if symbol else None
+    return Target([Location(analysis.file, span)] if span else ())

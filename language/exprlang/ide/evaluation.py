@@ -13,6 +13,7 @@ from exprlang.project.queries import TOO_LARGE
 from exprlang.runtime.budget import ON_REQUEST, Allowance, Budget
 from exprlang.runtime.interpreter import BrokenCode, Outcome, attempt
 from exprlang.runtime.interruption import Failure, Limit, Unknown
+from exprlang.runtime.modules import Modules
 from exprlang.runtime.observer import EnterHook, FragmentRunner, Observer, Pause, ValueHook
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.scheduling import Cancellation
@@ -31,6 +32,7 @@ class Fragment(NamedTuple):
     root: Cursor  # at its place in the document
     errors: Sequence[Diagnostic]
     span: Span
+    loads_modules: bool = True  # in a program; a worksheet's run always does
 
 
 def evaluate(
@@ -193,6 +195,7 @@ class _Request:
         if entry and analysis.semantics.is_top_level(self._anchor):
             return self._at_top_level(entry, is_inside=True)
         sandbox = analysis.sandbox(self._budget(), self._observer)
+        sandbox.modules = sandbox.modules if self._fragment.loads_modules else Modules()
         run = partial(analysis.semantics.run_fragment, place=self._anchor, sandbox=sandbox)
         return self._attempt(sandbox, run)
 
@@ -235,7 +238,7 @@ class _Request:
         raise _Reached(self._attempt(sandbox, pause.run))
 
     def _attempt(self, sandbox: Sandbox, run: FragmentRunner) -> Outcome:
-        root, _, span = self._fragment
+        root, span = self._fragment.root, self._fragment.span
         sandbox.budget.extend_for(root.element.width)
         return attempt(sandbox, span, partial(run, root), self._show)
 

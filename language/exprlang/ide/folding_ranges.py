@@ -1,25 +1,47 @@
-"""The runs of lines that an editor can collapse: blocks, brackets, long strings and comments."""
+"""The runs of lines that an editor can fold: blocks, brackets, strings, comments and regions."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from exprlang.ide.analysis import Analysis
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import ENTRY, STRING
 from exprlang.syntax.tree import Token
 
+_MARKER = re.compile(r"(?:-{2,3}[ \t]*#|//[ \t]*#|#|--)(?P<end>end)?region\b")
+
 
 class FoldingRange(NamedTuple):
     first_line: int  # it stays in view
     last_line: int
-    is_comment: bool = False
+    kind: Literal["comment", "region"] | None = None
 
 
 def folding_ranges(analysis: Analysis) -> list[FoldingRange]:
     """In order, and at most one that starts on each line."""
-    longest = {found.first_line: found for found in sorted(_candidates(analysis))}
-    return [found for found in longest.values() if found.first_line < found.last_line]
+    by_length = sorted(_candidates(analysis), key=lambda found: found[:2])
+    longest = {found.first_line: found for found in (*by_length, *_regions(analysis))}
+    return sorted(found for found in longest.values() if found.first_line < found.last_line)
+
+
+def _regions(analysis: Analysis) -> Iterator[FoldingRange]:
+    opened = []
+    for marker in _MARKER.finditer(analysis.text):
+        if _is_marker(analysis, marker):
+            line = analysis.lines.line_of(marker.start())
+            if not marker["end"]:
+                opened.append(line)
+            elif opened:
+                yield FoldingRange(opened.pop(), line, "region")
+
+
+def _is_marker(analysis: Analysis, marker: re.Match[str]) -> bool:
+    """Whether it opens a comment of its own, and is not inside a string or a longer comment."""
+    token = analysis.root.token_at(marker.start())
+    comments = analysis.language.grammar.lexicon.comments(analysis.text[token.offset : token.start])
+    return any(comment.start + token.offset == marker.start() for comment in comments)
 
 
 def _candidates(analysis: Analysis) -> Iterator[FoldingRange]:
@@ -64,10 +86,12 @@ def _comments(analysis: Analysis, trivia: str, offset: int) -> list[FoldingRange
     open_line = None  # where a comment would continue the last run
     for comment in analysis.language.grammar.lexicon.comments(trivia):
         first, last = map(line_of, comment.shifted(offset))
+        if _MARKER.match(trivia, comment.start):
+            continue
         if first == last == open_line:
             runs[-1] = runs[-1]._replace(last_line=last)
         else:
-            runs.append(FoldingRange(first, last, is_comment=True))
+            runs.append(FoldingRange(first, last, "comment"))
         follows_code = offset and first == line_of(offset)
         open_line = last + 1 if first == last and not follows_code else None
     return runs

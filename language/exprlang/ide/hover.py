@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 from exprlang.ide import dialect_differences, grouping
 from exprlang.ide.analysis import Analysis
+from exprlang.ide.documentation import documentation_of
 from exprlang.ide.expression_value import ExpressionValue, value_of
 from exprlang.ide.markup import RULE, Markup
 from exprlang.ide.tokens import token_under
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure, Interruption, Limit
 from exprlang.runtime.value import CUT, Value, join_texts
-from exprlang.semantics.symbols import Symbol, SymbolKind
+from exprlang.semantics.symbols import Description, SymbolKind
 from exprlang.syntax import ast
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import CALL, IDENTIFIER, LITERAL, UNARY
+from exprlang.syntax.kinds import CALL, IDENTIFIER, LITERAL, STRING, UNARY
 from exprlang.syntax.text import Span, abbreviate, apply_edits
 
 _SOURCE_WIDTH = 72
@@ -26,19 +27,38 @@ class Hover(NamedTuple):
 
 
 def hover(analysis: Analysis, offset: int) -> Hover | None:
+    """A name's has its declaration, then its value, then its documentation."""
     token = token_under(analysis, offset)
+    if token and token.kind == STRING and (modules := _about_module(analysis, token)):
+        return modules
     subject = _subject(analysis, token) if token else None
-    if token is None or subject is None:
+    named = analysis.semantics.describe(token) if token and token.kind == IDENTIFIER else None
+    if token is None or not (subject or (named and named.header)):
         return None
-    symbol = analysis.semantics.symbol_at(token) if token.kind == IDENTIFIER else None
-    about = [*_about_symbol(analysis, symbol), *_about_operator(analysis, token, subject)]
-    if about and symbol and analysis.language.is_library(symbol):
-        return Hover(subject.span, Markup.paragraphs(*about))
-    found = value_of(analysis, subject)
-    if about and symbol and subject.kind != CALL and _says_nothing_more(symbol, found):
-        return Hover(subject.span, Markup.paragraphs(*about))
-    parts = [*_about_value(analysis, subject, found), *([RULE, *about] if about else [])]
-    return Hover(subject.span, Markup.paragraphs(*parts))
+    header = named.header if named else ""
+    about = [*_about_name(analysis, named), *_about_operator(analysis, token, subject or token)]
+    about = [RULE, *about] if any(part.plain for part in about) else []
+    declaration = Markup.code_block(header, analysis.language.highlighting)
+    is_library = named and header and analysis.language.is_library(named.symbol)
+    found = None if subject is None or is_library else value_of(analysis, subject)
+    if not (subject and found) or (named and subject.kind != CALL and _is_enough(named, found)):
+        return Hover((subject or token).span, Markup.paragraphs(declaration, *about))
+    if header and subject.kind == CALL:
+        value = [
+            declaration,
+            *_about_value(analysis, subject, found, _source_of(analysis, subject)),
+        ]
+    else:
+        value = [*_about_value(analysis, subject, found, header or _source_of(analysis, subject))]
+    return Hover(subject.span, Markup.paragraphs(*value, *about))
+
+
+def _about_module(analysis: Analysis, string: Cursor) -> Hover | None:
+    is_required = analysis.semantics.module_names(string) is not None
+    for place in (analysis.semantics.definitions(string) if is_required else None) or ():
+        name = analysis.location(place).file.name
+        return Hover(string.span, Markup.line("The module ", Markup.inline_code(name), "."))
+    return None
 
 
 def _subject(analysis: Analysis, token: Cursor) -> Cursor | None:
@@ -57,16 +77,23 @@ def _subject(analysis: Analysis, token: Cursor) -> Cursor | None:
     return None
 
 
-def _says_nothing_more(symbol: Symbol, found: ExpressionValue) -> bool:
-    """Whether a value would add nothing to the name's signature."""
-    values = found.last.values
+def _is_enough(named: Description, found: ExpressionValue) -> bool:
+    """Whether a value, or the reason why there is none, would add nothing to the declaration."""
+    symbol, values = named.symbol, found.last.values
+    if not (symbol.signature or named.is_module):
+        return False
     is_library = symbol.kind is SymbolKind.BUILTIN and any(v.literal is None for v in values)
     return is_library or not values or values[0].type == "function"
 
 
-def _about_value(analysis: Analysis, subject: Cursor, found: ExpressionValue) -> Iterator[Markup]:
-    outcome = found.last
-    lines = [_on_one_line(analysis.text[subject.start : subject.end][: 4 * _SOURCE_WIDTH])]
+def _source_of(analysis: Analysis, subject: Cursor) -> str:
+    return _on_one_line(analysis.text[subject.start : subject.end][: 4 * _SOURCE_WIDTH])
+
+
+def _about_value(
+    analysis: Analysis, subject: Cursor, found: ExpressionValue, title: str
+) -> Iterator[Markup]:
+    outcome, lines = found.last, [title]
     if outcome.values:
         first, *others = outcome.values
         lines.append(f"= {join_texts(outcome.values) if others else first.layout or first.text}")
@@ -119,15 +146,10 @@ def _about_repeats(found: ExpressionValue) -> Markup:
     return Markup.line(f"Ran {found.runs:,} times: ", Markup.inline_code(separator.join(shown)))
 
 
-def _about_symbol(analysis: Analysis, symbol: Symbol | None) -> Iterator[Markup]:
-    if symbol and (signature := symbol.signature):
-        yield Markup.code_block(signature.label, analysis.language.highlighting)
-        yield summary_of(symbol)
-
-
-def summary_of(symbol: Symbol) -> Markup:
-    summary = symbol.signature.summary if symbol.signature else ""
-    return Markup.trusted(summary) if symbol.kind is SymbolKind.BUILTIN else Markup.prose(summary)
+def _about_name(analysis: Analysis, named: Description | None) -> Iterator[Markup]:
+    if named:
+        yield documentation_of(named.symbol, analysis.language)
+        yield Markup.message(named.remark)
 
 
 def _about_operator(analysis: Analysis, token: Cursor, subject: Cursor) -> Iterator[Markup]:

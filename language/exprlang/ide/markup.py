@@ -1,6 +1,7 @@
 """Text for an editor to show, in which the user's own text can never act as Markdown."""
 
 import re
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 _BACKTICKS = re.compile(r"`+")
@@ -30,7 +31,22 @@ class Markup(NamedTuple):
     def prose(cls, text: str) -> "Markup":
         """The user's own description of something, perhaps of several lines."""
         lines = [cls.message(line.strip()) for line in text.splitlines()]
-        return cls("\n".join(line.markdown for line in lines), "\n".join(x.plain for x in lines))
+        # Markdown would run the lines together, but for the two spaces.
+        markdown = "  \n".join(line.markdown for line in lines).replace("  \n  \n", "\n\n")
+        return cls(markdown, "\n".join(line.plain for line in lines))
+
+    @classmethod
+    def heading(cls, text: str) -> "Markup":
+        title = cls.message(text)
+        return cls(f"**{title.markdown}**", f"{title.plain}:")
+
+    @classmethod
+    def bullets(cls, heading: "Markup", items: Sequence["Markup"]) -> "Markup":
+        def joined(title: str, texts: Iterable[str]) -> str:
+            return "\n".join([title, *("- " + text.replace("\n", "\n  ") for text in texts)])
+
+        markdown, plain = (item.markdown for item in items), (item.plain for item in items)
+        return cls(joined(heading.markdown, markdown), joined(heading.plain, plain))
 
     @classmethod
     def inline_code(cls, text: str) -> "Markup":

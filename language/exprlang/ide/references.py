@@ -2,17 +2,23 @@
 
 from collections.abc import Sequence
 
-from exprlang.ide.analysis import Analysis
+from exprlang.ide.analysis import Analysis, Location
+from exprlang.ide.definition import definition
 from exprlang.ide.tokens import identifier_at
 from exprlang.semantics.symbols import Reference
-from exprlang.syntax.text import Span
 
 
-def references(analysis: Analysis, offset: int, *, with_declaration: bool = True) -> list[Span]:
+def references(analysis: Analysis, offset: int, *, with_declaration: bool = True) -> list[Location]:
+    """This file's come first. For a name that files can share, it waits for the index."""
     token = identifier_at(analysis, offset)
-    symbol = analysis.semantics.symbol_at(token) if token and not with_declaration else None
-    unwanted = symbol.declaration if symbol else None
-    return [span for span, _ in highlights(analysis, offset) if span != unwanted]
+    if token is None:
+        return []
+    if analysis.semantics.is_shared(token):
+        analysis.project.wait_for_index()
+    found = [Location(analysis.file, span) for span, _ in highlights(analysis, offset)]
+    found += map(analysis.location, analysis.semantics.references_elsewhere(token))
+    unwanted = () if with_declaration else definition(analysis, offset).locations
+    return [location for location in found if location not in unwanted]
 
 
 def highlights(analysis: Analysis, offset: int) -> Sequence[Reference]:

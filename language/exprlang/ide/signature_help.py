@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.hover import summary_of
+from exprlang.ide.documentation import documentation_of
 from exprlang.ide.markup import Markup, printable
 from exprlang.runtime.signature import Signature
 from exprlang.semantics.symbols import Symbol
@@ -32,7 +32,9 @@ def signature_help(analysis: Analysis, offset: int) -> SignatureHelp | None:
         label += ", " * bool(index) + parameter
         spans.append(Span(len(label) - len(parameter), len(label)))
     active = _parameter_for(position, signature)
-    return SignatureHelp(f"{label})", tuple(spans), active, summary_of(symbol))
+    return SignatureHelp(
+        f"{label})", tuple(spans), active, documentation_of(symbol, analysis.language)
+    )
 
 
 def _arguments_around(analysis: Analysis, root: Cursor, offset: int) -> Cursor | None:
@@ -65,7 +67,8 @@ def _is_body(analysis: Analysis, node: Cursor, offset: int) -> bool:
 
 def _callee(analysis: Analysis, arguments: Cursor) -> Symbol | None:
     name = arguments.parent.token_at(arguments.offset - 1) if arguments.parent else None
-    return analysis.semantics.symbol_at(name) if name and name.kind == IDENTIFIER else None
+    named = analysis.semantics.describe(name) if name and name.kind == IDENTIFIER else None
+    return named.symbol if named else None
 
 
 def _parameter_for(position: int, signature: Signature) -> int | None:

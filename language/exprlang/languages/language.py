@@ -12,7 +12,7 @@ from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import BRIEF, Container, DisplaySize, Value, show
 from exprlang.semantics.model import Semantics
 from exprlang.semantics.surroundings import Summary, Surroundings
-from exprlang.semantics.symbols import Symbol, SymbolKind
+from exprlang.semantics.symbols import Documentation, Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.kinds import BINARY, UNARY
@@ -108,6 +108,10 @@ class Language(ABC):
     def summary(self, parse: Parse, poll: Callable[[], None]) -> Summary | None:
         """For a language that `has_modules`."""
         return None
+
+    def documentation(self, comment: str) -> Documentation:
+        """Of a symbol's `comment`."""
+        return Documentation(comment)
 
     def announcement(self, text: str) -> Announcement | None:
         """It is asked on each keystroke, before the text is parsed."""

@@ -42,7 +42,7 @@ class File:
     def lines(self) -> LineIndex:
         return LineIndex(self.text)
 
-    @property
+    @cached_property
     def name(self) -> str:
         """As messages show it."""
         return self.search.relative(self.path) or self.path or "an untitled file"

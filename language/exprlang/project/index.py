@@ -186,6 +186,11 @@ class Project(Files):
         else:  # this call has interrupted the reading of all that are left
             self.scheduler.wait_until(lambda: self._reading.isdisjoint(ids))
 
+    def summary(self, file: File) -> Summary | None:
+        if file.id in self._edited or file.id in self.unread:
+            self._read(file)
+        return self._summaries.get(file.id)
+
     def _read(self, file: File) -> None:
         self._reading.add(file.id)
         try:

@@ -7,7 +7,7 @@ from exprlang.project.index import LARGEST_INDEXED, Project
 from exprlang.project.search import Template
 from exprlang.runtime.modules import FileId, Module
 from exprlang.runtime.scheduling import Cancellation, Cancelled
-from exprlang.semantics.surroundings import Source, Summary, Surroundings
+from exprlang.semantics.surroundings import Summary, Surroundings
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.parse import Parse, parse
 
@@ -23,6 +23,7 @@ class View(Surroundings):
         self._held = held
         self._cancellation = cancellation
         self._waits = waits
+        self._has_lacked_files = False
         self._given: dict[tuple[str, FileId], Module | None] = {}
 
     def __getitem__(self, id: FileId) -> File:
@@ -69,6 +70,9 @@ class View(Surroundings):
         self.is_complete()
         return self._project.summaries(but=self.file)
 
+    def summary(self, file: FileId) -> Summary | None:
+        return None if file == self.file else self._project.summary(self[file])
+
     def files(self) -> Sequence[FileId]:
         others = (file for file in self._project.all() if file.id != self.file)
         return [file.id for file in others if file.language.has_modules]
@@ -76,15 +80,27 @@ class View(Surroundings):
     def is_complete(self) -> bool:
         if self._waits:
             self._project.wait_for_index()
+        self._has_lacked_files |= not self._project.is_read
         return self._project.is_read
+
+    def has_more_files(self) -> bool:
+        """Whether the project has been read to its end since it was found not to be."""
+        return self._has_lacked_files and self._project.is_read
 
     def why_partial(self) -> str | None:
         return self._project.disk.why_partial
 
-    def source(self, file: FileId) -> Source:
-        found = self[file]
-        is_member = bool(found.search.relative(found.path)) or self._project.is_open(file)
-        return Source(found.name, found.text, is_member, found.is_module)
+    def name(self, file: FileId) -> str:
+        return self[file].name
+
+    def is_member(self, file: FileId) -> bool:
+        return file == self.file or bool(self[file].search.relative(self[file].path))
+
+    def is_module(self, file: FileId) -> bool:
+        return self[file].is_module
+
+    def text(self, file: FileId) -> str:
+        return self[file].text
 
     def tree(self, file: FileId) -> Parse:
         found = self[file]

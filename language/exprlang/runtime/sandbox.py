@@ -2,8 +2,9 @@
 
 import random
 import time
+from collections.abc import Callable
 from functools import cached_property
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeVar
 
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host
@@ -11,6 +12,7 @@ from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.modules import Modules
 from exprlang.runtime.observer import Observer
 
+_T = TypeVar("_T")
 _MOST_OUTPUT = 200_000
 
 
@@ -55,6 +57,14 @@ class Sandbox:
                 raise Unknown(caveat.text)
             if caveat not in self.caveats:
                 self.caveats |= {caveat}
+
+    def apart(self, compute: Callable[[], _T]) -> tuple[_T, frozenset[Caveat]]:
+        """A result with its caveats, which are to be noted only where it is used."""
+        before, self.caveats = self.caveats, frozenset()
+        try:
+            return compute(), self.caveats
+        finally:
+            self.caveats = before
 
     def now(self) -> float:
         self.note(CLOCK)

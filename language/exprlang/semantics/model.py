@@ -7,7 +7,14 @@ from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
-from exprlang.semantics.symbols import Candidates, OutlineItem, Reference, Symbol
+from exprlang.semantics.symbols import (
+    Candidates,
+    Description,
+    OutlineItem,
+    Place,
+    Reference,
+    Symbol,
+)
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.parse import Parse
@@ -44,6 +51,36 @@ class Semantics(ABC):
     @abstractmethod
     def references(self, token: Cursor) -> Sequence[Reference]:
         """Every occurrence of what an IDENTIFIER stands for, its declaration included."""
+
+    def describe(self, token: Cursor) -> Description | None:
+        """As `symbol_at`, with all that the project can add. It may have to read other files."""
+        symbol = self.symbol_at(token)
+        header = symbol.signature.label if symbol and symbol.signature else ""
+        return Description(symbol, header) if symbol else None
+
+    def definitions(self, token: Cursor) -> Sequence[Place] | None:
+        """Of an IDENTIFIER or a STRING. None: its symbol's `declaration` is all there is."""
+        return None
+
+    def references_elsewhere(self, token: Cursor) -> Iterable[Place]:
+        """What other files add to `references`."""
+        return ()
+
+    def is_shared(self, token: Cursor) -> bool:
+        """Whether other files might use what an IDENTIFIER stands for."""
+        return False
+
+    def field_renaming(self, token: Cursor, name: str | None) -> Sequence[Place] | str:
+        """Where to write a field's new name, or else a clause on why that is not safe."""
+        return "a field may be reached in ways that cannot all be found"
+
+    def renaming_elsewhere(self, token: Cursor, name: str | None) -> Sequence[Place] | str:
+        """Likewise for a variable: what other files, and comments, add to `references`."""
+        return ()
+
+    def module_names(self, string: Cursor) -> Iterable[str] | None:
+        """What a STRING may hold, if it is the name of a module."""
+        return None
 
     @abstractmethod
     def outline(self) -> Sequence[OutlineItem]: ...

@@ -32,13 +32,6 @@ class Summary:
     interface: Hashable
 
 
-class Source(NamedTuple):
-    name: str  # as messages show it
-    text: str
-    is_member: bool = True  # it is in the workspace, and so is the user's to change
-    is_module: bool = True  # other files can load it, and share its globals
-
-
 class Surroundings(Modules):
     """These are a lone text's. `summaries` and `files` leave out the file itself."""
 
@@ -52,6 +45,10 @@ class Surroundings(Modules):
         """Of the files that have been read so far. One that is too large has none."""
         return {}
 
+    def summary(self, file: FileId) -> Summary | None:
+        """Of one file, which is read now if it has not been."""
+        return None
+
     def files(self) -> Sequence[FileId]:
         return ()
 
@@ -63,11 +60,24 @@ class Surroundings(Modules):
         """A clause, if some of the project's files could not even be listed or opened."""
         return None
 
-    def source(self, file: FileId) -> Source:
-        return Source("this file", "")
+    def name(self, file: FileId) -> str:
+        """As messages show it."""
+        return "this file"
+
+    def is_member(self, file: FileId) -> bool:
+        """Whether it is in the workspace, and so is the user's to change."""
+        return True
+
+    def is_module(self, file: FileId) -> bool:
+        """Whether other files can load it, and share its globals."""
+        return False
+
+    def text(self, file: FileId) -> str:
+        """Of another file."""
+        raise KeyError(file)
 
     def tree(self, file: FileId) -> Parse:
-        """Of another file. It is of an empty text if the file is too large."""
+        """It is of an empty text if the file is too large."""
         raise KeyError(file)
 
     def poll(self) -> None:

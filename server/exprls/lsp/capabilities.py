@@ -6,6 +6,7 @@ from exprlang.ide import formatting
 from exprlang.ide.code_actions import ActionKind
 from exprls.lsp.client import Client
 from exprls.lsp.handlers.commands import COMMANDS
+from exprls.lsp.handlers.completion import TRIGGERS
 from exprls.lsp.handlers.structure import LEGEND
 
 
@@ -22,12 +23,13 @@ def capabilities_for(client: Client) -> lsp.ServerCapabilities:
         ),
         hover_provider=True,
         inlay_hint_provider=True,
-        completion_provider=lsp.CompletionOptions(trigger_characters=[".", ":"]),
+        completion_provider=lsp.CompletionOptions(trigger_characters=list(TRIGGERS)),
         signature_help_provider=lsp.SignatureHelpOptions(trigger_characters=["(", ","]),
         definition_provider=True,
         references_provider=True,
         document_highlight_provider=True,
         document_symbol_provider=True,
+        workspace_symbol_provider=True,
         folding_range_provider=True,
         selection_range_provider=True,
         semantic_tokens_provider=lsp.SemanticTokensOptions(LEGEND, range=True, full=True),

@@ -12,7 +12,7 @@ from exprlang.runtime.scheduling import Cancellation, Cancelled
 from exprls.lsp.client import Client
 from exprls.lsp.connection import Connection, Message, MessageId, structured
 from exprls.lsp.garbage import Collector
-from exprls.lsp.handlers import HANDLERS, commands
+from exprls.lsp.handlers import HANDLERS, commands, navigation
 from exprls.lsp.request import Handler, Request
 from exprls.lsp.scheduler import Priority, Scheduler, Steps, retry_while_pending
 from exprls.lsp.workspace import Workspace
@@ -44,8 +44,17 @@ class Dispatcher:
 
     def start(self, id: MessageId, message: Message) -> None:
         """Raises JsonRpcException."""
+        if message.method == lsp.WORKSPACE_SYMBOL:
+            search = partial(navigation.symbols, self._workspace, self._client, structured(message))
+            self._unanswered[id] = Cancellation(self._scheduler)
+            self._scheduler.spawn(
+                Priority.BACKGROUND, self._answer(id, retry_while_pending(search))
+            )
+            return
         if handler := HANDLERS.get(message.method):
             params = structured(message)
+            if handler.needs_fresh_files:
+                self._workspace.verify_files()
             snapshot = self._workspace.snapshot(params.text_document.uri)
             if snapshot is None:
                 self._connection.reply(id, None)
@@ -58,8 +67,12 @@ class Dispatcher:
         else:
             raise JsonRpcMethodNotFound(f"exprls does not offer {message.method:.100}")
         cancellation = self._unanswered[id] = Cancellation(self._scheduler)
-        request = Request(snapshot, self._client, self._connection, cancellation)
-        self._scheduler.spawn(handler.priority, self._answer(id, handler, request, params))
+        request = Request(snapshot, self._workspace, self._client, self._connection, cancellation)
+        steps, is_run = (
+            self._result(handler, request, params),
+            handler.priority is Priority.EVALUATION,
+        )
+        self._scheduler.spawn(handler.priority, self._answer(id, steps, tidies=is_run))
 
     def cancel(self, id: MessageId) -> None:
         if cancellation := self._unanswered.pop(id, None):
@@ -70,17 +83,15 @@ class Dispatcher:
         for id in list(self._unanswered):
             self.cancel(id)
 
-    def _answer(
-        self, id: MessageId, handler: Handler, request: Request, params: Any
-    ) -> Steps[None]:
+    def _answer(self, id: MessageId, steps: Steps[object], *, tidies: bool = False) -> Steps[None]:
         try:
-            result = yield from self._result(handler, request, params)
+            result = yield from steps
             answer = partial(self._connection.reply, id, result)
         except Exception as error:
             answer = partial(self._connection.reply_error, id, *as_error(error))
         if self._unanswered.pop(id, None):
             answer()
-        if handler.priority is Priority.EVALUATION:
+        if tidies:
             self._collector.tidy()
 
     def _result(self, handler: Handler, request: Request, params: Any) -> Steps[object]:

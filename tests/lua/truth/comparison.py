@@ -125,7 +125,9 @@ class _Case:
         symbols = {self._analysis.semantics.symbol_at(token): token for token in names}
         for token in self._share_of(symbols.values()):
             name = self._chance.choice(_NEW_NAMES)
-            yield from self._tried("renames", rename(self._analysis, token.start, name))
+            edits = rename(self._analysis, token.start, name)
+            own = edits if isinstance(edits, Refusal) else edits.get(self._analysis.file)
+            yield from self._tried("renames", own)
 
     def _share_of(self, places):
         return [place for place in places if self._chance.random() < self._edit_share]

@@ -10,7 +10,7 @@ from typing import Final, NamedTuple, TypeVar
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.completion.caret import Caret, caret_at
 from exprlang.ide.completion.fields import Glimpse, fields_of
-from exprlang.ide.hover import summary_of
+from exprlang.ide.documentation import documentation_of
 from exprlang.ide.markup import Markup, printable
 from exprlang.runtime.host import Host
 from exprlang.runtime.signature import Signature
@@ -26,6 +26,7 @@ _T = TypeVar("_T")
 _LABEL_WIDTH = 100
 _LONGEST_KEY = 1_000
 _REST_OF_KEY = re.compile(r"""[^"'\\\r\n]*(?=["']\])""")
+_REST_OF_NAME = re.compile(r"[\w./-]*")
 _OTHER_QUOTE = str.maketrans("\"'", "'\"")
 _SNIPPET_SYNTAX = re.compile(r"[$}\\]")
 
@@ -56,18 +57,22 @@ class Completions(NamedTuple):
 
 
 def complete(analysis: Analysis, offset: int, *, only_keys: bool = False) -> Completions:
-    """`only_keys` is for when a `.` or `:` brought it up unasked: they are operators too."""
+    """`only_keys` is for when a `.`, a `:` or a quote brought it up: they have other uses."""
     caret = None if analysis.is_too_large else caret_at(analysis, offset)
+    if caret and caret.token.kind == STRING:
+        return _in_string(analysis, caret, offset)
     if caret is None or (only_keys and not caret.is_key):
         return Completions()
-    if caret.token.kind == STRING:
-        return _keys_in_string(analysis, caret, offset)
     candidates = caret.analysis.semantics.candidates(caret.token)
     typed = analysis.text[caret.word.start : offset]
     found = fields_of(caret.analysis, candidates.receiver) if candidates.receiver else ()
     fields, are_fields_cut = _narrowed(found, typed)
-    symbols, are_symbols_cut = _narrowed(((each.name, each) for each in candidates.symbols), typed)
-    known = {name: Symbol(name, SymbolKind.FIELD) for name in fields} | symbols
+    offered = chain(candidates.symbols, () if fields else candidates.guesses, candidates.unlikely)
+    symbols, are_symbols_cut = _narrowed(((each.name, each) for each in offered), typed)
+    evaluated = {name: Symbol(name, SymbolKind.FIELD) for name in fields}
+    # A run knows what is there, and reading knows what is likely.
+    order = (*evaluated, *symbols) if analysis.language.is_worksheet else (*symbols, *evaluated)
+    known = {name: symbols.get(name) or evaluated[name] for name in order}
     items = [_item(analysis, caret, each, fields.get(name)) for name, each in known.items()]
     keywords = (Completion(k, CompletionKind.KEYWORD, caret.word, k) for k in candidates.keywords)
     return Completions((*filter(None, items), *keywords), are_fields_cut or are_symbols_cut)
@@ -100,13 +105,14 @@ def _item(
     else:
         kind = _kind_of(analysis, caret, symbol)
         detail = _brief(value) if glimpse else _sample(analysis.host, symbol)
+    documentation = documentation_of(symbol, analysis.language)
     item = Completion(
         _on_one_line(name) if name.strip() else json.dumps(name),
         kind,
         caret.word,
         name,
         detail=_on_one_line(detail),
-        documentation=summary_of(symbol) if signature and signature.summary else None,
+        documentation=documentation if documentation.plain else None,
     )
     if not analysis.language.is_name(name) and symbol.kind is not SymbolKind.BUILTIN:
         return _quoted(analysis, caret, item)
@@ -160,6 +166,21 @@ def _call_snippet(name: str, signature: Signature) -> str:
 
 def _escaped(text: str) -> str:
     return _SNIPPET_SYNTAX.sub(r"\\\g<0>", printable(text))
+
+
+def _in_string(analysis: Analysis, caret: Caret, offset: int) -> Completions:
+    names = caret.analysis.semantics.module_names(caret.token)
+    if names is None:
+        return _keys_in_string(analysis, caret, offset)
+    start, rest = caret.token.start + 1, _REST_OF_NAME.match(analysis.text, offset)
+    if caret.token.text[0] not in "\"'" or not _REST_OF_NAME.fullmatch(
+        analysis.text, start, offset
+    ):
+        return Completions()
+    span = Span(start, rest.end() if rest else offset)
+    ordered = sorted(filter(_needs_no_escape, set(names)), key=lambda n: (n.endswith(".init"), n))
+    found, is_cut = _narrowed(((name, name) for name in ordered), analysis.text[start:offset])
+    return Completions(tuple(Completion(n, CompletionKind.MODULE, span, n) for n in found), is_cut)
 
 
 def _keys_in_string(analysis: Analysis, caret: Caret, offset: int) -> Completions:

@@ -26,7 +26,7 @@ Glimpse: TypeAlias = Callable[[], Value | None]  # gives the start of a value, i
 
 def fields_of(analysis: Analysis, receiver: Span) -> Iterator[tuple[str, Glimpse]]:
     """Those whose keys are strings. There may be very many, so each is shown only on demand."""
-    fragment = fragment_at(analysis, receiver)
+    fragment = fragment_at(analysis, receiver)._replace(loads_modules=False)
     if fragment.errors:
         return
     with suppress(Interruption):

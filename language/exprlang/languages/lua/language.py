@@ -1,6 +1,6 @@
 """Lua programs and Lua worksheets, as the editor features see them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -24,6 +24,8 @@ from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import Container, Value
 from exprlang.semantics.model import Semantics
+from exprlang.semantics.surroundings import Summary, Surroundings
+from exprlang.semantics.symbols import Documentation
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.parse import Parse, parse
@@ -62,12 +64,31 @@ class Lua(Language):
         return {name: builtin.signature for name, builtin in builtins(self.version).items()}
 
     def semantics(self, parse: Parse, host: Host) -> Semantics:
+        return self.semantics_in(Surroundings(), parse, host)
+
+    def semantics_in(self, surroundings: Surroundings, parse: Parse, host: Host) -> Semantics:
         # Imported here, since `exprls eval` does without.
         from exprlang.languages.lua.semantics.model import LuaSemantics
 
         return LuaSemantics(
-            parse, host, self.version, self.is_worksheet, self.is_declared, self._has_types
+            surroundings,
+            parse,
+            host,
+            self.version,
+            self.is_worksheet,
+            self.is_declared,
+            self._has_types,
         )
+
+    def summary(self, parse: Parse, poll: Callable[[], None]) -> Summary:
+        from exprlang.languages.lua.semantics.index.summary import summarise
+
+        return summarise(parse, poll)
+
+    def documentation(self, comment: str) -> Documentation:
+        from exprlang.languages.lua.semantics.annotations.documentation import documentation_of
+
+        return documentation_of(comment)
 
     def interpreter(self, sandbox: Sandbox) -> Interpreter:
         return LuaInterpreter(self.version, sandbox)

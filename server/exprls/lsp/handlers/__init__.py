@@ -25,7 +25,7 @@ HANDLERS: Final = {
     ),
     lsp.TEXT_DOCUMENT_CODE_ACTION: Handler(editing.code_actions, Priority.BACKGROUND),
     lsp.TEXT_DOCUMENT_PREPARE_RENAME: Handler(editing.prepare_rename),
-    lsp.TEXT_DOCUMENT_RENAME: Handler(editing.rename),
+    lsp.TEXT_DOCUMENT_RENAME: Handler(editing.rename, needs_fresh_files=True),
     lsp.TEXT_DOCUMENT_FORMATTING: Handler(editing.format_document),
     lsp.TEXT_DOCUMENT_RANGE_FORMATTING: Handler(editing.format_range),
     lsp.TEXT_DOCUMENT_ON_TYPE_FORMATTING: Handler(editing.format_on_type),

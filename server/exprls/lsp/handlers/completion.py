@@ -1,5 +1,7 @@
 """Completion and signature help."""
 
+from typing import Final
+
 from lsprotocol import types as lsp
 
 from exprlang.ide import signature_help as ide_signature_help
@@ -8,12 +10,13 @@ from exprlang.syntax.text import Span
 from exprls.lsp.positions import ENCODINGS
 from exprls.lsp.request import Request
 
+TRIGGERS: Final = (".", ":", '"', "'")
 _ITEM = "textDocument.completion.completionItem"
 _SIGNATURE = "textDocument.signatureHelp.signatureInformation"
 
 
 def completion(request: Request, params: lsp.CompletionParams) -> lsp.CompletionList:
-    is_unasked = bool(params.context and params.context.trigger_character in (".", ":"))
+    is_unasked = bool(params.context and params.context.trigger_character in TRIGGERS)
     offset = request.positions.offset(params.position)
     found = complete(request.analysis, offset, only_keys=is_unasked)
     ranges = {span: request.positions.range(span) for span in {item.span for item in found.items}}

@@ -32,7 +32,7 @@ def code_actions(request: Request, params: lsp.CodeActionParams) -> list[lsp.Cod
             if action.diagnostic
             else None,
             is_preferred=(can_prefer and action.is_preferred) or None,
-            edit=request.workspace_edit(action.edits),
+            edit=request.workspace_edit({request.analysis.file: action.edits}),
         )
         for action in ide_code_actions.code_actions(request.analysis, span, snapshot.diagnostics)
         if not only

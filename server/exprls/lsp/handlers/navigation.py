@@ -1,13 +1,16 @@
-"""Go to definition, references and highlights."""
+"""Go to definition, references, highlights and workspace symbols."""
 
 from lsprotocol import types as lsp
 
 from exprlang.ide import definition as ide_definition
 from exprlang.ide import references as ide_references
+from exprlang.ide.workspace_symbols import WorkspaceSymbol, workspace_symbols
 from exprlang.runtime.host import JsonPath
 from exprlang.syntax.lines import LineIndex
+from exprls.lsp.client import Client
 from exprls.lsp.positions import Positions
-from exprls.lsp.request import Request
+from exprls.lsp.request import Request, lsp_locations
+from exprls.lsp.workspace import Workspace
 from exprls.settings import context
 
 _MOST_REFERENCES = 20_000
@@ -15,9 +18,9 @@ _MOST_REFERENCES = 20_000
 
 def definition(request: Request, params: lsp.DefinitionParams) -> list[lsp.Location] | None:
     target = ide_definition.definition(request.analysis, request.positions.offset(params.position))
-    if target and target.span:
-        return [lsp.Location(request.snapshot.uri, request.positions.range(target.span))]
-    return _in_context(request, target.host_path) if target and target.host_path else None
+    if target.host_path:
+        return _in_context(request, target.host_path)
+    return lsp_locations(target.locations, request.workspace, request.client) or None
 
 
 def _in_context(request: Request, field: JsonPath) -> list[lsp.Location] | None:
@@ -34,9 +37,25 @@ def _in_context(request: Request, field: JsonPath) -> list[lsp.Location] | None:
 def references(request: Request, params: lsp.ReferenceParams) -> list[lsp.Location]:
     positions, with_declaration = request.positions, params.context.include_declaration
     offset = positions.offset(params.position)
-    spans = ide_references.references(request.analysis, offset, with_declaration=with_declaration)
-    ranges = map(positions.range, spans[:_MOST_REFERENCES])
-    return [lsp.Location(request.snapshot.uri, range) for range in ranges]
+    found = ide_references.references(request.analysis, offset, with_declaration=with_declaration)
+    return lsp_locations(found[:_MOST_REFERENCES], request.workspace, request.client)
+
+
+def symbols(
+    workspace: Workspace, client: Client, params: lsp.WorkspaceSymbolParams
+) -> list[lsp.SymbolInformation]:
+    found = workspace_symbols(workspace.project, params.query)
+    locations = lsp_locations((symbol.location for symbol in found), workspace, client)
+    return [
+        lsp.SymbolInformation(location=location, name=symbol.name, kind=_kind(symbol))
+        for symbol, location in zip(found, locations, strict=True)
+    ]
+
+
+def _kind(symbol: WorkspaceSymbol) -> lsp.SymbolKind:
+    if symbol.is_function:
+        return lsp.SymbolKind.Function
+    return lsp.SymbolKind.Field if symbol.is_member else lsp.SymbolKind.Variable
 
 
 def highlights(

@@ -71,8 +71,8 @@ def folding_ranges(request: Request, params: lsp.FoldingRangeParams) -> list[lsp
     """Of whole lines, which every client takes."""
     limit = request.client.number("textDocument.foldingRange.rangeLimit") or _MOST_FOLDING_RANGES
     return [
-        lsp.FoldingRange(first, last, kind=lsp.FoldingRangeKind.Comment if is_comment else None)
-        for first, last, is_comment in ide_folding_ranges.folding_ranges(request.analysis)[:limit]
+        lsp.FoldingRange(first, last, kind=kind)
+        for first, last, kind in ide_folding_ranges.folding_ranges(request.analysis)[:limit]
     ]
 
 

@@ -58,7 +58,8 @@ class UnknownKeys:
         name = key.decode("utf-8", "replace") if type(key) is bytes else "…"
         return reason.replace("{key}", name)
 
-    def check(self, key: Any) -> None:
+    def check(self, key: Any) -> Any:
+        """Raises Unknown, or gives the value of a key that the table lacks."""
         if reason := self.reason(key):
             raise Unknown(reason)
 
@@ -153,7 +154,7 @@ class Table:
                 return self.filled().get(key)
             if presume := self.unknown_keys.presumed.get(key):
                 return presume()
-            self.unknown_keys.check(key)
+            return self.unknown_keys.check(key)
         return value
 
     def get_or_unknown(self, key: Any) -> Any:

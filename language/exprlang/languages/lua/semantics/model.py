@@ -1,18 +1,26 @@
 """What can be said about a Lua file without running it."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
 from exprlang.languages.lua.runtime.library import in_any_version
 from exprlang.languages.lua.semantics.folding.computed import computed_constants
 from exprlang.languages.lua.semantics.folding.constants import Constants
+from exprlang.languages.lua.semantics.folding.imports import Member
+from exprlang.languages.lua.semantics.index.exposure import Exposures
+from exprlang.languages.lua.semantics.index.neighbours import Neighbours
+from exprlang.languages.lua.semantics.lints import spelling
 from exprlang.languages.lua.semantics.lints.headers import header_mistakes
 from exprlang.languages.lua.semantics.lints.linter import Linter
 from exprlang.languages.lua.semantics.lints.statements import lints
+from exprlang.languages.lua.semantics.names import definitions, references
 from exprlang.languages.lua.semantics.names.completion import candidates
+from exprlang.languages.lua.semantics.names.meanings import Names, as_called_with_colon
 from exprlang.languages.lua.semantics.names.outline import outline
-from exprlang.languages.lua.semantics.names.references import Names
+from exprlang.languages.lua.semantics.names.symbol_table import Entity, SymbolTable
+from exprlang.languages.lua.semantics.renaming import fields, globals_
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.version import Version
@@ -22,7 +30,16 @@ from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.semantics.environment import Environment
 from exprlang.semantics.model import Semantics
-from exprlang.semantics.symbols import Candidates, OutlineItem, Reference, Symbol, SymbolKind
+from exprlang.semantics.surroundings import Surroundings
+from exprlang.semantics.symbols import (
+    Candidates,
+    Description,
+    OutlineItem,
+    Place,
+    Reference,
+    Symbol,
+    SymbolKind,
+)
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.parse import Parse
@@ -32,6 +49,7 @@ from exprlang.syntax.text import Span
 class LuaSemantics(Semantics):
     def __init__(
         self,
+        surroundings: Surroundings,
         parse: Parse,
         host: Host,
         version: Version,
@@ -40,35 +58,103 @@ class LuaSemantics(Semantics):
         has_types: bool,
     ) -> None:
         super().__init__(parse, host)
+        # Lints and colours rest on these, so that they are kept while other files change.
         self.constants = Constants(parse, host, version)
+        self._surroundings = surroundings
+        self._symbols: dict[Entity, Symbol] = {}
         self.is_worksheet = is_worksheet
         self.is_declared = is_declared
         self.has_types = has_types
 
     @cached_property
-    def names(self) -> Names:
+    def _neighbours(self) -> Neighbours:
+        return Neighbours(self._surroundings, self.parse)
+
+    @cached_property
+    def _exposures(self) -> Exposures:
+        return Exposures(self._neighbours)
+
+    @cached_property
+    def _project_constants(self) -> Constants:
+        member = Member(self._neighbours.file, self._exposures)
+        return Constants(self.parse, self.host, self.constants.version, member)
+
+    @cached_property
+    def _table(self) -> SymbolTable:
         signatures = {name: builtin.signature for name, builtin in self.constants.library.items()}
-        return Names(self.parse, Environment(self.host, signatures), self.constants.is_constant)
+        return SymbolTable(self._surroundings.file, self.parse, Environment(self.host, signatures))
+
+    @cached_property
+    def names(self) -> Names:
+        return Names(self._table, self._neighbours, follows_calls=True)
+
+    @cached_property
+    def _own_names(self) -> Names:
+        """These are asked about every name of the file, so they look no further."""
+        alone = Neighbours(Surroundings(), self.parse, self._surroundings.file)
+        return Names(self._table, alone, follows_calls=False)
 
     def fold(self, expression: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
-        return self.constants.fold(expression, sandbox)
+        return self._project_constants.fold(expression, sandbox)
 
     def run_fragment(self, fragment: Cursor, place: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
-        return self.constants.run_fragment(fragment, place, sandbox)
+        return self._project_constants.run_fragment(fragment, place, sandbox)
 
     def lints(self, budget: Budget) -> Iterable[Diagnostic]:
         if self.has_types:
             yield from header_mistakes(self.parse.root, budget)
-        yield from lints(Linter(self.constants, budget, self.is_worksheet, self.is_declared))
+        linter = Linter(self.constants, budget, self.is_worksheet, self.is_declared)
+        yield from lints(linter)
+        reported = {finding.diagnostic.span for finding in linter.found}
+        slips = spelling.slips(self.names, self._exposures, self.constants.effects, budget)
+        yield from (slip for slip in slips if slip.span not in reported)
 
     def computed_constants(self, span: Span) -> Iterable[Cursor]:
-        return computed_constants(self.constants, span)
+        return computed_constants(self._project_constants, span)
 
     def symbol_at(self, token: Cursor) -> Symbol | None:
-        return self.names.symbol_at(token)
+        meaning = self._own_names.meaning(token)
+        if not (meaning and meaning.entities):
+            return Symbol(token.text, SymbolKind.FIELD) if meaning else None
+        symbol = self._symbol(meaning.entities[0])
+        is_method = token.parent and token.parent.kind == k.METHOD
+        return as_called_with_colon(symbol) if is_method else symbol
+
+    def _symbol(self, entity: Entity) -> Symbol:
+        if entity not in self._symbols:
+            symbol = self._own_names.symbol(entity)
+            may_be_constant = symbol.kind is SymbolKind.LOCAL and not symbol.signature
+            if may_be_constant and entity.binding and self.constants.is_constant(entity.binding):
+                symbol = replace(symbol, kind=SymbolKind.CONSTANT)
+            self._symbols[entity] = symbol
+        return self._symbols[entity]
+
+    def describe(self, token: Cursor) -> Description | None:
+        return definitions.describe(self.names, token)
+
+    def definitions(self, token: Cursor) -> Sequence[Place]:
+        return definitions.definitions(self.names, token)
 
     def references(self, token: Cursor) -> Sequence[Reference]:
-        return self.names.references(token)
+        return list(map(references.as_reference, references.in_file(self.names, token)))
+
+    def references_elsewhere(self, token: Cursor) -> Iterable[Place]:
+        return references.in_other_files(self.names, token)
+
+    def is_shared(self, token: Cursor) -> bool:
+        meaning = self.names.meaning(token)
+        return meaning is not None and not any(each.owner is None for each in meaning.entities)
+
+    def field_renaming(self, token: Cursor, name: str | None) -> Sequence[Place] | str:
+        return fields.renaming(self.names, token, name)
+
+    def renaming_elsewhere(self, token: Cursor, name: str | None) -> Sequence[Place] | str:
+        if self.is_shared(token):
+            return globals_.renaming(self.names, token, name, self.constants.version)
+        return [Place(self._table.file, span) for span in references.in_comments(self.names, token)]
+
+    def module_names(self, string: Cursor) -> Iterable[str] | None:
+        return self._surroundings.module_names() if definitions.is_required(string) else None
 
     def outline(self) -> Sequence[OutlineItem]:
         return outline(self.parse.root)
@@ -77,14 +163,11 @@ class LuaSemantics(Semantics):
         return candidates(token, self.names, self.constants.version)
 
     def why_not_renamable(self, token: Cursor) -> str | None:
-        global_path = self.constants.effects.global_path
-        for node in self.names.occurrences_of_global(token):
-            if node.kind == k.NAME:
-                is_global = global_path(node) is not None
-            else:
-                is_global = node.kind == k.ERROR or global_path(ast.Access(node).receiver) == ()
-            if not is_global:
-                line = self.constants.line_of(node.start) + 1
+        symbol = self.symbol_at(token)
+        is_global = symbol is not None and symbol.kind is SymbolKind.GLOBAL
+        for each in references.in_file(self.names, token) if is_global else ():
+            if not globals_.is_global(each.node, self.constants.effects):
+                line = self.constants.line_of(each.node.start) + 1
                 return f"on line {line} it may be another table's field"
         return None
 

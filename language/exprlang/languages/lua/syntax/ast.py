@@ -4,7 +4,7 @@ The items of a list of statements or expressions are its `nodes`. EMPTY is `;`, 
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 from typing import NamedTuple, TypeVar
 
 from exprlang.languages.lua.syntax import kinds as k
@@ -350,6 +350,36 @@ def initializer_of(target: Cursor) -> tuple[Cursor | None, int]:
     return (values[-1], position - len(values) + 1) if has_more else (None, 0)
 
 
+GIVING_KINDS = {k.LOCAL, k.GLOBAL, k.ASSIGNMENT, k.NAMED_FIELD, k.KEYED_FIELD} | NamedFunction.kinds
+
+
+def given_by(holder: Cursor) -> Sequence[tuple[Cursor, Cursor | None]]:
+    """What a statement or a field gives values to, each with its value."""
+    kind = holder.kind
+    if kind not in GIVING_KINDS:
+        return ()
+    if kind in k.FUNCTIONS:
+        return [(NamedFunction(holder).name, holder)]
+    if field := Field.cast(holder):
+        return [(field.key, field.value)]
+    if kind == k.GLOBAL and not Global(holder).values:
+        return ()  # it may well be another file's, or the library's
+    targets = Assignment(holder).targets if kind == k.ASSIGNMENT else declared_by(holder)
+    return list(zip_longest(targets, final_values(holder)[: len(targets)]))
+
+
+def returns_in(block: Cursor) -> Iterator[Return]:
+    """Those that end its own function."""
+    for node in block.nodes:
+        if node.kind == k.RETURN:
+            yield Return(node)
+        elif node.kind in _COMPOUND_KINDS:
+            yield from returns_in(node)
+
+
+_COMPOUND_KINDS = k.LOOPS | {k.BLOCK, k.IF, k.DO}
+
+
 def final_values(statement: Cursor) -> list[Cursor]:
     """Of a LOCAL, a GLOBAL or an ASSIGNMENT."""
     has_values = statement.element.children[-1].kind == k.EXPRESSIONS
@@ -481,6 +511,14 @@ def plain_string(expression: Element) -> str | None:
     text = name_of(expression) if expression.kind == k.LITERAL else ""
     is_plain = len(text) > 2 and text[0] in "\"'" and text[-1] == text[0] and "\\" not in text
     return text[1:-1] if is_plain else None
+
+
+def simple_string(expression: Element) -> str | None:
+    """As `plain_string`, but it may be in long brackets too."""
+    text = name_of(expression) if expression.kind == k.LITERAL else ""
+    if text.startswith("[[") and text.endswith("]]"):
+        return text[2:-2].lstrip("\r\n") or None
+    return plain_string(expression)
 
 
 def key_of(access: Element) -> str | None:

@@ -68,7 +68,7 @@ class Effects:
 
     def may_change(self, path: Path) -> bool:
         """Whether a built-in, a host function or a sample may be replaced."""
-        return _is_changed(path, self.provided_changes)
+        return is_changed(path, self.provided_changes)
 
     def builtin(self, expression: Cursor) -> str | None:
         """The name of the member of the library that an expression is sure to be."""
@@ -97,7 +97,7 @@ class Effects:
         changes = set()
         for use in uses:
             callee = self._builtin_at(self._resolved(use.callee, place)) if use.callee else None
-            if change := _change_by(_primitive(use, callee, self._has_equality)):
+            if change := _change_by(primitive(use, callee, self._has_equality)):
                 changes.add(change[1:])
         return changes
 
@@ -106,12 +106,12 @@ class Effects:
             declaration = scopes.resolve(path[0], place)
             if declaration is None:
                 is_global = self._version < LUA52 or not scopes.resolve(ENVIRONMENT, place)
-                return _from_globals(path) if is_global else None
+                return from_globals(path) if is_global else None
             source, position = ast.initializer_of(declaration)
             is_fixed = not (position or scopes.is_reassigned(declaration))
             is_fixed = is_fixed and not self.globals.reaches_locals
             if source and is_fixed and (library := self.required_library(source)):
-                return _from_globals((library, *path[1:]))
+                return from_globals((library, *path[1:]))
             start, place = _spelt_path(source) if source and is_fixed else ((), place)
             if not start:
                 return None
@@ -164,7 +164,7 @@ class GlobalEffects:
         }:
             for use, callee in stale.items():
                 callees[use] = callee
-                self._follow(_primitive(use, callee, equality))
+                self._follow(primitive(use, callee, equality))
                 if callee is None:
                     del callees[use]
 
@@ -174,11 +174,11 @@ class GlobalEffects:
         if name is None or path[0] in self._hosts:
             return None
         # Before Lua 5.4, it converts its arguments with that global.
-        is_changed = name == "print" and not self.builtin(("tostring",))
-        return None if is_changed or _is_changed(path, self._library_changes) else name
+        is_indirect = name == "print" and not self.builtin(("tostring",))
+        return None if is_indirect or is_changed(path, self._library_changes) else name
 
     def _callee(self, use: Use) -> str | None:
-        return self.builtin(_from_globals(use.callee)) if use.callee else None
+        return self.builtin(from_globals(use.callee)) if use.callee else None
 
     def _follow(self, use: Use) -> None:
         self._walk(GLOBALS, use.path[use.path[0] == ENVIRONMENT :], use)
@@ -255,13 +255,13 @@ class GlobalEffects:
 _global_effects = lru_cache(maxsize=16)(GlobalEffects)
 
 
-def _primitive(use: Use, callee: str | None, has_equality: bool) -> Use:
+def primitive(use: Use, callee: str | None, has_equality: bool) -> Use:
     """As a READ, STORE, CALL or ESCAPE."""
     if use.action is Action.COMPARE:
         return Use(Action.ESCAPE if has_equality else Action.READ, use.path)
     if use.action is not Action.PASS:
         return use
-    if use.callee[:-1] == use.path and _from_globals(use.path) in _functions():
+    if use.callee[:-1] == use.path and from_globals(use.path) in _functions():
         return Use(Action.READ, use.path)  # a function has no methods, so this is the host's object
     return builtins.resolved(use, callee)
 
@@ -272,7 +272,7 @@ def _change_by(use: Use) -> Path | None:
     return (*use.path, use.literal if use.action is Action.STORE else ANY_KEY)
 
 
-def _is_changed(path: Path, changes: frozenset[Path] | set[Path]) -> bool:
+def is_changed(path: Path, changes: frozenset[Path] | set[Path]) -> bool:
     prefixes: list[Path] = [()]
     for key in path[:4]:
         prefixes = [(*prefix, step) for prefix in prefixes for step in (key, ANY_KEY)]
@@ -293,7 +293,7 @@ def _spelt_path(expression: Cursor) -> tuple[Path, Cursor]:
     return (ast.name_of(expression.element), *keys) if is_spelt else (), expression
 
 
-def _from_globals(path: Path) -> Path:
+def from_globals(path: Path) -> Path:
     while path and path[0] in (GLOBALS, ENVIRONMENT):
         path = path[1:]
     return path

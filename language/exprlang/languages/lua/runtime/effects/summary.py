@@ -7,7 +7,7 @@ that thing. The answer is kept on each statement, field and block.
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Final, NamedTuple
 
-from exprlang.languages.lua.runtime.effects.builtins import GETMETATABLE, LIBRARIES, REQUIRE
+from exprlang.languages.lua.runtime.effects.builtins import GETMETATABLE, REQUIRE
 from exprlang.languages.lua.runtime.effects.uses import Action, Path, Results, Returned, Use
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
@@ -49,16 +49,17 @@ _UNFOLLOWED: Final = Origin()
 
 @memoised
 def summary_of(code: Element) -> Summary:
-    reader = _Reader()
+    reader = Reader()
     reader.read(code)
     return reader.summary()
 
 
+@memoised
 def summary_of_call(function: Element) -> Summary:
     """What calling it does, without what its statement does by defining it."""
     if function.kind == k.FUNCTION or function.kind not in k.FUNCTIONS:
         return summary_of(function)
-    reader = _Reader()
+    reader = Reader()
     reader.body(function)
     return reader.summary()
 
@@ -70,7 +71,7 @@ def uses_of_table(statement: Cursor, constructor: Element) -> tuple[Cursor, Iter
     return sequence, [Use(Action.ESCAPE, ("",))] if uses is None else uses
 
 
-class _Reader:
+class Reader:
     def __init__(self) -> None:
         self._uses: set[Use] = set()
         self._assigned: set[str] = set()
@@ -95,7 +96,7 @@ class _Reader:
     def read(self, node: Element) -> None:
         kind = node.kind
         if kind in declarations.SEQUENCES:
-            locals_ = self._sequence(declarations.statements_in(node))
+            locals_ = self.sequence(declarations.statements_in(node))
             for origin in locals_.values() if kind == k.ENTRY else ():  # later entries have them
                 paths = () if origin.is_global else origin.paths
                 self._use(Action.ESCAPE, [path for path in paths if type(path[0]) is str])
@@ -120,34 +121,40 @@ class _Reader:
         elif kind == k.EXPRESSIONS:  # a worksheet only shows these
             for value in ast.expressions_of(node):
                 is_call = value.kind == k.CALL
-                paths = self._call(value, Results.DROPPED) if is_call else self._paths(value)
+                paths = self._call(value, Results.DROPPED) if is_call else self.paths(value)
                 self._use(Action.READ, paths)
         else:
-            self._use(Action.ESCAPE, self._paths(node))
+            self._use(Action.ESCAPE, self.paths(node))
 
     def body(self, construct: Element) -> None:
         """Of a function or a `for`."""
         locals_ = _unfollowed(declarations.for_body(construct))
-        self._add(summary_of(ast.WithBody.body.of(construct)), locals_)
+        self.add(summary_of(ast.WithBody.body.of(construct)), locals_)
 
-    def _sequence(self, statements: Sequence[Element]) -> dict[str, Origin]:
+    def sequence(self, statements: Sequence[Element]) -> dict[str, Origin]:
         """Gives the locals that are in scope at its end."""
         locals_: dict[str, Origin] = {}
         reassigned = reassigned_locals(statements)
         for position, statement in enumerate(statements):
-            if declared := declarations.within(statement):
-                locals_ |= _unfollowed(declared)
-            summary = summary_of(statement)
-            if statement.flags & k.HAS_GLOBAL:
-                summary = self._with_globals(statement, summary, locals_)
-            self._add(summary, locals_)
-            if summary.origins:
+            if origins := self.statement(position, statement, locals_):
                 names = declarations.names(declarations.after(statement))
                 locals_ |= {
                     name: self._followed(origin, locals_, (position, name) not in reassigned)
-                    for name, origin in zip(names, summary.origins, strict=True)
+                    for name, origin in zip(names, origins, strict=True)
                 }
         return locals_
+
+    def statement(
+        self, position: int, statement: Element, locals_: dict[str, Origin]
+    ) -> Sequence[Origin]:
+        """One of a sequence. Gives the origins of the locals that it declares."""
+        if declared := declarations.within(statement):
+            locals_ |= _unfollowed(declared)
+        summary = summary_of(statement)
+        if statement.flags & k.HAS_GLOBAL:
+            summary = self._with_globals(statement, summary, locals_)
+        self.add(summary, locals_)
+        return summary.origins
 
     def _with_globals(
         self, statement: Element, summary: Summary, locals_: dict[str, Origin]
@@ -155,10 +162,10 @@ class _Reader:
         """From a `global` on, a name is a field of `_ENV`. Gives what is left to add."""
         names = declarations.globals_after(statement)
         if statement.kind == k.GLOBAL:  # its values still see the locals
-            self._add(summary._replace(assigned=summary.assigned.difference(names)), locals_)
+            self.add(summary._replace(assigned=summary.assigned.difference(names)), locals_)
             # A function among them may assign to a local of the same name.
             shadowed = (free_names(value).assigned for value in ast.values_of(statement))
-            self._add(Summary(assigned=_EMPTY.union(*shadowed)), locals_)
+            self.add(Summary(assigned=_EMPTY.union(*shadowed)), locals_)
             summary = Summary(assigned=summary.assigned.intersection(names))
         locals_ |= {name: Origin([(ENVIRONMENT, name)], True, is_global=True) for name in names}
         return summary
@@ -166,7 +173,7 @@ class _Reader:
     def _local(self, node: Element) -> None:
         names, values = declarations.names(declarations.after(node)), ast.values_of(node)
         for name, value in zip(names, values, strict=False):
-            paths, is_environment = self._paths(value), name == ENVIRONMENT
+            paths, is_environment = self.paths(value), name == ENVIRONMENT
             # Any name in its scope may be a field of `_ENV`.
             self._use(Action.ESCAPE if is_environment else Action.READ, paths)
             if value.kind != k.TABLE:
@@ -188,11 +195,11 @@ class _Reader:
             self._assigned.add(ast.name_of(target))
         elif target.kind in k.ACCESSES:
             holder = ast.Access.receiver.of(target)
-            paths, key = self._paths(holder), self._key(target)
+            paths, key = self.paths(holder), self._key(target)
             self._uses.update(Use(Action.STORE, path, key) for path in paths)
             self._stores_elsewhere |= not (paths and ast.is_place(holder))
         else:
-            self._use(Action.ESCAPE, self._paths(target))
+            self._use(Action.ESCAPE, self.paths(target))
             self._stores_elsewhere = True
 
     # Locals
@@ -202,15 +209,15 @@ class _Reader:
         if origin.table:
             self._tables[origin.table] = set()
             return Origin([(origin.table,)], is_fixed)
-        paths = [outer for path in origin.paths for outer in self._outside(path, locals_)]
+        paths = [outer for path in origin.paths for outer in self.outside(path, locals_)]
         if len(paths) > _MOST_ALIASES:
             for path in paths:
-                self._keep(Use(Action.ESCAPE, path))
+                self.keep(Use(Action.ESCAPE, path))
             return _UNFOLLOWED
         is_sure = origin.is_sure and is_fixed and _is_sure(origin.paths[0], locals_)
         return Origin(paths, is_sure and bool(paths))
 
-    def _outside(self, path: Path, locals_: Mapping[str, Origin]) -> list[Path]:
+    def outside(self, path: Path, locals_: Mapping[str, Origin]) -> list[Path]:
         origin = locals_.get(path[0])
         if origin is None:
             return [path]
@@ -219,11 +226,11 @@ class _Reader:
             if len(start) + len(path) <= _LONGEST_PATH + 1:
                 paths.append(start + path[1:])
             else:
-                self._keep(Use(Action.ESCAPE, start))
+                self.keep(Use(Action.ESCAPE, start))
                 self._stores_elsewhere = True
         return paths
 
-    def _add(self, summary: Summary, locals_: Mapping[str, Origin] | None = None) -> None:
+    def add(self, summary: Summary, locals_: Mapping[str, Origin] | None = None) -> None:
         self._calls |= summary.calls
         self._stores_elsewhere |= summary.stores_elsewhere
         self._makes_functions |= summary.makes_functions
@@ -244,7 +251,7 @@ class _Reader:
             if callee and is_redirected:
                 use = Use(Action.ESCAPE, path)
             elif callee and callee[0] in locals_:
-                outer = self._outside(callee, locals_) if _is_sure(callee, locals_) else []
+                outer = self.outside(callee, locals_) if _is_sure(callee, locals_) else []
                 is_known = outer and type(outer[0][0]) is str
                 use = use._replace(callee=outer[0]) if is_known else Use(Action.ESCAPE, path)
             origin = locals_.get(path[0])
@@ -252,10 +259,10 @@ class _Reader:
                 self._uses.add(use)
                 continue
             self._stores_elsewhere |= not origin.is_sure and action is Action.STORE
-            for outside in self._outside(path, locals_) if origin.paths else ():
-                self._keep(use._replace(path=outside))
+            for outside in self.outside(path, locals_) if origin.paths else ():
+                self.keep(use._replace(path=outside))
 
-    def _keep(self, use: Use) -> None:
+    def keep(self, use: Use) -> None:
         root = use.path[0]
         if type(root) is str:
             self._uses.add(use)
@@ -273,11 +280,11 @@ class _Reader:
     def _parts(self, action: Action, elements: Iterable[Element]) -> None:
         for element in elements:
             if element.height or element.kind == k.BLOCK:
-                self._add(summary_of(element))
+                self.add(summary_of(element))
             elif element.children:
-                self._use(action, self._paths(element))
+                self._use(action, self.paths(element))
 
-    def _paths(self, node: Element) -> list[Path]:
+    def paths(self, node: Element) -> list[Path]:
         """Reads an expression. Gives the values that it may have, whose use is for the caller."""
         kind = node.kind
         if kind == k.NAME:
@@ -285,15 +292,15 @@ class _Reader:
         if kind == k.LITERAL:
             return []
         if kind in k.ACCESSES:
-            return self._step(self._paths(ast.Access.receiver.of(node)), self._key(node))
+            return self._step(self.paths(ast.Access.receiver.of(node)), self._key(node))
         if kind == k.CALL:
             return self._call(node, Results.KEPT)
         if kind == k.BINARY:
             return self._binary(node)
         if kind == k.PARENTHESIZED:
-            return self._paths(ast.Parenthesized.inner.of(node))
+            return self.paths(ast.Parenthesized.inner.of(node))
         if kind == k.FUNCTION:
-            self._add(summary_of(node))
+            self.add(summary_of(node))
         elif kind == k.ERROR:
             self._skipped(node)
         else:
@@ -302,7 +309,7 @@ class _Reader:
 
     def _key(self, access: Element) -> str | None:
         if access.kind == k.INDEX:
-            self._use(Action.ESCAPE, self._paths(ast.Index.key.of(access)))
+            self._use(Action.ESCAPE, self.paths(ast.Index.key.of(access)))
         return ast.key_of(access)
 
     def _step(self, paths: list[Path], step: Any) -> list[Path]:
@@ -316,7 +323,7 @@ class _Reader:
 
     def _binary(self, node: Element) -> list[Path]:
         left, right = ast.Binary.left.of(node), ast.Binary.right.of(node)
-        first, symbol, second = self._paths(left), ast.operator_of(node), self._paths(right)
+        first, symbol, second = self.paths(left), ast.operator_of(node), self.paths(right)
         if symbol == "and":  # it gives its left side only if that is nil or false
             self._use(Action.READ, first)
             return second
@@ -334,13 +341,13 @@ class _Reader:
         function, nodes = ast.Call.callee.of(call), ast.arguments_of(call)
         if function.kind == k.METHOD:
             nodes.insert(0, ast.Access.receiver.of(function))
-            receivers = self._paths(nodes[0])
+            receivers = self.paths(nodes[0])
             callees = self._step(receivers, self._key(function))
             arguments = [receivers]
         else:
-            callees, arguments = self._paths(function), []
+            callees, arguments = self.paths(function), []
         for node in nodes[len(arguments) :]:
-            arguments.append(self._paths(node))
+            arguments.append(self.paths(node))
         callee = callees[0] if len(callees) == 1 and ast.is_place(function) else ()
         for position, paths in enumerate(arguments):
             has_next = paths and position + 1 < len(nodes)
@@ -352,11 +359,9 @@ class _Reader:
         name = callee[-1] if callee else None
         if name == GETMETATABLE:
             return self._step(callees, Returned(None))
-        module = _module_name(nodes[0]) if name == REQUIRE and nodes else None
-        if module in LIBRARIES:
-            return self._step(callees, Returned(module))
-        for path in callees:
-            self._uses.add(Use(Action.CALL, path, module))
+        if name == REQUIRE and nodes:
+            return self._step(callees, Returned(_module_name(nodes[0])))
+        self._use(Action.CALL, callees)
         return []
 
     def _skipped(self, error: Element) -> None:
@@ -377,11 +382,10 @@ def _is_sure(path: Path, locals_: Mapping[str, Origin]) -> bool:
 
 
 def _module_name(node: Element) -> str | None:
-    """For a computed name with a dot in it, that part: it is enough to tell it from a library's."""
+    """With `*` for what is computed. None unless a dot tells it from a library's name."""
+    parts = []
     while ast.operator_of(node) == "..":
-        if "." in (part := ast.plain_string(ast.Binary.left.of(node)) or ""):
-            return part
+        parts.append(ast.simple_string(ast.Binary.left.of(node)) or "*")
         node = ast.Binary.right.of(node)
-        if node.kind != k.BINARY:
-            return part if "." in (part := ast.plain_string(node) or "") else None
-    return ast.plain_string(node)
+    name = "".join([*parts, ast.simple_string(node) or "*"])
+    return name if "." in name or "*" not in name else None

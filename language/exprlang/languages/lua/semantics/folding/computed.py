@@ -10,6 +10,7 @@ from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
 
 _ABOVE_EXPRESSIONS = k.STATEMENT_KINDS | {k.BLOCK}
+_OPERATIONS = (k.UNARY, k.BINARY)
 # They give a table or a function, or hand their argument back.
 _NOT_SHOWN = frozenset(
     {"assert", "error", "getmetatable", "ipairs", "next", "pairs", "pcall", "xpcall"}
@@ -55,12 +56,14 @@ class _Finder:
         kind = "" if node.is_broken else node.kind
         if kind == k.LITERAL:
             return _Rank.LITERAL
+        if kind == k.MEMBER and self._is_modules_constant(node):
+            return _Rank.NAMED
         root = ast.Member.receiver.of(node.element).kind if kind == k.MEMBER else kind
         if root == k.NAME:
             return _Rank.NAMED if self._is_constant(self._lifted(node)) else _Rank.VARIABLE
         if kind == k.PARENTHESIZED:
             return self.visit(ast.Parenthesized(node).inner)
-        if kind in (k.UNARY, k.BINARY):
+        if kind in _OPERATIONS:
             return _of_operation(node, [self.visit(operand) for operand in node.nodes])
         if kind == k.CALL and node.parent and node.parent.kind != k.CALL_STATEMENT:
             return self._of_call(ast.Call(node))
@@ -77,6 +80,10 @@ class _Finder:
     def _lifted(self, node: Cursor) -> Cursor:
         """Its names mean the same there, and are looked up without climbing a long chain."""
         return Cursor(node.element, node.offset, self._whole.parent, self._whole.index)
+
+    def _is_modules_constant(self, member: Cursor) -> bool:
+        is_operand = member.parent and member.parent.kind in _OPERATIONS
+        return bool(is_operand) and self._constants.is_modules_scalar(self._lifted(member))
 
     def _is_constant(self, node: Cursor) -> bool:
         if node.kind == k.NAME and (declaration := scopes.resolve(node.text, node)):

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any, Final, NamedTuple
 
 from exprlang.languages.lua.runtime import host
-from exprlang.languages.lua.runtime.effects.builtins import GLOBALS
+from exprlang.languages.lua.runtime.effects.builtins import GLOBALS, REQUIRE
 from exprlang.languages.lua.runtime.effects.program import Effects
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
 from exprlang.languages.lua.runtime.evaluator import compiler
@@ -18,17 +18,21 @@ from exprlang.languages.lua.runtime.evaluator.compiler import Compiler
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Outer
 from exprlang.languages.lua.runtime.library import Builtin, builtins
 from exprlang.languages.lua.runtime.values import Cell, Closure, Table, Values
-from exprlang.languages.lua.runtime.vm.machine import Native
+from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.semantics.folding import extensions, tables
+from exprlang.languages.lua.semantics.folding.imports import Imports, Member
+from exprlang.languages.lua.semantics.folding.loading import Loading
+from exprlang.languages.lua.semantics.folding.shared import SCALARS
 from exprlang.languages.lua.syntax import ast, declarations, scopes, typed_headers
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.numbers import Int64
-from exprlang.languages.lua.syntax.strings import to_bytes
+from exprlang.languages.lua.syntax.strings import to_bytes, to_text
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, Version
-from exprlang.runtime.budget import AT_A_GLANCE, Budget
+from exprlang.runtime.budget import AT_A_GLANCE, WHILE_TYPING, Budget
 from exprlang.runtime.host import Host
-from exprlang.runtime.interruption import Failure, Limit, Unknown, UnknownValue
+from exprlang.runtime.interruption import Failure, Interruption, Limit, Unknown, UnknownValue
+from exprlang.runtime.modules import FileId
 from exprlang.runtime.sandbox import CONTEXT, Caveat, Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.lines import LineIndex
@@ -46,13 +50,18 @@ class _Variable(NamedTuple):
 class Constants:
     """What is constant in one version of one file."""
 
-    def __init__(self, parse: Parse, host: Host, version: Version) -> None:
+    def __init__(
+        self, parse: Parse, host: Host, version: Version, member: Member | None = None
+    ) -> None:
+        """Outside a project, nothing is known of modules."""
+        self.member = member
         self.parse = parse
         self.host = host
         self.version = version
         self.library = builtins(version)
         self.effects = Effects(parse, host, version)
         self.cached: dict[int, _Variable] = {}  # by the offset of a local's declaration
+        self._modules: dict[FileId, Constants] = {}
 
     def fold(self, expression: Cursor, sandbox: Sandbox) -> Values:
         """A binding, a field or a target has the value that it is given. Raises Interruption."""
@@ -82,6 +91,34 @@ class Constants:
             return type(cell[0]) not in (UnknownValue, Table, Native, Closure, Int64)
         return False
 
+    def is_modules_scalar(self, member: Cursor) -> bool:
+        """Whether `a.b` is a constant of a module, where `a` is a local."""
+        name = member
+        while name.kind == k.MEMBER:
+            name = ast.Member(name).receiver
+        declaration = scopes.resolve(name.text, member) if name.kind == k.NAME else None
+        source, _ = ast.initializer_of(declaration) if declaration else (None, 0)
+        if source is None or self.member is None:
+            return False
+        if source.kind == k.TABLE and self.member.shared_number(source) is None:
+            return False
+        sandbox = Sandbox(self.host, Budget(WHILE_TYPING), is_folding=True)
+        with suppress(Interruption):
+            value = self.fold(member, sandbox)[0]
+            return bool(sandbox.caveats) and type(value) in SCALARS
+        return False
+
+    def evaluator_of(self, file: FileId, imports: Imports, sandbox: Sandbox) -> "_Evaluation":
+        """For a module. It runs on the same Lua as the file that requires it."""
+        assert self.member
+        if file not in self._modules:
+            tree, member = (
+                self.member.exposures.neighbours.tree(file),
+                self.member._replace(file=file),
+            )
+            self._modules[file] = Constants(tree, self.host, self.version, member)
+        return _Evaluation(self._modules[file], sandbox, imports)
+
     def line_of(self, offset: int) -> int:
         return self._lines.line_of(offset)
 
@@ -94,7 +131,10 @@ class Constants:
 class _Evaluation:
     """One machine, whose variables are filled in as the compiler asks for them."""
 
-    def __init__(self, constants: Constants, sandbox: Sandbox) -> None:
+    def __init__(
+        self, constants: Constants, sandbox: Sandbox, imports: Imports | None = None
+    ) -> None:
+        self.position = len(constants.parse.text)
         self._constants = constants
         self._effects = effects = constants.effects
         self._sandbox = sandbox
@@ -111,7 +151,18 @@ class _Evaluation:
         if effects.globals.changes_metatables:
             reason = "this file may change the metatable of strings, or of another type"
             vm.why_metatable_unknown = reason
+        self._imports = imports
+        self._loading: Loading | None = None
+        self._library_require: Native = constants.library[REQUIRE].value
+        if constants.member and vm.globals.hash.get(b"require") is self._library_require:
+            self._join(constants.member)
         tables.invalidate_changes(vm.globals, effects.provided_changes, "")
+
+    def constant(self, expression: Cursor) -> Any:
+        with self._folding(True):
+            if self._effects.globals.reaches_locals:
+                raise Unknown("its file may change it through `debug`")
+            return (self.values(expression) or [None])[0]
 
     def values(self, expression: Cursor) -> Values:
         return self.run(expression, expression, Compiler.expression)
@@ -128,7 +179,11 @@ class _Evaluation:
         environment = Outer(self.cell(declaration) if declaration else [self._vm.globals])
         chunk = compiler.document_chunk(node)._replace(line_of=self._constants.line_of)
         unit = Compiler(self._vm, chunk, node, environment, resolve_outer)
-        return compiler.run(self._vm, unit.finish(rule(unit, node)), [])
+        outer, self.position = self.position, place.start
+        try:
+            return compiler.run(self._vm, unit.finish(rule(unit, node)), [])
+        finally:
+            self.position = outer
 
     def given_to(self, target: Cursor) -> Any:
         holder = target.parent
@@ -168,7 +223,7 @@ class _Evaluation:
             table.invalidate_absent(f"this file has no `{type_name}:{{key}}`")
             for name, function in functions.items():
                 closure = self.run(function, function, Compiler.expression)[0]
-                closure.run = self._unless_folding(closure.run)
+                self._guard(closure)
                 table.set(to_bytes(name), closure)
         return True
 
@@ -186,6 +241,42 @@ class _Evaluation:
                 tables.invalidate_changes(sample, own, name)
             self._vm.globals.set(to_bytes(name), sample)
 
+    # Modules
+
+    def _join(self, member: Member) -> None:
+        constants, sandbox, (file, exposures) = self._constants, self._sandbox, member
+        self._imports = self._imports or Imports(
+            exposures,
+            sandbox,
+            lambda module, imports: constants.evaluator_of(module, imports, sandbox),
+        )
+        if self._is_selection:
+            top_level = exposures.neighbours.top_level
+            self._loading = Loading(self._effects, lambda: top_level(file).sharing, self._guard)
+        self._vm.globals.hash[b"require"] = Native(REQUIRE, self._require)
+
+    def _require(self, vm: Machine, arguments: Values) -> Values:
+        name = arguments[0] if arguments else None
+        if type(name) is not bytes:
+            return self._library_require.run(vm, arguments)
+        is_loadable = not self._sandbox.is_folding or self._sandbox.modules.find(to_text(name))
+        if not (self._loading and is_loadable):
+            return self._constants_of(name) or self._library_require.run(vm, arguments)
+        try:
+            with self._folding(False):
+                return self._loading.require(vm, name)
+        except Unknown:  # though it cannot be run, its constants may be known
+            with suppress(Unknown):
+                if found := self._constants_of(name):
+                    return found
+            raise
+
+    def _constants_of(self, module: bytes) -> Values:
+        assert self._imports and self._constants.member
+        with self._folding(True):
+            table = self._imports.require(to_text(module), self._constants.member.file)
+        return [table] if table else []
+
     # Locals
 
     def cell(self, declaration: Cursor) -> Cell:
@@ -194,15 +285,19 @@ class _Evaluation:
         if variable is None:
             # A function may need its own cell while it is being compiled.
             cell, _ = self._variables[key] = _Variable([None])
-            before, sandbox.caveats = sandbox.caveats, frozenset()
-            cell[0] = self._constant_value(declaration)
-            variable, sandbox.caveats = _Variable(cell, sandbox.caveats), before
-            if _may_be_shared(cell[0], declaration):
+            cell[0], caveats = sandbox.apart(lambda: self._constant_value(declaration))
+            variable = _Variable(cell, caveats)
+            if _may_be_shared(cell[0], declaration) and not self._holds_shared(cell[0]):
                 variable = self._cached.setdefault(key, variable)
             self._variables[key] = variable
         if type(variable.cell[0]) is not UnknownValue:
             sandbox.note(*variable.caveats)
         return variable.cell
+
+    def _holds_shared(self, value: Any) -> bool:
+        """Such a table lasts only as long as this evaluation."""
+        inner = tables.within(value) if type(value) is Table else ()
+        return self._imports is not None and any(each in self._imports.tables for each in inner)
 
     def _constant_value(self, declaration: Cursor) -> Any:
         name = declarations.name(declaration.element)
@@ -217,23 +312,36 @@ class _Evaluation:
             # What a variable was given long ago must not come from today's clock, or print again.
             with self._folding(not (is_function and self._is_selection)):
                 if source and source.kind == k.TABLE and declaration.parent:
-                    return self._own_table(name, source, declaration.parent)
+                    member, imports = self._constants.member, self._imports
+                    shared = (
+                        imports.table(member.file, source, name, self)
+                        if member and imports
+                        else None
+                    )
+                    return shared or self._own_table(name, source, declaration.parent)
                 value = self.given_to(declaration)
         except Unknown as unknown:
-            return UnknownValue(unknown.message if source is None else f"`{name}` is not constant")
+            is_plain = source is None or self._is_module(source)
+            return UnknownValue(unknown.message if is_plain else f"`{name}` is not constant")
         except Failure:
             return UnknownValue(f"the value of `{name}` fails")
         if type(value) is Closure and is_function and self._is_selection:
-            value.run = self._unless_folding(value.run)
+            self._guard(value)
         if type(value) is Native and value.holds:
             return UnknownValue(f"`{name}` is an iterator, which each call changes")
         # The uses of another name for a table are counted with that table's.
         is_alias = source and (
             ast.is_place(source.element) or self._effects.required_library(source)
         )
-        if type(value) is Table and (position or not is_alias):
+        if type(value) is Table and (position or not (is_alias or self._is_module(source))):
             return UnknownValue(f"`{name}` is a table that the code may change")
         return value
+
+    def _is_module(self, source: Cursor | None) -> bool:
+        while source and source.kind in (k.MEMBER, k.INDEX):
+            source = ast.Access(source).receiver
+        is_required = source is not None and ast.callee_of(source.element) == REQUIRE
+        return is_required and self._imports is not None
 
     def _own_table(self, name: str, constructor: Cursor, statement: Cursor) -> Table:
         changes = self._effects.changes_to_table(statement, constructor)
@@ -275,12 +383,14 @@ class _Evaluation:
         finally:
             self._sandbox.is_folding = was_folding
 
-    def _unless_folding(self, call: Callable[[Values], Any]) -> Callable[[Values], Any]:
-        def checked(arguments: Values) -> Any:
-            self._sandbox.side_effect("calling one of the file's own functions")
-            return call(arguments)
+    def _guard(self, function: Closure) -> None:
+        run = function.run
 
-        return checked
+        def checked(arguments: Values) -> Any:
+            self._sandbox.side_effect("calling one of the project's own functions")
+            return run(arguments)
+
+        function.run = checked
 
 
 def _may_be_shared(value: Any, declaration: Cursor) -> bool:

@@ -1,10 +1,11 @@
 """What may be written in place of an identifier."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
-from exprlang.languages.lua.semantics.names.references import Names, as_called_with_colon
-from exprlang.languages.lua.semantics.names.symbol_table import Entity
+from exprlang.languages.lua.semantics.names import members, metamethods
+from exprlang.languages.lua.semantics.names.meanings import Names
 from exprlang.languages.lua.syntax import ast, scopes, typed_headers
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.parser.expressions import LITERALS
@@ -13,7 +14,6 @@ from exprlang.semantics.symbols import Candidates, Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.tree import MID_LINE, Token
 
-_TAKE_NO_STRING = ("string.char", "string.dump")
 _VALUES = ("nil", "true", "false", "not", "function")
 _OPERATORS = ("and", "or")
 _STATEMENTS = ("local", "function", "if", "for", "while", "repeat", "do", "return")
@@ -35,25 +35,27 @@ def candidates(token: Cursor, names: Names, version: Version) -> Candidates:
     if holder.kind in (k.LOCAL, k.GLOBAL):
         return Candidates(keywords=("const", "close")[: 1 + (holder.kind == k.LOCAL)])
     if holder.parent and holder.parent.kind == k.GLOBAL:
-        symbols = _members(names.entities.globals, token, names)
-        return Candidates(symbols, ("function",) if before == "global" else ())
+        return Candidates(_globals(token, names), ("function",) if before == "global" else ())
     if holder.kind == k.NAME and _names_a_function(holder):
         return _types(names)
     if holder.kind == k.BINDING and holder.parent and holder.parent.kind == k.LOCAL:
         return Candidates(keywords=("function",) if before == "local" else ())
-    if holder.kind in (k.BINDING, k.LABEL, k.NAMED_FIELD) or _names_a_function(holder):
+    if holder.kind == k.NAMED_FIELD and holder.parent:
+        return Candidates(_keys(holder.parent, token, names, version))
+    if holder.kind in (k.BINDING, k.LABEL):
         return Candidates()
     if holder.kind == k.GOTO:
         labels = (label for block in names.labels(holder) for label in block.values())
-        return Candidates([names.entities.symbol(label) for label in labels])
+        return Candidates(list(map(names.symbol, labels)))
     if before == "." or before == ":":
-        if not (member := ast.Member.cast(holder)):
-            return Candidates()
-        if holder.kind == k.METHOD:
-            return _methods(member.receiver, names)
-        return _fields(member.receiver, token, names)
+        member = ast.Member.cast(holder)
+        return _after_receiver(member, names, version) if member else Candidates()
+    if _names_a_function(holder):
+        return Candidates()
     keywords, takes_names = _expected_at(token, root, version)
-    return Candidates(_variables(token, names) if takes_names else (), keywords)
+    field = holder.parent if holder.parent and holder.parent.kind == k.POSITIONAL_FIELD else None
+    keys = _keys(field.parent, token, names, version) if field and field.parent else ()
+    return Candidates(chain(keys, _variables(token, names)) if takes_names else (), keywords)
 
 
 def _names_a_function(holder: Cursor) -> bool:
@@ -62,41 +64,40 @@ def _names_a_function(holder: Cursor) -> bool:
 
 def _types(names: Names) -> Candidates:
     """None, unless the host has them."""
-    entities = names.entities
-    fields = (entities.field(entities.globals, name) for name in typed_headers.TYPES)
-    return Candidates([entities.symbol(each) for each in fields if each.kind is SymbolKind.HOST])
+    fields = map(names.table.globals.field, typed_headers.TYPES)
+    return Candidates([names.symbol(each) for each in fields if each.kind is SymbolKind.HOST])
 
 
 def _variables(token: Cursor, names: Names) -> Iterator[Symbol]:
-    entities = names.entities
-    yield from (entities.symbol(entities.local(each)) for each in scopes.visible(token).values())
-    yield from _members(entities.globals, token, names)
+    for declaration in scopes.visible(token).values():
+        local = names.table.local(declaration)
+        yield names.symbol(local, is_documented=not local.function)
+    yield from _globals(token, names)
 
 
-def _fields(receiver: Cursor, token: Cursor, names: Names) -> Candidates:
-    owner = names.entities.of(receiver)
-    is_library = owner and owner.kind is SymbolKind.BUILTIN
-    symbols = _members(owner, token, names) if owner else ()
-    return Candidates(symbols, receiver=None if is_library else receiver.span)
+def _globals(token: Cursor, names: Names) -> Iterator[Symbol]:
+    return members.of(names.tracer.globals(names.table), token, names)
 
 
-def _members(owner: Entity, token: Cursor, names: Names) -> Iterator[Symbol]:
-    """Without what only the half-typed name itself has brought into being."""
-    for member in names.entities.members(owner):
-        is_new = member.name == token.text and member.declaration in (None, token.span)
-        if not is_new or member.kind in (SymbolKind.BUILTIN, SymbolKind.HOST):
-            yield member
+def _after_receiver(member: ast.Member, names: Names, version: Version) -> Candidates:
+    table, token = names.trace(member.receiver), member.key
+    is_statement = member.syntax.parent and member.syntax.parent.kind not in k.EXPRESSION_KINDS
+    is_defined = ast.is_assigned(member.syntax) or (is_statement and token.text.startswith("_"))
+    events = list(metamethods.offered(table, token, names, version)) if is_defined else []
+    if _names_a_function(member.syntax):
+        return Candidates(events)
+    found = members.after_receiver(member, names)
+    return found._replace(unlikely=chain(found.unlikely, events))
 
 
-def _methods(receiver: Cursor, names: Names) -> Candidates:
-    owner = names.string_library(receiver) or names.entities.of(receiver)
-    members = names.entities.members(owner) if owner else ()
-    return Candidates(map(as_called_with_colon, filter(_may_be_method, members)))
-
-
-def _may_be_method(member: Symbol) -> bool:
-    signature = member.signature
-    return bool(signature and signature.parameters and signature.name not in _TAKE_NO_STRING)
+def _keys(constructor: Cursor, token: Cursor, names: Names, version: Version) -> Iterator[Symbol]:
+    """Those that a constructor could yet be given: its class's, or a metatable's."""
+    table = names.of_constructor(constructor)
+    own = next(iter(table.same))
+    for owner in table.inherited:
+        lacking = (key for key in owner.annotated if key == token.text or key not in own.fields)
+        yield from (names.symbol(owner.field(key), is_documented=True) for key in lacking)
+    yield from metamethods.offered(table, token, names, version)
 
 
 # Keywords are judged by the token before, since what follows is seldom typed yet.

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from exprlang.languages.lua.semantics.names.signatures import as_method, signature_of
-from exprlang.languages.lua.semantics.names.stores import assigned_by
+from exprlang.languages.lua.semantics.index.signatures import as_method, signature_of
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.scopes import resolve
@@ -23,7 +22,7 @@ def _definitions(top: Cursor, *, is_in_function: bool) -> Iterator[OutlineItem]:
     pending = list(reversed(top.nodes))
     while pending:
         node = pending.pop()
-        targets = assigned_by(node)
+        targets = ast.given_by(node)
         if not targets and node.kind in k.FUNCTIONS:
             yield from _definitions(node, is_in_function=True)
         elif not targets:
@@ -44,7 +43,7 @@ def _definition(
 ) -> OutlineItem:
     name = ast.Binding(target).identifier if target.kind == k.BINDING else target
     label = abbreviate(f"[{name.text}]" if holder.kind == k.KEYED_FIELD else name.text, 80)
-    signature = signature_of(label, value.element if value else None, holder.element)
+    signature = signature_of(label, value.element if value else None)
     if signature and target.kind == k.METHOD:
         signature = as_method(signature)
     span = holder.span if is_alone else Span(target.start, (value or target).end)

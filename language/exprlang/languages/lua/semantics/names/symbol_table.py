@@ -1,7 +1,7 @@
-"""The variables and fields that a file's names refer to, as far as can be told without running it.
+"""The variables and fields that one file spells, and what it stores to each.
 
-This serves navigation and completion, where a likely answer is better than none. No value is ever
-computed from it. Which declaration a local's name refers to is decided in `syntax/scopes.py`.
+Which declaration a local's name refers to is decided in `syntax/scopes.py`. Which entities are
+names for one value is decided in `tracing.py`.
 """
 
 from bisect import bisect_right
@@ -9,229 +9,329 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Final
 
-from exprlang.languages.lua.runtime.effects.builtins import LIBRARIES, REQUIRE
-from exprlang.languages.lua.semantics.names import stores
-from exprlang.languages.lua.semantics.names.stores import LONGEST_PATH, Path, Store
+from exprlang.languages.lua.semantics.annotations import classes, comments, tags, types
+from exprlang.languages.lua.semantics.index import stores
+from exprlang.languages.lua.semantics.index.neighbours import Address
+from exprlang.languages.lua.semantics.index.signatures import signature_of
+from exprlang.languages.lua.semantics.index.stores import LONGEST_PATH, Path, Store
+from exprlang.languages.lua.semantics.index.summary import is_old_module
 from exprlang.languages.lua.syntax import ast, scopes, typed_headers
 from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.runtime.host import JsonPath, Sample, holds
+from exprlang.runtime.modules import FileId
+from exprlang.runtime.signature import Signature
 from exprlang.semantics.environment import Environment
-from exprlang.semantics.symbols import Symbol, SymbolKind
+from exprlang.semantics.symbols import SymbolKind
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.parse import Parse
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element
 
-_CONSTRUCTORS: Final = frozenset({"new", "create"})
-_ENVIRONMENTS: Final = frozenset({("_G",), ("_ENV",)})
-_MOST_ALIASES = 5
+_NO_NAME: Final = ""
 
 
 class Entity:
-    """One variable or field. All its occurrences share this object."""
+    """One variable or field, or a value without a name. All its occurrences share this object."""
 
     def __init__(
-        self, path: Path, kind: SymbolKind, stores: Sequence[Store], declaration: Span | None = None
+        self,
+        table: "SymbolTable",
+        path: Path,
+        kind: SymbolKind,
+        stores: Sequence[Store],
+        declaration: Span | None = None,
     ) -> None:
+        self.table = table
         self.path = path
         self.kind = kind
         self.stores = stores  # to it and to its fields
         own = [store for store in stores if len(store.path) == len(path)]
         self.values = [store for store in own if store.value]
+        self.later_results = [store.start for store in own if not store.value]  # or no value
         self.declaration = declaration or (own[0].span if own else None)
         self.signature = next((store.signature for store in own if store.signature), None)
+        self.owner: Entity | None = None  # for a field
         self.binding: Cursor | None = None  # for a local
+        self.function: Cursor | None = None  # for a parameter
+        self.address: Address | None = None  # if other files can add to it
         self.is_global = False  # it is a global, or a field of one
+        self.is_provided = False  # by the library or the host
         self.host_path: JsonPath | None = None
         self.sample: Sample = None  # at `host_path`
-        self.owner: Entity | None = None  # for `self`, the table of its method
-        self.declared_type = ""  # in a function's header
-        self.is_table_or_function = self.signature is not None
-        self.children: dict[str | int, Entity] = {}
+        self.method: Cursor | None = None  # for `self`, the name of its function
+        self.header_type = ""  # in a function's header
+        self.tag: tags.Tag | None = None  # if only a comment declares it
+        self.annotated: dict[str, tags.Tag] = {}  # its fields of that kind
+        self._children: dict[str | int, Entity] = {}
+
+    @property
+    def name(self) -> str:
+        return self.path[-1] if self.path else _NO_NAME
+
+    @property
+    def is_namespace_or_function(self) -> bool:
+        """For one that is provided."""
+        is_function = self.signature is not None and self.signature.parameters is not None
+        return is_function or self.path in self.table.environment.namespaces
 
     @cached_property
     def fields(self) -> dict[str, list[Store]]:
         """The stores to each of its fields, those in its constructors included."""
-        fields: dict[str, list[Store]] = {}
+        fields: dict[str, list[Store]] = {key: [] for key in self.annotated}
         for store in self.stores:
             for each in _in_constructor(store) if len(store.path) == len(self.path) else (store,):
                 fields.setdefault(each.path[len(self.path)], []).append(each)
         return fields
 
+    def has(self, key: str | int) -> bool:
+        if key in self.fields or holds(self.sample, _as_json(key)):
+            return True
+        return self.is_global and key in self.table.environment.namespaces.get(self.path, ())
+
+    def field(self, key: str | int) -> "Entity":
+        known = self._children.get(key)
+        return known or self._children.setdefault(key, self._new_field(key))
+
+    def _new_field(self, key: str | int) -> "Entity":
+        path, environment = (*self.path, str(key)), self.table.environment
+        kind = SymbolKind.FIELD if self.path else SymbolKind.GLOBAL
+        field = Entity(self.table, path, kind, self.fields.get(key, ()) if type(key) is str else ())
+        field.owner, field.is_global = self, self.is_global
+        field.address = self.address and self.address.field(str(key))
+        if tag := self.annotated.get(str(key)):
+            field.annotate(tag)
+        name = ".".join(path) if self.is_global and not field.declaration else ""
+        if self.host_path is not None and holds(self.sample, _as_json(key)):
+            field.kind, field.host_path = SymbolKind.HOST, (*self.host_path, _as_json(key))
+            field.sample = environment.host.sample(field.host_path)
+            field.signature = field.signature or environment.host.declared.get(name)
+        elif provided := environment.host_function(name) or environment.builtin(name):
+            field.kind, field.signature = provided.kind, provided.signature
+            field.is_provided = True
+        elif name and (path in environment.namespaces or name in environment.host.declared):
+            field.kind, field.signature = SymbolKind.HOST, environment.host.declared.get(name)
+            field.is_provided = path in environment.namespaces
+        return field
+
+    def annotate(self, tag: tags.Tag) -> None:
+        self.tag = tag
+        self.declaration = Span(tag.start, tag.start + len(tag.name)) if tag.start else None
+        if function := types.function_of(tag.type):
+            self.signature = Signature(".".join(self.path), function.parameters)
+
+    @cached_property
+    def comment(self) -> str:
+        """Its doc comment. A parameter's is its function's."""
+        text = self.table.text
+        if self.tag:
+            return f"--- {self.tag.text}" if self.tag.text else ""
+        if self.function:
+            return comments.of_function(text, self.function.start).of(text)
+        starts = [store.start for store in self.values if store.signature]
+        starts += [self.declaration.start] if self.declaration else []
+        return next(filter(None, (comments.of_name(text, start) for start in starts[:2])), "")
+
+    @cached_property
+    def type(self) -> str:
+        """As a comment gives it."""
+        if self.tag:
+            return self.tag.type
+        if not self.table.has_tags or "@" not in self.comment:
+            return ""
+        comment = tags.read(self.comment)
+        if self.kind is SymbolKind.PARAMETER:
+            tag = comment.parameter(self.name)
+            return tag.type if tag else ""
+        named = [tag.name for tag in comment.all(tags.CLASS)[-1:]]
+        return next(iter(named + [tag.type for tag in comment.all(tags.TYPE)]), "")
+
 
 class SymbolTable:
-    def __init__(self, root: Cursor, environment: Environment) -> None:
-        self._root = root
-        self._environment = environment
+    def __init__(self, file: FileId, parse: Parse, environment: Environment) -> None:
+        self.file = file
+        self.root, self.text = parse.root, parse.text
+        self.environment = environment
         self._locals: dict[int, Entity] = {}
-        self._origins: dict[Entity, Entity | None] = {}
-        self._following: list[Entity] = []
+        self._values: dict[int, Entity] = {}
         self._resolver = scopes.CachingResolver()
+
+    @cached_property
+    def has_tags(self) -> bool:
+        return "@" in self.text
+
+    @cached_property
+    def has_own_environment(self) -> bool:
+        """Whether it may have a local `_ENV`."""
+        return ENVIRONMENT in self.text
+
+    @cached_property
+    def is_old_module(self) -> bool:
+        return "module" in self.text and is_old_module(self.root)
 
     @cached_property
     def globals(self) -> Entity:
         """The table whose fields are the globals."""
-        found = stores.to_globals(self._root)
-        plain = [s._replace(path=s.path[1:]) if s.path[:1] in _ENVIRONMENTS else s for s in found]
-        table = Entity((), SymbolKind.BUILTIN, [store for store in plain if store.path])
-        table.is_global = True
-        table.host_path, table.sample = (), self._environment.host.variables
+        found = [s._replace(path=stores.from_globals(s.path)) for s in stores.to_globals(self.root)]
+        table = Entity(self, (), SymbolKind.BUILTIN, [store for store in found if store.path])
+        table.is_global, table.address = True, Address(self.file if self.is_old_module else None)
+        table.host_path, table.sample = (), self.environment.host.variables
         return table
 
-    def named(self, name: str, place: Cursor) -> Entity:
+    @cached_property
+    def exports(self) -> list[Cursor]:
+        """What the file may return."""
+        body = ast.Root(self.root).body
+        returns = list(filter(None, map(ast.Return.cast, self._statements[-1:])))
+        return [value for each in returns or ast.returns_in(body) for value in each.values[:1]]
+
+    def resolve(self, name: str, place: Cursor) -> Entity | None:
+        """None for a global."""
         declaration = self._resolver.resolve(name, place)
-        return self.local(declaration) if declaration else self.field(self.globals, name)
+        return self.local(declaration) if declaration else None
 
     def local(self, declaration: Cursor) -> Entity:
         """For what `scopes.resolve` gives."""
         known = self._locals.get(declaration.start)
         return known or self._locals.setdefault(declaration.start, self._new_local(declaration))
 
-    def of(self, expression: Cursor, depth: int = 0) -> Entity | None:
-        """For a name followed by any number of constant keys."""
-        kind = expression.kind
-        if kind == k.NAME:
-            return self.named(ast.name_of(expression.element), expression)
-        if depth > LONGEST_PATH or (kind != k.PARENTHESIZED and kind not in k.ACCESSES):
+    def spelt(self, expression: Cursor, depth: int = 0) -> Entity | None:
+        """For a binding, or a name followed by any number of constant keys."""
+        if expression.kind == k.BINDING:
+            return self.local(expression)
+        if expression.kind == k.NAME:
+            name = ast.name_of(expression.element)
+            local = self.resolve(name, expression)
+            return local or (
+                self.globals if (name,) in stores.ENVIRONMENTS else self.globals.field(name)
+            )
+        if depth > LONGEST_PATH or expression.kind not in k.ACCESSES:
             return None
-        if kind == k.PARENTHESIZED:
-            return self.of(ast.Parenthesized(expression).inner, depth + 1)
-        key = _key_of(expression.element)
-        owner = self.of(ast.Access(expression).receiver, depth + 1) if key else None
-        return self.field(owner, key) if owner and key else None
+        key = key_of(expression.element)
+        owner = self.spelt(ast.Access(expression).receiver, depth + 1) if key else None
+        if owner and owner.method:
+            owner = self.spelt(ast.Member(owner.method).receiver, depth + 1) or owner
+        return owner.field(key) if owner and key else None
 
-    def field(self, owner: Entity, key: str | int) -> Entity:
-        holder = next((each for each in self.alias_chain(owner) if self._has(each, key)), owner)
-        if holder.is_global and holder.path in _ENVIRONMENTS:
-            holder = self.globals
-        known = holder.children.get(key)
-        return known or holder.children.setdefault(key, self._new_field(holder, key))
+    def holder_of(self, value: Cursor) -> Entity:
+        """The variable or field that a constructor or a function is given to, if there is one."""
+        if function := ast.NamedFunction.cast(value):
+            return self.spelt(function.name) or self._nameless(value)
+        call = ast.Call.with_argument(value, 0)
+        whole = call.syntax if call and stores.metatable_arguments(call.syntax) else value
+        holder = whole.parent
+        if holder and holder.parent and holder.kind in (k.NAMED_FIELD, k.KEYED_FIELD):
+            field = ast.Field(holder)
+            key = ast.text_of(field.key.element) or ast.plain_string(field.key.element)
+            if key and field.value.element is whole.element:
+                return self.holder_of(holder.parent).field(key)
+        if holder and holder.parent and holder.kind == k.EXPRESSIONS:
+            for target, given in ast.given_by(holder.parent):
+                if given and given.element is whole.element and (entity := self.spelt(target)):
+                    return entity
+        return self._nameless(value)
 
-    def members(self, owner: Entity) -> Iterator[Symbol]:
-        """Its known fields: the file's own, the host's, the library's. A name may come twice."""
-        for each in self.alias_chain(owner):
-            yield from (self.symbol(self.field(each, key)) for key in each.fields)
-            if each.host_path is not None:  # these may be too many to make entities for
-                yield from self._environment.members(each.host_path)
-            for key in self._environment.namespaces.get(each.path, ()) if each.is_global else ():
-                yield self.symbol(self.field(each, key))
+    def defined_at(self, offset: int) -> Entity | None:
+        """What a store's last name stands for."""
+        token = self.token_at(offset)
+        holder = token.parent or token
+        target = holder.parent if holder.kind == k.LITERAL else holder
+        if target and target.parent and target.kind in ast.Field.kinds:
+            return self.holder_of(target.parent).field(token.text.strip("\"'"))
+        return self.spelt(target) if target else None
 
-    def alias_chain(self, entity: Entity) -> Iterator[Entity]:
-        """Itself, then what it is another name for, or an instance of."""
-        link: Entity | None = entity
-        for _ in range(_MOST_ALIASES):
-            if link is None:
-                break
-            yield link
-            link = self._origin(link)
+    def value_of(self, store: Store) -> Cursor:
+        """With its parents, which a store does not keep."""
+        assert store.value
+        offset, width = store.start + store.distance, store.value.width
+        nodes = self.token_at(offset + store.value.lead).ancestors()
+        kind = store.value.kind
+        found = (
+            n for n in nodes if n.kind == kind and (n.offset, n.element.width) == (offset, width)
+        )
+        return next(found, Cursor(store.value, offset))
 
-    def symbol(self, entity: Entity) -> Symbol:
-        signatures = (each.signature for each in self.alias_chain(entity) if each.signature)
-        functions = (each for each in signatures if each.parameters is not None)
-        signature = entity.signature or next(functions, None)
-        name, kind = entity.path[-1], entity.kind
-        return Symbol(name, kind, entity.declaration, signature, entity.host_path)
+    def token_at(self, offset: int) -> Cursor:
+        index = bisect_right(self._statements, offset, key=lambda node: node.offset) - 1
+        return (self._statements[index] if index >= 0 else self.root).token_at(offset)
+
+    @cached_property
+    def declared_types(self) -> dict[str, list[Entity]]:
+        """For each class or alias: the entity with its fields, then its own table if it has one."""
+        found: dict[str, list[Entity]] = {}
+        for tag, fields, following in classes.declared_in(self.text) if self.has_tags else ():
+            entity = Entity(self, (tag.name,), SymbolKind.FIELD, ())
+            entity.annotate(tag)
+            entity.annotated = {field.name: field for field in fields}
+            own = self._declared_from(following) if following and tag.kind == tags.CLASS else None
+            found.setdefault(tag.name, []).extend(filter(None, (entity, own)))
+        return found
+
+    def _declared_from(self, offset: int) -> Entity | None:
+        """What the statement on that line gives a value to."""
+        token = self.token_at(offset)
+        is_on_line = not self.text[offset : token.start].strip(" \t")
+        givers = (given for node in token.ancestors() if (given := ast.given_by(node)))
+        target = next(givers, [(None, None)])[0][0] if is_on_line else None
+        return self.spelt(target) if target and target.start >= offset else None
+
+    def _nameless(self, value: Cursor) -> Entity:
+        if value.start not in self._values:
+            signature = signature_of(_NO_NAME, value.element)
+            store = Store(value.start, (_NO_NAME,), value.element, -value.element.lead, signature)
+            entity = self._values[value.start] = Entity(self, store.path, SymbolKind.FIELD, [store])
+            entity.address = Address(self.file) if value.start in self._exported else None
+        return self._values[value.start]
 
     def _new_local(self, declaration: Cursor) -> Entity:
         holder = declaration.parent
         assert holder
         if declaration.kind == k.PARAMETERS:
-            method = ast.Member(ast.FunctionStatement(holder).name)
-            entity = Entity(("self",), SymbolKind.PARAMETER, (), method.opener.span)
-            entity.declared_type = typed_headers.declared_type(declaration)
-            entity.owner = None if entity.declared_type else self.of(method.receiver)
-            return entity
-        if declaration.is_token:  # Lua 5.1's `arg`
-            return Entity(("arg",), SymbolKind.PARAMETER, (), declaration.span)
-        kind = SymbolKind.PARAMETER if holder.kind == k.PARAMETERS else SymbolKind.LOCAL
-        name = ast.Binding(declaration).identifier
-        if name.text == "_ENV":  # its name is what gives it its effect
-            kind = SymbolKind.BUILTIN
-        entity = Entity((name.text,), kind, stores.to_local(declaration), name.span)
+            method = ast.FunctionStatement(holder).name
+            entity = Entity(
+                self, ("self",), SymbolKind.PARAMETER, (), ast.Member(method).opener.span
+            )
+        elif declaration.is_token:  # Lua 5.1's `arg`
+            return Entity(self, ("arg",), SymbolKind.PARAMETER, (), declaration.span)
+        else:
+            kind = SymbolKind.PARAMETER if holder.kind == k.PARAMETERS else SymbolKind.LOCAL
+            name = ast.Binding(declaration).identifier
+            if name.text == ENVIRONMENT:  # its name is what gives it its effect
+                kind = SymbolKind.BUILTIN
+            found = stores.to_local(declaration)
+            entity = Entity(self, (name.text,), kind, found, name.span)
         entity.binding = declaration
-        entity.declared_type = typed_headers.declared_type(declaration)
+        entity.header_type = typed_headers.declared_type(declaration)
+        function = holder if declaration.kind == k.PARAMETERS else holder.parent
+        entity.function = function if entity.kind is SymbolKind.PARAMETER else None
+        if entity.name == "self" and function and stores.has_self(function.element):
+            entity.method = ast.FunctionStatement(function).name
+            # Those to its fields count as the table's.
+            entity.stores = [store for store in entity.stores if len(store.path) == 1]
+        elif holder.kind == k.LOCAL and declaration.start in self._exported:
+            entity.address = Address(self.file)
         return entity
 
-    def _new_field(self, owner: Entity, key: str | int) -> Entity:
-        path = (*owner.path, str(key))
-        kind = SymbolKind.FIELD if owner.path else SymbolKind.GLOBAL
-        field = Entity(path, kind, owner.fields.get(key, ()) if isinstance(key, str) else ())
-        field.is_global = owner.is_global
-        name = ".".join(path) if owner.is_global and not field.declaration else ""
-        environment = self._environment
-        if owner.host_path is not None and holds(owner.sample, _as_json(key)):
-            field.kind, field.host_path = SymbolKind.HOST, (*owner.host_path, _as_json(key))
-            field.sample = environment.host.sample(field.host_path)
-            field.signature = field.signature or environment.host.declared.get(name)
-        elif provided := environment.host_function(name) or environment.builtin(name):
-            field.kind, field.signature = provided.kind, provided.signature
-            field.is_table_or_function = True
-        elif name and (path in environment.namespaces or name in environment.host.declared):
-            field.kind, field.signature = SymbolKind.HOST, environment.host.declared.get(name)
-            field.is_table_or_function = path in environment.namespaces
-        return field
-
-    def _has(self, owner: Entity, key: str | int) -> bool:
-        if key in owner.fields or holds(owner.sample, _as_json(key)):
-            return True
-        return owner.is_global and key in self._environment.namespaces.get(owner.path, ())
-
-    def _origin(self, entity: Entity) -> Entity | None:
-        if entity.is_global and entity.path in _ENVIRONMENTS:
-            return self.globals
-        if len(entity.values) != 1:
-            return entity.owner
-        # One may be made from another without end, or from itself.
-        if entity not in self._origins and len(self._following) < _MOST_ALIASES:
-            self._following.append(entity)
-            source = self._source_of(entity.values[0])
-            self._following.remove(entity)
-            self._origins[entity] = source if source and len(source.path) < LONGEST_PATH else None
-        return self._origins.get(entity)
-
-    def _source_of(self, store: Store) -> Entity | None:
-        assert store.value
-        if (library := _required(store.value)) in self._environment.builtins:
-            return self.field(self.globals, library)
-        source = _source_in(Cursor(store.value, store.start + store.distance))
-        if source is None:
-            return None
-        index = bisect_right(self._statements, source.start, key=lambda node: node.offset) - 1
-        name = self._statements[index].token_at(source.start)
-        return self.of(next(node for node in name.ancestors() if node.element is source.element))
+    @cached_property
+    def _exported(self) -> set[int]:
+        """Where the tables that the file returns are declared, or are made."""
+        values = [next(iter(stores.metatable_arguments(each)), each) for each in self.exports]
+        named = (scopes.resolve(each.text, each) for each in values if each.kind == k.NAME)
+        return {each.start for each in (*values, *filter(None, named))}
 
     @cached_property
     def _statements(self) -> list[Cursor]:
-        return ast.Root(self._root).body.nodes
+        return ast.Root(self.root).body.nodes
 
 
-def _key_of(access: Element) -> str | int | None:
+def key_of(access: Element) -> str | int | None:
     key = ast.Access.key.of(access)
     digits = ast.name_of(key) if key.kind == k.LITERAL else ""
     return int(digits) if digits.isdigit() and len(digits) < 10 else ast.key_of(access)
 
 
-def _required(value: Element) -> str:
-    """The `ffi` of `require "ffi"`, if that is a library's name."""
-    is_required = ast.callee_of(value) == REQUIRE
-    names = map(ast.plain_string, ast.arguments_of(value)) if is_required else ()
-    return next((name for name in names if name and name in LIBRARIES), "")
-
-
 def _as_json(key: str | int) -> str | int:
     return key - 1 if isinstance(key, int) else key
-
-
-def _source_in(value: Cursor) -> Cursor | None:
-    """`T` in `T`, `T or …`, `T.new(…)` and `setmetatable(…, T)`."""
-    if ast.operator_of(value.element) == "or":
-        return _source_in(ast.Binary(value).left)
-    if call := ast.Call.cast(value):
-        if (member := ast.Member.cast(call.callee)) and member.name in _CONSTRUCTORS:
-            return _source_in(member.receiver)
-        arguments = stores.metatable_arguments(value)
-        return _source_in(arguments[1]) if len(arguments) == 2 else None
-    is_named = value.kind == k.NAME or value.kind in k.ACCESSES
-    return value if is_named and value.element.width else None
 
 
 def _in_constructor(store: Store) -> Iterator[Store]:

@@ -3,11 +3,10 @@
 The answer is kept on each statement and block, so an edit leaves most of it standing.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import zip_longest
+from collections.abc import Iterable, Iterator
 from typing import Final, NamedTuple, TypeAlias
 
-from exprlang.languages.lua.semantics.names.signatures import signature_of
+from exprlang.languages.lua.semantics.index.signatures import parameters_of, signature_of
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.free_names import free_names
@@ -18,13 +17,9 @@ from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element, Node
 
 LONGEST_PATH: Final = 24
-_ASSIGNING = {
-    k.LOCAL,
-    k.GLOBAL,
-    k.ASSIGNMENT,
-    k.NAMED_FIELD,
-    k.KEYED_FIELD,
-} | ast.NamedFunction.kinds
+ENVIRONMENTS: Final = frozenset({("_G",), ("_ENV",)})
+METATABLE: Final = "(metatable)"  # as a key, what `setmetatable` stores to
+_SETMETATABLE: Final = "setmetatable"
 Path: TypeAlias = tuple[str, ...]
 
 
@@ -49,6 +44,10 @@ class _Summary(NamedTuple):
     bound: dict[tuple[str, int], list[Store]]  # by a local's name and its statement's index
 
 
+def from_globals(path: Path) -> Path:
+    return path[1:] if path[:1] in ENVIRONMENTS else path
+
+
 def to_globals(root: Cursor) -> list[Store]:
     return _summary(ast.Root(root).body.element).free
 
@@ -70,32 +69,17 @@ def to_local(declaration: Cursor) -> list[Store]:
 
 def made_by(holder: Cursor, table: Path = ()) -> Iterator[Store]:
     """Those of a statement or a field itself, not of the functions in it."""
-    for target, value in assigned_by(holder):
+    for target, value in ast.given_by(holder):
         if found := _path_of(target):
             path, start = (*table, *found[0]), found[1]
             element, offset = (value.element, value.offset) if value else (None, start)
-            signature = signature_of(".".join(path), element, holder.element)
+            signature = signature_of(".".join(path), element)
             yield Store(start, path, element, offset - start, signature)
-
-
-def assigned_by(holder: Cursor) -> Sequence[tuple[Cursor, Cursor | None]]:
-    """What a statement or a field gives values to, each with its value."""
-    kind = holder.kind
-    if kind not in _ASSIGNING:
-        return ()
-    if kind in k.FUNCTIONS:
-        return [(ast.NamedFunction(holder).name, holder)]
-    if field := ast.Field.cast(holder):
-        return [(field.key, field.value)]
-    if kind == k.GLOBAL and not ast.Global(holder).values:
-        return ()  # it may well be another file's, or the library's
-    targets = ast.Assignment(holder).targets if kind == k.ASSIGNMENT else ast.declared_by(holder)
-    return list(zip_longest(targets, ast.final_values(holder)[: len(targets)]))
 
 
 def metatable_arguments(value: Cursor) -> list[Cursor]:
     """Nothing, unless it is a call of `setmetatable`."""
-    return ast.Call(value).arguments if ast.callee_of(value.element) == "setmetatable" else []
+    return ast.Call(value).arguments if ast.callee_of(value.element) == _SETMETATABLE else []
 
 
 def _path_of(target: Cursor) -> tuple[Path, int] | None:
@@ -157,8 +141,25 @@ def _free(top: Element) -> list[Store]:
         elif node.kind == k.FUNCTION_STATEMENT:
             # It is its own value. Without a copy its memo would hold it in a cycle after an edit.
             found += made_by(Cursor(Node(node.kind, node.children), cursor.offset))
+        elif node.kind == k.CALL:
+            found += _metatable_store(cursor)
         pending += reversed(cursor.nodes)
     return found
+
+
+def _metatable_store(call: Cursor) -> Iterator[Store]:
+    table, *rest = metatable_arguments(call) or [call]
+    if rest and (found := _path_of(table)):
+        path, start = found
+        yield Store(start, (*path, METATABLE), rest[0].element, rest[0].offset - start, None)
+
+
+def has_self(function: Element) -> bool:
+    """Whether it is a statement that gives a table a method, with `:` or with a first `self`."""
+    is_field = function.kind == k.FUNCTION_STATEMENT and (
+        ast.FunctionStatement.name.of(function).kind in ast.Member.kinds
+    )
+    return is_field and (parameters_of(function) or ())[:1] == ("self",)
 
 
 def _seen_outside(stores: list[Store], body: Cursor) -> Iterator[Store]:
@@ -167,22 +168,20 @@ def _seen_outside(stores: list[Store], body: Cursor) -> Iterator[Store]:
         yield from stores
         return
     construct = owner.syntax
-    has_self, declared = ast.is_method(construct.element), declarations.inside(construct.element)
-    shadowed = {declarations.name(each) for each in declared if each.kind != k.PARAMETERS}
-    method = _path_of(ast.FunctionStatement(construct).name) if has_self else None
+    shadowed = declarations.names(declarations.inside(construct.element))
+    is_method = has_self(construct.element)
+    method = _path_of(ast.FunctionStatement(construct).name) if is_method else None
     for store in stores:
         name, *keys = store.path
-        if name in shadowed:
-            continue
-        if not (has_self and name == "self"):
+        if name not in shadowed:
             yield store
-        elif method and keys:
+        elif name == "self" and method and keys and keys != [METATABLE]:
             yield store._replace(path=(*method[0][:-1], *keys))
 
 
 def _has_stores(code: Element) -> bool:
     free = free_names(code)
-    return bool(free.assigned or free.stored)
+    return bool(free.assigned or free.stored) or _SETMETATABLE in free.names
 
 
 def _shifted(stores: Iterable[Store], offset: int) -> list[Store]:

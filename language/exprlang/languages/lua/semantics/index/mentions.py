@@ -1,0 +1,163 @@
+"""The names that a file spells out: its keys, its definitions, its strings and its modules.
+
+The answer is kept on short statements and fields, so an edit leaves most of it standing.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from sys import intern
+from typing import Final
+
+from exprlang.languages.lua.runtime.effects.builtins import REQUIRE
+from exprlang.languages.lua.semantics.index.signatures import parameters_of
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.memo import memoised
+from exprlang.semantics.surroundings import Definition
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.tree import Element
+
+_LONGEST_PIECE: Final = 4_000  # characters
+_MOST_OF_A_KEY: Final = 8  # a data file gives the same keys again and again
+_NAME_LIKE = re.compile(r"[\w./-]{1,100}")
+
+
+class Mentions:
+    def __init__(self) -> None:
+        # How often each key follows `.` and `:`: after any receiver, and after each by name.
+        self.uses: dict[str, dict[str, int]] = {}
+        self.fields: dict[str, list[Definition]] = {}  # by key
+        self.symbols: list[Definition] = []  # functions, and all that is defined outside them
+        self.strings: set[str] = set()  # that might be a key, or a module's name
+        self.requires: dict[str, None] = {}
+
+
+def mentions_in(tree: Element, poll: Callable[[], None]) -> Mentions:
+    reader = _Reader(poll)
+    reader.read(tree, 0, "", is_in_function=False)
+    mentions = reader.mentions
+    for (receiver, key), count in reader.uses.items():
+        for counts in (mentions.uses.setdefault(each, {}) for each in {receiver, receiver[-1]}):
+            counts[key] = counts.get(key, 0) + count
+    for definition, is_field, is_in_function in reader.definitions:
+        is_repeat = False
+        if is_field:
+            namesakes = mentions.fields.setdefault(definition.name, [])
+            is_repeat = len(namesakes) == _MOST_OF_A_KEY
+            namesakes += [definition] * (not is_repeat)
+        if definition.parameters is not None or not (is_in_function or is_repeat):
+            mentions.symbols.append(definition)
+    return mentions
+
+
+def receiver_name(receiver: Element) -> str:
+    """What people would call it: `b` for `a.b`, `f()` for its result, and `t[]` for an item."""
+    if receiver.kind == k.CALL:
+        return f"{ast.last_name_of(ast.Call.callee.of(receiver))}()"
+    if receiver.kind == k.INDEX:
+        return f"{ast.last_name_of(ast.Access.receiver.of(receiver))}[]"
+    return ast.last_name_of(receiver)
+
+
+def required_by(call: Element) -> Element | None:
+    """The argument that names the module, in `require(name)` and `pcall(require, name)`."""
+    callee = ast.callee_of(call)
+    arguments = ast.arguments_of(call) if callee in (REQUIRE, "pcall") else []
+    if callee == "pcall":
+        is_required = arguments and ast.last_name_of(arguments[0]) == REQUIRE
+        arguments = arguments[1:] if is_required else []
+    return arguments[0] if arguments else None
+
+
+class _Reader:
+    def __init__(self, poll: Callable[[], None] | None = None) -> None:
+        """One that does not poll reads a single piece."""
+        self.mentions = Mentions()
+        self.uses = Counter[tuple[str, str]]()
+        # Each with whether it is a field's, and whether it is inside a function.
+        self.definitions: list[tuple[Definition, bool, bool]] = []
+        self._poll = poll
+
+    def read(self, node: Element, offset: int, table: str, *, is_in_function: bool) -> None:
+        """`table` names the constructor that the node is, or is a field of."""
+        kind = node.kind
+        if kind == k.LITERAL:
+            if (text := ast.simple_string(node)) and _NAME_LIKE.fullmatch(text):
+                self.mentions.strings.add(intern(text))
+            return
+        if self._poll and node.height and node.width <= _LONGEST_PIECE:
+            self._poll()
+            self._add(_piece(node), offset, table, is_in_function)
+            return
+        skipped, names = None, {}
+        if kind == k.MEMBER or kind == k.METHOD:
+            receiver = receiver_name(ast.Access.receiver.of(node)) + ".:"[kind == k.METHOD]
+            self.uses[intern(receiver), intern(ast.last_name_of(node))] += 1
+        elif kind == k.CALL:
+            if (argument := required_by(node)) and (module := ast.simple_string(argument)):
+                self.mentions.requires[module], skipped = None, ast.Call.argument_list.of(node)
+        elif kind in ast.GIVING_KINDS:
+            names = self._define(Cursor(node, offset), table, is_in_function)
+        is_in_function |= kind in k.FUNCTIONS
+        for child in node.children:
+            if child.children and child.kind != k.NAME and child is not skipped:
+                if child.kind == k.EXPRESSIONS and names:
+                    self._values(child, offset, names, is_in_function)
+                else:
+                    owner = table if kind == k.TABLE else names.get(child, "")
+                    self.read(child, offset, owner, is_in_function=is_in_function)
+            offset += child.width
+
+    def _values(
+        self, listed: Element, offset: int, names: dict[Element, str], is_in_function: bool
+    ) -> None:
+        for value in listed.children:
+            if value.children:
+                self.read(value, offset, names.get(value, ""), is_in_function=is_in_function)
+            offset += value.width
+
+    def _define(self, holder: Cursor, table: str, is_in_function: bool) -> dict[Element, str]:
+        """Gives the name of each value."""
+        names = {}
+        for target, value in ast.given_by(holder):
+            element, container = target.element, table
+            if access := ast.Access.cast(target):
+                name, start = ast.key_of(element), access.key.start + (target.kind == k.INDEX)
+                container = receiver_name(access.receiver.element)
+            elif holder.kind == k.KEYED_FIELD:
+                name, start = ast.plain_string(element), target.start + 1
+            else:
+                is_named = target.kind in (k.NAME, k.BINDING)
+                name, start = (ast.name_of if is_named else ast.text_of)(element), target.start
+            if not name:
+                continue
+            parameters = parameters_of(value.element if value else None)
+            is_field = bool(access) or holder.kind in ast.Field.kinds
+            if is_field or parameters is not None or not is_in_function:
+                definition = Definition(intern(name), start, intern(container), parameters)
+                self.definitions.append((definition, is_field, is_in_function))
+            if value:
+                names[value.element] = name
+        return names
+
+    def _add(self, piece: "_Reader", offset: int, table: str, is_in_function: bool) -> None:
+        mentions, more = self.mentions, piece.mentions
+        for use, count in piece.uses.items():
+            self.uses[use] += count
+        mentions.strings |= more.strings
+        mentions.requires |= more.requires
+        for (name, start, container, parameters), is_field, is_inner in piece.definitions:
+            container = table if container == _OUTER_TABLE else container
+            definition = Definition(name, start + offset, container, parameters)
+            self.definitions.append((definition, is_field, is_inner or is_in_function))
+
+
+_OUTER_TABLE: Final = "(outer)"  # a piece that is a field does not know its table's name
+
+
+@memoised
+def _piece(node: Element) -> _Reader:
+    reader = _Reader()
+    reader.read(node, 0, _OUTER_TABLE * (node.kind in ast.Field.kinds), is_in_function=False)
+    return reader

@@ -1,0 +1,121 @@
+"""What is kept of a Lua file for the other files' sake."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from exprlang.languages.lua.runtime.effects.sharing import Sharing, top_level_of
+from exprlang.languages.lua.runtime.effects.summary import summary_of
+from exprlang.languages.lua.semantics.annotations import classes
+from exprlang.languages.lua.semantics.index import stores
+from exprlang.languages.lua.semantics.index.mentions import Mentions, mentions_in, required_by
+from exprlang.languages.lua.semantics.index.stores import METATABLE, Path, Store
+from exprlang.languages.lua.syntax import ast, declarations, scopes
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.free_names import free_names
+from exprlang.languages.lua.syntax.memo import memoised, warm
+from exprlang.semantics.surroundings import Definition, Summary
+from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.parse import Parse
+from exprlang.syntax.tree import Element, Token
+
+
+class Additions(NamedTuple):
+    """The fields that a file gives to tables that others share, by the table's path."""
+
+    to_globals: Mapping[Path, Mapping[str, Definition]]
+    to_modules: Mapping[str, Mapping[Path, Mapping[str, Definition]]]  # by the module's name
+
+
+@dataclass(frozen=True, slots=True)
+class LuaSummary(Summary):
+    mentions: Mentions
+    additions: Additions
+    sharing: Sharing
+    free_names: frozenset[str]
+    types: frozenset[str]  # the classes and aliases that it declares
+    is_meta: bool
+
+
+def summarise(parse: Parse, poll: Callable[[], None]) -> LuaSummary:
+    warm(summary_of, parse.tree, poll)
+    mentions = mentions_in(parse.tree, poll)
+    additions = _additions(parse.root)
+    poll()
+    sharing = top_level_of(parse).sharing
+    types = [each.tag for each in classes.declared_in(parse.text)]
+    symbols = [*mentions.symbols, *(Definition(tag.name, tag.start) for tag in types)]
+    globals_ = frozenset(additions.to_globals.get((), ()))
+    interface = _outside_functions(parse.tree), globals_, frozenset(sharing.touches.items())
+    return LuaSummary(
+        tuple(mentions.requires),
+        symbols,
+        hash(interface),
+        mentions,
+        additions,
+        sharing,
+        free_names(ast.Root(parse.root).body.element).names,
+        frozenset(tag.name for tag in types),
+        classes.is_meta(parse.text),
+    )
+
+
+def is_old_module(root: Cursor) -> bool:
+    """Whether Lua 5.1's `module(...)` makes its globals the fields of a module."""
+    body = ast.Root(root).body.element
+    calls = (s for s in ast.statements_of(body) if s.kind == k.CALL_STATEMENT)
+    return any(ast.callee_of(ast.CallStatement.call.of(each)) == "module" for each in calls)
+
+
+def _additions(root: Cursor) -> Additions:
+    to_globals: dict[Path, dict[str, Definition]] = {}
+    to_modules: dict[str, dict[Path, dict[str, Definition]]] = {}
+    is_private = is_old_module(root)
+    for module, path, store in _shared_stores(root):
+        is_global = module is None and (not is_private or store.path[0] == "_G")
+        if path and path[-1] != METATABLE and (module or is_global):
+            tables = to_modules.setdefault(module, {}) if module else to_globals
+            parameters = store.signature.parameters if store.signature else None
+            definition = Definition(path[-1], store.start, ".".join(store.path[:-1]), parameters)
+            tables.setdefault(path[:-1], {}).setdefault(path[-1], definition)
+    return Additions(to_globals, to_modules)
+
+
+def _shared_stores(root: Cursor) -> Iterator[tuple[str | None, Path, Store]]:
+    """Each with its module, or None for the globals, and its path from there."""
+    for store in stores.to_globals(root):
+        yield None, stores.from_globals(store.path), store
+    for statement in declarations.statements_in(ast.Root(root).body):
+        for binding, value in ast.given_by(statement) if statement.kind == k.LOCAL else ():
+            if value and (source := _source_of(value)):
+                for store in stores.to_local(binding):
+                    if store.path[1:]:
+                        yield source[0], (*source[1], *store.path[1:]), store
+
+
+def _source_of(value: Cursor) -> tuple[str | None, Path] | None:
+    """For `require("m").a.b`, and for a global's `g.a.b`."""
+    keys: Path = ()
+    while (member := ast.Member.cast(value)) and len(keys) < stores.LONGEST_PATH:
+        keys, value = (member.name, *keys), member.receiver
+    if value.kind == k.NAME and not scopes.resolve(value.text, value):
+        return None, stores.from_globals((value.text, *keys))
+    argument = required_by(value.element) if value.kind == k.CALL else None
+    module = ast.simple_string(argument) if argument else None
+    return (module, keys) if module else None
+
+
+def _outside_functions(node: Element) -> int:
+    """A hash of the code that a constant can come from."""
+    if isinstance(node, Token):
+        return hash(node.text)
+    if node.kind in k.FUNCTIONS:
+        return hash(tuple(_outside_functions(c) for c in node.children if c.kind != k.BLOCK))
+    return _hash_of_item(node) if node.height else _hash_of_children(node)
+
+
+def _hash_of_children(node: Element) -> int:
+    return hash(tuple([_outside_functions(child) for child in node.children]))
+
+
+_hash_of_item = memoised(_hash_of_children)
