@@ -1,5 +1,6 @@
 """The index on the real scheduler, where a test can see each analysis and each step."""
 
+import time
 from contextlib import suppress
 from types import SimpleNamespace
 
@@ -11,6 +12,7 @@ from exprls.lsp import garbage, indexer, progress
 from exprls.lsp.connection import Message
 from exprls.lsp.scheduler import Scheduler
 from exprls.lsp.session import Session
+from tests.server.editor import TIMEOUT
 
 START = {"line": 0, "character": 0}
 LUA = type(registry.by_id("lua").language())
@@ -32,16 +34,16 @@ class Stage:
         self.project = self.workspace.project
 
     def play(self, script):
-        self._script, self._until, self._turns = script, lambda: True, 0
+        self._script, self._until = script, lambda: True
+        self._deadline, self._failure = time.monotonic() + TIMEOUT, None
         with suppress(SystemExit):
             self.scheduler.run()
         if self._failure:
             raise self._failure
 
     def _receive(self, _seconds):
-        self._failure, self._turns = None, self._turns + 1
         try:
-            assert self._turns < 2_000_000
+            assert time.monotonic() < self._deadline
             if self._until():
                 self._until = next(self._script)
         except Exception as error:
