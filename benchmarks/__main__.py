@@ -110,14 +110,17 @@ def project():
         target(name, ms(seconds), seconds / yardstick, most, " T")
 
     against_t("index, for each 10,000 lines", small.index * 10_000 / small.lines, 10)
-    against_t("hover during the index", median(small.meanwhile), 2)
+    against_t("answer during the index", median(small.meanwhile), 2)
     against_t("the same, ninth decile", quantiles(small.meanwhile, n=10)[-1], 2)
+    row(
+        "the same, slowest", ms(slowest := max(small.meanwhile)), f"{slowest / yardstick:.2f} T", ""
+    )
     against_t("edit to syntax error", small.squiggle, 0.5)
     against_t("hover on an imported function after an edit", small.hover, 1)
     target("other files analysed again after an edit in a function", "", small.renewals, 0, "")
     target("peak memory", "", small.megabytes, 200, " MB")
     for name, few, many in zip(
-        ("index", "hover during the index", "edit to syntax error", "hover after an edit"),
+        ("index", "answer during the index", "edit to syntax error", "hover after an edit"),
         *((it.index, median(it.meanwhile), it.squiggle, it.hover) for it in (small, large)),
         strict=True,
     ):

@@ -3,7 +3,7 @@
 import re
 import tempfile
 import time
-from itertools import count, cycle
+from itertools import chain, count, cycle, islice, takewhile
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -21,10 +21,15 @@ _KEYS = 15
 _REST = 2.0  # for all that follows a pause in the typing
 
 
+class Keystroke(NamedTuple):
+    squiggle: float
+    hover: float
+
+
 class Figures(NamedTuple):
     lines: int
     index: float
-    meanwhile: list[float]  # each hover during the index
+    meanwhile: list[float]  # each squiggle and hover during the index
     squiggle: float
     hover: float
     renewals: int
@@ -42,15 +47,13 @@ def measure(lines):
         with Server(folder) as server:
             server.open_beside(main.text, folder / "main.lua")
             server.await_diagnostics(main.last_code)
-            meanwhile = []
-            while not server.has_indexed:
-                meanwhile.append(timed(_hover_on_import, server))
-                time.sleep(PAUSE)
+            keys = _keystrokes(server, main)
+            meanwhile = list(takewhile(lambda _: not server.has_indexed, keys))
             time.sleep(_REST)
-            squiggle, hover = _keystrokes(server, main)
+            afterwards = Keystroke(*map(median, zip(*islice(keys, _KEYS), strict=True)))
             renewals = _renewals(server, folder / _MODULE)
             peak = server.megabytes("VmHWM")
-    return Figures(written, index, meanwhile, squiggle, hover, renewals, peak)
+    return Figures(written, index, list(chain(*meanwhile)), *afterwards, renewals, peak)
 
 
 def _write(folder, lines):
@@ -69,24 +72,20 @@ def _write(folder, lines):
     return written
 
 
-def _hover_on_import(server):
-    return server.ask("hover", position=position(_IMPORT, _IMPORT.index("split")))
-
-
 def _keystrokes(server, main):
+    """Without end: the time to the squiggle of a `*`, and from mending that to a hover."""
+
     def mend_and_hover(start, end):
         server.edit(start, end, "")
-        hover = _hover_on_import(server)
-        assert "split(s, re, n)" in str(hover), hover
+        hover = server.ask("hover", position=position(_IMPORT, _IMPORT.index("split")))
+        assert "function stringx.split(s, " in str(hover), hover
 
-    samples = []
-    for offset in main.spots(_KEYS):
+    for offset in cycle(main.spots(100)):
         here, after = position(main.text, offset), position(main.text, offset + 1)
         squiggle = timed(edit_and_wait, server, here, here, "*", "syntax")
         time.sleep(PAUSE)
-        samples.append((squiggle, timed(mend_and_hover, here, after)))
+        yield Keystroke(squiggle, timed(mend_and_hover, here, after))
         time.sleep(PAUSE)
-    return map(median, zip(*samples, strict=True))
 
 
 def _renewals(server, module):
