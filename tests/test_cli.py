@@ -11,6 +11,7 @@ from unittest.mock import Mock
 
 import pytest
 
+from exprlang.project.index import Project
 from exprls.cli import main
 from exprls.disk import Mirror
 
@@ -523,3 +524,56 @@ def test_no_project_is_read_unless_it_is_needed(exprls, monkeypatch, arguments):
 def test_a_wrong_template_or_pattern(exprls, flag, value, message):
     status, _, err = exprls("check", flag, value, files={"a.lua": ""})
     assert (status, err.startswith(f"exprls: `{flag}` "), message in err) == (2, True, True)
+
+
+SHOP = {
+    "exprls.toml": 'exclude = ["vendor/"]',
+    "src/config.lua": "return {RATE = 6}",
+    "src/facade.lua": 'return require "config"',
+    "spec/sheet.luaexpr": 'require("facade").RATE --> 6\nrequire("vendor.v") + 1 --> 2',
+    "spec/constant.lua": 'local config = require "config"\nreturn config.RATE * 7',
+    "vendor/v.lua": 'require "config" return 1',
+    "other.lua": "",
+    "../installed/far.lua": "return 5",
+}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "out"),
+    [
+        (["eval", 'require("config").RATE * 7'], "42"),
+        (["eval", "--path", "../installed/?.lua", 'require("far") + 1'], "6"),
+        (["run", "spec/constant.lua"], "--> 42"),
+        (["check"], "No problems in 5 files"),
+    ],
+)
+def test_the_commands_see_the_project(exprls, arguments, out):
+    done = exprls(*arguments, files=SHOP)
+    assert (done.status, done.out.rstrip().endswith(out)) == (0, True)
+
+
+def test_an_excluded_file_that_stores_to_a_constant_counts(exprls):
+    files = SHOP | {"vendor/v.lua": 'require("config").RATE = 1'}
+    assert "42" not in exprls("run", "spec/constant.lua", files=files).out
+
+
+def test_check_keeps_no_file_open(exprls, monkeypatch):
+    counts, put = [], Project.put
+
+    def counting(project, file, **options):
+        put(project, file, **options)
+        counts.append(sum(project.is_open(each.id) for each in project.all()))
+
+    monkeypatch.setattr(Project, "put", counting)
+    exprls("check", files=SHOP)
+    assert max(counts) == 1
+
+
+def test_check_finds_the_importers_of_a_module(exprls):
+    files = SHOP | {"src/config.lua": "return {RATE = 7}"}
+    assert exprls("check", "--dependents", "src/config.lua", files=files).out.endswith("1 file\n")
+    for command in (["init", "-q"], ["add", "."]):
+        subprocess.run(["git", *command], check=True)
+    done = exprls("check", "--dependents", "src/config.lua")
+    assert done.status == 1
+    assert ("sheet.luaexpr" in done.out, done.out.endswith("in 4 files\n")) == (True, True)

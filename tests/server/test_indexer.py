@@ -65,6 +65,14 @@ class Stage:
         document = {"uri": self.uri(name), "languageId": "", "version": 1, "text": text}
         self.session.notify(Message(lsp.TEXT_DOCUMENT_DID_OPEN, {"textDocument": document}, None))
 
+    def edit(self, name, text):
+        document = {"uri": self.uri(name), "version": self.snapshot(name).version + 1}
+        params = {"textDocument": document, "contentChanges": [{"text": text}]}
+        self.session.notify(Message(lsp.TEXT_DOCUMENT_DID_CHANGE, params, None))
+
+    def snapshot(self, name):
+        return self.workspace.snapshot(self.uri(name))
+
     def close(self, name):
         params = {"textDocument": {"uri": self.uri(name)}}
         self.session.notify(Message(lsp.TEXT_DOCUMENT_DID_CLOSE, params, None))
@@ -108,7 +116,7 @@ def test_a_document_is_renewed_once_when_the_index_is_done(stage):
     it, analyses = stage(MANY), {}
 
     def note():
-        analysis = it.workspace.snapshot(it.uri("main.lua")).analysis
+        analysis = it.snapshot("main.lua").analysis
         analyses.setdefault(analysis, it.project.is_read)
         return it.project.is_finished
 
@@ -119,6 +127,22 @@ def test_a_document_is_renewed_once_when_the_index_is_done(stage):
 
     it.play(script())
     assert list(analyses.values()) == [False, True]
+
+
+@pytest.mark.parametrize(("old", "new", "renews"), [("2", "x + 3", False), ("1", "3", True)])
+def test_only_an_edit_to_a_modules_interface_renews_its_users(stage, old, new, renews):
+    it, module = stage(0), "local M = {N = 1}\nfunction M.f(x) return 2 end\nreturn M"
+
+    def script():
+        it.open("m.lua", module)
+        it.open("main.lua", 'return require("m").N * 2')
+        yield lambda: it.project.is_finished and it.snapshot("main.lua").diagnostics is not None
+        before = it.snapshot("main.lua")
+        it.edit("m.lua", module.replace(old, new))
+        yield lambda: it.project.is_finished
+        assert (it.snapshot("main.lua") is not before) == renews
+
+    it.play(script())
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,6 @@ class Snapshot:
         self.settings = settings
         self.positions = Positions(lambda: analysis.lines, encoding)
         self.is_superseded = False
-        self.is_provisional = False  # it has been used before the index was done
         self.diagnostics: Sequence[Diagnostic] | None = None  # all of them, once they are known
 
 

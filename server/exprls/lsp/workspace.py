@@ -118,7 +118,6 @@ class Workspace:
         if snapshot.analysis.language.has_modules and not project.is_read:
             yield from self.index_if_near()
             self._renew(document)
-            document.snapshot.is_provisional |= not project.is_read
         latest = document.snapshot
         has_same_text = latest.analysis.text == snapshot.analysis.text
         return latest if latest.version == snapshot.version and has_same_text else snapshot
@@ -203,8 +202,7 @@ class Workspace:
     def _renew(self, document: Document) -> None:
         """Not while the index is being built, or each file that it reads would cancel requests."""
         old = document.snapshot
-        is_due = self.project.is_read and not old.is_superseded
-        if is_due and (old.is_provisional or old.analysis.is_outdated()):
+        if self.project.is_read and not old.is_superseded and old.analysis.is_outdated():
             analysis = Analysis(self.project, old.analysis.file)
             self._replace(document, old.version, analysis, old.settings)
 
@@ -238,8 +236,6 @@ class Workspace:
         old = document.snapshot
         document.snapshot = Snapshot(old.uri, version, analysis, settings, self._client.encoding)
         old.is_superseded = True
-        if analysis is old.analysis:
-            document.snapshot.is_provisional = old.is_provisional
-        else:
+        if analysis is not old.analysis:
             old.analysis.cancellation.cancel()
         self._on_change(document, old)
