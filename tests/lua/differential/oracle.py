@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from exprlang.languages.lua.runtime.evaluator import compiler
-from exprlang.languages.lua.runtime.values import OVERFLOW, Table
+from exprlang.languages.lua.runtime.values import OVERFLOW, Table, known
 from exprlang.languages.lua.syntax.numbers import Int64
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.runtime.budget import Allowance, Budget
@@ -121,7 +121,7 @@ def ours(source, version):
 
 
 def _show(value, depth, vm):
-    if type(value) is int:
+    if type(known(value)) is int:
         return b"int %d" % value
     if type(value) is float:
         return b"nan" if math.isnan(value) else b"%.17g" % value

@@ -40,7 +40,7 @@ class LuaInterpreter(Interpreter):
         try:
             values, declared = self._execute(entry)
         except Failure:
-            self._invalidator.end()  # the real one goes no further either
+            self._invalidator.fail(entry)
             raise
         finally:
             self._caveats.pass_on_from_modules()

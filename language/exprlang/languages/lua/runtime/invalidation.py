@@ -34,9 +34,11 @@ class Variables:
         for name in declarations.globals_after(entry.element):
             self.locals.pop(name, None)
 
-    def footprint(self, entry: Cursor, most_work: float = math.inf) -> Footprint:
+    def footprint(
+        self, entry: Cursor, most_work: float = math.inf, *, enters_modules: bool = True
+    ) -> Footprint:
         source = Source.of(entry.element, self._cell, self.environment.cell)
-        return Footprint(self.vm, source, most_work)
+        return Footprint(self.vm, source, most_work, enters_modules=enters_modules)
 
     def _cell(self, name: str) -> Cell | None:
         return self.locals[name].cell if name in self.locals else None
@@ -50,6 +52,7 @@ class Invalidator:
         # an argument, what its variables no longer lead to.
         self._at_start: Footprint | None = None
         self._spare_work = _WORK_IN_ADVANCE
+        self._failed: Cursor | None = None
 
     def start(self, entry: Cursor) -> None:
         """Call it before an entry runs, and `end` unless it is then cut short."""
@@ -60,6 +63,11 @@ class Invalidator:
         if self._at_start:
             self._vm.escaped |= self._at_start.named_values()
         self._at_start = None
+
+    def fail(self, entry: Cursor) -> None:
+        """In place of `end`, where real Lua goes no further either."""
+        self.end()
+        self._failed = entry
 
     def invalidate(self, entry: Cursor, reason: str) -> None:
         declared = {
@@ -75,7 +83,10 @@ class Invalidator:
             self._variables.environment = self._variables.locals[ENVIRONMENT]
 
     def _unfinished_footprint(self, entry: Cursor) -> Footprint:
-        footprint, at_start, self._at_start = self._variables.footprint(entry), self._at_start, None
+        # Where real Lua stops too, the modules are just as it would leave them.
+        is_cut_short = not (entry.is_broken or entry is self._failed)
+        footprint = self._variables.footprint(entry, enters_modules=is_cut_short)
+        at_start, self._at_start = self._at_start, None
         if at_start and at_start.is_complete:
             footprint.extend(value for value in at_start.values if type(value) is not Source)
         elif at_start and (footprint.calls or footprint.has_stores):

@@ -203,6 +203,10 @@ class Table:
         yield from ((key, item) for key, item in enumerate(self.array, 1) if item is not None)
         yield from ((_BOOLEANS.get(key, key), item) for key, item in self.hash.items())
 
+    def held(self) -> list[Any]:
+        """All the values that it is known to lead to, and some nils."""
+        return [self.metatable, *self.array, *self.hash, *self.hash.values()]
+
     def next(self, key: Any, budget: Budget) -> tuple[Any, Any] | None:
         """The pair after `key`, or the first for None. Raises KeyError for a key it never had."""
         if self.unknown_keys is not None:
@@ -291,15 +295,21 @@ class Function:
 class Closure(Function):
     """A function written in Lua."""
 
-    __slots__ = ("cells", "is_reused", "names", "node", "run")
+    __slots__ = ("cells", "is_in_module", "is_reused", "names", "node", "run")
 
     def __init__(
-        self, run: Callable[[Values], Any], node: Element, names: list[str], cells: list[Cell]
+        self,
+        run: Callable[[Values], Any],
+        node: Element,
+        names: list[str],
+        cells: list[Cell],
+        is_in_module: bool,
     ) -> None:
         self.run = run  # only `Machine.call_at` may call it, since it may return a TailCall
         self.node = node
         self.names = names  # of its upvalues; the first is always `_ENV`
         self.cells = cells  # in Lua 5.1 the first is its own, for `setfenv` to change
+        self.is_in_module = is_in_module  # its code is another file's
         self.is_reused = False  # it was given again in place of a new one
 
 

@@ -39,7 +39,7 @@ def complete(vm: Machine, footprint: Footprint) -> None:
             if len(module.text) > _LARGEST_READ:
                 footprint.extend([vm.globals])
             elif not (parsed := vm.package.parse(module)).errors:
-                footprint.extend([Source(summary_of(parsed.tree), {}, [vm.globals])])
+                footprint.extend([Source(summary_of(parsed.tree), {}, [vm.globals], True)])
 
 
 def _may_use_escaped(vm: Machine, footprint: Footprint) -> bool:
@@ -61,6 +61,8 @@ def invalidate(vm: Machine, footprint: Footprint, cause: str, *, declares: bool 
         cells = {key: ("", cell) for key, cell in footprint.cells.items()} | cells
     if tables or fields or cells or declares or (footprint.calls and footprint.meets_unknown):
         overwritten = [table.hash.get(key) for table, key in fields]
+        own = tables - vm.package.contents if vm.package else tables
+        overwritten += [it for table in own if table not in vm.libraries for it in table.held()]
         overwritten += [cell[0] for _, cell in cells.values()]
         vm.escaped |= footprint.storable_values()
         vm.escaped.update(it for it in overwritten if type(it) in (Table, Closure, Native))

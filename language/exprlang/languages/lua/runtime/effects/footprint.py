@@ -1,6 +1,7 @@
 """All that a piece of a running worksheet might read or change, given the values there are now.
 
-It follows tables, metatables and closures. It may find too much, but never too little.
+It follows tables, metatables and closures. It may find too much, but never too little, on
+one assumption: a module leaves the library alone, but for the stores to it that it spells out.
 """
 
 import math
@@ -35,6 +36,9 @@ _INSPECTING: Final = (Action.READ, Action.COMPARE)
 _ITEMS_A_VISIT: Final = 50  # looking through this many takes as long as visiting one value
 # Code that is merely handed the globals is taken not to use these, or nothing would be known again.
 _ONLY_BY_NAME: Final = ("debug", "module", "setfenv", "setmetatable")
+_LEAD_TO_MODULES: Final = frozenset({builtins.REQUIRE, builtins.LOADED, "package"})
+_LEAD_TO_GLOBALS: Final = builtins.REACH_GLOBALS | {builtins.GLOBALS}
+_LEAD_TO_METATABLES: Final = builtins.GET_METATABLES | {builtins.SET_METATABLE}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,7 @@ class Source:
     summary: Summary
     cells: Mapping[str, Cell]
     environment: Cell
+    is_in_module: bool = False
 
     @classmethod
     def of(cls, code: Element, find: Callable[[str], Cell | None], environment: Cell) -> "Source":
@@ -80,9 +85,15 @@ class _Named:
 
 class Footprint:
     def __init__(
-        self, vm: Machine, source: Source | _OtherFiles, most_work: float = math.inf
+        self,
+        vm: Machine,
+        source: Source | _OtherFiles,
+        most_work: float = math.inf,
+        *,
+        enters_modules: bool = True,
     ) -> None:
         self._vm = vm
+        self._enters_modules = enters_modules
         self._pending: list[Any] = []
         # A holder, a key, and the way to the holder: the ids of cells, tables and fields.
         self._stores: list[tuple[Any, str | None, list[Any]]] = []
@@ -110,9 +121,7 @@ class Footprint:
             if type(value) is UnknownValue:
                 self.meets_unknown = True
             elif type(value) in _VISITS and value not in self.values:
-                self.values.add(value)
-                self.work += 1
-                _VISITS[type(value)](self, value)
+                self._visit(value)
 
     @property
     def is_complete(self) -> bool:
@@ -173,6 +182,46 @@ class Footprint:
             return True
         return builtin is not None and builtin.purity not in (Purity.PURE, Purity.MUTATES)
 
+    def _visit(self, value: Any) -> None:
+        is_in_module, found = self._is_in_module(value), len(self._pending)
+        if is_in_module and not self._enters_modules:
+            self.stores_anywhere |= self.calls  # in what it is handed
+            return
+        self.values.add(value)
+        self.work += 1
+        _VISITS[type(value)](self, value)
+        if is_in_module:
+            reached, self._pending[found:] = self._pending[found:], []
+            self._pending += [self._sparing_library(it) for it in reached]
+
+    # Modules
+
+    def _is_in_module(self, value: Any) -> bool:
+        if type(value) is Closure or type(value) is Source:
+            return value.is_in_module
+        return self._vm.package is not None and value in self._vm.package.contents
+
+    def _sparing_library(self, value: Any) -> Any:
+        """What a value comes to in a module's hands.
+
+        A large one soon leads to `_G` or `load`, after which nothing would be known again.
+        """
+        name = value.name if type(value) is Native else self._library(value)
+        if name in _LEAD_TO_MODULES:
+            self._reach_all_modules()
+        if name in _LEAD_TO_MODULES or name in _LEAD_TO_GLOBALS:
+            return OTHER_FILES
+        if name and type(value) is Table:
+            self.stores_anywhere = True  # by `table.insert`
+            self._visit_additions(value)
+        is_spared = name in _LEAD_TO_METATABLES or (name and type(value) is Table)
+        return None if is_spared or type(value) is _Named else value
+
+    def _reach_all_modules(self) -> None:
+        if self._vm.package:
+            self.opens_any = True
+            self._visit_additions(self._vm.package.loaded)
+
     # Code
 
     def _visit_source(self, source: Source) -> None:
@@ -191,14 +240,14 @@ class Footprint:
         value = self._member(self._variable(source, name, way), steps, way)
         self._pending += _Named.all_in(use, use.path if type(value) is UnknownValue else steps)
         function = value.name if type(value) is Native else None
-        is_computed = use.action is Action.CALL and not steps  # so its literal is a part of a name
-        if use.action is Action.PASS and function in (builtins.REQUIRE, *builtins.GET_METATABLES):
+        if use.action is Action.PASS and (
+            function in (builtins.REQUIRE, *builtins.GET_METATABLES) or self._library(value)
+        ):
             use = builtins.resolved(use, self._callee(source, use))
         returned = steps[0] if steps and type(steps[0]) is Returned else None
         if function == builtins.REQUIRE and (returned or use.action is Action.CALL):
             module, steps = returned.literal if returned else use.literal, steps[1:]
-            value = self._any_module(module) if is_computed else self._module(module, way)
-            value = self._member(value, steps, way)
+            value = self._member(self._module(module, way), steps, way)
         elif function in builtins.GET_METATABLES and returned and use.action in _INSPECTING:
             return  # if this is the strings' metatable, it is only looked at
         if use.action is Action.STORE:
@@ -209,18 +258,19 @@ class Footprint:
         self._pending.append(value)
 
     def _callee(self, source: Source, use: Use) -> str | None:
-        """Only for `pcall(require, …)` and `setmetatable(…, getmetatable(…))`."""
+        """Only for `pcall(require, …)`, `setmetatable(…, getmetatable(…))`, `rawset(math, …)`."""
         name = use.callee[0]
         is_fixed = len(use.callee) == 1 and name not in source.summary.assigned
         callee = self._variable(source, name, []) if is_fixed else None
         known = callee.name if type(callee) is Native else None
-        return known if known in ("pcall", "setmetatable") else None
+        return known if known in ("pcall", "setmetatable", "rawset") else None
 
     def _module(self, name: str | None, way: list[Any]) -> Any:
         """What `require` may give."""
         package = self._vm.package
-        if name is None or package is None:
-            return self._vm.globals
+        if name is None or package is None or "*" in name:  # it is computed, in whole or in part
+            self._reach_all_modules()
+            return OTHER_FILES if name else self._vm.globals
         key = to_bytes(name)
         if is_true(value := self._field(package.loaded, name, way)) and key in package.loaded.hash:
             return value
@@ -230,22 +280,12 @@ class Footprint:
         # Which file asks for it is not known here.
         importers = (None, *package.parsed)
         found = [self._vm.sandbox.modules.find(name, importer) for importer in importers]
-        self.unloaded |= {module.file: module for module in found if module}
         opener = package.preload.hash.get(key)
-        if opener or any(found):
+        if self._enters_modules and (opener or any(found)):
+            self.unloaded |= {module.file: module for module in found if module}
             self.opened.add(key)
         self._pending += (opener, None if opener or all(found) else OTHER_FILES)
         return UnknownValue("")
-
-    def _any_module(self, part: str | None) -> Any:
-        """A part of its name with a dot in it tells it from the libraries."""
-        if part is None or self._vm.package is None:
-            return self._vm.globals
-        if "." not in part:
-            return self._module(part, [])
-        self.opens_any = True
-        self._visit_additions(self._vm.package.loaded)
-        return OTHER_FILES
 
     def _member(self, value: Any, steps: list[Any], way: list[Any]) -> Any:
         """Takes off the steps that it can follow."""

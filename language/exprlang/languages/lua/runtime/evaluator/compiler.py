@@ -45,7 +45,7 @@ def load(vm: Machine, source: bytes, chunk_name: str, environment: Any) -> Closu
     # The space keeps a first line's `#` from being skipped, which only LuaJIT does here.
     text = " " * (vm.version != LUAJIT) + to_text(source)
     parsed = parse(grammar(vm.version, is_worksheet=False), text)
-    chunk = Chunk(chunk_name, LineIndex(text).line_of, is_document=False)
+    chunk = Chunk(chunk_name, LineIndex(text).line_of, False, vm.calling_module())
     return _compiled(vm, parsed, chunk, environment)
 
 
@@ -88,7 +88,8 @@ class Compiler(StatementCompiler):
         self.scope.find(self.environment_name)
 
     def finish(self, body: Code) -> Closure:
-        prototype = functions.Prototype(self._node.element, self.scope, (), True, body)
+        node, is_in_module = self._node.element, self.chunk.module is not None
+        prototype = functions.Prototype(node, self.scope, (), True, body, is_in_module)
         function: Closure = functions.closure(self.vm, prototype)([])
         return function
 

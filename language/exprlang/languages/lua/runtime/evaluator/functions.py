@@ -30,11 +30,12 @@ class Prototype(NamedTuple):
     parameters: Sequence[Local]
     is_vararg: bool
     body: Code
+    is_in_module: bool
 
 
 def closure(vm: Machine, prototype: Prototype) -> Code:
     """Code that makes a function, with the cells that it shares with the frame."""
-    node, scope, parameters, is_vararg, body = prototype
+    node, scope, parameters, is_vararg, body, is_in_module = prototype
     names, sources = list(scope.upvalues), scope.sources
     fixed = len(parameters)
     padding = [None] * (scope.size - variables.FIRST_LOCAL)
@@ -61,7 +62,7 @@ def closure(vm: Machine, prototype: Prototype) -> Code:
             results = body(frame)
             return [] if results is None else results
 
-        latest = Closure(run, node, names, cells)
+        latest = Closure(run, node, names, cells, is_in_module)
         return latest
 
     return make

@@ -217,7 +217,8 @@ class StatementCompiler(ExpressionCompiler):
             body = control.sequence([*reports, code])
         self.scope, self.uses_varargs, self.exports_locals = outer
         fixed += [local for _, local in declared]
-        prototype = functions.Prototype(function.syntax.element, scope, fixed, is_vararg, body)
+        node, is_in_module = function.syntax.element, self.chunk.module is not None
+        prototype = functions.Prototype(node, scope, fixed, is_vararg, body, is_in_module)
         return functions.closure(self.vm, prototype)
 
     def block(self, node: Cursor, last: Callable[[], Code] | None = None) -> Code:

@@ -15,7 +15,7 @@ from exprlang.languages.lua.runtime.library.luajit import PRELOADED
 from exprlang.languages.lua.runtime.values import Closure, Table, Values, is_function, is_true
 from exprlang.languages.lua.runtime.vm.machine import Library, Machine, Native
 from exprlang.languages.lua.runtime.vm.package import Loaded, Package
-from exprlang.languages.lua.runtime.vm.site import Chunk, MayFail
+from exprlang.languages.lua.runtime.vm.site import MayFail
 from exprlang.languages.lua.syntax.strings import to_bytes, to_text
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA54, LUAJIT
 from exprlang.runtime.interruption import Limit, Unknown, UnknownValue
@@ -122,19 +122,12 @@ def _check_searchers(vm: Machine, package: Package) -> None:
 def _find(vm: Machine, package: Package, name: bytes) -> Module | None:
     if _doubt(package.library, b"path") != _PATH:
         raise Unknown("the code may have changed `package.path`, which is not searched")
-    importer = _importer(vm)
-    return vm.sandbox.modules.find(to_text(name), importer.module if importer else None)
-
-
-def _importer(vm: Machine) -> Chunk | None:
-    """The file whose code is running. What `load` has compiled belongs to its caller's."""
-    chunks = ((site.stand_in or site).chunk for site, _ in reversed(vm.calls) if site)
-    return next((it for it in chunks if it.is_document or it.module is not None), None)
+    return vm.sandbox.modules.find(to_text(name), vm.calling_module())
 
 
 def _note_use(vm: Machine, name: bytes) -> None:
     """What a module requires in its turn is part of it."""
-    if (importer := _importer(vm)) is None or importer.is_document:
+    if vm.calling_module() is None:
         vm.sandbox.note(Caveat(f"it rests on {_called(name)} as freshly loaded"))
 
 
@@ -160,7 +153,8 @@ def _load(vm: Machine, package: Package, name: bytes, module: Module) -> Values:
     earlier, sandbox.caveats = sandbox.caveats, frozenset()
     try:
         results = _open(vm, package, name, chunk, path)
-        package.add(name, Loaded(module, results[0], sandbox.caveats, _changed_since(before)))
+        loaded = Loaded(module, results[0], sandbox.caveats, _changed_since(before))
+        package.add(name, loaded, vm.libraries)
     finally:
         sandbox.caveats |= earlier
         package.loading[module.file] -= 1

@@ -21,7 +21,7 @@ from exprlang.languages.lua.syntax.numbers import (
 from exprlang.languages.lua.syntax.strings import to_bytes, to_text
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT, Version
 from exprlang.runtime.interruption import Interruption, Limit, Unknown, UnknownValue
-from exprlang.runtime.modules import Module
+from exprlang.runtime.modules import FileId, Module
 from exprlang.runtime.observer import ValueHook, packed
 from exprlang.runtime.sandbox import Sandbox
 
@@ -125,6 +125,11 @@ class Machine:
     def caller(self, level: int) -> Site | None:
         """Level 1 is where the running function was called, 2 where that caller was called…"""
         return self.calls[-level][0] if 0 < level <= len(self.calls) else None
+
+    def calling_module(self) -> FileId | None:
+        """The one whose code has made the latest call. None for the document."""
+        sites = (site.stand_in or site for site, _ in reversed(self.calls) if site)
+        return next((site.chunk.module for site in sites), None)
 
     def type_error(
         self, action: str, value: Any, site: Site | None, operand: int | None = 0

@@ -1,9 +1,10 @@
 """What one Lua state knows of its modules."""
 
 from collections import Counter
+from collections.abc import Container
 from typing import Any, NamedTuple
 
-from exprlang.languages.lua.runtime.values import Table
+from exprlang.languages.lua.runtime.values import Closure, Table
 from exprlang.languages.lua.syntax.grammar import grammar
 from exprlang.languages.lua.syntax.version import Version
 from exprlang.runtime.modules import FileId, Module
@@ -28,16 +29,25 @@ class Package:
         self.searchers = Table()
         self.modules: dict[bytes, Loaded] = {}  # by the name that they were required under
         self.tables: set[Table] = set()  # those of their values that are tables
+        self.contents: set[Any] = set()  # the tables and functions that those led to, once loaded
         self.loading = Counter[FileId]()  # how often each file is running now
         self.why_unloadable: str | None = None  # code that did not finish may have loaded any
         self.parsed: dict[FileId, Parse] = {}
         self._version = version
         self._sandbox = sandbox
 
-    def add(self, name: bytes, loaded: Loaded) -> None:
+    def add(self, name: bytes, loaded: Loaded, libraries: Container[Table]) -> None:
         self.modules[name] = loaded
         if type(loaded.value) is Table:
             self.tables.add(loaded.value)
+        pending: list[Any] = [loaded.value, *(table.hash.get(key) for table, key in loaded.fields)]
+        for value in pending:
+            if type(value) in (Table, Closure) and not (
+                value in self.contents or value in libraries
+            ):
+                self.contents.add(value)
+                pending += _held_by(value)
+        self._sandbox.budget.step(len(pending) >> 4)
 
     def parse(self, module: Module) -> Parse:
         """Only the first reading earns time, or a loop that reloads a module would never end."""
@@ -46,3 +56,9 @@ class Package:
             rules = grammar(self._version, is_worksheet=False, has_types=False)
             self.parsed[module.file] = self._sandbox.modules.parse(module, rules)
         return self.parsed[module.file]
+
+
+def _held_by(value: Table | Closure) -> list[Any]:
+    if isinstance(value, Table):
+        return value.held()
+    return [cell[0] for cell in value.cells] if value.is_in_module else []

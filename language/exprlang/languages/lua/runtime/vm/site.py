@@ -15,7 +15,7 @@ class Chunk(NamedTuple):
     name: str  # as error messages show it
     line_of: Callable[[int], int]  # counting from 0
     is_document: bool = True  # so its offsets mean something to the user
-    module: FileId | None = None  # if it is another of the project's files
+    module: FileId | None = None  # the project's file that it is, or whose code has loaded it
 
 
 class Variable(NamedTuple):
