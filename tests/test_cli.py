@@ -500,6 +500,13 @@ def test_searching_a_folder_skips_what_is_excluded(exprls, arguments, checked, s
     assert done.err == (f"exprls: skipped {skipped} that `exclude` names\n" if skipped else "")
 
 
+def test_an_excluded_folder_need_not_be_readable(exprls, monkeypatch):
+    scandir = os.scandir
+    monkeypatch.setattr(os, "scandir", lambda path: scandir(str(path).replace("/locked", "/gone")))
+    assert exprls("check", files={"locked/a.lua": ""}).status == 2
+    assert exprls("check", "--exclude", "gone/").status == 0
+
+
 def test_format_skips_what_is_excluded(exprls):
     done = exprls("format", ".", "--exclude", "b.*", files={"a.lua": "x=1", "b.lua": "x=1"})
     assert (done.status, done.out) == (0, "Formatted a.lua\n")

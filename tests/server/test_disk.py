@@ -198,6 +198,16 @@ def test_what_cannot_be_read_makes_the_project_partial(bench, monkeypatch, modul
     assert (it.mirror.why_partial, list(it.texts())) == (None, ["ws/locked/a.lua"])
 
 
+def test_excluding_a_folder_that_cannot_be_read_makes_the_project_whole(bench, monkeypatch):
+    scandir = os.scandir
+    monkeypatch.setattr(os, "scandir", lambda path: scandir(str(path).replace("/locked", "/gone")))
+    it = bench({"ws/locked/a.lua": ""})
+    assert it.mirror.why_partial
+    it.write({"ws/exprls.toml": 'exclude = ["locked/"]'})
+    it.look()
+    assert it.mirror.why_partial is None
+
+
 @pytest.mark.parametrize("cap", ["MOST_FILES", "MOST_FOLDERS", "MOST_CHARACTERS"])
 def test_an_absurd_workspace_is_read_in_part(bench, monkeypatch, cap):
     monkeypatch.setattr(reader, cap, 3)

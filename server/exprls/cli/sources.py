@@ -17,7 +17,7 @@ from exprls.cli import flags, terminal, wildcards
 from exprls.cli.flags import BadFlag
 from exprls.cli.status import Misuse, Status
 from exprls.settings import Settings, resolve, resolve_exclusions
-from exprls.settings.exclusion import Exclusion, is_excluded
+from exprls.settings.exclusion import is_excluded
 from exprls.settings.layer import CONTEXT
 
 STANDARD_INPUT: Final = "-"
@@ -72,7 +72,7 @@ def for_each(arguments: Namespace, act: Callable[[Source], Status]) -> Status:
                 if at == STANDARD_INPUT or not os.path.isdir(at):
                     found[_simplified(at)] = None
                     continue
-                for name in _files_under(at, give_up):
+                for name in _files_under(at, arguments, give_up):
                     found.setdefault(_simplified(name), Path(at))
         except Misuse as misuse:
             give_up(misuse)
@@ -93,23 +93,26 @@ def for_each(arguments: Namespace, act: Callable[[Source], Status]) -> Status:
 
 def read_found(name: str, folder: Path, arguments: Namespace) -> Source | None:
     """For a file that searching a folder has found. None if it is excluded."""
-    path = paths.absolute(name)
-    # The folder's settings count too, or a vendored project's own would undo them.
-    around = (*_exclusions_in(path.parent, arguments), *_exclusions_in(folder, arguments))
-    if is_excluded(path, around):
+    if _is_excluded(name, folder, arguments):
         return None
     source = read(name, arguments)._replace(found_in=folder)
-    return None if is_excluded(path, source.settings.exclusions) else source
+    by_comment = is_excluded(paths.absolute(name), source.settings.exclusions)
+    return None if by_comment else source
 
 
-def _exclusions_in(folder: Path, arguments: Namespace) -> tuple[Exclusion, ...]:
-    return resolve_exclusions(paths.absolute(folder), flags.layer_of(arguments))
+def _is_excluded(name: str, searched: Path, arguments: Namespace) -> bool:
+    """The searched folder's settings count too, or a vendored project's own would undo them."""
+    path, overrides = paths.absolute(name), flags.layer_of(arguments)
+    folders = (path.parent, paths.absolute(searched))
+    return is_excluded(path, (each for at in folders for each in resolve_exclusions(at, overrides)))
 
 
-def _files_under(name: str, on_error: Callable[[str], None]) -> Iterator[str]:
-    for folder, folders, names in os.walk(
-        name, onerror=lambda error: on_error(f"{error.filename} cannot be read: {error.strerror}")
-    ):
+def _files_under(top: str, arguments: Namespace, give_up: Callable[[str], None]) -> Iterator[str]:
+    def on_error(error: OSError) -> None:
+        if not _is_excluded(os.path.join(error.filename, "any"), Path(top), arguments):
+            give_up(f"{error.filename} cannot be read: {error.strerror}")
+
+    for folder, folders, names in os.walk(top, onerror=on_error):
         folders[:] = sorted(filter(_is_searched_folder, folders))
         yield from (os.path.join(folder, found) for found in sorted(names) if is_searched(found))
 

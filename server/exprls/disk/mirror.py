@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from exprlang.languages import registry
 from exprlang.languages.registry import FileType
 from exprlang.project.database import File
 from exprlang.project.index import Disk, Project
@@ -18,6 +19,7 @@ from exprls.disk.reader import Reader
 from exprls.disk.roots import Root
 from exprls.disk.watch import SettingsWatch, Watch
 from exprls.settings import IndexSettings
+from exprls.settings.exclusion import is_excluded
 
 # Takes a file's type, path and text, and its workspace folder.
 Configure = Callable[[FileType, Path | None, str, Path | None], IndexSettings]
@@ -196,7 +198,7 @@ class Mirror(Disk):
             found = listing.entries(folder)
         except OSError as error:
             why, found = f"cannot be read: {files.reason(error)}", []
-            self._reader.leave_out(folder, why, is_gap=True)
+            self._reader.leave_out(folder, why, is_gap=not self._is_excluded(folder))
         if (root := self.bounds.root_of(folder)) and not root.is_deep:
             found = [entry for entry in found if not entry.is_folder]
         search = self._inherited.get(folder, Search())
@@ -270,6 +272,13 @@ class Mirror(Disk):
     def _may_look_at(self, path: str) -> bool:
         is_allowed = self.bounds.is_trusted or self.bounds.root_of(path)
         return bool(is_allowed) and not paths.is_network_or_device(path.lstrip("/"))
+
+    def _is_excluded(self, folder: str) -> bool:
+        """It is how a user disowns a folder that cannot be read, such as a database's."""
+        inside = Path(folder, f"any{MODULE_SUFFIX}")
+        settings = self._configure(registry.for_files(None), inside, "", self.folder_of(folder))
+        self._settings.add(settings)
+        return is_excluded(inside, settings.exclusions)
 
     def _is_walked(self, path: str) -> bool:
         """Whether walking the workspace finds a file with this path, if there is one."""
