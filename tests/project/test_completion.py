@@ -20,6 +20,7 @@ def labels(main):
         ("return money.format(1):‸", "upper", "add"),
         ("return function(x) x:‸ end", "upper add", "prices"),
         ("---@param n number\nreturn function(n) n:‸ end", "", "upper add"),
+        ("-- @return the cart\nlocal function f() return Cart.new() end\nf():‸", "add", ""),
         ("return function(job) return job.deadline, job.‸ end", "deadline CENTS", ""),
         ("return ‸\n--- FILE: b.lua\nfunction shared() end", "shared", "pad"),
         ("return ‸\n--- FILE: b.luaexpr\nfunction scratch() end", "", "scratch"),
@@ -50,6 +51,7 @@ def test_offers(main, wanted, unwanted):
         ("money.round(money.round(money.EURO))\nreturn money.‸", "round EURO"),
         ("f(job.‸)\n--- FILE: b.lua\nf(job.id, job.due, job.due, x.a, x.a, x.a, x.a)", "due id a"),
         ("local t = g() or {sure = 1}\nf(t.used, t.used)\nreturn t.‸", "sure used"),
+        ("ns.‸\n--- FILE: b.lua\nns = {rare = 1}\nns.hosts(ns.hosts)", "hosts rare"),
         ("function Cart:f() return self.‸ end", "prices count"),
     ],
 )

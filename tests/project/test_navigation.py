@@ -58,6 +58,15 @@ CALLABLE = """local P = setmetatable({}, {__call = function(cls) return setmetat
 P.__index = P
 function P:move() end
 return P"""
+IN_CONSTRUCTOR = """T = {
+    new = function(self)
+        local o = {}
+        self.__index = self
+        return setmetatable(o, self)
+    end,
+    get = function(self) self.size = 1 end,
+}
+U = {get = function() end, size = 2}"""
 TYPES = """---@meta
 ---@class Base
 ---@field id integer
@@ -82,6 +91,13 @@ function next_job() end"""
         ("‸f()", "module(..., package.seeall)\nfunction f() end", ""),
         ("require('lib').‸f()", "local function f() end\nreturn {\nf = f}", "lib.lua:1"),
         ("require('lib').‸g()", "local function f() end\nreturn {\ng = f}", "lib.lua:3"),
+        (
+            "require('lib').‸f()",
+            "local a = {}\nlocal b = a\nfunction b.f() end\nreturn a",
+            "lib.lua:3",
+        ),
+        ("T:new():‸get()", IN_CONSTRUCTOR, "lib.lua:7"),
+        ("return T:new().‸size", IN_CONSTRUCTOR, "lib.lua:7"),
         ("require('lib')().‸x = 1", "return function()\nreturn {x = 1} end", "lib.lua:2"),
         ("require(... .. '.lib').‸f()", "return {\nf = print}", "lib.lua:2"),
         (

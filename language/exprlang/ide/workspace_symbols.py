@@ -6,7 +6,6 @@ from typing import Final, NamedTuple
 
 from exprlang.ide.analysis import Location
 from exprlang.project.index import Project
-from exprlang.semantics.surroundings import Definition
 
 MOST_SYMBOLS: Final = 300
 
@@ -27,21 +26,17 @@ def workspace_symbols(project: Project, query: str) -> list[WorkspaceSymbol]:
     for id, summary in project.summaries().items():
         project.scheduler.poll()
         for each in summary.symbols if (file := project.get(id)) else ():
-            text = (_full_name(each) if "." in query else each.name).lower()
+            text = (each.full_name if "." in query else each.name).lower()
             if file and letters.match(text):
                 fit = text != query, not text.startswith(query), query not in text
                 rank = *fit, each.parameters is None, len(text), file.name, each.start
                 found.append((rank, file, each))
     return [
         WorkspaceSymbol(
-            _full_name(each),
+            each.full_name,
             Location(file, each.span),
             each.parameters is not None,
             bool(each.container),
         )
         for _, file, each in nsmallest(MOST_SYMBOLS, found, key=lambda match: match[0])
     ]
-
-
-def _full_name(definition: Definition) -> str:
-    return f"{definition.container}.{definition.name}" if definition.container else definition.name

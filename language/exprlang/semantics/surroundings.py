@@ -18,6 +18,10 @@ class Definition(NamedTuple):
     parameters: tuple[str, ...] | None = None  # of a function
 
     @property
+    def full_name(self) -> str:
+        return f"{self.container}.{self.name}" if self.container else self.name
+
+    @property
     def span(self) -> Span:
         return Span(self.start, self.start + len(self.name))
 

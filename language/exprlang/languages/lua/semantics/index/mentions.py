@@ -28,6 +28,8 @@ class Mentions:
         # How often each key follows `.` and `:`: after any receiver, and after each by name.
         self.uses: dict[str, dict[str, int]] = {}
         self.fields: dict[str, list[Definition]] = {}  # by key
+        self.keys_of: dict[str, list[str]] = {}  # by the name of the table that is given them
+        self.methods: list[str] = []  # the keys of functions that take an argument
         self.symbols: list[Definition] = []  # functions, and all that is defined outside them
         self.strings: set[str] = set()  # that might be a key, or a module's name
         self.requires: dict[str, None] = {}
@@ -45,7 +47,10 @@ def mentions_in(tree: Element, poll: Callable[[], None]) -> Mentions:
         if is_field:
             namesakes = mentions.fields.setdefault(definition.name, [])
             is_repeat = len(namesakes) == _MOST_OF_A_KEY
-            namesakes += [definition] * (not is_repeat)
+            if not is_repeat:
+                namesakes.append(definition)
+                mentions.keys_of.setdefault(definition.container, []).append(definition.name)
+                mentions.methods += [definition.name] * bool(definition.parameters)
         if definition.parameters is not None or not (is_in_function or is_repeat):
             mentions.symbols.append(definition)
     return mentions

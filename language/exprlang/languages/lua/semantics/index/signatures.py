@@ -27,6 +27,10 @@ def parameters_of(value: Element | None) -> tuple[str, ...] | None:
     return tuple(parameters)
 
 
+def takes_self(parameters: tuple[str, ...] | None) -> bool:
+    return parameters is not None and parameters[:1] == ("self",)
+
+
 def as_method(signature: Signature) -> Signature:
     """As it is called with `:`, which supplies the first argument."""
     if signature.parameters is None:

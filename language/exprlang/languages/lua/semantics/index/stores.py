@@ -6,7 +6,11 @@ The answer is kept on each statement and block, so an edit leaves most of it sta
 from collections.abc import Iterable, Iterator
 from typing import Final, NamedTuple, TypeAlias
 
-from exprlang.languages.lua.semantics.index.signatures import parameters_of, signature_of
+from exprlang.languages.lua.semantics.index.signatures import (
+    parameters_of,
+    signature_of,
+    takes_self,
+)
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.free_names import free_names
@@ -159,7 +163,7 @@ def has_self(function: Element) -> bool:
     is_field = function.kind == k.FUNCTION_STATEMENT and (
         ast.FunctionStatement.name.of(function).kind in ast.Member.kinds
     )
-    return is_field and (parameters_of(function) or ())[:1] == ("self",)
+    return is_field and takes_self(parameters_of(function))
 
 
 def _seen_outside(stores: list[Store], body: Cursor) -> Iterator[Store]:

@@ -35,7 +35,9 @@ def candidates(token: Cursor, names: Names, version: Version) -> Candidates:
     if holder.kind in (k.LOCAL, k.GLOBAL):
         return Candidates(keywords=("const", "close")[: 1 + (holder.kind == k.LOCAL)])
     if holder.parent and holder.parent.kind == k.GLOBAL:
-        return Candidates(_globals(token, names), ("function",) if before == "global" else ())
+        return Candidates(
+            members.of_globals(token, names), ("function",) if before == "global" else ()
+        )
     if holder.kind == k.NAME and _names_a_function(holder):
         return _types(names)
     if holder.kind == k.BINDING and holder.parent and holder.parent.kind == k.LOCAL:
@@ -72,11 +74,7 @@ def _variables(token: Cursor, names: Names) -> Iterator[Symbol]:
     for declaration in scopes.visible(token).values():
         local = names.table.local(declaration)
         yield names.symbol(local, is_documented=not local.function)
-    yield from _globals(token, names)
-
-
-def _globals(token: Cursor, names: Names) -> Iterator[Symbol]:
-    return members.of(names.tracer.globals(names.table), token, names)
+    yield from members.of_globals(token, names)
 
 
 def _after_receiver(member: ast.Member, names: Names, version: Version) -> Candidates:

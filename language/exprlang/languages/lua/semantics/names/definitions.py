@@ -179,9 +179,7 @@ def _of_untraced(names: Names, token: Cursor, meaning: Meaning) -> Description:
 
 def _listed(names: Names, found: Sequence[tuple[FileId, Definition]]) -> Iterator[str]:
     for file, each in found:
-        label = Signature(
-            ".".join(filter(None, (each.container, each.name))), each.parameters
-        ).label
+        label = Signature(each.full_name, each.parameters).label
         where = (
             "" if file == names.table.file else f" in `{names.neighbours.surroundings.name(file)}`"
         )

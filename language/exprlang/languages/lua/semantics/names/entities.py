@@ -7,6 +7,7 @@ from typing import Final
 
 from exprlang.languages.lua.semantics.annotations import tags, types
 from exprlang.languages.lua.semantics.index.neighbours import Address, Neighbours
+from exprlang.languages.lua.semantics.names.metatables import Metatables, metatables_in
 from exprlang.languages.lua.semantics.names.symbol_table import Entity, SymbolTable
 from exprlang.runtime.host import Host
 from exprlang.runtime.modules import FileId
@@ -25,12 +26,18 @@ class Entities:
         self.neighbours = neighbours
         self._is_module = neighbours.surroundings.is_module(own.file)
         self._tables = {own.file: own}
+        self._metatables: dict[FileId, Metatables] = {}
         self._records: dict[tuple[FileId, str], Entity] = {}
 
     def table(self, file: FileId) -> SymbolTable:
         if file not in self._tables:
             self._tables[file] = SymbolTable(file, self.neighbours.tree(file), _NOTHING_PROVIDED)
         return self._tables[file]
+
+    def metatables(self, table: SymbolTable) -> Metatables:
+        if table.file not in self._metatables:
+            self._metatables[table.file] = metatables_in(table)
+        return self._metatables[table.file]
 
     def globals(self, table: SymbolTable) -> list[Entity]:
         """The entities that hold the globals of a file."""

@@ -3,15 +3,12 @@
 from collections.abc import Iterator
 from typing import Final
 
-from exprlang.languages.lua.semantics.index import stores
 from exprlang.languages.lua.semantics.names.meanings import Names
 from exprlang.languages.lua.semantics.names.trace import Trace
-from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, Version
 from exprlang.runtime.signature import Signature
 from exprlang.semantics.symbols import Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.search import tokens_spelling
 
 _OPERATORS: Final = {
     LUA51: {"add": "a + b", "sub": "a - b", "mul": "a * b", "div": "a / b", "mod": "a % b"}
@@ -56,9 +53,4 @@ def offered(table: Trace, token: Cursor, names: Names, version: Version) -> Iter
 def _is_metatable(table: Trace, names: Names) -> bool:
     if any("__index" in each.fields for each in table.same):
         return True
-    for token in tokens_spelling("setmetatable", names.table.root, names.table.text):
-        call = ast.Call.callee.owner(token.parent) if token.parent else None
-        for metatable in stores.metatable_arguments(call.syntax)[1:2] if call else ():
-            if not names.trace(metatable).same.keys().isdisjoint(table.same):
-                return True
-    return False
+    return not names.tracer.entities.metatables(names.table).used.isdisjoint(table.same)

@@ -12,7 +12,7 @@ from typing import Final
 from exprlang.languages.lua.semantics.annotations import classes, comments, tags, types
 from exprlang.languages.lua.semantics.index import stores
 from exprlang.languages.lua.semantics.index.neighbours import Address
-from exprlang.languages.lua.semantics.index.signatures import signature_of
+from exprlang.languages.lua.semantics.index.signatures import signature_of, takes_self
 from exprlang.languages.lua.semantics.index.stores import LONGEST_PATH, Path, Store
 from exprlang.languages.lua.semantics.index.summary import is_old_module
 from exprlang.languages.lua.syntax import ast, scopes, typed_headers
@@ -250,6 +250,39 @@ class SymbolTable:
             n for n in nodes if n.kind == kind and (n.offset, n.element.width) == (offset, width)
         )
         return next(found, Cursor(store.value, offset))
+
+    def owner_of(self, parameter: Entity) -> Entity | None:
+        """For a `self`, the table that its function is a field of."""
+        is_self = parameter.function and parameter.name == "self"
+        owner = self.holder_of(parameter.function).owner if parameter.function and is_self else None
+        return owner if owner and owner.path else None
+
+    def selves_of(self, table: Entity) -> Iterator[Entity]:
+        """The `self` of each method that it is given as a value: `new = function(self)`."""
+        for found in table.fields.values():
+            store = found[0] if found else None
+            is_value = store and store.value and store.value.kind == k.FUNCTION
+            if store and is_value and store.signature and takes_self(store.signature.parameters):
+                function = self.value_of(store)
+                if function.parent and len(store.path) == len(table.path) + 1:
+                    yield self.local(ast.Function(function).parameters[0])
+
+    def aliases_of(self, local: Entity) -> Iterator[Entity]:
+        """The `b` of a top-level `local b = a`, if fields are stored through it."""
+        for binding, value in self._renamings.get(local.name, ()) if local.binding else ():
+            if self.spelt(value) is local and (alias := self.local(binding)).fields:
+                yield alias
+
+    @cached_property
+    def _renamings(self) -> dict[str, list[tuple[Cursor, Cursor]]]:
+        found: dict[str, list[tuple[Cursor, Cursor]]] = {}
+        for statement in self._statements:
+            values = ast.values_of(statement.element) if statement.kind == k.LOCAL else ()
+            if any(value.kind == k.NAME for value in values):
+                for binding, value in ast.given_by(statement):
+                    if value and value.kind == k.NAME:
+                        found.setdefault(value.text, []).append((binding, value))
+        return found
 
     def token_at(self, offset: int) -> Cursor:
         index = bisect_right(self._statements, offset, key=lambda node: node.offset) - 1

@@ -19,7 +19,6 @@ from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.semantics.symbols import SymbolKind
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.search import tokens_spelling
 
 _MOST_STEPS: Final = 2_000
 _MOST_SOURCES: Final = 8  # of a variable's values, or of a function's returns
@@ -134,7 +133,11 @@ class Tracer:
         elif entity.header_type in typed_headers.TYPES:
             trace.is_string = entity.header_type == typed_headers.TEXT
         elif entity.method and not entity.type:
-            trace.add(self._self(entity.table, entity.method))
+            trace.add(self._self(self.of(entity.table, ast.Member(entity.method).receiver)))
+        elif entity.function and entity.name == "self" and not entity.type:
+            owner = entity.table.owner_of(entity)
+            trace.add(self._self(self.of_entity(owner)) if owner else Trace())
+            trace.is_open = True
         elif not entity.values or (entity.binding and entity.values[0].span != entity.declaration):
             trace.add(self._without_value(entity))
         for store in entity.values[:_MOST_SOURCES]:
@@ -142,6 +145,9 @@ class Tracer:
         for start in entity.later_results[:_MOST_SOURCES]:
             trace.add(self._later_result(entity.table, entity.table.token_at(start)))
         trace.is_open |= max(len(entity.values), len(entity.later_results)) > _MOST_SOURCES
+        trace.same |= dict.fromkeys(entity.table.aliases_of(entity))
+        if self._follows_calls:
+            trace.same |= dict.fromkeys(entity.table.selves_of(entity))
         if METATABLE in entity.fields:
             trace.inherit(self._index_of(self.of_entity(entity.field(METATABLE))))
         return self._with_type(trace, self.of_type(entity.type, entity)) if entity.type else trace
@@ -178,28 +184,12 @@ class Tracer:
             return Trace.string() if ast.literal_kind(store.value) == k.STRING else Trace()
         return self.of(entity.table, entity.table.value_of(store))
 
-    def _self(self, table: SymbolTable, method: Cursor) -> Trace:
+    def _self(self, owner: Trace) -> Trace:
         """The method's table stands for its objects, which also have what they were made with."""
-        owner = self.of(table, ast.Member(method).receiver)
         trace = Trace().add(owner)
-        for home in dict.fromkeys(entity.table for entity in owner.same if self._follows_calls):
-            for made, classes in self._objects_made_in(home):
-                if not classes.keys().isdisjoint(owner.same):
-                    trace.same |= made
+        for each in owner.same if self._follows_calls else ():
+            trace.same |= dict.fromkeys(self.entities.metatables(each.table).objects.get(each, ()))
         return trace
-
-    def _objects_made_in(
-        self, table: SymbolTable
-    ) -> Iterator[tuple[dict[Entity, None], dict[Entity, None]]]:
-        """The names of what each `setmetatable` gives a metatable, and of its class."""
-        for token in tokens_spelling("setmetatable", table.root, table.text):
-            call = ast.Call.callee.owner(token.parent) if token.parent else None
-            arguments = stores.metatable_arguments(call.syntax) if call else []
-            if call and len(arguments) == 2:
-                made = table.spelt(arguments[0]) or table.holder_of(arguments[0])
-                is_class = any(s.signature and s.path[:-1] == made.path for s in made.stores)
-                if not is_class:
-                    yield {made: None}, self._index_of(self.of(table, arguments[1])).same
 
     def _index_of(self, metatable: Trace) -> Trace:
         """Where a metatable sends those that lack a field. Unfinished code may not say."""
@@ -346,7 +336,7 @@ class Tracer:
                 trace.is_open = True
             elif declared := _result_types(entity)[position : position + 1]:
                 typed = self.of_type(declared[0], entity)
-                if not typed.is_open:
+                if (typed.makers or typed.is_string) and not typed.is_open:
                     return Trace().add(typed)
                 trace.is_open |= not entity.values
         for entity, function in self.functions(callee):
