@@ -98,6 +98,9 @@ function next_job() end"""
         ),
         ("T:new():‸get()", IN_CONSTRUCTOR, "lib.lua:7"),
         ("return T:new().‸size", IN_CONSTRUCTOR, "lib.lua:7"),
+        ("require('lib').‸f()", "_ENV = new_module()\nfunction f() end\nreturn _ENV", "lib.lua:2"),
+        ("require('lib').‸f()", "setfenv(1, M)\nfunction f() end\nreturn M", "lib.lua:2"),
+        ("‸f()", "local _ENV = {}\nfunction f() end\nreturn _ENV", ""),
         ("require('lib')().‸x = 1", "return function()\nreturn {x = 1} end", "lib.lua:2"),
         ("require(... .. '.lib').‸f()", "return {\nf = print}", "lib.lua:2"),
         (

@@ -1,7 +1,8 @@
 import pytest
 
 from exprlang.ide.diagnostics import diagnostics
-from tests.project.shop import in_shop
+from tests.project.shop import SHOP, files, in_shop
+from tests.support import in_project
 
 
 def findings(main):
@@ -17,7 +18,6 @@ def findings(main):
     [
         ("money.totl()", "warning totl total"),
         ("return money.Cents", "warning Cents CENTS"),
-        ("require('shop').money.fromat()", "warning fromat format"),
         ("Cart.nwe()", "warning nwe new"),
         ("local M = {}\nfunction M.start() end\nM.strat()\nreturn M", "warning strat start"),
         ("pritn(1)", "warning pritn print"),
@@ -28,6 +28,12 @@ def findings(main):
 )
 def test_slips(main, expected):
     assert findings(main) == [expected]
+
+
+def test_a_slip_in_a_module_that_another_hands_on():
+    analysis = in_project(files(main="require('shop').money.fromat()") + SHOP).analysis
+    message = "`src/shop/money.lua` has no `fromat`; did you mean `format`?"
+    assert [found.message for found in diagnostics(analysis)] == [message]
 
 
 @pytest.mark.parametrize(

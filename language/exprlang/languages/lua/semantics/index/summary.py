@@ -61,10 +61,24 @@ def summarise(parse: Parse, poll: Callable[[], None]) -> LuaSummary:
 
 
 def is_old_module(root: Cursor) -> bool:
-    """Whether Lua 5.1's `module(...)` makes its globals the fields of a module."""
-    body = ast.Root(root).body.element
-    calls = (s for s in ast.statements_of(body) if s.kind == k.CALL_STATEMENT)
-    return any(ast.callee_of(ast.CallStatement.call.of(each)) == "module" for each in calls)
+    """Whether its globals are a module's fields, by `module(...)`, `setfenv` or `_ENV`."""
+    return any(map(_sets_environment, ast.statements_of(ast.Root(root).body.element)))
+
+
+def _sets_environment(statement: Element) -> bool:
+    if statement.kind == k.CALL_STATEMENT:
+        call = ast.CallStatement.call.of(statement)
+        is_own = list(map(ast.literal_kind, ast.arguments_of(call)))[:1] == [k.NUMBER]
+        return ast.callee_of(call) == "module" or (ast.callee_of(call) == "setfenv" and is_own)
+    if statement.kind not in (k.LOCAL, k.ASSIGNMENT):
+        return False
+    targets = ast.assigned_by(statement) or ast.bindings_of(statement)
+    return any(
+        target.kind in (k.NAME, k.BINDING)
+        and ast.name_of(target) == declarations.ENVIRONMENT
+        and value.kind != k.LITERAL
+        for target, value in zip(targets, ast.values_of(statement), strict=False)
+    )
 
 
 def _additions(root: Cursor) -> Additions:

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from typing import Final
 
 from exprlang.languages.lua.runtime.effects.program import Effects
+from exprlang.languages.lua.runtime.effects.sharing import Kind
+from exprlang.languages.lua.runtime.effects.uses import Returned
 from exprlang.languages.lua.runtime.library import in_any_version
 from exprlang.languages.lua.semantics.index.exposure import Exposures
-from exprlang.languages.lua.semantics.index.neighbours import Address
+from exprlang.languages.lua.semantics.index.neighbours import Address, Neighbours
 from exprlang.languages.lua.semantics.index.stores import METATABLE
+from exprlang.languages.lua.semantics.index.summary import LuaSummary
 from exprlang.languages.lua.semantics.names import references
 from exprlang.languages.lua.semantics.names.meanings import Names
 from exprlang.languages.lua.semantics.names.references import Occurrence
@@ -124,10 +127,7 @@ def _of_members(names: Names, exposures: Exposures, budget: Budget) -> Iterator[
         return
     mentions = neighbours.mentions
     # Its own modules are enough to rule most files out, without reading the project.
-    files = filter(None, (neighbours.find(name, neighbours.file) for name in mentions.requires))
-    imported = {file: neighbours.summary(file) for file in files}
-    defined = set(mentions.fields).union(*(it.mentions.fields for it in imported.values() if it))
-    known = Slips(defined)
+    known = Slips(set(mentions.fields).union(*(it.mentions.fields for it in _imported(neighbours))))
     keys = {*mentions.uses.get(".", ()), *mentions.uses.get(":", ())}
     for key in sorted(keys):
         budget.step()
@@ -144,6 +144,24 @@ def _of_members(names: Names, exposures: Exposures, budget: Budget) -> Iterator[
             meant = Slips(_keys_of(names, owner)).meant_by(key) if owner else None
             if owner and meant and (module := _closed_module(names, exposures, owner, use, key)):
                 yield _finding(use, f"`{module}` has no `{key}`", meant, Severity.WARNING)
+
+
+def _imported(neighbours: Neighbours) -> Iterator[LuaSummary]:
+    """The file's modules, and those that they hand on as fields."""
+    wanted = [(name, neighbours.file) for name in neighbours.mentions.requires]
+    seen = {neighbours.file}
+    for name, importer in wanted:
+        if (file := neighbours.find(name, importer)) in seen or file is None:
+            continue
+        seen.add(file)
+        if summary := neighbours.summary(file):
+            yield summary
+            wanted += (
+                (root.literal, file)
+                for root, touches in summary.sharing.touches.items()
+                if type(root) is Returned and root.literal
+                if any(touch.kind is Kind.LINK and not touch.keys for touch in touches)
+            )
 
 
 def _keys_of(names: Names, table: Trace) -> Iterator[str]:

@@ -167,7 +167,8 @@ class SymbolTable:
 
     @cached_property
     def is_old_module(self) -> bool:
-        return "module" in self.text and is_old_module(self.root)
+        is_possible = self.has_own_environment or "module" in self.text or "setfenv" in self.text
+        return is_possible and is_old_module(self.root)
 
     @cached_property
     def globals(self) -> Entity:
