@@ -285,6 +285,7 @@ UNFINISHED = {
     "wild": """return {
         run = function() load(io.read())(_G, math, debug.setlocal, getmetatable('')) end,
         patch = function() io.read() math.pi = 3 rawset(math, 'huge', 4) end,
+        extend = function() io.read()(string, getmetatable('')) end,
         import = function() require(io.read()).up(1) end,
     }""",
     "native": "local lfs = require 'lfs'; return {n = 1, lfs = lfs}",
@@ -304,6 +305,14 @@ UNFINISHED = {
         ("x = 1\nrequire('wild').run()\nx", "unknown"),
         ("require('wild').patch()\nmath.pi", "unknown"),
         ("require('wild').patch()\nmath.huge", "unknown"),
+        ("require('wild').extend()\n('a'):twice()", "unknown"),
+        ("require('wild').extend()\n'%s' % {}", "unknown"),
+        ("x = 1\nrequire('wild').extend()\nx, ('a'):upper()", '1, "A"'),
+        (
+            "m = require 'm'\nfunction f() m = nil io.read() end\nm.limit = f()\n"
+            "require('m').limit",
+            "unknown",
+        ),
         ("local m = require 'm'\nrequire('wild').import()\nm.get()", "unknown"),
         ("local x = 1\nrequire('wild').run()\nx, math.floor(2.5), ('a'):upper()", '1, 2, "A"'),
         ("m = require 'm'\nm.up(1) + m.up(nil) + m.up(1)\nm.get()", "1"),

@@ -88,7 +88,7 @@ class Invalidator:
         footprint = self._variables.footprint(entry, enters_modules=is_cut_short)
         at_start, self._at_start = self._at_start, None
         if at_start and at_start.is_complete:
-            footprint.extend(value for value in at_start.values if type(value) is not Source)
+            footprint.include(at_start)
         elif at_start and (footprint.calls or footprint.has_stores):
             globals_ = self._vm.globals
             footprint.extend([self._capturing(self._variables.locals, assigns=False)])

@@ -81,9 +81,11 @@ def invalidate(vm: Machine, footprint: Footprint, cause: str, *, declares: bool 
 
 
 def _invalidate_library_state(vm: Machine, footprint: Footprint, cause: str) -> None:
-    if footprint.runs_other_files:
+    if footprint.extends_library:
         vm.has_modules = True
         for table, library in vm.libraries.items():
+            if table is vm.globals and not footprint.runs_other_files:
+                continue
             for key in () if library.holds_modules else library.additions_in(table):
                 table.invalidate(key, _changed("{key}", cause))
             if table is not vm.string_metatable:

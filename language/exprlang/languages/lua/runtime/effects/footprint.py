@@ -1,7 +1,7 @@
 """All that a piece of a running worksheet might read or change, given the values there are now.
 
 It follows tables, metatables and closures. It may find too much, but never too little, on
-one assumption: a module leaves the library alone, but for the stores to it that it spells out.
+one assumption: a module only adds to the library, but for the stores to it that it spells out.
 """
 
 import math
@@ -108,6 +108,7 @@ class Footprint:
         self.unloaded: dict[FileId, Module] = {}  # that it may load. Their code is not followed
         self.opened: set[bytes] = set()  # the names of those, and of those in `package.preload`
         self.opens_any = False  # by a computed name
+        self.extends_library = False  # it may add members, and give strings metamethods
         self.stores_anywhere = self.calls = self.meets_unknown = False
         for table, library in vm.libraries.items():
             if library.serves_strings:  # any string may bring it into play
@@ -122,6 +123,11 @@ class Footprint:
                 self.meets_unknown = True
             elif type(value) in _VISITS and value not in self.values:
                 self._visit(value)
+
+    def include(self, earlier: "Footprint") -> None:
+        """Of the same code, from before it ran."""
+        self._stores += earlier._stores
+        self.extend(value for value in earlier.values if type(value) is not Source)
 
     @property
     def is_complete(self) -> bool:
@@ -214,8 +220,10 @@ class Footprint:
         if name and type(value) is Table:
             self.stores_anywhere = True  # by `table.insert`
             self._visit_additions(value)
-        is_spared = name in _LEAD_TO_METATABLES or (name and type(value) is Table)
-        return None if is_spared or type(value) is _Named else value
+        if name in _LEAD_TO_METATABLES or (name and type(value) is Table):
+            self.extends_library = True
+            return None
+        return None if type(value) is _Named else value
 
     def _reach_all_modules(self) -> None:
         if self._vm.package:
@@ -399,7 +407,7 @@ class Footprint:
         self._pending.append(userdata.metatable)
 
     def _visit_other_files(self, _: _OtherFiles) -> None:
-        self.calls = self.meets_unknown = self.stores_anywhere = True
+        self.calls = self.meets_unknown = self.stores_anywhere = self.extends_library = True
         for table, library in self._vm.libraries.items():
             if not library.holds_modules:
                 self._visit_additions(table)
