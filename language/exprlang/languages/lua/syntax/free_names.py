@@ -4,8 +4,8 @@ A name that `global` takes from a local counts as a use of that local too, which
 The answer is kept on each statement, field and block.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
 
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
@@ -20,6 +20,11 @@ class FreeNames(NamedTuple):
     stored: frozenset[str]  # the `a` of `a.b[k] = v`
 
 
+class _Assigning(Protocol):
+    @property
+    def assigned(self) -> frozenset[str]: ...
+
+
 _EMPTY: frozenset[str] = frozenset()
 _WITH_BODY = ast.WithBody.kinds
 _MEMOISED = _WITH_BODY | SEQUENCES  # as are the items that the parser reuses
@@ -30,7 +35,9 @@ def free_names(node: Element) -> FreeNames:
     return _Collector().collect(node)
 
 
-def reassigned_locals(statements: Sequence[Element]) -> set[tuple[int, str]]:
+def reassigned_locals(
+    statements: Sequence[Element], analysis: Callable[[Element], _Assigning] = free_names
+) -> set[tuple[int, str]]:
     """Those that get another value, each with the position of its declaration."""
     found: set[tuple[int, str]] = set()
     if DECLARING_STATEMENTS.isdisjoint([statement.kind for statement in statements]):
@@ -42,7 +49,7 @@ def reassigned_locals(statements: Sequence[Element]) -> set[tuple[int, str]]:
             names = assigned.intersection(declarations.names(declared))
             found |= {(position, name) for name in names}
             assigned -= names
-        assigned |= free_names(statement).assigned
+        assigned |= analysis(statement).assigned
     return found
 
 

@@ -15,6 +15,7 @@ from exprlang.languages.lua.runtime.effects.program import from_globals, is_chan
 from exprlang.languages.lua.runtime.effects.summary import (
     Origin,
     Reader,
+    Summary,
     summary_of,
     summary_of_call,
 )
@@ -30,6 +31,7 @@ EXPORT: Final = -1  # in place of a table's number: what the file returns
 ANY_MODULE: Final = Returned(None)
 
 _LOADERS: Final = frozenset(name for name in builtins.REACH_GLOBALS if "." not in name)
+_WAYS_TO_MODULES: Final = _LOADERS | {REQUIRE, GLOBALS, ENVIRONMENT, "package"}
 _TABLES_OF_MODULES: Final = ("loaded", "preload")
 
 
@@ -63,6 +65,7 @@ class TopLevel(NamedTuple):
     # For each GIVE's whole path, the statement and its value.
     gifts: Mapping[Path, tuple[Cursor, Cursor]]
     export: Cursor | None  # the expression, if the file has just one way to end
+    whole: Summary  # of the file
 
 
 def top_level_of(parse: Parse) -> TopLevel:
@@ -72,7 +75,7 @@ def top_level_of(parse: Parse) -> TopLevel:
     for path, kind, target in reader.touches():
         by_root.setdefault(path[0], set()).add(Touch(kind, path[1:], target))
     sharing = Sharing({root: frozenset(touches) for root, touches in by_root.items()})
-    return TopLevel(sharing, reader.numbers, reader.gifts, reader.export)
+    return TopLevel(sharing, reader.numbers, reader.gifts, reader.export, reader.summary())
 
 
 class _TopLevelReader(Reader):
@@ -194,6 +197,8 @@ class _TopLevelReader(Reader):
         replaced = {from_globals((*use.path, use.literal)) for use in stores}
         replaced.update((name,) for name in summary.assigned)
         for use in summary.uses:
+            if not (use.path[0] in _WAYS_TO_MODULES or use.path[0].startswith("#")):
+                continue
             callee = from_globals(use.callee)
             is_builtin = callee and not is_changed(callee, replaced)
             name = ".".join(map(str, callee)) if is_builtin else None

@@ -134,7 +134,7 @@ class Reader:
     def sequence(self, statements: Sequence[Element]) -> dict[str, Origin]:
         """Gives the locals that are in scope at its end."""
         locals_: dict[str, Origin] = {}
-        reassigned = reassigned_locals(statements)
+        reassigned = reassigned_locals(statements, summary_of)
         for position, statement in enumerate(statements):
             if origins := self.statement(position, statement, locals_):
                 names = declarations.names(declarations.after(statement))

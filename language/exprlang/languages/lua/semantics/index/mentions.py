@@ -37,11 +37,14 @@ class Mentions:
 
 def mentions_in(tree: Element, poll: Callable[[], None]) -> Mentions:
     reader = _Reader(poll)
-    reader.read(tree, 0, "", is_in_function=False)
-    mentions = reader.mentions
-    for (receiver, key), count in reader.uses.items():
-        for counts in (mentions.uses.setdefault(each, {}) for each in {receiver, receiver[-1]}):
-            counts[key] = counts.get(key, 0) + count
+    reader.read(tree, 0, "", False)
+    mentions = Mentions()
+    mentions.requires = reader.requires
+    for (receiver, key), count in Counter(reader.uses).items():
+        for each in {intern(receiver), receiver[-1]}:
+            counts = mentions.uses.setdefault(each, {})
+            counts[intern(key)] = counts.get(key, 0) + count
+    mentions.strings = set(map(intern, reader.strings))
     for definition, is_field, is_in_function in reader.definitions:
         is_repeat = False
         if is_field:
@@ -78,53 +81,50 @@ def required_by(call: Element) -> Element | None:
 class _Reader:
     def __init__(self, poll: Callable[[], None] | None = None) -> None:
         """One that does not poll reads a single piece."""
-        self.mentions = Mentions()
-        self.uses = Counter[tuple[str, str]]()
+        self.requires: dict[str, None] = {}
+        self.uses: list[tuple[str, str]] = []
+        self.strings: set[str] = set()
         # Each with whether it is a field's, and whether it is inside a function.
         self.definitions: list[tuple[Definition, bool, bool]] = []
         self._poll = poll
+        self._names: dict[Element, str] = {}  # of the constructors that are still to be read
 
-    def read(self, node: Element, offset: int, table: str, *, is_in_function: bool) -> None:
+    def read(self, node: Element, offset: int, table: str, is_in_function: bool) -> None:
         """`table` names the constructor that the node is, or is a field of."""
-        kind = node.kind
-        if kind == k.LITERAL:
-            if (text := ast.simple_string(node)) and _NAME_LIKE.fullmatch(text):
-                self.mentions.strings.add(intern(text))
-            return
         if self._poll and node.height and node.width <= _LONGEST_PIECE:
             self._poll()
             self._add(_piece(node), offset, table, is_in_function)
             return
-        skipped, names = None, {}
-        if kind == k.MEMBER or kind == k.METHOD:
+        kind = node.kind
+        if kind in ast.GIVING_KINDS:
+            self._define(node, offset, table, is_in_function)
+        elif kind == k.MEMBER or kind == k.METHOD:
             receiver = receiver_name(ast.Access.receiver.of(node)) + ".:"[kind == k.METHOD]
-            self.uses[intern(receiver), intern(ast.last_name_of(node))] += 1
-        elif kind == k.CALL:
-            if (argument := required_by(node)) and (module := ast.simple_string(argument)):
-                self.mentions.requires[module], skipped = None, ast.Call.argument_list.of(node)
-        elif kind in ast.GIVING_KINDS:
-            names = self._define(Cursor(node, offset), table, is_in_function)
-        is_in_function |= kind in k.FUNCTIONS
+            self.uses.append((receiver, ast.last_name_of(node)))
+        elif kind == k.CALL and (name := required_by(node)) and (module := ast.simple_string(name)):
+            self.requires[module] = None
+            return
+        if kind in k.FUNCTIONS:
+            is_in_function = True
         for child in node.children:
-            if child.children and child.kind != k.NAME and child is not skipped:
-                if child.kind == k.EXPRESSIONS and names:
-                    self._values(child, offset, names, is_in_function)
+            if child.children and child.kind != k.NAME:
+                if child.kind == k.LITERAL:
+                    self._literal(child)
                 else:
-                    owner = table if kind == k.TABLE else names.get(child, "")
-                    self.read(child, offset, owner, is_in_function=is_in_function)
+                    owner = table if kind == k.TABLE else self._names.pop(child, "")
+                    self.read(child, offset, owner, is_in_function)
             offset += child.width
 
-    def _values(
-        self, listed: Element, offset: int, names: dict[Element, str], is_in_function: bool
-    ) -> None:
-        for value in listed.children:
-            if value.children:
-                self.read(value, offset, names.get(value, ""), is_in_function=is_in_function)
-            offset += value.width
+    def _literal(self, literal: Element) -> None:
+        if ast.literal_kind(literal) == k.STRING:
+            text = ast.simple_string(literal)
+            if text and _NAME_LIKE.fullmatch(text):
+                self.strings.add(text)
 
-    def _define(self, holder: Cursor, table: str, is_in_function: bool) -> dict[Element, str]:
-        """Gives the name of each value."""
-        names = {}
+    def _define(self, node: Element, offset: int, table: str, is_in_function: bool) -> None:
+        if is_in_function and _gives_plain_variables(node):
+            return
+        holder = Cursor(node, offset)
         for target, value in ast.given_by(holder):
             element, container = target.element, table
             if access := ast.Access.cast(target):
@@ -142,20 +142,27 @@ class _Reader:
             if is_field or parameters is not None or not is_in_function:
                 definition = Definition(intern(name), start, intern(container), parameters)
                 self.definitions.append((definition, is_field, is_in_function))
-            if value:
-                names[value.element] = name
-        return names
+            if value and value.kind == k.TABLE:
+                self._names[value.element] = name
 
     def _add(self, piece: "_Reader", offset: int, table: str, is_in_function: bool) -> None:
-        mentions, more = self.mentions, piece.mentions
-        for use, count in piece.uses.items():
-            self.uses[use] += count
-        mentions.strings |= more.strings
-        mentions.requires |= more.requires
+        self.uses += piece.uses
+        self.strings |= piece.strings
+        self.requires |= piece.requires
         for (name, start, container, parameters), is_field, is_inner in piece.definitions:
             container = table if container == _OUTER_TABLE else container
             definition = Definition(name, start + offset, container, parameters)
             self.definitions.append((definition, is_field, is_inner or is_in_function))
+
+
+def _gives_plain_variables(node: Element) -> bool:
+    """Whether it has no field to give to, and no function or table to give. As is usual."""
+    if node.kind != k.LOCAL and node.kind != k.ASSIGNMENT:
+        return False
+    targets = ast.assigned_by(node)
+    return all(each.kind == k.NAME for each in targets) and not any(
+        each.kind == k.TABLE or each.kind == k.FUNCTION for each in ast.values_of(node)
+    )
 
 
 _OUTER_TABLE: Final = "(outer)"  # a piece that is a field does not know its table's name
@@ -164,5 +171,5 @@ _OUTER_TABLE: Final = "(outer)"  # a piece that is a field does not know its tab
 @memoised
 def _piece(node: Element) -> _Reader:
     reader = _Reader()
-    reader.read(node, 0, _OUTER_TABLE * (node.kind in ast.Field.kinds), is_in_function=False)
+    reader.read(node, 0, _OUTER_TABLE * (node.kind in ast.Field.kinds), False)
     return reader

@@ -56,6 +56,11 @@ def to_globals(root: Cursor) -> list[Store]:
     return _summary(ast.Root(root).body.element).free
 
 
+def free_in(statement: Cursor) -> list[Store]:
+    """Those to what is declared outside it."""
+    return _shifted(_summary(statement.element).free, statement.offset)
+
+
 def to_local(declaration: Cursor) -> list[Store]:
     """To a BINDING and its fields, its first value included."""
     name, statement = declarations.name(declaration.element), declaration.parent

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from exprlang.languages.lua.runtime.effects.sharing import Sharing, top_level_of
 from exprlang.languages.lua.runtime.effects.summary import summary_of
+from exprlang.languages.lua.runtime.effects.uses import Action
 from exprlang.languages.lua.semantics.annotations import classes
 from exprlang.languages.lua.semantics.index import stores
 from exprlang.languages.lua.semantics.index.mentions import Mentions, mentions_in, required_by
 from exprlang.languages.lua.semantics.index.stores import METATABLE, Path, Store
 from exprlang.languages.lua.syntax import ast, declarations, scopes
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax.free_names import free_names
 from exprlang.languages.lua.syntax.memo import memoised, warm
 from exprlang.semantics.surroundings import Definition, Summary
 from exprlang.syntax.cursor import Cursor
@@ -32,7 +32,7 @@ class LuaSummary(Summary):
     mentions: Mentions
     additions: Additions
     sharing: Sharing
-    free_names: frozenset[str]
+    free_names: frozenset[str]  # with a name for each of its top-level tables
     types: frozenset[str]  # the classes and aliases that it declares
     is_meta: bool
 
@@ -40,9 +40,9 @@ class LuaSummary(Summary):
 def summarise(parse: Parse, poll: Callable[[], None]) -> LuaSummary:
     warm(summary_of, parse.tree, poll)
     mentions = mentions_in(parse.tree, poll)
-    additions = _additions(parse.root)
+    sharing, *_, whole = top_level_of(parse)
     poll()
-    sharing = top_level_of(parse).sharing
+    additions = _additions(parse.root)
     types = [each.tag for each in classes.declared_in(parse.text)]
     symbols = [*mentions.symbols, *(Definition(tag.name, tag.start) for tag in types)]
     globals_ = frozenset(additions.to_globals.get((), ()))
@@ -54,7 +54,7 @@ def summarise(parse: Parse, poll: Callable[[], None]) -> LuaSummary:
         mentions,
         additions,
         sharing,
-        free_names(ast.Root(parse.root).body.element).names,
+        whole.assigned.union(use.path[0] for use in whole.uses),
         frozenset(tag.name for tag in types),
         classes.is_meta(parse.text),
     )
@@ -97,14 +97,25 @@ def _additions(root: Cursor) -> Additions:
 
 def _shared_stores(root: Cursor) -> Iterator[tuple[str | None, Path, Store]]:
     """Each with its module, or None for the globals, and its path from there."""
-    for store in stores.to_globals(root):
-        yield None, stores.from_globals(store.path), store
+    sources: dict[str, tuple[str | None, Path] | None] = {}  # of the locals so far
     for statement in declarations.statements_in(ast.Root(root).body):
+        effect = summary_of(statement.element)
+        sources |= dict.fromkeys(declarations.names(declarations.within(statement.element)))
+        # Few statements store to anything that is shared, and their effects tell which.
+        stored = {
+            use.path[0] for use in effect.uses if use.action is Action.STORE
+        } | effect.assigned
+        if any(name not in sources or sources[name] for name in stored):
+            for store in stores.free_in(statement):
+                name, *keys = store.path
+                if name not in sources:
+                    yield None, stores.from_globals(store.path), store
+                elif keys and (source := sources[name]):
+                    yield source[0], (*source[1], *keys), store
+        for name in declarations.globals_after(statement.element):
+            sources.pop(name, None)
         for binding, value in ast.given_by(statement) if statement.kind == k.LOCAL else ():
-            if value and (source := _source_of(value)):
-                for store in stores.to_local(binding):
-                    if store.path[1:]:
-                        yield source[0], (*source[1], *store.path[1:]), store
+            sources[ast.name_of(binding.element)] = _source_of(value) if value else None
 
 
 def _source_of(value: Cursor) -> tuple[str | None, Path] | None:
