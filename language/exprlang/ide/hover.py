@@ -10,7 +10,7 @@ from exprlang.ide.expression_value import ExpressionValue, value_of
 from exprlang.ide.markup import RULE, Markup
 from exprlang.ide.tokens import token_under
 from exprlang.runtime.interpreter import Outcome
-from exprlang.runtime.interruption import Failure, Interruption, Limit
+from exprlang.runtime.interruption import Failure, Interruption, Limit, Unknown
 from exprlang.runtime.value import CUT, Value, join_texts
 from exprlang.semantics.symbols import Description, SymbolKind
 from exprlang.syntax import ast
@@ -35,22 +35,36 @@ def hover(analysis: Analysis, offset: int) -> Hover | None:
     named = analysis.semantics.describe(token) if token and token.kind == IDENTIFIER else None
     if token is None or not (subject or (named and named.header)):
         return None
-    header = named.header if named else ""
     about = [*_about_name(analysis, named), *_about_operator(analysis, token, subject or token)]
-    about = [RULE, *about] if any(part.plain for part in about) else []
-    declaration = Markup.code_block(header, analysis.language.highlighting)
-    is_library = named and header and analysis.language.is_library(named.symbol)
-    found = None if subject is None or is_library else value_of(analysis, subject)
-    if not (subject and found) or (named and subject.kind != CALL and _is_enough(named, found)):
-        return Hover((subject or token).span, Markup.paragraphs(declaration, *about))
-    if header and subject.kind == CALL:
-        value = [
+    rule = [RULE] * any(part.plain for part in about)
+    opening = _opening(analysis, subject, named if named and named.header else None)
+    return Hover((subject or token).span, Markup.paragraphs(*opening, *rule, *about))
+
+
+def _opening(analysis: Analysis, subject: Cursor | None, named: Description | None) -> list[Markup]:
+    """The declaration and the value, as far as there are any."""
+    if named is None:
+        assert subject
+        return list(_about_value(analysis, subject, value_of(analysis, subject)))
+    declaration = Markup.code_block(named.header, analysis.language.highlighting)
+    if subject is None or analysis.language.is_library(named.symbol):
+        return [declaration]
+    found = value_of(analysis, subject)
+    if subject.kind != CALL:
+        is_enough = _is_enough(named, found)
+        return (
+            [declaration]
+            if is_enough
+            else list(_about_value(analysis, subject, found, named.header))
+        )
+    is_provided = named.symbol.kind in (SymbolKind.BUILTIN, SymbolKind.HOST)
+    is_unrun = isinstance(found.last.stop, Unknown) and not analysis.language.is_worksheet
+    if is_unrun and named.symbol.signature and not is_provided:
+        return [
             declaration,
-            *_about_value(analysis, subject, found, _source_of(analysis, subject)),
+            Markup.message("No value: only Evaluate Selection runs a function here."),
         ]
-    else:
-        value = [*_about_value(analysis, subject, found, header or _source_of(analysis, subject))]
-    return Hover(subject.span, Markup.paragraphs(*value, *about))
+    return [declaration, *_about_value(analysis, subject, found)]
 
 
 def _about_module(analysis: Analysis, string: Cursor) -> Hover | None:
@@ -91,9 +105,9 @@ def _source_of(analysis: Analysis, subject: Cursor) -> str:
 
 
 def _about_value(
-    analysis: Analysis, subject: Cursor, found: ExpressionValue, title: str
+    analysis: Analysis, subject: Cursor, found: ExpressionValue, title: str = ""
 ) -> Iterator[Markup]:
-    outcome, lines = found.last, [title]
+    outcome, lines = found.last, [title or _source_of(analysis, subject)]
     if outcome.values:
         first, *others = outcome.values
         lines.append(f"= {join_texts(outcome.values) if others else first.layout or first.text}")

@@ -21,7 +21,7 @@ def workspace_symbols(project: Project, query: str) -> list[WorkspaceSymbol]:
     """The best matches first. It waits for the index."""
     project.wait_for_index()
     query = query.strip().replace(":", ".").lower()[:100]
-    letters = re.compile("".join(f"[^{c}]*+{c}" for c in map(re.escape, query)))
+    letters = re.compile("".join(f"[^{c}]*{c}" for c in map(re.escape, query)))
     found = []
     for id, summary in project.summaries().items():
         project.scheduler.poll()

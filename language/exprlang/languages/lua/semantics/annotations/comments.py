@@ -12,7 +12,7 @@ _LONG_END = re.compile(r"\](=*)\](?:--)?[ \t]*\Z")
 _COMMENT_LINE = re.compile(r"[ \t\ufeff]*--(?!>|\[=*\[(?!.*\]=*\][ \t]*$))")
 # What may stand before the name that a line declares.
 _LEAD_IN = re.compile(r"""[ \t\ufeff]*(?:(?:local|global|function)\s+)*[\w.:\["']*""")
-_BESIDE = re.compile(r"""(?:[^"'\r\n-]|"[^"\r\n]*"|'[^'\r\n]*'|-(?!-))*+(--(?!>|\[=*\[)[^\r\n]*)""")
+_BESIDE = re.compile(r"""(?:[^"'\r\n-]|"[^"\r\n]*"|'[^'\r\n]*'|-(?!-))*(--(?!>|\[=*\[)[^\r\n]*)""")
 
 
 def of_name(text: str, offset: int) -> str:

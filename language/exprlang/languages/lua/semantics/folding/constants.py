@@ -92,12 +92,13 @@ class Constants:
         return False
 
     def is_modules_scalar(self, member: Cursor) -> bool:
-        """Whether `a.b` is a constant of a module, where `a` is a local."""
+        """Whether `a.b` is a constant of a module, where `a` is a local or a `require`."""
         name = member
         while name.kind == k.MEMBER:
             name = ast.Member(name).receiver
         declaration = scopes.resolve(name.text, member) if name.kind == k.NAME else None
         source, _ = ast.initializer_of(declaration) if declaration else (None, 0)
+        source = name if ast.callee_of(name.element) == REQUIRE else source
         if source is None or self.member is None:
             return False
         if source.kind == k.TABLE and self.member.shared_number(source) is None:

@@ -104,10 +104,15 @@ class _Reader:
         elif kind == k.CALL and (name := required_by(node)) and (module := ast.simple_string(name)):
             self.requires[module] = None
             return
-        if kind in k.FUNCTIONS:
-            is_in_function = True
+        is_function = kind in k.FUNCTIONS
+        is_in_function |= is_function
         for child in node.children:
-            if child.children and child.kind != k.NAME:
+            # A function's own name is no use of it.
+            if (
+                child.children
+                and child.kind != k.NAME
+                and (child.kind == k.BLOCK or not is_function)
+            ):
                 if child.kind == k.LITERAL:
                     self._literal(child)
                 else:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Final
 
+from exprlang.languages.lua.runtime.effects.builtins import REQUIRE
 from exprlang.languages.lua.runtime.effects.program import Effects
 from exprlang.languages.lua.runtime.effects.sharing import Kind
 from exprlang.languages.lua.runtime.effects.uses import Returned
@@ -13,7 +14,6 @@ from exprlang.languages.lua.semantics.index.stores import METATABLE
 from exprlang.languages.lua.semantics.index.summary import LuaSummary
 from exprlang.languages.lua.semantics.names import references
 from exprlang.languages.lua.semantics.names.meanings import Names
-from exprlang.languages.lua.semantics.names.references import Occurrence
 from exprlang.languages.lua.semantics.names.trace import Trace
 from exprlang.languages.lua.syntax import ast, scopes
 from exprlang.languages.lua.syntax import kinds as k
@@ -23,10 +23,11 @@ from exprlang.semantics.calls import UNDEFINED_NAME
 from exprlang.semantics.suggestions import Slips, did_you_mean
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Severity
+from exprlang.syntax.search import tokens_spelling
 
 _MOST_USES: Final = 2  # a name that is used more often is meant
 _SHORTEST_GLOBAL: Final = 4
-_MOST_GLOBALS: Final = 200
+_MOST_GLOBALS: Final = 500
 _TESTS: Final = frozenset({"and", "or", "not", "==", "~="})
 
 
@@ -37,10 +38,6 @@ def slips(
     yield from _of_members(names, exposures, budget)
 
 
-def _is_in_unparsed_file(names: Names, name: str) -> bool:
-    return any(name in names.neighbours.text(file) for file in names.neighbours.unparsed)
-
-
 def _is_tested(node: Cursor) -> bool:
     """Code that asks whether a name is there expects that it may not be."""
     holder = node.parent or node
@@ -49,63 +46,56 @@ def _is_tested(node: Cursor) -> bool:
     return holder.kind in (k.IF, k.WHILE, k.REPEAT) or ast.operator_of(holder.element) in _TESTS
 
 
-def _finding(use: Occurrence, message: str, meant: str, severity: Severity) -> Diagnostic:
-    fixes = (Fix.replace(use.span, meant),)
-    return Diagnostic(use.span, message + did_you_mean(meant), UNDEFINED_NAME, severity, fixes)
+def _finding(use: Cursor, message: str, meant: str, severity: Severity) -> Diagnostic:
+    span = ast.last_name(use).span
+    fixes = (Fix.replace(span, meant),)
+    return Diagnostic(span, message + did_you_mean(meant), UNDEFINED_NAME, severity, fixes)
 
 
 # Globals
 
 
 def _of_globals(names: Names, effects: Effects, budget: Budget) -> Iterator[Diagnostic]:
+    """The file is asked first, since on the command line asking the project means reading it."""
     table, neighbours = names.table, names.neighbours
-    free = free_names(ast.Root(table.root).body.element).names
-    suspects = [
-        name
-        for name in sorted(free)
-        if len(name) >= _SHORTEST_GLOBAL
-        and name not in in_any_version()
-        and name not in ("_ENV", "self")
-        and not table.globals.has(name)
-    ]
-    if not 0 < len(suspects) <= _MOST_GLOBALS or neighbours.why_incomplete():
+    suspects = dict(_suspects(names, effects, budget))
+    if not suspects or neighbours.why_incomplete():
         return
-    shared = [name for _, fields in neighbours.additions(Address(None)) for name in fields]
-    provided = (
-        *table.environment.namespaces.get((), ()),
-        *(table.environment.host.variables or ()),
-    )
-    known = Slips((*table.globals.fields, *shared, *provided))
-    for name in set(suspects).difference(shared):
-        budget.step(20)
-        if any(
-            name in it.free_names or name in it.mentions.strings
-            for it in neighbours.modules.values()
-        ):
-            continue
-        found = list(references.occurrences(names, name))
-        uses = [
-            use for use in found if use.node.kind == k.NAME and not table.resolve(name, use.node)
-        ]
-        is_meant = len(uses) > _MOST_USES or any(_is_tested(use.node) for use in uses)
-        if (
-            is_meant
-            or any(use.meaning is None for use in found)
-            or _is_in_unparsed_file(names, name)
-        ):
-            continue
-        for use in uses:
-            meant = Slips(scopes.visible(use.node)).meant_by(name) or known.meant_by(name)
-            is_class_or_object = meant and meant[1:] == name[1:] and meant.lower() == name.lower()
-            if (
-                meant
-                and not is_class_or_object
-                and effects.global_path(use.node)
-                and not ast.is_declared_global(use.node)
-            ):
+    shared = {name for _, fields in neighbours.additions(Address(None)) for name in fields}
+    environment = table.environment
+    provided = (*environment.namespaces.get((), ()), *(environment.host.variables or ()))
+    known = Slips((*table.globals.fields, *sorted(shared), *provided))
+    for name, uses in suspects.items():
+        for use in () if name in shared or _is_used_elsewhere(name, neighbours) else uses:
+            meant = Slips(scopes.visible(use)).meant_by(name) or known.meant_by(name)
+            # A class and its object often differ in just the case of the first letter.
+            if meant and meant != name[0].swapcase() + name[1:]:
                 is_open = effects.evident.may_change((name,)) or _may_be_hosts(name, meant)
                 severity = Severity.HINT if is_open else Severity.WARNING
                 yield _finding(use, f"Nothing defines the global `{name}`", meant, severity)
+
+
+def _suspects(names: Names, effects: Effects, budget: Budget) -> Iterator[tuple[str, list[Cursor]]]:
+    """The globals that the file reads once or twice, and seems to know nothing of."""
+    table = names.table
+    for name in sorted(free_names(ast.Root(table.root).body.element).names)[:_MOST_GLOBALS]:
+        is_known = name in in_any_version() or name in ("_ENV", "self") or table.globals.has(name)
+        if is_known or len(name) < _SHORTEST_GLOBAL:
+            continue
+        budget.step(20)
+        spelt = tokens_spelling(name, table.root, table.text)
+        nodes = [token.parent for token in spelt if token.parent]
+        uses = [node for node in nodes if node.kind == k.NAME and not table.resolve(name, node)]
+        is_meant = len(uses) > _MOST_USES or any(node.kind == k.LITERAL for node in nodes)
+        is_meant = is_meant or any(_is_tested(use) or ast.is_declared_global(use) for use in uses)
+        if uses and not is_meant and all(map(effects.global_path, uses)):
+            yield name, uses
+
+
+def _is_used_elsewhere(name: str, neighbours: Neighbours) -> bool:
+    summaries = neighbours.modules.values()
+    is_used = any(name in each.free_names or name in each.mentions.strings for each in summaries)
+    return is_used or any(name in neighbours.text(file) for file in neighbours.unparsed)
 
 
 def _may_be_hosts(name: str, meant: str) -> bool:
@@ -120,29 +110,20 @@ def _may_be_hosts(name: str, meant: str) -> bool:
 
 def _of_members(names: Names, exposures: Exposures, budget: Budget) -> Iterator[Diagnostic]:
     neighbours = names.neighbours
-    if (
-        not names.neighbours.surroundings.is_module(names.table.file)
-        and "require" not in names.table.text
-    ):
+    if not (neighbours.surroundings.is_module(neighbours.file) or REQUIRE in names.table.text):
         return
     mentions = neighbours.mentions
-    # Its own modules are enough to rule most files out, without reading the project.
-    known = Slips(set(mentions.fields).union(*(it.mentions.fields for it in _imported(neighbours))))
-    keys = {*mentions.uses.get(".", ()), *mentions.uses.get(":", ())}
-    for key in sorted(keys):
-        budget.step()
-        if not known.meant_by(key):
-            continue
-        uses = [use for use in references.occurrences(names, key) if use.meaning]
-        uses = [
-            use for use in uses if use.meaning and use.meaning.owner and not use.meaning.is_defined
-        ]
-        if any(_is_tested(use.node) for use in uses):
-            continue
-        for use in uses:
-            owner = use.meaning.owner if use.meaning else None
-            meant = Slips(_keys_of(names, owner)).meant_by(key) if owner else None
-            if owner and meant and (module := _closed_module(names, exposures, owner, use, key)):
+    # Its own modules are enough to rule most keys out, without reading the project.
+    defined = set(mentions.fields).union(*(it.mentions.fields for it in _imported(neighbours)))
+    keys = {*mentions.uses.get(".", ()), *mentions.uses.get(":", ())} - defined
+    known = Slips(sorted(defined))
+    for key in filter(known.meant_by, sorted(keys)):
+        budget.step(20)
+        found = ((each.node, each.meaning) for each in references.occurrences(names, key))
+        uses = [(node, it.owner) for node, it in found if it and it.owner and not it.is_defined]
+        for use, owner in () if any(_is_tested(use) for use, _ in uses) else uses:
+            meant = Slips(_keys_of(names, owner)).meant_by(key) if ast.Member.cast(use) else None
+            if meant and (module := _closed_module(names, exposures, owner, use, key)):
                 yield _finding(use, f"`{module}` has no `{key}`", meant, Severity.WARNING)
 
 
@@ -172,7 +153,7 @@ def _keys_of(names: Names, table: Trace) -> Iterator[str]:
 
 
 def _closed_module(
-    names: Names, exposures: Exposures, owner: Trace, use: Occurrence, key: str
+    names: Names, exposures: Exposures, owner: Trace, use: Cursor, key: str
 ) -> str | None:
     """The name of its file, if the table is a module that nothing can have given the key."""
     table = next(iter(owner.makers.values()), None)
@@ -201,7 +182,7 @@ def _closed_module(
     if not exposure.is_sealed:  # unseen code may have it, but would have to know the key
         everything = (mentions for _, mentions in neighbours.all_mentions())
         is_spelt = any(key in each.fields or key in each.strings for each in everything)
-        is_called = ast.Call.callee.owner(use.node) is not None
+        is_called = ast.Call.callee.owner(use) is not None
         if is_spelt or (exposure.escape is not None and not is_called):
             return None
     return neighbours.surroundings.name(file)

@@ -7,7 +7,7 @@ from typing import Final
 
 from exprlang.languages.lua.semantics.annotations import tags
 from exprlang.languages.lua.semantics.index.mentions import receiver_name, required_by
-from exprlang.languages.lua.semantics.index.signatures import as_method
+from exprlang.languages.lua.semantics.index.signatures import as_method, takes_self
 from exprlang.languages.lua.semantics.names.meanings import Meaning, Names, as_called_with_colon
 from exprlang.languages.lua.semantics.names.symbol_table import Entity
 from exprlang.languages.lua.syntax import ast
@@ -143,23 +143,18 @@ def describe(names: Names, token: Cursor) -> Description | None:
 
 def _header(entity: Entity, symbol: Symbol, type: str) -> str:
     signature, name = symbol.signature, ".".join(filter(None, entity.path))
-    if signature and signature.parameters is not None:
-        is_own = entity.signature is not None
-        is_exported = entity.owner and not signature.summary and "." not in signature.name
-        signature = replace(signature, name=name) if is_exported and name else signature
-        is_method = (
-            signature.parameters and signature.parameters[0] == "self" and "." in signature.name
-        )
-        label = (as_method(signature) if is_method else signature).label
-        return f"{'local ' * (is_own and entity.kind is SymbolKind.LOCAL)}function {label}"
-    if signature:
+    is_local = entity.binding is not None and entity.function is None
+    if signature is None:
+        typed = f"{name}: {abbreviate(type, 100)}" if type else name
+        return f"local {typed}" if is_local else f"({entity.kind.value}) {typed}"
+    if signature.parameters is None:
         return signature.label
-    typed = f"{name}: {abbreviate(type, 100)}" if type else name
-    return (
-        f"local {typed}"
-        if entity.binding and not entity.function
-        else f"({entity.kind.value}) {typed}"
-    )
+    # A local function that a table hands out goes by the name that it has there.
+    if not signature.name or (entity.owner and not signature.summary and "." not in signature.name):
+        signature = replace(signature, name=name)
+    if takes_self(signature.parameters) and "." in signature.name:
+        signature = as_method(signature)
+    return f"{'local ' * (is_local and bool(entity.signature))}function {signature.label}"
 
 
 def _of_untraced(names: Names, token: Cursor, meaning: Meaning) -> Description:
