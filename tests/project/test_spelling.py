@@ -23,6 +23,11 @@ def findings(main):
         ("pritn(1)", "warning pritn print"),
         ("local price = 1\nreturn prise", "warning prise price"),
         ("helpr()\n--- FILE: b.lua\nfunction helper() end", "warning helpr helper"),
+        ("money.totl()\n--- FILE: b.lua\nrequire('shop.money')[name] = f", "hint totl total"),
+        (
+            "money.totl()\n--- FILE: b.lua\nsetmetatable(require 'shop.money', mt)",
+            "hint totl total",
+        ),
         ("local nodes\nreturn node", "hint node nodes"),
     ],
 )
@@ -44,9 +49,8 @@ def test_a_slip_in_a_module_that_another_hands_on():
         "if money.totl then money.totl() end",
         "money.totl = 1\nreturn money.totl",
         "money.totl()\n--- FILE: b.lua\nrequire('shop.money').totl = f",
-        "money.totl()\n--- FILE: b.lua\nrequire('shop.money')[name] = f",
+        "return money.totl\n--- FILE: b.lua\nrequire('shop.money')[name] = f",
         "money.totl()\n--- FILE: b.lua\nmerge(require 'shop.money', {totl = f})",
-        "money.totl()\n--- FILE: b.lua\nsetmetatable(require 'shop.money', mt)",
         "fill(money)\nreturn money.CENT",
         "function f(x) x.totl() end",
         "Cart.new():ad()",

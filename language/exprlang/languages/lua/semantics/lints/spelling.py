@@ -10,10 +10,10 @@ from exprlang.languages.lua.runtime.effects.uses import Returned
 from exprlang.languages.lua.runtime.library import in_any_version
 from exprlang.languages.lua.semantics.index.exposure import Exposures
 from exprlang.languages.lua.semantics.index.neighbours import Address, Neighbours
-from exprlang.languages.lua.semantics.index.stores import METATABLE
 from exprlang.languages.lua.semantics.index.summary import LuaSummary
 from exprlang.languages.lua.semantics.names import references
 from exprlang.languages.lua.semantics.names.meanings import Names
+from exprlang.languages.lua.semantics.names.symbol_table import Entity
 from exprlang.languages.lua.semantics.names.trace import Trace
 from exprlang.languages.lua.syntax import ast, scopes
 from exprlang.languages.lua.syntax import kinds as k
@@ -122,9 +122,12 @@ def _of_members(names: Names, exposures: Exposures, budget: Budget) -> Iterator[
         found = ((each.node, each.meaning) for each in references.occurrences(names, key))
         uses = [(node, it.owner) for node, it in found if it and it.owner and not it.is_defined]
         for use, owner in () if any(_is_tested(use) for use, _ in uses) else uses:
-            meant = Slips(_keys_of(names, owner)).meant_by(key) if ast.Member.cast(use) else None
-            if meant and (module := _closed_module(names, exposures, owner, use, key)):
-                yield _finding(use, f"`{module}` has no `{key}`", meant, Severity.WARNING)
+            module = _module_of(owner) if ast.Member.cast(use) else None
+            meant = Slips(_keys_of(names, owner)).meant_by(key) if module else None
+            if module and meant and (severity := _severity(module, owner, use, exposures)):
+                name = neighbours.surroundings.name(module.table.file)
+                verb = "has no" if severity is Severity.WARNING else "does not define"
+                yield _finding(use, f"`{name}` {verb} `{key}`", meant, severity)
 
 
 def _imported(neighbours: Neighbours) -> Iterator[LuaSummary]:
@@ -152,37 +155,33 @@ def _keys_of(names: Names, table: Trace) -> Iterator[str]:
             yield from fields
 
 
-def _closed_module(
-    names: Names, exposures: Exposures, owner: Trace, use: Cursor, key: str
-) -> str | None:
-    """The name of its file, if the table is a module that nothing can have given the key."""
+def _module_of(owner: Trace) -> Entity | None:
+    """The table that a file returns, if the value is sure to be that and no object of it."""
     table = next(iter(owner.makers.values()), None)
-    is_plain = not (
-        owner.inherited or owner.metatables or any(METATABLE in e.fields for e in owner.same)
-    )
-    if not (owner.is_sure and is_plain and table and table.address) or any(
-        e.method for e in owner.same
-    ):
+    is_itself = owner.is_sure and not any(each.method for each in owner.same)
+    return table if is_itself and table and table.address and table.values else None
+
+
+def _severity(module: Entity, owner: Trace, use: Cursor, exposures: Exposures) -> Severity | None:
+    """A warning needs a closed module. A call of a key that is spelt nowhere else gets a hint."""
+    neighbours, file, key = exposures.neighbours, module.table.file, ast.Member(use).name
+    if neighbours.why_incomplete() or (file != neighbours.file and neighbours.tree(file).errors):
         return None
-    neighbours, file = names.neighbours, table.table.file
-    constructor = table.table.value_of(table.values[0]) if table.values else None
-    number = neighbours.top_level(file).numbers.get(constructor.offset) if constructor else None
-    if constructor is None or number is None or neighbours.why_incomplete():
-        return None
-    if neighbours.tree(file).errors and file != neighbours.file:
-        return None
-    if any(
-        f.syntax.kind == k.KEYED_FIELD and f.key.kind != k.LITERAL
-        for f in ast.Table(constructor).fields
-    ):
-        return None
-    exposure = exposures.of(file, (number,))
-    if exposure.filler is not None or (key,) in exposure.changes:
-        return None
-    if not exposure.is_sealed:  # unseen code may have it, but would have to know the key
-        everything = (mentions for _, mentions in neighbours.all_mentions())
-        is_spelt = any(key in each.fields or key in each.strings for each in everything)
-        is_called = ast.Call.callee.owner(use) is not None
-        if is_spelt or (exposure.escape is not None and not is_called):
-            return None
-    return neighbours.surroundings.name(file)
+    everything = (mentions for _, mentions in neighbours.all_mentions())
+    is_spelt = any(key in each.fields or key in each.strings for each in everything)
+    is_evident = ast.Call.callee.owner(use) is not None and not is_spelt
+    constructor = module.table.value_of(module.values[0])
+    number = neighbours.top_level(file).numbers.get(constructor.offset)
+    exposure = None if number is None else exposures.of(file, (number,))
+    is_plain = not (owner.inherited or owner.may_inherit_more or _has_computed_key(constructor))
+    if exposure and is_plain and exposure.filler is None and (key,) not in exposure.changes:
+        # Code that is not followed may have the table, but would have to know the key.
+        is_unseen = not is_spelt and exposure.escape is None
+        if exposure.is_sealed or is_unseen or is_evident:
+            return Severity.WARNING
+    return Severity.HINT if is_evident else None
+
+
+def _has_computed_key(constructor: Cursor) -> bool:
+    fields = ast.Table(constructor).fields if constructor.kind == k.TABLE else ()
+    return any(it.syntax.kind == k.KEYED_FIELD and it.key.kind != k.LITERAL for it in fields)
