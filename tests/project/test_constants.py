@@ -99,6 +99,8 @@ def test_forms_of_a_module(config, value):
         "for _, each in pairs(require 'all') do each[k] = 1 end",
         "local t = { require 'config' }",
         "require('config'):reset()",
+        "load(\"require('config').TIMEOUT = 1\")()",
+        "local mt = { __eq = f }\nprint(x == require 'config')",
     ],
 )
 def test_what_another_file_may_change_has_no_value(other):
@@ -121,6 +123,25 @@ def test_what_another_file_may_change_has_no_value(other):
 )
 def test_what_leaves_it_alone(other):
     assert value_in(shown("return config.‸TIMEOUT", other=other)) == "30"
+
+
+@pytest.mark.parametrize(
+    "main",
+    [
+        "return ‸#{ require 'config' }",
+        "return select‸('#', require 'config')",
+        "local _, ‸where = require 'config'",
+        "package.loaded.config = 1\nreturn type‸(require 'config')",
+    ],
+)
+def test_what_require_gives_besides_a_modules_fields_is_unknown(main):
+    assert value_in(shown(main)) is None
+
+
+def test_another_files_equality_may_change_what_is_compared():
+    main = "print(x == config)\nreturn config.‸TIMEOUT"
+    assert value_in(shown(main)) == "30"
+    assert value_in(shown(main, other="return { __eq = f }")) is None
 
 
 def test_the_hover_names_the_module():

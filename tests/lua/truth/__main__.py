@@ -4,7 +4,7 @@ from collections import Counter
 from functools import partial
 from multiprocessing import Pool
 
-from tests.lua.truth.comparison import compare
+from tests.lua.truth import comparison, project_comparison
 
 _BATCH = 100
 
@@ -14,12 +14,15 @@ def main():
         prog="python -m tests.lua.truth",
         description="Compare the editor's values and edits with what real Lua does.",
     )
-    parser.add_argument("--programs", type=int, default=1_000)
+    amount = parser.add_mutually_exclusive_group()
+    amount.add_argument("--programs", type=int, default=1_000, help="of one file")
+    amount.add_argument("--projects", type=int, help="of several files")
     parser.add_argument("--start", type=int, default=0, help="the number of the first")
     parser.add_argument("--jobs", type=int, help="by default, one for each core")
     parser.add_argument("--edit-share", type=float, default=1.0, help="of the places to edit")
     options = parser.parse_args()
-    numbers = range(options.start, options.start + options.programs)
+    compare = project_comparison.compare if options.projects else comparison.compare
+    numbers = range(options.start, options.start + (options.projects or options.programs))
     batches = [numbers[at : at + _BATCH] for at in range(0, len(numbers), _BATCH)]
     total, found = Counter(), 0
     with Pool(options.jobs) as pool:
@@ -30,7 +33,7 @@ def main():
             found += len(faults)
             print(*faults, sep="\n", end="\n" * bool(faults), flush=True)
             if done % 50 == 0:
-                print(f"{done * _BATCH:,} programs so far", file=sys.stderr)
+                print(f"{done * _BATCH:,} so far", file=sys.stderr)
     for what, count in sorted(total.items()):
         print(f"{count:>12,} {what}")
     print(f"{found:>12,} faults")

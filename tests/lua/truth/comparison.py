@@ -18,6 +18,7 @@ from exprlang.syntax.diagnostic import ALWAYS_FAILS, RUNTIME_ERROR, SYNTAX
 from exprlang.syntax.kinds import ENTRY, IDENTIFIER
 from exprlang.syntax.text import apply_edits
 from tests.lua.truth import oracle
+from tests.lua.truth.oracle import MAIN
 from tests.lua.truth.programs import program
 
 _BARE = (EXPRESSIONS, ENTRY)
@@ -39,9 +40,9 @@ class _Case:
         self._chance = random.Random(number)
         self._version = list(Version)[number % len(Version)]
         self._suffix = (".lua", ".luaexpr")[number // len(Version) % 2]
-        self._text, self._output = oracle.working(
-            program(self._chance, self._version), self._version
-        )
+        lines = program(self._chance, self._version)
+        texts, self._output = oracle.working({MAIN: lines}, self._version)
+        self._text = texts[MAIN]
         language = registry.by_suffix(self._suffix).language(f"lua{self._version.number}")
         self._analysis = Analysis.of(language, self._text)
 
@@ -57,7 +58,7 @@ class _Case:
         results = analysis.run.results() if analysis.language.is_worksheet else ()
         self._runs_whole = not any(outcome.stop or outcome.caveats for _, outcome in results)
         nodes = oracle.expressions(analysis.root)
-        observed = oracle.observe(self._text, nodes, self._version)
+        observed = oracle.observe({MAIN: self._text}, [(MAIN, n) for n in nodes], self._version)
         if (observed.output, observed.failed_line) != (self._output, None):
             self._count("programs that observing changed")
             return
@@ -77,7 +78,7 @@ class _Case:
         selected = chance.sample(list(seen), min(len(seen), 2))
         for node in questions:
             history = value_of(self._analysis, node)
-            answer = _essence(history)
+            answer = essence(history)
             if answers.setdefault(node, answer) != answer:
                 yield f"`{node.text}` at {node.start}: first {answers[node]}, then {answer}"
             if node in selected:
@@ -136,11 +137,11 @@ class _Case:
         self._count(what)
         if edits and not isinstance(edits, Refusal):
             self._count(f"{what} offered")
-            after = oracle.run(text := apply_edits(self._text, edits), self._version)
+            after = oracle.run({MAIN: (text := apply_edits(self._text, edits))}, self._version)
             if (after.output, after.failed_line) != (self._output, None):
                 yield f"{what}: {edits} changes {self._output!r} to {after} in\n{text}"
 
 
-def _essence(history):
+def essence(history):
     last, first, runs = history
     return last.values, last.stop and last.stop.message, last.caveats, first, runs

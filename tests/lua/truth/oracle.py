@@ -16,7 +16,7 @@ from tests.lua.differential.oracle import lupa_of
 
 # It must go on working whatever the program does to the library, so it keeps its own names.
 _HARNESS = b"""
-local source = ...
+local names, texts, is_observed = ...
 local G, type, next, select, rawset, pcall, error = _G, type, next, select, rawset, pcall, error
 local tostring, format, gsub = tostring, string.format, string.gsub
 local concat, sort = table.concat, table.sort
@@ -78,49 +78,73 @@ end
 function dofile() meddle() math.pi = 9 end
 for name in next, G do provided[name] = true end
 
-local chunk = (loadstring or load)(source, "=input")
-if not chunk then return "", "", 0 end
-local failed_at
+local load = loadstring or load
+local function compiled(name)
+  local chunk = load(texts[name], "=" .. name)
+  return is_observed and chunk(note) or chunk
+end
+for _, name in ipairs(names) do
+  local chunk, message = load(texts[name], "=" .. name)
+  if not chunk then return "", "", name, tonumber(message:match(":(%d+):")) or 0 end
+end
+table.insert(package.searchers or package.loaders, 2, function(name)
+  return texts[name] and compiled(name)
+end)
+
+local chunk = compiled("main")
+local failed_in, failed_at = "main", nil
 local function blame()
   for level = 2, 1000 do
     local info = getinfo(level, "Sl")
     if not info then break end
-    local is_main = info.what == "main" and info.source == "=input"
-    failed_at = failed_at or is_main and info.currentline or nil
+    local name = gsub(info.source, "^=", "")
+    if not failed_at and info.what == "main" and texts[name] then
+      failed_in, failed_at = name, info.currentline
+    end
   end
   failed_at = failed_at or 0
 end
 if jit then jit.off() end -- no hook stops a compiled loop
 local sethook = debug.sethook
-sethook(function() blame() error("too long") end, "", 100000)
-xpcall(function() chunk(note) end, blame)
+sethook(function() blame() error("too long") end, "", is_observed and 5000000 or 100000)
+xpcall(function() chunk() end, blame)
 sethook()
-return concat(output, " "), concat(seen, "\\30"), failed_at
+return concat(output, " "), concat(seen, "\\30"), failed_in, failed_at
 """
+
+
+MAIN = "main"
 
 
 class Run(NamedTuple):
     output: str
     seen: dict[int, list[str]]  # by the number of an expression, its values each time
+    failed_file: str
     failed_line: int | None  # counting from 1; 0 if it is not known
 
 
-def run(source, version):
+def run(texts, version, *, is_observed=False):
+    """`texts` has the program as MAIN, and its modules by their names."""
     lua = lupa_of(version).LuaRuntime(encoding=None)
-    output, notes, failed_line = lua.execute(_HARNESS, source.encode())
+    encoded = {name.encode(): text.encode() for name, text in texts.items()}
+    tables = lua.table_from(list(encoded)), lua.table_from(encoded)
+    output, notes, file, line = lua.execute(_HARNESS, *tables, is_observed)
     seen = {}
     for note in filter(None, notes.decode().split("\x1e")):
         number, _, values = note.partition("\t")
         seen.setdefault(int(number), []).append(values)
-    return Run(output.decode(), seen, failed_line)
+    return Run(output.decode(), seen, file.decode(), line)
 
 
-def working(lines, version):
-    """The program without its statements that fail, and its output."""
-    lines = list(lines)
-    while (result := run("\n".join(lines), version)).failed_line is not None:
-        del lines[result.failed_line - 1]
-    return "\n".join(lines), result.output
+def working(files, version):
+    """The files' texts without the lines that fail, and their output."""
+    files = {name: list(lines) for name, lines in files.items()}
+    while True:
+        texts = {name: "\n".join(lines) for name, lines in files.items()}
+        result = run(texts, version)
+        if result.failed_line is None:
+            return texts, result.output
+        del files[result.failed_file][result.failed_line - 1]
 
 
 def expressions(root):
@@ -157,10 +181,18 @@ def _chain_from(node):
             break
 
 
-def observe(text, nodes, version):
-    edits = [TextEdit.insert(node.start, f"__note({n}, ") for n, node in enumerate(nodes)]
-    edits += [TextEdit.insert(node.end, ")") for node in nodes]
-    return run("local __note = ...; " + apply_edits(text, edits), version)
+def observe(texts, nodes, version):
+    """`nodes` are pairs of a file's name and an expression. `seen` goes by their positions."""
+    edits = {name: [] for name in texts}
+    for number, (name, node) in enumerate(nodes):
+        edits[name].append(TextEdit.insert(node.start, f"__note({number}, "))
+    for name, node in nodes:
+        edits[name].append(TextEdit.insert(node.end, ")"))
+    wrapped = {
+        name: f"local __note = ...; return function(...) {apply_edits(text, edits[name])}\nend"
+        for name, text in texts.items()
+    }
+    return run(wrapped, version, is_observed=True)
 
 
 def spelt(values):

@@ -185,7 +185,7 @@ _SHOWS = {
 
 
 @cache
-def _choices(templates):
+def choices(templates):
     return [each.strip() for each in re.split(r"\n| \| ", templates) if each.strip()]
 
 
@@ -224,9 +224,9 @@ class _Writer:
     def _pick(self, templates):
         """One whose variables exist."""
         kinds = {"function", "library", *(kind for _, kind in self._scope)}
-        choices = _choices(templates)
-        fitting = [it for it in choices if kinds.issuperset(re.findall(r"@(\w+)", it))]
-        return self._chance.choice(fitting or choices)
+        every = choices(templates)
+        fitting = [it for it in every if kinds.issuperset(re.findall(r"@(\w+)", it))]
+        return self._chance.choice(fitting or every)
 
     def _expand(self, template, depth):
         outer, declared = len(self._scope), []

@@ -521,6 +521,15 @@ def simple_string(expression: Element) -> str | None:
     return plain_string(expression)
 
 
+def string_pattern(expression: Element) -> str:
+    """A concatenation's text, with `*` for each part that is computed."""
+    parts = []
+    while operator_of(expression) == "..":
+        parts.append(simple_string(Binary.left.of(expression)) or "*")
+        expression = Binary.right.of(expression)
+    return "".join([*parts, simple_string(expression) or "*"])
+
+
 def key_of(access: Element) -> str | None:
     """The `b` of `a.b`, `a:b` and `a["b"]`."""
     key = access.children[2]

@@ -40,7 +40,9 @@ class Kind(Enum):
     STORE = auto()  # any other does
     LOOK_UP = auto()  # a key on the way is computed
     ESCAPE = auto()
+    COMPARE = auto()  # the other side's `__eq` may get it
     LINK = auto()
+    DETOUR = auto()  # the module is got at by a computed name, or through `package`
 
 
 # With a metatable, a table may seem to have any field.
@@ -69,7 +71,7 @@ class TopLevel(NamedTuple):
 
 
 def top_level_of(parse: Parse) -> TopLevel:
-    reader = _TopLevelReader(has_equality="__eq" in parse.text)
+    reader = _TopLevelReader()
     reader.file(ast.Root(parse.root))
     by_root: dict[Any, set[Touch]] = {}
     for path, kind, target in reader.touches():
@@ -81,13 +83,12 @@ def top_level_of(parse: Parse) -> TopLevel:
 class _TopLevelReader(Reader):
     """To the Reader, each of the tables is a global with a name like `#0`."""
 
-    def __init__(self, *, has_equality: bool) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.numbers: dict[int, int] = {}
         self.gifts: dict[Path, tuple[Cursor, Cursor]] = {}
         self.export: Cursor | None = None
         self._links: list[tuple[Path, Path]] = []
-        self._has_equality = has_equality
         self._statements: Sequence[Cursor] = ()
         self._is_straight = False
 
@@ -202,8 +203,10 @@ class _TopLevelReader(Reader):
             callee = from_globals(use.callee)
             is_builtin = callee and not is_changed(callee, replaced)
             name = ".".join(map(str, callee)) if is_builtin else None
-            for path, kind in _touches_by(primitive(use, name, self._has_equality)):
+            for path, kind in _touches_by(primitive(use, name, has_equality=False)):
                 yield path, kind, ()
+            if use.action is Action.COMPARE and (compared := _rooted(use.path)):
+                yield compared, Kind.COMPARE, ()
             if name in _ON_ANY_KEY and not use.position and (table := _rooted(use.path)):
                 yield (*table, ANY_KEY), _ON_ANY_KEY[name], ()
 
@@ -217,12 +220,18 @@ def _touches_by(use: Use) -> Iterator[tuple[Path, Kind]]:
             yield path, Kind.ESCAPE
         if ANY_KEY in path:
             yield path, Kind.LOOK_UP
+        if type(path[0]) is Returned and _is_detour(whole, path[0]):
+            yield path[:1], Kind.DETOUR
         return
     spelt = from_globals(use.path)
     if spelt == (REQUIRE,) and use.action is Action.CALL:  # under another name, or by `pcall`
         yield (Returned(use.literal),), Kind.ESCAPE
     elif use.action is not Action.READ and _may_reach_modules(spelt, use.action):
         yield (ANY_MODULE,), Kind.ESCAPE
+
+
+def _is_detour(path: Path, module: Returned) -> bool:
+    return from_globals(path)[:2] != (REQUIRE, module) or "*" in (module.literal or "*")
 
 
 def _may_reach_modules(path: Path, action: Action) -> bool:

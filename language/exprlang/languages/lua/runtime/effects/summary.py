@@ -383,9 +383,5 @@ def _is_sure(path: Path, locals_: Mapping[str, Origin]) -> bool:
 
 def _module_name(node: Element) -> str | None:
     """With `*` for what is computed. None unless a dot tells it from a library's name."""
-    parts = []
-    while ast.operator_of(node) == "..":
-        parts.append(ast.simple_string(ast.Binary.left.of(node)) or "*")
-        node = ast.Binary.right.of(node)
-    name = "".join([*parts, ast.simple_string(node) or "*"])
+    name = ast.string_pattern(node)
     return name if "." in name or "*" not in name else None

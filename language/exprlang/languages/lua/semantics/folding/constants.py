@@ -197,6 +197,8 @@ class _Evaluation:
                 role += f" of the type `{abbreviate(declared_type)}`"
             raise Unknown(f"`{declarations.name(target.element)}` is {role}")
         source, position = ast.initializer_of(target)
+        if position and source and ast.callee_of(source.element) == REQUIRE:
+            raise Unknown("what else `require` gives depends on whether the module is loaded")
         values = self.values(source) if source else []
         return values[position] if position < len(values) else None
 

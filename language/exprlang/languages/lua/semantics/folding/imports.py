@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from exprlang.languages.lua.runtime.effects.builtins import LIBRARIES
-from exprlang.languages.lua.runtime.effects.sharing import Kind
+from exprlang.languages.lua.runtime.effects.sharing import EXPORT, Kind
 from exprlang.languages.lua.runtime.values import Table
 from exprlang.languages.lua.semantics.annotations import classes
 from exprlang.languages.lua.semantics.folding.shared import Evaluator, SharedTables
@@ -80,11 +80,14 @@ class Imports:
         if tree.errors or classes.is_meta(tree.text):
             fault = "has a syntax error" if tree.errors else "only describes a module"
             return UnknownValue(f"`{shown}` {fault}")
-        value = None
+        value, short = None, name.rpartition(".")[2]
         with suppress(Unknown, Failure):
             if export := self._neighbours.top_level(file).export:
                 own = self._evaluator_of(file, self)
                 is_new = export.kind == k.TABLE
-                short = name.rpartition(".")[2]
                 value = self.table(file, export, short, own) if is_new else own.constant(export)
-        return value if value in self.tables else UnknownValue(f"`{shown}` gives no constant table")
+        if value not in self.tables:
+            return UnknownValue(f"`{shown}` gives no constant table")
+        # It may then be another value altogether, or come with a second one.
+        changer = self._exposures.of(file, (EXPORT,)).escape
+        return value if changer is None else UnknownValue(self.tables.why_changed(changer, short))

@@ -64,10 +64,10 @@ class SharedTables:
     ) -> Table:
         exposure = self._exposures.of(file, path)
         if (changer := exposure.changes.get((ANY_KEY,))) is not None:
-            return _unknown_table(self._why(changer, name))
+            return _unknown_table(self.why_changed(changer, name))
         fields = ast.Table(constructor).fields
         is_record = all(map(_key_of, fields))
-        is_whole = not (exposure.gifts or exposure.changes or exposure.loader)
+        is_whole = not (exposure.gifts or exposure.changes or exposure.loaders)
         if not is_record or (is_whole and constructor.element.width <= _LARGEST_WHOLE):
             whole = self._whole(file, path, constructor, name, evaluator)
             if whole or not is_record:
@@ -102,7 +102,7 @@ class SharedTables:
         if not (is_own and tables.is_plain_data(table)):
             return None
         keys = {to_text(key) for each in inner for key in each.hash if type(key) is bytes}
-        if exposure.loader and any(self._exposures.changer(file, path, key) for key in keys):
+        if exposure.loaders and any(self._exposures.changer(file, path, key) for key in keys):
             return None
         changes = [*exposure.changes, *((key,) for key in exposure.gifts)]
         tables.invalidate_stateful(table, name)
@@ -114,7 +114,7 @@ class SharedTables:
     ) -> Any:
         name = f"{holder}.{path[-1]}"
         if (changer := self._exposures.changer(file, path[:-1], path[-1])) is not None:
-            raise Unknown(self._why(changer, name))
+            raise Unknown(self.why_changed(changer, name))
         statement, gift = self.neighbours.top_level(file).gifts.get(path, (None, None))
         given = [*values, *filter(None, [gift])]
         if len(given) != 1:
@@ -133,7 +133,7 @@ class SharedTables:
             raise Unknown(f"`{name}` is not constant")
         return value
 
-    def _why(self, changer: FileId, name: str) -> str:
+    def why_changed(self, changer: FileId, name: str) -> str:
         is_here = changer == self.neighbours.file
         who = "this file" if is_here else f"`{self.neighbours.surroundings.name(changer)}`"
         return f"{who} may change `{name}`"

@@ -1,13 +1,14 @@
 """What the whole project may do to a table that a file's top level makes.
 
-One thing is assumed. A module that is loaded by a computed name, and is then handed on, keeps a
-field unless the project spells out the module's name, or gives or spells the field's.
+One thing is assumed. A module that is loaded by a computed name and then handed on keeps a field,
+unless the project quotes the module's name or the field's, or assigns to a field of that name.
 """
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from functools import cached_property
 from typing import Final
 
 from exprlang.languages.lua.runtime.effects.sharing import EXPORT, Kind, Sharing, Touch
@@ -30,12 +31,13 @@ class Exposure:
     escape: FileId | None = None  # it goes where it is not followed
     filler: FileId | None = None  # it is stored to by a computed key
     look_up: FileId | None = None  # it is read by a computed key, or is looped over
-    loader: FileId | None = None  # it may be in a module that is loaded by a computed name
+    # It may be in a module that these load by a computed name, or by code in a string.
+    loaders: set[FileId] = field(default_factory=set)
 
     @property
     def is_sealed(self) -> bool:
         """Whether each use of a field spells its key, on a name that leads to the table."""
-        return self.escape is None and self.look_up is None and self.loader is None
+        return self.escape is None and self.look_up is None and not self.loaders
 
 
 class Exposures:
@@ -54,11 +56,19 @@ class Exposures:
         """A file that may change a field, other than by its one gift."""
         exposure = self.of(file, table)
         changer = exposure.changes.get((key,), exposure.changes.get((ANY_KEY,)))
-        if changer is None and exposure.loader is not None:
+        if changer is None and exposure.loaders:
+            store = re.compile(rf"\.{re.escape(key)}\s*=[^=]")
             for other, mentions in self.neighbours.all_mentions():
                 if key in mentions.strings or len(mentions.fields.get(key, ())) > (other == file):
                     return other
+                if other in exposure.loaders - {file} and store.search(self.neighbours.text(other)):
+                    return other
         return changer
+
+    @cached_property
+    def _has_equality(self) -> bool:
+        everything = (mentions for _, mentions in self.neighbours.all_mentions())
+        return any("__eq" in each.fields or "__eq" in each.strings for each in everything)
 
     def _followed(self, file: FileId, table: Path) -> Exposure:
         exposure, aliases = Exposure(), [(file, table)]
@@ -76,10 +86,13 @@ class Exposures:
                     elif alias not in aliases:
                         aliases.append(alias)
                     continue
+                if touch.kind is Kind.COMPARE and not self._has_equality:
+                    continue
                 # A store to the module itself puts another in its place.
-                kind = Kind.ESCAPE if touch.kind is Kind.STORE and not touch.keys else touch.kind
+                is_replaced = touch.kind is Kind.STORE and not touch.keys
+                kind = Kind.ESCAPE if is_replaced or touch.kind is Kind.COMPARE else touch.kind
                 if is_guess and kind in (Kind.ESCAPE, Kind.LOOK_UP):
-                    exposure.loader = user
+                    exposure.loaders.add(user)
                 else:
                     _note(exposure, user, kind, below, is_own=is_own)
         return exposure
@@ -97,7 +110,7 @@ class Exposures:
 
     def _on_module(self, module: FileId) -> Iterator[tuple[FileId, Touch, bool]]:
         neighbours = self.neighbours
-        names = _possible_names(neighbours.surroundings.name(module))
+        names = possible_names(neighbours.surroundings.name(module))
         spellings = {spelling for name in names for spelling in (name, f".{name}")}
         is_spelt = None
         for file, sharing in self._sharings():
@@ -127,7 +140,7 @@ class Exposures:
 
 def _note(exposure: Exposure, file: FileId, kind: Kind, below: Path, *, is_own: bool) -> None:
     """`below` is empty for the table itself, and for what holds it."""
-    if Returned in map(type, below):
+    if kind is Kind.DETOUR or Returned in map(type, below):
         return
     if kind is Kind.LOOK_UP:
         exposure.look_up = file if below[:1] == (ANY_KEY,) else exposure.look_up
@@ -147,7 +160,7 @@ def _note_escape(exposure: Exposure, file: FileId) -> None:
     exposure.escape = exposure.changes.setdefault((ANY_KEY,), file)
 
 
-def _possible_names(path: str) -> set[str]:
+def possible_names(path: str) -> set[str]:
     """Those that some search path would find a file by."""
     parts = path.removesuffix(".lua").split("/")
     wholes = (parts, parts[:-1]) if parts[-1] == "init" else (parts,)

@@ -28,6 +28,7 @@ _GIVE_STRINGS: Final = frozenset(
     | {f"string.{name}" for name in ("char", "format", "gsub", "lower", "rep", "sub", "upper")}
 )
 _PASS_THROUGH: Final = ("assert", "setmetatable")
+_BY_NAME: Final = (*_PASS_THROUGH, "require", "pcall")
 
 
 class _TooFar(Exception):
@@ -291,7 +292,9 @@ class Tracer:
 
     def _call(self, table: SymbolTable, call: ast.Call, position: int) -> Trace:
         name, arguments = ast.callee_of(call.syntax.element), call.arguments
-        if required_by(call.syntax.element):
+        if name in _BY_NAME and (local := table.resolve(name, call.callee)) and local.signature:
+            name = ""  # the file's own function
+        if name and required_by(call.syntax.element):
             is_module = position == (name == "pcall")
             return self._module(table, arguments[position]) if is_module else Trace()
         if name in _PASS_THROUGH and position < len(arguments):

@@ -5,6 +5,7 @@ import re
 from exprlang.languages.lua.semantics.annotations import classes
 from exprlang.languages.lua.semantics.index.neighbours import Neighbours
 from exprlang.runtime.modules import FileId
+from exprlang.semantics.symbols import Place
 from exprlang.syntax.lines import LineIndex
 
 
@@ -12,11 +13,15 @@ class Doubt(Exception):
     """Its text is a clause."""
 
     @classmethod
-    def at(cls, neighbours: Neighbours, file: FileId, offset: int, clause: str) -> "Doubt":
-        line = LineIndex(neighbours.text(file)).line_of(offset) + 1
+    def at(cls, neighbours: Neighbours, place: Place, clause: str) -> "Doubt":
+        """An empty span stands for the whole file."""
+        file, (start, end) = place
+        name = f"`{neighbours.surroundings.name(file)}`"
+        if start == end:
+            return cls(f"in {name} {clause}")
+        line = LineIndex(neighbours.text(file)).line_of(start) + 1
         is_here = file == neighbours.surroundings.file
-        where = "" if is_here else f" of `{neighbours.surroundings.name(file)}`"
-        return cls(f"on line {line}{where} {clause}")
+        return cls(f"on line {line} {clause}" if is_here else f"on line {line} of {name} {clause}")
 
 
 def check_all_is_read(neighbours: Neighbours, name: str) -> None:

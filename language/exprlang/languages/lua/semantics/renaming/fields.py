@@ -1,198 +1,191 @@
 """Renames a field.
 
-If the account of effects shows that its table goes nowhere unseen, the uses that lead to the table
-are all that there are. Otherwise each key of that name in the project must be accounted for, and
-`leaks` looks at what becomes of the table.
+The tracer says which keys are the field's. The flow of their tables must then show that there are
+no others: none that is computed, and none in code that a table is handed to.
+
+Two things are assumed. The methods of an object that is handed on are looked up by names that the
+project spells, whole or as in `object["on" .. event]`, or else in the form `object[name](object)`.
+And a method's `self` is an object of its class, unless the flow shows another table going there.
 """
 
-from collections.abc import Hashable, Iterator
-from typing import NamedTuple
+import re
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from functools import cached_property
+from itertools import filterfalse
+from typing import Final
 
-from exprlang.languages.lua.runtime.effects.program import primitive
-from exprlang.languages.lua.runtime.effects.sharing import Kind
-from exprlang.languages.lua.runtime.effects.summary import uses_of_table
-from exprlang.languages.lua.runtime.effects.uses import ANY_KEY, Action, Use
-from exprlang.languages.lua.semantics.index.exposure import Exposures
-from exprlang.languages.lua.semantics.names import references
-from exprlang.languages.lua.semantics.names.meanings import Meaning, Names
-from exprlang.languages.lua.semantics.names.references import Occurrence
-from exprlang.languages.lua.semantics.names.symbol_table import Entity
-from exprlang.languages.lua.semantics.renaming import doubts, leaks
+from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
+from exprlang.languages.lua.semantics.names.meanings import Names
+from exprlang.languages.lua.semantics.renaming import doubts, keys
 from exprlang.languages.lua.semantics.renaming.doubts import Doubt
-from exprlang.languages.lua.syntax import kinds as k
-from exprlang.runtime.modules import FileId
-from exprlang.semantics.symbols import Place, SymbolKind
+from exprlang.languages.lua.semantics.renaming.flow import Flow
+from exprlang.languages.lua.semantics.renaming.heap import Mode, Special, Value
+from exprlang.languages.lua.semantics.renaming.keys import Key
+from exprlang.languages.lua.semantics.renaming.sources import Sources
+from exprlang.semantics.symbols import Place
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.text import Span
 
+_DISPATCH: Final = re.compile(r"\b(\w+)\[[^\]\n]+\]\s*\(\s*\1\b")
+_KEY_PART: Final = re.compile(r"""[\[=]\s*["'](\w\w+)["']\s*\.\.|\.\.\s*["'](\w+)["']\s*\]""")
 
-class _Key(NamedTuple):
-    """What must be remembered of an occurrence once its file's tree is gone."""
-
-    place: Place
-    identities: frozenset[Hashable] = frozenset()  # of the field
-    tables: frozenset[Hashable] = frozenset()  # all that the receiver is, or inherits from
-    holders: frozenset[Hashable] = frozenset()  # those that have the field
-    definitions: tuple[Place, ...] = ()
-    comments: tuple[Place, ...] = ()
-    is_string: bool = False  # and no key
-    is_sure: bool = False
-    is_sealed: bool = False
-    is_provided: bool = False
-    is_method: bool = False  # all its definitions are functions of named tables
-    is_believed: bool = False  # only a comment says what the receiver is
+_ANOTHERS: Final = "it may be another table's field"
+_COMPUTED: Final = "a computed key may name it"
 
 
 def renaming(names: Names, token: Cursor, new: str | None) -> list[Place] | str:
     """Without a new name, it says only whether any could do."""
     try:
-        return _places(names, token, new)
+        return _places(Sources(names), token, new)
     except Doubt as doubt:
         return str(doubt)
 
 
-def _places(names: Names, token: Cursor, new: str | None) -> list[Place]:
-    neighbours, old, meaning = names.neighbours, token.text, names.meaning(token)
+def _places(sources: Sources, token: Cursor, new: str | None) -> list[Place]:
+    old, meaning = token.text, sources.asker.meaning(token)
     if not (meaning and meaning.is_defined):
         raise Doubt("it is a field of a table that cannot be traced to a definition of it")
     if old.startswith("__") or (new or "").startswith("__"):
         raise Doubt("a field that starts with `__` may mean something to Lua")
-    doubts.check_all_is_read(neighbours, old)
-    ours, others = _partition(list(_keys(names, old)), references.identities_of(names, meaning))
-    is_method = all(key.is_method for key in ours)
-    for key in ours:
-        doubts.check_is_ours(neighbours, key.place.file)
-        if key.is_provided:
-            raise Doubt("Lua, the host or `module` has a say in it")
-        if not key.is_sure or (key.is_believed and not is_method):
-            raise _doubt(names, key, "it may be another table's field")
-    tables = frozenset[Hashable]().union(*(key.holders for key in ours))
-    objects_leak = False
-    if not all(key.is_sealed for key in ours):
-        _check_accounted_for(names, others, old, is_method)
-        homes = {place.file for key in ours for place in key.definitions}
-        objects_leak = leaks.check(names, tables, homes, old, is_method=is_method)
-    taken = list(_keys(names, new)) if new else []
-    family = frozenset[Hashable]().union(*(key.tables for key in ours))
-    for key in taken:
-        if key.tables & tables or key.holders & family:
-            raise _doubt(names, key, f"its table has `{new}` already")
-    if objects_leak and new:
-        _check_accounted_for(names, taken, new, is_method)
+    doubts.check_all_is_read(sources.asker.neighbours, old)
+    start = Place(sources.asker.table.file, token.span)
+    ours, others = _partition(list(keys.spelling(sources, old)), start)
+    field = _Field(sources, ours)
+    field.check_keys()
+    field.check_unrelated(others, old)
+    field.check_tables(old)
+    if new:
+        field.check_free(new)
     return sorted({place for key in ours for place in (key.place, *key.comments)})
 
 
-def _partition(keys: list[_Key], wanted: frozenset[Hashable]) -> tuple[list[_Key], list[_Key]]:
-    """A method goes with those that it overrides, and with those that override it."""
-    while (more := wanted.union(*(k.identities for k in keys if k.identities & wanted))) != wanted:
-        wanted = more
-    ours = [key for key in keys if key.identities & wanted]
-    return ours, [key for key in keys if not key.identities & wanted]
+def _partition(found: list[Key], start: Place) -> tuple[list[Key], list[Key]]:
+    ours = [key for key in found if key.place == start]
+    others = [key for key in found if key.place != start]
+    for key in ours:
+        ours += filter(key.goes_with, others)
+        others = list(filterfalse(key.goes_with, others))
+    return ours, others
 
 
-def _check_accounted_for(names: Names, keys: list[_Key], name: str, is_method: bool) -> None:
-    for key in keys:
-        if key.is_string:
-            raise _doubt(names, key, f"`{name}` is in a string, which may be used as its key")
-        is_other_class = is_method and key.is_method
-        if not (key.is_sure and (key.is_sealed or key.is_provided or is_other_class)):
-            raise _doubt(names, key, f"`{name}` is a key of a table that may be the same one")
+class _Field:
+    """Each check raises Doubt."""
 
+    def __init__(self, sources: Sources, ours: Sequence[Key]) -> None:
+        self._sources = sources
+        self._keys = ours
+        self._is_method = all(key.is_method for key in ours)
+        self._is_believed = any(key.is_believed for key in ours)
+        self._homes = {table for key in ours if key.is_store for table in key.tables}
+        self._tables = {table for key in ours for table in key.tables}
+        self._other_flows: dict[frozenset[Place], Flow] = {}
 
-def _doubt(names: Names, key: _Key, clause: str) -> Doubt:
-    return Doubt.at(names.neighbours, key.place.file, key.place.span.start, clause)
+    @cached_property
+    def _flow(self) -> Flow:
+        return Flow(self._sources, self._tables)
 
+    @cached_property
+    def _bearers(self) -> set[Value]:
+        """The values that have the field, or may seem to."""
+        return self._flow.heap.heirs(self._tables)
 
-def _keys(asker: Names, name: str) -> Iterator[_Key]:
-    for file in references.files_spelling(asker, name):
-        names, seals = references.names_of(file, asker), _Seals(asker)
-        for each in references.occurrences(names, name):
-            place, meaning = Place(file, each.span), each.meaning
-            if meaning and (meaning.owner or any(map(_is_old_modules, meaning.entities))):
-                yield _key(names, seals, place, each, meaning)
-            elif meaning is None or each.node.kind == k.ERROR:
-                is_string = names.table.text[each.span.start - 1] in "\"'"
-                if is_string or each.node.kind == k.ERROR:
-                    yield _Key(place, is_string=is_string)
+    @cached_property
+    def _ancestors(self) -> set[Value]:
+        """Those that would supply the field to a bearer that lacked it."""
+        return {each for value in self._bearers for each in self._flow.heap.lineage(value)}
 
+    @cached_property
+    def _leaks(self) -> dict[Value, Place]:
+        return {it: place for it, place in self._flow.heap.leaks().items() if it in self._bearers}
 
-def _key(
-    names: Names, seals: "_Seals", place: Place, occurrence: Occurrence, meaning: Meaning
-) -> _Key:
-    owner, fields = meaning.owner, meaning.entities if meaning.is_defined else ()
-    if owner is None:
-        return _Key(place, occurrence.identities, is_provided=True)
-    makers = list(owner.makers.values())
-    definitions = [
-        (each, Place(each.table.file, each.declaration)) for each in fields if each.declaration
-    ]
-    holders = [each.owner for each in fields if each.owner]
-    aliases = [alias for each in holders for alias in names.tracer.of_entity(each).same]
-    is_provided = any(each.kind is not SymbolKind.FIELD or _is_old_modules(each) for each in fields)
-    return _Key(
-        place,
-        occurrence.identities if fields else frozenset(),
-        frozenset(map(names.identity, owner)),
-        frozenset(map(names.identity, (*holders, *aliases))),
-        tuple(place for _, place in definitions),
-        tuple(place for each, place in definitions if each.tag),
-        is_sure=owner.is_sure and bool(makers or owner.is_string),
-        is_sealed=not owner.inherited
-        and bool(makers)
-        and all(m and seals.holds(m) for m in makers),
-        is_provided=is_provided or any(each.is_provided for each in holders),
-        is_method=bool(fields) and all(names.function_of(each) and each.path[0] for each in fields),
-        is_believed=None in makers,
-    )
+    @property
+    def _is_out_of_sight(self) -> bool:
+        """Whether code may have one of the tables where the flow does not show it."""
+        return bool(self._leaks) or self._flow.has_detour or self._is_believed
 
+    def check_keys(self) -> None:
+        """That each is on one of the field's tables, and on no other."""
+        for key in self._keys:
+            doubts.check_is_ours(self._sources.neighbours, key.place.file)
+            if key.is_provided:
+                raise Doubt("Lua, the host or `module` has a say in it")
+            if not (key.is_sure or (key.is_believed and self._is_method)):
+                raise self._doubt(key.place, _ANOTHERS)
+        for key in self._keys:
+            if _is_mixed(key, self._flow):
+                raise self._doubt(key.place, _ANOTHERS)
 
-def _is_old_modules(entity: Entity) -> bool:
-    return entity.is_global and entity.table.is_old_module
+    def check_tables(self, name: str) -> None:
+        """That no code uses the key without spelling it."""
+        self._check_not_computed(name)
+        for value, place in self._leaks.items():
+            if value in self._homes or not self._is_method:
+                raise self._doubt(place, "its table is handed to code that may use any of its keys")
 
+    def check_free(self, name: str) -> None:
+        taken = list(keys.spelling(self._sources, name))
+        for key in taken:
+            if key.lineage & self._tables or self._is_reached(key):
+                raise self._doubt(key.place, f"its table has `{name}` already")
+        if self._is_out_of_sight:
+            self.check_unrelated(taken, name)
+        self._check_not_computed(name)
 
-class _Seals:
-    """Which tables are used by spelt keys alone, on names that lead to them."""
+    def check_unrelated(self, others: Sequence[Key], name: str) -> None:
+        """That none of these is on one of the field's tables."""
+        is_contained = self._flow.is_contained and not self._is_out_of_sight
+        for key in others:
+            if key.is_string and not is_contained:
+                raise self._doubt(
+                    key.place, f"`{name}` is in a string, which may be used as its key"
+                )
+            if self._is_reached(key) or not (is_contained or self._is_elsewhere(key)):
+                raise self._doubt(
+                    key.place, f"`{name}` is a key of a table that may be the same one"
+                )
 
-    def __init__(self, asker: Names) -> None:
-        self._asker = asker
-        self._exposures: dict[FileId, Exposures] = {}
-
-    def holds(self, table: Entity) -> bool:
-        root = table
-        while root.owner:
-            root = root.owner
-        if root.is_global or len(root.values) != 1:
-            return False
-        constructor, file, keys = (
-            root.table.value_of(root.values[0]),
-            root.table.file,
-            table.path[1:],
+    def _is_reached(self, key: Key) -> bool:
+        relatives = self._ancestors if key.is_store else self._bearers
+        return key.receiver is not None and not relatives.isdisjoint(
+            self._flow.values[key.receiver]
         )
-        if file not in self._exposures:
-            self._exposures[file] = Exposures(self._asker.neighbours.of(file))
-        exposures = self._exposures[file]
-        top_level = exposures.neighbours.top_level(file)
-        if (number := top_level.numbers.get(constructor.offset)) is not None:
-            is_linked = any(t.kind is Kind.LINK for t in top_level.sharing.touches.get(number, ()))
-            if is_linked and not exposures.neighbours.surroundings.is_module(file):
-                return False
-            holders = [(number, *keys[:n]) for n in range(len(keys) + 1)]
-            is_replaced = any(
-                (holder[-1],) in exposures.of(file, holder[:-1]).changes for holder in holders[1:]
+
+    def _is_elsewhere(self, key: Key) -> bool:
+        """For one that the flow does not reach."""
+        if not key.is_sure:
+            return key.is_provided or (key.is_believed and key.is_method and self._is_method)
+        if key.is_on_field and self._is_out_of_sight and _is_mixed(key, self._flow_of(key)):
+            return False
+        # Its table may borrow one of our methods.
+        selves = [ours.receiver for ours in self._keys if ours.is_on_self and ours.receiver]
+        return not any(self._flow_of(key).values[each] & key.tables for each in selves)
+
+    def _flow_of(self, key: Key) -> Flow:
+        if key.tables not in self._other_flows:
+            self._other_flows[key.tables] = Flow(self._sources, key.tables)
+        return self._other_flows[key.tables]
+
+    def _check_not_computed(self, name: str) -> None:
+        for value, accesses in self._flow.heap.accesses.items():
+            for access in accesses if value in self._ancestors else ():
+                is_ours = value in self._bearers or access.mode is Mode.STORE
+                if is_ours and access.key is ANY_KEY and fnmatchcase(name, access.pattern):
+                    raise self._doubt(access.place, _COMPUTED)
+        neighbours = self._sources.neighbours
+        for file in neighbours.summaries if self._leaks or self._is_believed else ():
+            text = neighbours.text(file)
+            parts = _KEY_PART.finditer(text)
+            fitting = (
+                m for m in parts if name.startswith(m[1] or " ") or name.endswith(m[2] or " ")
             )
-            return exposures.of(file, holders[-1]).is_sealed and not is_replaced
-        statement = root.binding.parent if root.binding else None
-        if not statement or constructor.kind != k.TABLE or len(table.values) != 1:
-            return False
-        return all(
-            _is_harmless(use, keys) for use in uses_of_table(statement, constructor.element)[1]
-        )
+            if found := _DISPATCH.search(text) or next(fitting, None):
+                raise self._doubt(Place(file, Span(*found.span())), _COMPUTED)
+
+    def _doubt(self, place: Place, clause: str) -> Doubt:
+        return Doubt.at(self._sources.neighbours, place, clause)
 
 
-def _is_harmless(use: Use, keys: tuple[str, ...]) -> bool:
-    """For the table at those keys from a local one."""
-    use = primitive(use, None, True) if use.action is not Action.COMPARE else use
-    path = (*use.path[1:], use.literal) if use.action is Action.STORE else use.path[1:]
-    if not all(step in (key, ANY_KEY) for key, step in zip(keys, path, strict=False)):
-        return True
-    is_handed_on = use.action is Action.ESCAPE and len(path) <= len(keys)
-    return not is_handed_on and ANY_KEY not in path[: len(keys) + 1]
+def _is_mixed(key: Key, flow: Flow) -> bool:
+    """Whether its receiver may be a value that the tracer has missed."""
+    return key.receiver is not None and Special.STRANGER in flow.values[key.receiver]

@@ -66,11 +66,13 @@ def _places(asker: Names, token: Cursor, new: str | None, version: Version) -> I
             raise Doubt(f"`{name}` already uses the global `{new}`")
         for each in found:
             if each.meaning is None and old in effects.globals.names:
-                raise Doubt.at(neighbours, file, each.span.start, "its name is in a string")
+                raise Doubt.at(neighbours, Place(file, each.span), "its name is in a string")
         for each in own:
             doubts.check_is_ours(neighbours, file)
             if each.node.kind == k.ERROR or not is_global(each.node, effects):
-                raise Doubt.at(neighbours, file, each.span.start, "it may be another table's field")
+                raise Doubt.at(
+                    neighbours, Place(file, each.span), "it may be another table's field"
+                )
             if new and each.node.kind == k.NAME and scopes.resolve(new, each.node):
-                raise Doubt.at(neighbours, file, each.span.start, f"a local is called `{new}`")
+                raise Doubt.at(neighbours, Place(file, each.span), f"a local is called `{new}`")
             yield Place(file, each.span)
