@@ -4,7 +4,6 @@ import gc
 from contextlib import suppress
 from types import SimpleNamespace
 
-from exprls.lsp import garbage
 from exprls.lsp.connection import Message
 from exprls.lsp.documents import Snapshot
 from exprls.lsp.scheduler import Scheduler
@@ -16,7 +15,8 @@ EDITS = 40
 
 
 def test_old_snapshots_do_not_pile_up_behind_fast_typing(monkeypatch):
-    monkeypatch.setattr(garbage.Collector, "__init__", lambda self: setattr(self, "_due", 0))
+    monkeypatch.setattr(gc, "freeze", lambda: None)
+    monkeypatch.setattr(gc, "set_threshold", lambda *_: None)
     published, versions = [], [0]
 
     def type_a_key(_seconds):

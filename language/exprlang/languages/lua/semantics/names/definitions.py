@@ -46,8 +46,10 @@ def module_named_by(names: Names, token: Cursor) -> FileId | None:
 
 def is_required(string: Cursor) -> bool:
     """Whether a token is the name of a module."""
-    _, literal, _, call, *_ = *islice(string.ancestors(), 4), string, string, string
-    return string.kind == k.STRING and required_by(call.element) is literal.element
+    call = next((each for each in islice(string.ancestors(), 4) if each.kind == k.CALL), None)
+    if string.kind != k.STRING or call is None or string.parent is None:
+        return False
+    return required_by(call.element) is string.parent.element
 
 
 def _is_read(token: Cursor) -> bool:
@@ -78,11 +80,12 @@ def _place_of(names: Names, entity: Entity, asked_at: Span) -> Place | None:
 
 
 def _module_in(names: Names, entity: Entity) -> FileId | None:
-    values = (store.value for store in entity.values[:1] if store.value)
-    argument = next((required_by(value) for value in values if value.kind == k.CALL), None)
+    value = entity.values[0].value if entity.values else None
+    if value is None or value.kind != k.CALL or ast.callee_of(value) == "pcall":
+        return None
+    argument = required_by(value)
     name = ast.simple_string(argument) if argument else None
-    is_whole = name and entity.values[0].value and ast.callee_of(entity.values[0].value) != "pcall"
-    return names.neighbours.find(name, entity.table.file) if name and is_whole else None
+    return names.neighbours.find(name, entity.table.file) if name else None
 
 
 def _candidates(names: Names, token: Cursor, meaning: Meaning) -> list[tuple[FileId, Definition]]:
@@ -92,26 +95,25 @@ def _candidates(names: Names, token: Cursor, meaning: Meaning) -> list[tuple[Fil
         return []
     receiver = receiver_name(member.receiver.element).lower()
     is_called = ast.Call.callee.owner(member.syntax) is not None
-    ranked = [
-        (
-            (
-                is_called == (each.parameters is not None),
-                each.container.lower() == receiver,
-                file == names.table.file,
-            ),
-            file,
-            each,
-        )
+    here = names.table.file
+
+    def fit(file: FileId, field: Definition) -> tuple[bool, ...]:
+        is_function = field.parameters is not None
+        return is_called == is_function, field.container.lower() == receiver, file == here
+
+    found = [
+        (file, field)
         for file, mentions in names.neighbours.all_mentions()
-        for each in mentions.fields.get(member.name, ())
-        if (file, each.start) != (names.table.file, token.start)
+        for field in mentions.fields.get(member.name, ())
+        if (file, field.start) != (here, token.start)
     ]
-    best = max((rank for rank, _, _ in ranked), default=None)
+    best = max((fit(*each) for each in found), default=None)
     # One for each table, which may be given the field again and again.
-    distinct = {
-        (file, each.container): (file, each) for rank, file, each in ranked[::-1] if rank == best
-    }
-    return list(distinct.values())[::-1][:_MOST_CANDIDATES]
+    distinct: dict[tuple[FileId, str], tuple[FileId, Definition]] = {}
+    for file, field in found:
+        if fit(file, field) == best:
+            distinct.setdefault((file, field.container), (file, field))
+    return list(distinct.values())[:_MOST_CANDIDATES]
 
 
 def describe(names: Names, token: Cursor) -> Description | None:

@@ -29,6 +29,10 @@ class Entities:
         self._metatables: dict[FileId, Metatables] = {}
         self._records: dict[tuple[FileId, str], Entity] = {}
 
+    def __del__(self) -> None:
+        for table in self._tables.values():
+            table.forget_entities()
+
     def table(self, file: FileId) -> SymbolTable:
         if file not in self._tables:
             self._tables[file] = SymbolTable(file, self.neighbours.tree(file), _NOTHING_PROVIDED)

@@ -137,15 +137,14 @@ class Names:
         function = self.function_of(entity)
         signature = function.signature if function else entity.signature
         declaration = entity.declaration if entity.table is self.table else None
-        symbol = Symbol(entity.name, entity.kind, declaration, signature, entity.host_path)
-        if not is_documented:
-            return symbol
-        if function and function.kind in (SymbolKind.BUILTIN, SymbolKind.HOST):
-            return symbol
-        comment = entity.comment or (function.comment if function else "")
-        if signature and function:
-            signature = _with_optionals(signature, function.comment)
-        return replace(symbol, signature=signature, comment=comment)
+        is_provided = function and function.kind in (SymbolKind.BUILTIN, SymbolKind.HOST)
+        comment = ""
+        if is_documented and not is_provided:
+            comment = entity.comment or (function.comment if function else "")
+            if signature and function:
+                signature = _with_optionals(signature, function.comment)
+        name, kind = entity.name, entity.kind
+        return Symbol(name, kind, declaration, signature, entity.host_path, comment=comment)
 
     def identity(self, entity: Entity) -> Hashable:
         """What it is called by the Names of any file."""
@@ -174,6 +173,8 @@ def as_called_with_colon(symbol: Symbol) -> Symbol:
 def _with_optionals(signature: Signature, comment: str) -> Signature:
     described = tags.read(comment).all(tags.PARAM) if "@" in comment else ()
     optional = {tag.name for tag in described if tag.is_optional or tag.type.endswith("?")}
+    if not optional and not signature.name.startswith("."):
+        return signature
     names = (name + "?" * (name in optional) for name in signature.parameters or ())
     return replace(signature, name=signature.name.lstrip("."), parameters=tuple(names))
 

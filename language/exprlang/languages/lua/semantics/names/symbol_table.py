@@ -63,7 +63,6 @@ class Entity:
         self.header_type = ""  # in a function's header
         self.tag: tags.Tag | None = None  # if only a comment declares it
         self.annotated: dict[str, tags.Tag] = {}  # its fields of that kind
-        self._children: dict[str | int, Entity] = {}
 
     @property
     def name(self) -> str:
@@ -90,8 +89,8 @@ class Entity:
         return self.is_global and key in self.table.environment.namespaces.get(self.path, ())
 
     def field(self, key: str | int) -> "Entity":
-        known = self._children.get(key)
-        return known or self._children.setdefault(key, self._new_field(key))
+        known = self.table.fields.get((self, key))
+        return known or self.table.fields.setdefault((self, key), self._new_field(key))
 
     def _new_field(self, key: str | int) -> "Entity":
         path, environment = (*self.path, str(key)), self.table.environment
@@ -152,9 +151,16 @@ class SymbolTable:
         self.file = file
         self.root, self.text = parse.root, parse.text
         self.environment = environment
+        self.fields: dict[tuple[Entity, str | int], Entity] = {}  # by owner and key
         self._locals: dict[int, Entity] = {}
         self._values: dict[int, Entity] = {}
         self._resolver = scopes.CachingResolver()
+
+    def forget_entities(self) -> None:
+        """Each points back here, and such a cycle would keep the text until a full collection."""
+        self.fields, self._locals, self._values = {}, {}, {}
+        for name in ("globals", "declared_types"):
+            vars(self).pop(name, None)
 
     @cached_property
     def has_tags(self) -> bool:
