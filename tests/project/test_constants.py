@@ -119,6 +119,7 @@ def test_what_another_file_may_change_has_no_value(other):
         "plugins[name] = require(name)",
         "require('plugins.' .. name).TIMEOUT = 1",
         "require('config').db.port = 1",
+        "f('config', pcall(require, 'plugins.' .. name))",
     ],
 )
 def test_what_leaves_it_alone(other):

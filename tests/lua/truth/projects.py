@@ -23,9 +23,10 @@ from tests.lua.truth.programs import choices
 
 MODULES = ["config", "util", "app.core", "app.shapes"]
 # In pairs that are one slip apart, so that a table which seems to lack one gets a warning.
+# Strings have a `format` too.
 _KEYS = """
     limit limjt total totel width widht count cuont level lavel depth detph speed spead margin
-    margyn scale scael price prise colour colour2 radius radios length lenght height weight
+    margyn scale scael price prise colour colour2 radius radios length lenght format formot
 """
 KEYS = _KEYS.split()
 _SLIPS = {key: KEYS[index ^ 1] for index, key in enumerate(KEYS)}

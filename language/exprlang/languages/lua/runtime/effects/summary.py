@@ -350,9 +350,10 @@ class Reader:
             arguments.append(self.paths(node))
         callee = callees[0] if len(callees) == 1 and ast.is_place(function) else ()
         for position, paths in enumerate(arguments):
-            has_next = paths and position + 1 < len(nodes)
-            literal = ast.plain_string(nodes[position + 1]) if has_next else None
+            has_next = position + 1 < len(nodes)
             for path in paths:
+                read = _module_name if path[-1] == REQUIRE else ast.plain_string  # for `pcall`
+                literal = read(nodes[position + 1]) if has_next else None
                 passed = Use(Action.PASS, path, literal, callee, position, results)
                 self._uses.add(passed if callee else Use(Action.ESCAPE, path))
         # The name only decides how closely the result is followed, so it need not be the built-in.

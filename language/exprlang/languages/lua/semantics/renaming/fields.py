@@ -9,7 +9,7 @@ And a method's `self` is an object of its class, unless the flow shows another t
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from functools import cached_property
 from itertools import filterfalse
@@ -20,7 +20,7 @@ from exprlang.languages.lua.semantics.names.meanings import Names
 from exprlang.languages.lua.semantics.renaming import doubts, keys
 from exprlang.languages.lua.semantics.renaming.doubts import Doubt
 from exprlang.languages.lua.semantics.renaming.flow import Flow
-from exprlang.languages.lua.semantics.renaming.heap import Mode, Special, Value
+from exprlang.languages.lua.semantics.renaming.heap import Access, Heap, Mode, Special, Value
 from exprlang.languages.lua.semantics.renaming.keys import Key
 from exprlang.languages.lua.semantics.renaming.sources import Sources
 from exprlang.semantics.symbols import Place
@@ -32,6 +32,7 @@ _KEY_PART: Final = re.compile(r"""[\[=]\s*["'](\w\w+)["']\s*\.\.|\.\.\s*["'](\w+
 
 _ANOTHERS: Final = "it may be another table's field"
 _COMPUTED: Final = "a computed key may name it"
+_HANDED_ON: Final = "its table is handed to code that may use any of its keys"
 
 
 def renaming(names: Names, token: Cursor, new: str | None) -> list[Place] | str:
@@ -51,10 +52,10 @@ def _places(sources: Sources, token: Cursor, new: str | None) -> list[Place]:
     doubts.check_all_is_read(sources.asker.neighbours, old)
     start = Place(sources.asker.table.file, token.span)
     ours, others = _partition(list(keys.spelling(sources, old)), start)
-    field = _Field(sources, ours)
+    field = _Field(sources, ours, old)
     field.check_keys()
     field.check_unrelated(others, old)
-    field.check_tables(old)
+    field.check_tables()
     if new:
         field.check_free(new)
     return sorted({place for key in ours for place in (key.place, *key.comments)})
@@ -72,18 +73,19 @@ def _partition(found: list[Key], start: Place) -> tuple[list[Key], list[Key]]:
 class _Field:
     """Each check raises Doubt."""
 
-    def __init__(self, sources: Sources, ours: Sequence[Key]) -> None:
+    def __init__(self, sources: Sources, ours: Sequence[Key], name: str) -> None:
+        self._name = name
         self._sources = sources
         self._keys = ours
         self._is_method = all(key.is_method for key in ours)
         self._is_believed = any(key.is_believed for key in ours)
-        self._homes = {table for key in ours if key.is_store for table in key.tables}
+        self._homes = sorted({table for key in ours if key.is_store for table in key.tables})
         self._tables = {table for key in ours for table in key.tables}
         self._other_flows: dict[frozenset[Place], Flow] = {}
 
     @cached_property
     def _flow(self) -> Flow:
-        return Flow(self._sources, self._tables)
+        return Flow(self._sources, self._tables, self._check_homes)
 
     @cached_property
     def _bearers(self) -> set[Value]:
@@ -116,12 +118,25 @@ class _Field:
             if _is_mixed(key, self._flow):
                 raise self._doubt(key.place, _ANOTHERS)
 
-    def check_tables(self, name: str) -> None:
+    def check_tables(self) -> None:
         """That no code uses the key without spelling it."""
-        self._check_not_computed(name)
-        for value, place in self._leaks.items():
-            if value in self._homes or not self._is_method:
-                raise self._doubt(place, "its table is handed to code that may use any of its keys")
+        self._check_homes(self._flow.heap)
+        if self._leaks and not self._is_method:
+            raise self._doubt(min(self._leaks.values()), _HANDED_ON)
+        self._check_not_computed(self._name)
+
+    def _check_homes(self, heap: Heap) -> None:
+        """Most refusals are for this, which shows long before the flow has ended."""
+        leaks = heap.leaks()
+        for home in self._homes:
+            self._check_accesses(heap.accesses[home], self._name)
+            if home in leaks:
+                raise self._doubt(leaks[home], _HANDED_ON)
+
+    def _check_accesses(self, accesses: Iterable[Access], name: str) -> None:
+        for access in accesses:
+            if access.key is ANY_KEY and fnmatchcase(name, access.pattern):
+                raise self._doubt(access.place, _COMPUTED)
 
     def check_free(self, name: str) -> None:
         taken = list(keys.spelling(self._sources, name))
@@ -154,7 +169,7 @@ class _Field:
     def _is_elsewhere(self, key: Key) -> bool:
         """For one that the flow does not reach."""
         if not key.is_sure:
-            return key.is_provided or (key.is_believed and key.is_method and self._is_method)
+            return key.is_believed and key.is_method and self._is_method
         if key.is_on_field and self._is_out_of_sight and _is_mixed(key, self._flow_of(key)):
             return False
         # Its table may borrow one of our methods.
@@ -168,10 +183,10 @@ class _Field:
 
     def _check_not_computed(self, name: str) -> None:
         for value, accesses in self._flow.heap.accesses.items():
-            for access in accesses if value in self._ancestors else ():
-                is_ours = value in self._bearers or access.mode is Mode.STORE
-                if is_ours and access.key is ANY_KEY and fnmatchcase(name, access.pattern):
-                    raise self._doubt(access.place, _COMPUTED)
+            if value in self._bearers:
+                self._check_accesses(accesses, name)
+            elif value in self._ancestors:
+                self._check_accesses((each for each in accesses if each.mode is Mode.STORE), name)
         neighbours = self._sources.neighbours
         for file in neighbours.summaries if self._leaks or self._is_believed else ():
             text = neighbours.text(file)

@@ -6,7 +6,7 @@ and its answers are checked by following those as well.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Final
 
@@ -47,13 +47,18 @@ _TESTING_KINDS: Final = frozenset({k.IF, k.WHILE, k.REPEAT, k.CALL_STATEMENT})
 
 
 class Flow:
-    def __init__(self, sources: Sources, tables: Iterable[Place]) -> None:
+    def __init__(
+        self, sources: Sources, tables: Iterable[Place], watch: Callable[[Heap], None] | None = None
+    ) -> None:
+        """`watch` sees the heap after each round, and may raise once it has seen enough."""
         self.heap = Heap()
         self.values: dict[Place, set[Value]] = defaultdict(set)  # of each expression
         # Whether they stay in variables and fields, so that no caller can be handed one.
         self.is_contained = True
         self.has_detour = False  # code that is not followed may get at one by a name
         self._sources = sources
+        self._watch = watch
+        self._bound: set[tuple[Place, Value]] = set()  # declarations, each with a value
         self._pending: dict[FileId, list[tuple[Span, Value]]] = defaultdict(list)
         self._global_names: set[str] = set()
         self._traced: list[tuple[Place, Value]] = []  # the tracer's answers that a value relies on
@@ -89,6 +94,8 @@ class Flow:
 
     def _read_fields(self) -> bool:
         """Whether that has reached anything new."""
+        if self._watch:
+            self._watch(self.heap)
         for value, access in self.heap.all_accesses(Mode.READ):
             if value is not Special.STRANGER:
                 for held in self.heap.look_up(value, access.key):
@@ -174,9 +181,14 @@ class Flow:
             self._store([Special.GLOBALS], ast.name_of(target.element), value, here)
 
     def _bind(self, local: Entity, value: Value) -> None:
+        assert local.declaration
         file = local.table.file
-        if local.declaration and (local.name == ENVIRONMENT or routes.is_open_to_debug(local)):
-            self.heap.leak(value, Place(file, local.declaration))
+        declaration = Place(file, local.declaration)
+        if (declaration, value) in self._bound:
+            return
+        self._bound.add((declaration, value))
+        if local.name == ENVIRONMENT or routes.is_open_to_debug(local):
+            self.heap.leak(value, declaration)
         for node in routes.to_local(local):
             if node.kind == k.ERROR:
                 self.heap.leak(value, Place(file, node.span))

@@ -28,7 +28,7 @@ class Key(NamedTuple):
     is_string: bool = False  # and no key
     is_store: bool = False
     is_method: bool = False  # it is a function, which is no single object's own
-    is_sure: bool = False  # the receiver is one of `tables`
+    is_sure: bool = False  # the receiver is one of `tables`, or is what provides the field
     is_believed: bool = False  # only a comment says what the receiver is
     is_provided: bool = False  # by Lua, the host or `module`
     is_on_self: bool = False
@@ -79,6 +79,7 @@ def _of_field(names: Names, occurrence: Occurrence, meaning: Meaning, owner: Tra
     tagged = (Place(e.table.file, e.declaration) for e in fields if e.tag and e.declaration)
     relatives = (makers_of(names.tracer.of_entity(each)) for each in owner.inherited)
     is_function = all(names.function_of(each) for each in fields)
+    is_provided = any(map(_is_provided, fields))
     return Key(
         Place(file, occurrence.span),
         Place(file, receiver.span),
@@ -88,9 +89,9 @@ def _of_field(names: Names, occurrence: Occurrence, meaning: Meaning, owner: Tra
         tuple(tagged),
         is_store=is_store,
         is_method=is_function and not (is_store and _is_in_function(node)),
-        is_sure=is_closed(owner),
+        is_sure=is_closed(owner) or (is_provided and owner.is_sure),
         is_believed=owner.is_sure and None in owner.makers.values() and not owner.is_string,
-        is_provided=any(map(_is_provided, fields)) and (owner.is_sure or not owner.is_string),
+        is_provided=is_provided,
         is_on_self=any(each.method for each in owner.same),
         is_on_field=any(each.owner for each in owner.same),
     )
