@@ -133,7 +133,7 @@ USES = """
     for key in pairs($t) do if key == $K then print(key) end end | table.insert($t, $fresh)
     for key, value in next, $t do if type(value) == 'number' then $t[key] = $fresh end end
     for _, value in pairs($t) do if type(value) == 'table' then value.$inner = $fresh end end
-    for _, value in pairs($t) do if type(value) == 'table' then print(value[$INNER]) end end
+    do local n = 0 for _, v in pairs($t) do if type(v) == 'table' and v[$INNER] then $counted end
     for key, value in pairs({$k = $fresh}) do $t[key] = value end | print($t.$a == nil)
     do local names = {} for key in pairs($t) do names[#names + 1] = tostring(key) end $sorted end
     do local p = $t; $p end | do (function(p) $p end)($t) end | pcall(function(p) $p end, $t)
@@ -189,8 +189,10 @@ SUBCLASS_CONSTRUCTORS = """
     function $C.new() return setmetatable($object, $C) end
     function $C.new() local self = $object return setmetatable(self, $C) end
 """
+# The ends of long templates. What is printed must not depend on the order of `pairs`.
 _PIECES = {
     "sorted": "table.sort(names) print(table.concat(names, ' '))",
+    "counted": "n = n + 1 end end print(n)",
     "made(meta)": "return setmetatable($new, meta)",
     "o end": "return o end",
 }
