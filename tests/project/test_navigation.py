@@ -3,6 +3,7 @@ import pytest
 from exprlang.ide.definition import definition
 from exprlang.ide.references import references
 from exprlang.ide.workspace_symbols import workspace_symbols
+from exprlang.syntax.text import difference
 from tests.project.shop import files, in_shop, places
 from tests.support import in_project
 
@@ -166,3 +167,12 @@ def test_workspace_symbols(query, expected):
     found = workspace_symbols(in_shop("").analysis.project, query)
     assert " ".join(symbol.name for symbol in found) == expected
     assert all(name.endswith(span.of(file.text)) for name, (file, span), *_ in found)
+
+
+def test_a_file_that_is_closed_without_saving_stays_in_the_answers():
+    analysis, offset, _ = in_project(files(main="return x.‸key", b="y.key = 1"))
+    project, saved = analysis.project, analysis.project.at("/workspace/b.lua")
+    project.put(saved.edited(difference(saved.text, "y.other = 1")))
+    assert places(definition(analysis, offset).locations) == ""
+    project.put(saved, is_open=False)
+    assert places(definition(analysis, offset).locations) == "b.lua:1"

@@ -3,12 +3,13 @@
 import time
 from contextlib import suppress
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 from lsprotocol import types as lsp
 
 from exprlang.languages import registry
-from exprls.lsp import garbage, indexer, progress
+from exprls.lsp import indexer, progress
 from exprls.lsp.connection import Message
 from exprls.lsp.scheduler import Scheduler
 from exprls.lsp.session import Session
@@ -87,7 +88,7 @@ class Stage:
 
 @pytest.fixture
 def stage(tmp_path, monkeypatch):
-    monkeypatch.setattr(garbage.Collector, "__init__", lambda self: setattr(self, "_due", 1e99))
+    monkeypatch.setattr("exprls.lsp.session.Collector", Mock())
     monkeypatch.setattr(indexer, "_LOOK_SECONDS", 1e9)
     monkeypatch.setattr("exprls.lsp.scheduler._TURN_SECONDS", 0)
 

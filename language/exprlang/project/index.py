@@ -55,7 +55,7 @@ class Project(Files):
         self.disk = Disk()
         self.unread: dict[FileId, int] = {}  # the closed files without a summary, and their sizes
         self._open: set[FileId] = set()
-        self._edited: set[FileId] = set()  # open ones whose summary is out of date
+        self._edited: set[FileId] = set()  # those whose summary the editor has outdated
         self._unlinked: set[FileId] = set()  # those whose modules have to be looked for again
         self._by_path: dict[str, FileId] = {}
         self._summaries: dict[FileId, Summary] = {}
@@ -81,6 +81,7 @@ class Project(Files):
                 self._unlinked.add(file.id)
         if file.path:
             self._by_path[file.path] = file.id
+        is_editors = is_open or file.id in self._open or file.id in self._edited
         (self._open.add if is_open else self._open.discard)(file.id)
         is_read = file.id not in self._edited and file.id not in self.unread
         if old and is_read and old.language is file.language and old.text == file.text:
@@ -89,7 +90,7 @@ class Project(Files):
         self.changes.note(file.id)
         self._edited.discard(file.id)
         self.unread.pop(file.id, None)
-        if is_open:
+        if is_editors:  # closing a file must not take it out of other files' answers
             self._edited.add(file.id)
         else:
             self.unread[file.id] = len(file.text)
@@ -147,7 +148,7 @@ class Project(Files):
 
     @property
     def has_edits(self) -> bool:
-        """Whether an open file's summary is out of date."""
+        """Whether the editor has outdated a file's summary."""
         return bool(self._edited)
 
     def step(self) -> None:
