@@ -188,3 +188,25 @@ def test_an_edit_to_the_module(old, new, hint, is_outdated):
     assert analysis.is_outdated() == is_outdated
     for each in (analysis, Analysis(project, analysis.file)):
         assert [found.label for found in inlay_hints(each, whole)] == [hint] * bool(hint)
+
+
+@pytest.mark.parametrize(
+    ("edited", "is_outdated"),
+    [
+        ("t.x = 2", False),
+        ("t.TIMEOUT = 1", True),
+        ("t['TIMEOUT'] = 1", True),
+        ("g('config')", True),
+    ],
+)
+def test_an_edit_in_a_function_where_a_module_is_loaded_by_a_computed_name(edited, is_outdated):
+    main, loader = IMPORT + "f(config.TIMEOUT * 2)", "return function(n) f(require(n)) end"
+    other = "return function(t)\nt.x = 1\nend"
+    analysis = in_project(files(main=main, config=CONFIG, loader=loader, other=other)).analysis
+    project, whole = analysis.project, Span(0, len(analysis.text))
+    assert [each.label for each in inlay_hints(analysis, whole)] == ["= 60"]
+    file = project.at("/workspace/other.lua")
+    project.put(file.edited(difference(file.text, file.text.replace("t.x = 1", edited))))
+    project.wait_for_index()
+    assert analysis.is_outdated() == is_outdated
+    assert bool(inlay_hints(Analysis(project, analysis.file), whole)) != is_outdated

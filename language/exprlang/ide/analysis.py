@@ -94,7 +94,8 @@ class Analysis:
         """Whether other files have so changed that its diagnostics, hints or run may be wrong."""
         now = self.project.interface_changes.outside(self.file.id)
         is_changed = self.language.has_modules and now != self._interfaces_seen
-        return is_changed or self.surroundings.has_more_files() or self.modules.has_stale_modules()
+        is_stale = self.surroundings.has_stale_words() or self.modules.has_stale_modules()
+        return is_changed or is_stale or self.surroundings.has_more_files()
 
     @cached_property
     def run(self) -> Run:

@@ -1,6 +1,6 @@
 """A project as one of its files sees it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from exprlang.project.database import File
 from exprlang.project.index import LARGEST_INDEXED, Project
@@ -25,6 +25,8 @@ class View(Surroundings):
         self._waits = waits
         self._has_lacked_files = False
         self._given: dict[tuple[str, FileId], Module | None] = {}
+        self._words: set[str] = set()
+        self._texts: dict[FileId, str] = {}  # of the other files, when the words were looked for
 
     def __getitem__(self, id: FileId) -> File:
         """Raises Cancelled if the file has gone."""
@@ -86,6 +88,24 @@ class View(Surroundings):
     def has_more_files(self) -> bool:
         """Whether the project has been read to its end since it was found not to be."""
         return self._has_lacked_files and self._project.is_read
+
+    def rely_on(self, words: Iterable[str]) -> None:
+        self._words.update(words)
+        self._texts = self._texts or {file: self.text(file) for file in self.files()}
+
+    def has_stale_words(self) -> bool:
+        """Whether a line with one of them has changed in another file."""
+        for id, old in self._texts.items():
+            if (file := self._project.get(id)) and file.text is not old:
+                if self._lines_with_words(file.text) != self._lines_with_words(old):
+                    return True
+                self._texts[id] = file.text
+        return False
+
+    def _lines_with_words(self, text: str) -> list[str]:
+        words = [word for word in self._words if word in text]
+        lines = text.splitlines() if words else ()
+        return [line for line in lines if any(word in line for word in words)]
 
     def why_partial(self) -> str | None:
         return self._project.disk.why_partial

@@ -64,6 +64,9 @@ class Surroundings(Modules):
         """A clause, if some of the project's files could not even be listed or opened."""
         return None
 
+    def rely_on(self, words: Iterable[str]) -> None:
+        """Notes that an answer rests on how other files use them, inside their functions too."""
+
     def name(self, file: FileId) -> str:
         """As messages show it."""
         return "this file"

@@ -57,6 +57,7 @@ class Exposures:
         exposure = self.of(file, table)
         changer = exposure.changes.get((key,), exposure.changes.get((ANY_KEY,)))
         if changer is None and exposure.loaders:
+            self.neighbours.surroundings.rely_on([key])
             store = re.compile(rf"\.{re.escape(key)}\s*=[^=]")
             for other, mentions in self.neighbours.all_mentions():
                 if key in mentions.strings or len(mentions.fields.get(key, ())) > (other == file):
@@ -67,6 +68,7 @@ class Exposures:
 
     @cached_property
     def _has_equality(self) -> bool:
+        self.neighbours.surroundings.rely_on(["__eq"])
         everything = (mentions for _, mentions in self.neighbours.all_mentions())
         return any("__eq" in each.fields or "__eq" in each.strings for each in everything)
 
@@ -123,6 +125,7 @@ class Exposures:
                         yield from ((file, touch, False) for touch in touches)
                 elif any(fnmatchcase(each, name) for each in names):
                     if is_spelt is None:
+                        neighbours.surroundings.rely_on(n + q for n in names for q in "\"']")
                         everything = (mentions for _, mentions in neighbours.all_mentions())
                         is_spelt = any(not spellings.isdisjoint(m.strings) for m in everything)
                     yield from ((file, touch, not is_spelt) for touch in touches)

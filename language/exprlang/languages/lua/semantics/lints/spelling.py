@@ -93,6 +93,7 @@ def _suspects(names: Names, effects: Effects, budget: Budget) -> Iterator[tuple[
 
 
 def _is_used_elsewhere(name: str, neighbours: Neighbours) -> bool:
+    neighbours.surroundings.rely_on([name])
     summaries = neighbours.modules.values()
     is_used = any(name in each.free_names or name in each.mentions.strings for each in summaries)
     return is_used or any(name in neighbours.text(file) for file in neighbours.unparsed)
@@ -167,6 +168,7 @@ def _severity(module: Entity, owner: Trace, use: Cursor, exposures: Exposures) -
     neighbours, file, key = exposures.neighbours, module.table.file, ast.Member(use).name
     if neighbours.why_incomplete() or (file != neighbours.file and neighbours.tree(file).errors):
         return None
+    neighbours.surroundings.rely_on([key])
     everything = (mentions for _, mentions in neighbours.all_mentions())
     is_spelt = any(key in each.fields or key in each.strings for each in everything)
     is_evident = ast.Call.callee.owner(use) is not None and not is_spelt
