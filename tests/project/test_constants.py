@@ -210,3 +210,9 @@ def test_an_edit_in_a_function_where_a_module_is_loaded_by_a_computed_name(edite
     project.wait_for_index()
     assert analysis.is_outdated() == is_outdated
     assert bool(inlay_hints(Analysis(project, analysis.file), whole)) != is_outdated
+
+
+@pytest.mark.parametrize(("name", "value"), [("lib", "true"), ("lib.init", None)])
+def test_a_file_under_a_second_name_is_another_table(name, value):
+    main = f"local a, b = require 'lib', require '{name}'\nf(a.db ‸== b.db)"
+    assert value_in(shown(main, **{"lib/init": CONFIG})) == value

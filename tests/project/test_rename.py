@@ -103,6 +103,8 @@ def test_across_files(main, expected):
             "handed to code",
         ),
         ("local o = {prices = {}}\nCart.worth(o)\nf(Cart.new().‸prices)", "may be the same one"),
+        ("pcall(Cart.worth, {prices = {}})\nf(Cart.new().‸prices)", "may be the same one"),
+        ("xpcall(Cart.worth, f, {prices = {}})\nf(Cart.new().‸prices)", "may be the same one"),
         (
             "local function assert() return f() end\nprint(assert({‸x = 1}).x)",
             "may be the same one",

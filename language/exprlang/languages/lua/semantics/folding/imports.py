@@ -50,6 +50,7 @@ class Imports:
         self._sandbox = sandbox
         self._evaluator_of = evaluator_of
         self._exports: dict[FileId, tuple[Any, frozenset[Caveat]]] = {}
+        self._names: dict[FileId, str] = {}
 
     def require(self, name: str, importer: FileId) -> Table | None:
         """None if the project does not have the module. Raises Unknown."""
@@ -58,6 +59,8 @@ class Imports:
             return None
         if why := self._neighbours.why_incomplete():
             raise Unknown(f"another file may change `{name}`, and {why}")
+        if (first := self._names.setdefault(file, name)) != name:
+            raise Unknown(f"`{name}` loads the file of `{first}` a second time")
         if file not in self._exports:
             self._exports[file] = UnknownValue(f"`{name}` requires itself"), frozenset()
             self._exports[file] = self._sandbox.apart(lambda: self._export_of(file, name))

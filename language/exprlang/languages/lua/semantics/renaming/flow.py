@@ -42,6 +42,7 @@ _INSPECT: Final = frozenset({"type", "print", "tostring", "rawequal", "rawlen"})
 _TAKE_LISTS: Final = frozenset(
     {"ipairs", "unpack", *(f"table.{f}" for f in ("concat", "insert", "remove", "sort", "unpack"))}
 )
+_FIRST_PASSED_ON: Final = {"pcall": 1, "xpcall": 2}
 _ON_ONE_TABLE: Final = frozenset({INDEX, "__newindex", "__call"})  # a key or an argument follows
 _TESTING_KINDS: Final = frozenset({k.IF, k.WHILE, k.REPEAT, k.CALL_STATEMENT})
 
@@ -324,6 +325,10 @@ class Flow:
             case "setmetatable", 0 if arguments[1:]:
                 self._reach(here, value)
                 self._give_metatable(names, value, arguments[1])
+            case _ if builtin in _FIRST_PASSED_ON and position >= _FIRST_PASSED_ON[builtin]:
+                self.heap.leak(value, here)  # and yet it matters whose `self` it becomes
+                callees = self._origins(names, arguments[0], value)
+                self._call(callees, position - _FIRST_PASSED_ON[builtin], value, here)
             case "setmetatable", 1:
                 self._make_metatable(names, call, value)
             case _:
