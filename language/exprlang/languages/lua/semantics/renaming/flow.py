@@ -156,7 +156,7 @@ class Flow:
         targets = (target for target, source in given if source and source.span == node.span)
         if target := next(targets, None):
             self._assign(names, target, value)
-        elif statement.kind == k.RETURN and not node.index:
+        elif statement.kind == k.RETURN and ast.Return(statement).values[0].span == node.span:
             self._return(names, statement, value)
         elif statement.kind != k.ENTRY:  # which only shows it
             self.heap.leak(value, _place(names, node))
