@@ -92,7 +92,8 @@ def test_across_files(main, expected):
         ("money.‸total()\nrequire(name).total()", "may be the same one"),
         ("money.‸total()\npackage.loaded['shop.money'].total()", "may be the same one"),
         ("money.‸total()\nrequire('shop')[name].total()", "may be the same one"),
-        ("money.‸total()\nload('require \"shop\".money.total()')", "in a string"),
+        ("money.‸total()\nload('require \"shop\".money.total()')", "handed to code"),
+        ("money.‸total()\nf(load('return require \"shop.money\"')())", "handed to code"),
         (
             "money.‸total()\nmt = {__eq = function(_, m) m.total() end}\nprint(x == money)",
             "may be the same one",

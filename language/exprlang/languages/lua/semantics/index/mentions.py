@@ -21,6 +21,7 @@ from exprlang.syntax.tree import Element
 _LONGEST_PIECE: Final = 4_000  # characters
 _MOST_OF_A_KEY: Final = 8  # a data file gives the same keys again and again
 _NAME_LIKE = re.compile(r"[\w./-]{1,100}")
+_REQUIRED = re.compile(r"""\brequire[ (\\]*(?:["']|\[=*\[)([\w./-]{1,100})""")
 
 
 class Mentions:
@@ -125,6 +126,8 @@ class _Reader:
             text = ast.simple_string(literal)
             if text and _NAME_LIKE.fullmatch(text):
                 self.strings.add(text)
+            elif REQUIRE in (code := ast.name_of(literal)):  # which `load` may get
+                self.strings.update(_REQUIRED.findall(code))
 
     def _define(self, node: Element, offset: int, table: str, is_in_function: bool) -> None:
         if is_in_function and _gives_plain_variables(node):
