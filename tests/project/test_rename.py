@@ -112,6 +112,7 @@ def test_across_files(main, expected):
         ),
         ("local t = {‸x = 1}\nf(debug.getlocal(1, 3))", "handed to code"),
         ("function Cart:‸len() end\nf(Cart.new())\ng():len()", "may be the same one"),
+        ("local t = {‸x = 1}\nshared = t\nrequire 'plugin'", "handed to code"),
         ("return Cart.‸__index", "starts with `__`"),
         ("‸limit = 1\n--- FILE: b.lua\nreturn _G[name]", "`b.lua` may use any global"),
         ("‸limit = 1\n--- FILE: b.lua\nreturn rawget(_G, 'limit')", "in a string"),

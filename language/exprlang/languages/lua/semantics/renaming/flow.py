@@ -176,7 +176,12 @@ class Flow:
             self.heap.leak(value, here)
         elif (variable := table.spelt(target)) and variable.binding:
             self._bind(variable, value)
-        elif table.is_old_module or table.resolve(ENVIRONMENT, target) or "setfenv" in table.text:
+        elif (
+            table.is_old_module
+            or table.resolve(ENVIRONMENT, target)
+            or "setfenv" in table.text
+            or routes.loads_unseen_code(self._sources, table.file)
+        ):
             self.heap.leak(value, here)
         else:
             self._store([Special.GLOBALS], ast.name_of(target.element), value, here)

@@ -111,6 +111,13 @@ def has_code_in_strings(sources: Sources) -> bool:
     return any(sources.files_using(name) for name in builtins.REACH_GLOBALS - {"module"})
 
 
+def loads_unseen_code(sources: Sources, file: FileId) -> bool:
+    """Whether it requires a module that the project lacks, which may use its globals."""
+    summary = sources.neighbours.summaries.get(file)
+    names = set(summary.requires if summary else ()).difference(builtins.LIBRARIES)
+    return not all(sources.neighbours.find(name, file) for name in names)
+
+
 def namesakes(sources: Sources, key: str) -> Iterator[tuple[FileId, Cursor]]:
     """Each target `a.key`, and each field `key = value`, whatever its table."""
     for file in references.files_spelling(sources.asker, key):
