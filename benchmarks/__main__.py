@@ -93,11 +93,10 @@ def growth():
         with Server() as server:
             small, large = (_times(server, make(count)) for count in (size, 10 * size))
         pairs = list(zip(small, large, strict=True))
+        name = name.format(f"{size:,} / {10 * size:,}")
         # Below a few milliseconds a ratio is noise.
         missed.extend([name] * any(b > 2 * LINEAR * max(a, 0.005) for a, b in pairs))
-        row(
-            name.format(f"{size:,} / {10 * size:,}"), *(f"{ms(a)[:-3]} / {ms(b)}" for a, b in pairs)
-        )
+        row(name, *(f"{ms(a)[:-3]} / {ms(b)}" for a, b in pairs))
 
 
 def project():

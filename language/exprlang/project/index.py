@@ -231,7 +231,9 @@ class Project(Files):
             return None
         if file.id in self._open:
             return queries.summary(Database(self, file), file.id)
-        return file.language.summary(self.tree(file, keeps=False), self.scheduler.poll)
+        poll = self.scheduler.poll
+        tree = parse(file.language.grammar, file.text, poll=poll, checks_limits=False)
+        return file.language.summary(tree, poll)
 
     # Modules and trees
 
@@ -263,21 +265,19 @@ class Project(Files):
             self.put(file, is_open=False)
         return file if file and file.is_module else None
 
-    def tree(self, file: File, grammar: Grammar | None = None, *, keeps: bool = True) -> Parse:
+    def tree(self, file: File, grammar: Grammar | None = None) -> Parse:
         """Those of closed files are dropped when they have not been used for a while."""
         grammar = grammar or file.language.grammar
         if file.id in self._open and grammar is file.language.grammar:
             return queries.parsed(Database(self, file), file.id)
         key = file.id, id(grammar)  # a language has but one of each
         tree = self._trees.pop(key, None)
-        keeps |= tree is not None
         if tree is None or tree.text != file.text:
             tree = parse(grammar, file.text, poll=self.scheduler.poll)
-        if keeps:
-            kept = sum(len(each.text) for each in self._trees.values())
-            while self._trees and kept + len(file.text) > _TREES_KEPT:
-                kept -= len(self._trees.pop(next(iter(self._trees))).text)
-            self._trees[key] = tree
+        kept = sum(len(each.text) for each in self._trees.values())
+        while self._trees and kept + len(file.text) > _TREES_KEPT:
+            kept -= len(self._trees.pop(next(iter(self._trees))).text)
+        self._trees[key] = tree
         return tree
 
     def _forget_tree(self, id: FileId) -> None:

@@ -41,7 +41,12 @@ class Parse:
 
 
 def parse(
-    grammar: Grammar, text: str, reuse: Reuse | None = None, poll: Poll | None = None
+    grammar: Grammar,
+    text: str,
+    reuse: Reuse | None = None,
+    poll: Poll | None = None,
+    *,
+    checks_limits: bool = True,
 ) -> Parse:
     if sys.getrecursionlimit() < _RECURSION_LIMIT:
         sys.setrecursionlimit(_RECURSION_LIMIT)
@@ -49,7 +54,7 @@ def parse(
     parser.poll = poll
     draft = parser.attempt(reuse, {})
     parsed = _explained(grammar, text, draft)
-    if grammar.check_limits is None or _has_unbalanced_block(text, draft):
+    if not (checks_limits and grammar.check_limits) or _has_unbalanced_block(text, draft):
         return parsed
     if excesses := grammar.check_limits(parsed.root):
         parsed.tree.flags |= BROKEN

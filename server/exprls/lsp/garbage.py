@@ -2,12 +2,24 @@
 
 import gc
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 # A hover's few objects hold a whole text in a cycle, so the young are collected soon. Trees are
 # large and have no cycles, so the old are left to `tidy`.
 _THRESHOLDS = (3_000, 10, 1_000)
+_WHILE_INDEXING = (30_000, 1_000, 1_000)  # so that most trees are gone before a collection
 _SHARE_OF_TIME = 0.01
+
+
+@contextmanager
+def seldom_collected() -> Iterator[None]:
+    usual = gc.get_threshold()
+    gc.set_threshold(*_WHILE_INDEXING)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 class Collector:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 
 from exprls.disk import Mirror
+from exprls.lsp.garbage import seldom_collected
 from exprls.lsp.progress import Progress
 from exprls.lsp.scheduler import Priority, Scheduler, Steps, Wait, retry_while_pending
 from exprls.lsp.workspace import Workspace
@@ -44,12 +45,13 @@ class Indexer:
         yield Wait(lambda: not project.is_read)
         progress, done = self._start_progress(), 0
         try:
-            while not project.is_read:
-                before = len(project.unread)
-                yield from retry_while_pending(project.read_closed)
-                done += len(project.unread) < before
-                progress.report(done, done + len(project.unread), "files")
-                yield None
+            with seldom_collected():
+                while not project.is_read:
+                    before = len(project.unread)
+                    yield from retry_while_pending(project.read_closed)
+                    done += len(project.unread) < before
+                    progress.report(done, done + len(project.unread), "files")
+                    yield None
         finally:
             progress.end()
 

@@ -81,8 +81,8 @@ class Reader:
 
     def summary(self) -> Summary:
         summary = Summary(
-            frozenset(self._uses) or _EMPTY,
-            frozenset(self._assigned) or _EMPTY,
+            frozenset(self._uses) if self._uses else _EMPTY,
+            frozenset(self._assigned) if self._assigned else _EMPTY,
             self._calls,
             self._stores_elsewhere,
             self._makes_functions,
@@ -281,8 +281,9 @@ class Reader:
         for element in elements:
             if element.height or element.kind == k.BLOCK:
                 self.add(summary_of(element))
-            elif element.children:
-                self._use(action, self.paths(element))
+            elif element.children and element.kind != k.LITERAL:
+                for path in self.paths(element):
+                    self._uses.add(Use(action, path))
 
     def paths(self, node: Element) -> list[Path]:
         """Reads an expression. Gives the values that it may have, whose use is for the caller."""

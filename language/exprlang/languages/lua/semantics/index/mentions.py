@@ -20,6 +20,7 @@ from exprlang.syntax.tree import Element
 
 _LONGEST_PIECE: Final = 4_000  # characters
 _MOST_OF_A_KEY: Final = 8  # a data file gives the same keys again and again
+_BARE_KINDS: Final = frozenset({k.NAME, k.BINDING})
 _NAME_LIKE = re.compile(r"[\w./-]{1,100}")
 _REQUIRED = re.compile(r"""\brequire[ (\\]*(?:["']|\[=*\[)([\w./-]{1,100})""")
 
@@ -72,7 +73,9 @@ def receiver_name(receiver: Element) -> str:
 def required_by(call: Element) -> Element | None:
     """The argument that names the module, in `require(name)` and `pcall(require, name)`."""
     callee = ast.callee_of(call)
-    arguments = ast.arguments_of(call) if callee in (REQUIRE, "pcall") else []
+    if callee != REQUIRE and callee != "pcall":
+        return None
+    arguments = ast.arguments_of(call)
     if callee == "pcall":
         is_required = arguments and ast.last_name_of(arguments[0]) == REQUIRE
         arguments = arguments[1:] if is_required else []
@@ -97,27 +100,34 @@ class _Reader:
             self._add(_piece(node), offset, table, is_in_function)
             return
         kind = node.kind
-        if kind in ast.GIVING_KINDS:
+        if kind == k.MEMBER or kind == k.METHOD:
+            receiver = ast.Access.receiver.of(node)
+            separator = ".:"[kind == k.METHOD]
+            self.uses.append((receiver_name(receiver) + separator, ast.last_name_of(node)))
+            if receiver.kind == k.NAME:
+                return
+        elif kind == k.CALL:
+            if (name := required_by(node)) and (module := ast.simple_string(name)):
+                self.requires[module] = None
+                return
+        elif kind in ast.GIVING_KINDS and not (is_in_function and _gives_plain_variables(node)):
             self._define(node, offset, table, is_in_function)
-        elif kind == k.MEMBER or kind == k.METHOD:
-            receiver = receiver_name(ast.Access.receiver.of(node)) + ".:"[kind == k.METHOD]
-            self.uses.append((receiver, ast.last_name_of(node)))
-        elif kind == k.CALL and (name := required_by(node)) and (module := ast.simple_string(name)):
-            self.requires[module] = None
-            return
         is_function = kind in k.FUNCTIONS
         is_in_function |= is_function
         for child in node.children:
+            inner = child.kind
+            if inner == k.LITERAL:
+                self._literal(child)
             # A function's own name is no use of it.
-            if (
+            elif (
                 child.children
-                and child.kind != k.NAME
-                and (child.kind == k.BLOCK or not is_function)
+                and inner not in _BARE_KINDS
+                and (inner == k.BLOCK or not is_function)
             ):
-                if child.kind == k.LITERAL:
-                    self._literal(child)
+                if kind == k.TABLE:
+                    self.read(child, offset, table, is_in_function)
                 else:
-                    owner = table if kind == k.TABLE else self._names.pop(child, "")
+                    owner = self._names.pop(child, "") if inner == k.TABLE else ""
                     self.read(child, offset, owner, is_in_function)
             offset += child.width
 
@@ -130,8 +140,6 @@ class _Reader:
                 self.strings.update(_REQUIRED.findall(code))
 
     def _define(self, node: Element, offset: int, table: str, is_in_function: bool) -> None:
-        if is_in_function and _gives_plain_variables(node):
-            return
         holder = Cursor(node, offset)
         for target, value in ast.given_by(holder):
             element, container = target.element, table
@@ -167,10 +175,9 @@ def _gives_plain_variables(node: Element) -> bool:
     """Whether it has no field to give to, and no function or table to give. As is usual."""
     if node.kind != k.LOCAL and node.kind != k.ASSIGNMENT:
         return False
-    targets = ast.assigned_by(node)
-    return all(each.kind == k.NAME for each in targets) and not any(
-        each.kind == k.TABLE or each.kind == k.FUNCTION for each in ast.values_of(node)
-    )
+    if node.kind == k.ASSIGNMENT and any(each.kind != k.NAME for each in ast.targets_of(node)):
+        return False
+    return {k.TABLE, k.FUNCTION}.isdisjoint([each.kind for each in ast.values_of(node)])
 
 
 _OUTER_TABLE: Final = "(outer)"  # a piece that is a field does not know its table's name
