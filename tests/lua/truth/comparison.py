@@ -27,9 +27,13 @@ _NEW_NAMES = ["fresh", "fresh", "a", "t", "f", "k", "v", "x", "arg", "self"]
 
 def compare(numbers, edit_share=1.0):
     """Gives what was counted, and the faults. A program's number is its seed."""
+    return compare_cases(_Case, numbers, edit_share)
+
+
+def compare_cases(case_of, numbers, edit_share):
     tally, faults = Counter(), []
     for number in numbers:
-        case = _Case(number, tally, edit_share)
+        case = case_of(number, tally, edit_share)
         faults += [f"{case}\n{fault}\n" for fault in case.faults()][:1]
     return tally, faults
 

@@ -1,7 +1,6 @@
 """One generated project: the values, warnings and renames of all its files."""
 
 import random
-from collections import Counter
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.diagnostics import diagnostics
@@ -17,7 +16,7 @@ from exprlang.syntax.diagnostic import ALWAYS_FAILS, RUNTIME_ERROR, SYNTAX, Seve
 from exprlang.syntax.kinds import IDENTIFIER
 from exprlang.syntax.text import apply_edits, difference
 from tests.lua.truth import oracle
-from tests.lua.truth.comparison import essence
+from tests.lua.truth.comparison import compare_cases, essence
 from tests.lua.truth.projects import GLOBALS, KEYS, project
 from tests.support import in_project
 
@@ -27,11 +26,7 @@ _RENAMED = (SymbolKind.FIELD, SymbolKind.GLOBAL)
 
 def compare(numbers, edit_share=1.0):
     """Gives what was counted, and the faults. A project's number is its seed."""
-    tally, faults = Counter(), []
-    for number in numbers:
-        case = _Case(number, tally, edit_share)
-        faults += [f"{case}\n{fault}\n" for fault in case.faults()][:1]
-    return tally, faults
+    return compare_cases(_Case, numbers, edit_share)
 
 
 class _Case:

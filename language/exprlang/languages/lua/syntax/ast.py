@@ -226,6 +226,11 @@ class Function(WithBody, kinds=k.FUNCTIONS):
     def is_method(self) -> bool:
         return is_method(self.syntax.element)
 
+    @property
+    def declarations(self) -> list[Cursor]:
+        """Of its parameters. The list itself declares a method's `self`."""
+        return [self.parameter_list] * self.is_method + self.parameters
+
 
 class NamedFunction(Function, kinds={k.FUNCTION_STATEMENT, k.LOCAL_FUNCTION}):
     name = child(-4)

@@ -381,7 +381,7 @@ class Tracer:
     ) -> Trace:
         """Where it returns a parameter, or an object of one, that is the argument."""
         trace = Trace().add(returned)
-        declared = [function.parameter_list] * function.is_method + function.parameters
+        declared = function.declarations
         for parameter, argument in zip(map(home.local, declared), arguments, strict=False):
             if parameter in returned.same and _only_returns(function, parameter):
                 return self.of(table, argument)

@@ -273,7 +273,7 @@ class Flow:
         has_self = function and (parameters_of(function.syntax.element) or ())[:1] == ("self",)
         if function and has_self and isinstance(table, Place):
             self.is_contained = False
-            self._bind(names.table.local(forms.parameters(function)[0]), Instance(table))
+            self._bind(names.table.local(function.declarations[0]), Instance(table))
 
     def _return(self, names: Names, statement: Cursor, value: Value) -> None:
         function = next((each for each in statement.ancestors() if each.kind in k.FUNCTIONS), None)
@@ -301,9 +301,9 @@ class Flow:
             function = (
                 ast.Function.cast(self._sources.node(callee)) if type(callee) is Place else None
             )
-            if function and type(callee) is Place and forms.parameters(function)[position:]:
+            if function and type(callee) is Place and function.declarations[position:]:
                 table = self._sources.names(callee.file).table
-                self._bind(table.local(forms.parameters(function)[position]), value)
+                self._bind(table.local(function.declarations[position]), value)
             elif not function or function.dots:
                 self.heap.leak(value, place)
 

@@ -42,8 +42,3 @@ def second_target(call: Cursor) -> Cursor | None:
     )
     is_alone = given[1:] and given[0][1] and given[0][1].span == call.span and not given[1][1]
     return given[1][0] if is_alone else None
-
-
-def parameters(function: ast.Function) -> list[Cursor]:
-    """The list itself declares `self`."""
-    return [function.parameter_list] * function.is_method + function.parameters
