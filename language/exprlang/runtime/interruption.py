@@ -1,16 +1,25 @@
 """The ways in which an evaluation ends without a value."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Literal, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
+from exprlang.runtime.modules import FileId
 from exprlang.syntax.diagnostic import Fix
 from exprlang.syntax.text import Span, abbreviate
 
 Status = Literal["ok", "error", "unknown", "limit"]
 
 
+class Position(NamedTuple):
+    """Of running code."""
+
+    file: FileId | None  # None for the document
+    span: Span
+
+
 class Interruption(Exception):
     status: ClassVar[Status]
+    traceback: tuple[Position, ...] = ()  # where it arose, then the calls that led there
 
     def __init__(self, message: str, span: Span | None = None) -> None:
         self.message = message

@@ -54,3 +54,6 @@ class Observer:
     def on_enter(self, node: Cursor) -> EnterHook | None:
         """What to call each time before an expression or a statement runs. It may raise."""
         return None
+
+    def on_output(self, call: Cursor, text: str) -> None:
+        """Told as the code runs."""

@@ -11,6 +11,7 @@ from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.modules import Modules
 from exprlang.runtime.observer import Observer
+from exprlang.syntax.cursor import Cursor
 
 _T = TypeVar("_T")
 _MOST_OUTPUT = 200_000
@@ -79,8 +80,10 @@ class Sandbox:
         if self.is_folding:
             raise Unknown(f"{what} is not constant")
 
-    def print(self, text: str) -> None:
+    def print(self, text: str, call: Cursor | None = None) -> None:
         self.side_effect("printing")
+        if call:
+            self.observer.on_output(call, text)
         if len(text) <= self._output_left:
             self._printed.append(text)
         elif self._output_left >= 0:

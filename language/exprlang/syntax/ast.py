@@ -93,6 +93,7 @@ class View:
 
 
 class Root(View, kinds={k.ROOT}):
+    first = child(0)
     end_of_file = child(-1)
 
 

@@ -1,5 +1,6 @@
 """What the parser core needs to know about a language."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -19,6 +20,14 @@ class Omission(NamedTuple):
     before: Collection[str] | None = None
 
 
+class ExampleSyntax(NamedTuple):
+    """How a program's comments hold examples."""
+
+    opener: re.Pattern[str]  # a line up to its prompt, with a group where the `comment` starts
+    grammar: "Grammar"  # a worksheet's
+    attempt: re.Pattern[str]  # tells code with a mistake from prose
+
+
 @dataclass(frozen=True)
 class Grammar(Vocabulary):
     parser: Callable[["Grammar", str], Parser]
@@ -33,3 +42,4 @@ class Grammar(Vocabulary):
     habits: tuple[Habit, ...] = ()
     # Finds what is too much for the compiler in a finished tree. Repair takes no notice of it.
     check_limits: Callable[[Cursor], Sequence[Diagnostic]] | None = None
+    examples: ExampleSyntax | None = None

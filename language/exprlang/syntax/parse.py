@@ -3,9 +3,11 @@
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
+from exprlang.syntax.examples import Examples, examples_in
 from exprlang.syntax.grammar import Grammar
 from exprlang.syntax.habits import explained
 from exprlang.syntax.parser import Attempt, Poll, TooManyErrors
@@ -33,6 +35,14 @@ class Parse:
     @property
     def root(self) -> Cursor:
         return Cursor(self.tree)
+
+    @cached_property
+    def examples(self) -> Examples:
+        return examples_in(self.root, self.text, self.grammar, parse)
+
+    def root_at(self, offset: int) -> Cursor:
+        """The file's, or in an example's code, that of the examples."""
+        return self.examples.root if self.examples.at(offset) else self.root
 
     def edited(self, edit: TextEdit, poll: Poll | None = None) -> "Parse":
         """Equal to a fresh parse of the edited text, but reads little more than the edit."""

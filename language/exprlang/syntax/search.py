@@ -11,16 +11,16 @@ from exprlang.syntax.text import Span
 def tokens_spelling(name: str, node: Cursor, text: str) -> Iterator[Cursor]:
     """The tokens below a node that are a name, bare or in quotes, in source order."""
     starts = [match.start() for match in re.compile(re.escape(name)).finditer(text, *node.span)]
-    tokens = _tokens_holding(node, starts)
+    tokens = tokens_holding(node, starts)
     return (token for token in tokens if token.text in (name, f'"{name}"', f"'{name}'"))
 
 
 def tokens_in(node: Cursor, span: Span) -> Iterator[Cursor]:
     """The tokens below a node whose text or trivia overlaps a span, in source order."""
-    return _tokens_holding(node, range(*span))
+    return tokens_holding(node, range(*span))
 
 
-def _tokens_holding(node: Cursor, offsets: Sequence[int]) -> Iterator[Cursor]:
+def tokens_holding(node: Cursor, offsets: Sequence[int]) -> Iterator[Cursor]:
     """`offsets` are sorted."""
     pending = [node]
     while pending:

@@ -94,5 +94,5 @@ def _log(name: str, vm: Machine, arguments: Values) -> Values:
     if not is_formatted:
         raise Unknown(f"it is not known what the host's `{name}` makes of these arguments")
     vm.budget.step(len(text) >> 4)
-    vm.sandbox.print(f"{bytes_data(text)}\n")
+    vm.print(f"{bytes_data(text)}\n")
     return []

@@ -1,5 +1,6 @@
 """Puts Lua's lexer, operators and parsers together, with the hints that recovery needs."""
 
+import re
 from dataclasses import replace
 from functools import cache, partial
 
@@ -12,7 +13,7 @@ from exprlang.languages.lua.syntax.parser import worksheets
 from exprlang.languages.lua.syntax.parser.expressions import EXPRESSION_STARTS, LITERALS
 from exprlang.languages.lua.syntax.parser.statements import BLOCK_ENDS, ProgramParser
 from exprlang.languages.lua.syntax.version import Version
-from exprlang.syntax.grammar import Grammar, Omission
+from exprlang.syntax.grammar import ExampleSyntax, Grammar, Omission
 from exprlang.syntax.parser import BRACKETS
 
 _VALUE_ENDS = LITERALS | {k.IDENTIFIER, ")", "]", "}", "...", "end"}
@@ -50,10 +51,19 @@ _PAIRS = {
 }
 _DIVIDERS = {"then": {"if"}, "elseif": {"if"}, "else": {"if"}, "do": {"while", "for"}}
 
+_EXAMPLE_OPENER = re.compile(r"[ \t\ufeff]*(?P<comment>--+)[ \t]+")
+_ATTEMPTED_EXAMPLE = re.compile(
+    r"""local +\w+ *[=,]|require *["']|[A-Za-z_]\w*(?:[.:](?:\w|$)|[(\[{]| *=)|[("'{#]\S|.*\s-->"""
+)
+
 
 @cache
 def grammar(version: Version, *, is_worksheet: bool, has_types: bool = False) -> Grammar:
     """`has_types`: a function's header may have them, as on a NetScaler."""
+    examples = None
+    if not is_worksheet:
+        entries = grammar(version, is_worksheet=True)
+        examples = ExampleSyntax(_EXAMPLE_OPENER, entries, _ATTEMPTED_EXAMPLE)
     return Grammar(
         lexicon(version, is_worksheet=is_worksheet),
         operator_table(version),
@@ -64,6 +74,7 @@ def grammar(version: Version, *, is_worksheet: bool, has_types: bool = False) ->
         can_be_continued=worksheets.ends_in_expression if is_worksheet else None,
         habits=HABITS,
         check_limits=None if is_worksheet else partial(limits.check_program, version=version),
+        examples=examples,
     )
 
 

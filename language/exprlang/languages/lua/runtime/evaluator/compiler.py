@@ -13,6 +13,7 @@ from exprlang.languages.lua.runtime.library import install
 from exprlang.languages.lua.runtime.values import Cell, Closure, Values
 from exprlang.languages.lua.runtime.vm.machine import Loader, Machine
 from exprlang.languages.lua.runtime.vm.site import Chunk
+from exprlang.languages.lua.runtime.vm.traceback import traceback
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.grammar import grammar
@@ -53,7 +54,7 @@ def _load_module(vm: Machine, module: Module, chunk_name: str) -> Closure | str:
     assert vm.package
     vm.budget.allocate(len(module.text) * _BYTES_A_CHARACTER)
     parsed = vm.package.parse(module)
-    chunk = Chunk(chunk_name, LineIndex(module.text).line_of, False, module.file)
+    chunk = Chunk(chunk_name, LineIndex(module.text).line_of, False, module.file, is_file=True)
     return _compiled(vm, parsed, chunk, vm.globals)
 
 
@@ -65,7 +66,7 @@ def _compiled(vm: Machine, parsed: Parse, chunk: Chunk, environment: Any) -> Clo
     return compiler.finish(compiler.statements(ast.Root(parsed.root).body.nodes))
 
 
-def document_chunk(node: Cursor) -> Chunk:
+def document_chunk(node: Cursor, name: str = _DOCUMENT_NAME) -> Chunk:
     """For the text that a node is part of. Only an error needs its lines."""
 
     @cache
@@ -73,7 +74,7 @@ def document_chunk(node: Cursor) -> Chunk:
         *_, root = node.ancestors()
         return root.offset, LineIndex(source_of(root.element))
 
-    return Chunk(_DOCUMENT_NAME, lambda offset: indexed()[1].line_of(offset - indexed()[0]))
+    return Chunk(name, lambda offset: indexed()[1].line_of(offset - indexed()[0]))
 
 
 class Compiler(StatementCompiler):
@@ -159,6 +160,7 @@ def run(vm: Machine, function: Closure, arguments: Values) -> Values:
         # Code from elsewhere has no place in the document, but the call that led there has.
         spans = (site.span for site, _ in reversed(vm.calls[depth:]) if site)
         interruption.span = interruption.span or next(filter(None, spans), None)
+        interruption.traceback = interruption.traceback or traceback(interruption, vm.calls[depth:])
         raise
     finally:
         del vm.calls[depth:]

@@ -327,8 +327,8 @@ def _print(vm: Machine, args: Values) -> Values:
         text = text[:_LONGEST_PRINTED]
         vm.budget.step(1 + (len(text) >> 4))
         text = text.partition(b"\0")[0] if vm.version == LUA51 else text
-        vm.sandbox.print(("\t" if index else "") + bytes_data(text))
-    vm.sandbox.print("\n")
+        vm.print(("\t" if index else "") + bytes_data(text))
+    vm.print("\n")
     return []
 
 

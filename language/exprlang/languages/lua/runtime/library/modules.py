@@ -172,20 +172,39 @@ def _changed_since(before: dict[Table, dict[Any, Any]]) -> list[tuple[Table, Any
 
 def _open(vm: Machine, package: Package, name: bytes, opener: Any, origin: bytes | None) -> Values:
     """Runs a module's function, and keeps what it gives."""
-    loaded, is_old = package.loaded, vm.version < LUA52
-    if is_old:
-        loaded.invalidate(name, _LOADING)
+    arguments = start_loading(vm, name, origin)
     try:
-        value, *_ = *vm.relay(opener, [name] if is_old else [name, origin]), None
+        value, *_ = *vm.relay(opener, arguments), None
     except (Unknown, Limit):
-        loaded.invalidate(name, f"{_called(name)} did not finish loading")
+        abandon_loading(vm, name)
         raise
+    value = finish_loading(vm, name, value)
+    return [value, origin] if vm.version >= LUA54 else [value]
+
+
+def start_loading(vm: Machine, name: bytes, origin: bytes | None) -> Values:
+    """Gives the `...` of the module's function."""
+    assert vm.package
+    if vm.version >= LUA52:
+        return [name, origin]
+    vm.package.loaded.invalidate(name, _LOADING)
+    return [name]
+
+
+def abandon_loading(vm: Machine, name: bytes) -> None:
+    assert vm.package
+    vm.package.loaded.invalidate(name, f"{_called(name)} did not finish loading")
+
+
+def finish_loading(vm: Machine, name: bytes, value: Any) -> Any:
+    """Takes what the module's function has returned, and gives what `require` does."""
+    assert vm.package
+    loaded, is_old = vm.package.loaded, vm.version < LUA52
     if value is not None:
         loaded.set(name, value)
     elif _doubt(loaded, name) == _LOADING or not (is_old or _is_set(loaded, name)):
         loaded.set(name, True)
-    value = loaded.get_or_unknown(name)
-    return [value, origin] if vm.version >= LUA54 else [value]
+    return loaded.get_or_unknown(name)
 
 
 def _is_set(table: Table, key: bytes) -> bool:

@@ -115,7 +115,7 @@ class Machine:
         self.budget.allocate(len(message))
         value = to_bytes((site.position if site else "") + message)
         error = LuaError(value, (site.position_in_module if site else "") + message)
-        error.span = site.span if site else None
+        error.site, error.span = site, site.span if site else None
         return error
 
     def library_error(self, message: str) -> LuaError:
@@ -128,8 +128,15 @@ class Machine:
 
     def calling_module(self) -> FileId | None:
         """The one whose code has made the latest call. None for the document."""
-        sites = (site.stand_in or site for site, _ in reversed(self.calls) if site)
-        return next((site.chunk.module for site in sites), None)
+        return next((site.chunk.module for site in self._call_sites()), None)
+
+    def print(self, text: str) -> None:
+        """It is put down to the latest call in the document."""
+        sites = (site for site in self._call_sites() if site.chunk.is_document)
+        self.sandbox.print(text, next((site.node for site in sites), None))
+
+    def _call_sites(self) -> Iterator[Site]:
+        return (site.stand_in or site for site, _ in reversed(self.calls) if site)
 
     def type_error(
         self, action: str, value: Any, site: Site | None, operand: int | None = 0

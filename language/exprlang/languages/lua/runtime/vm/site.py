@@ -16,6 +16,7 @@ class Chunk(NamedTuple):
     line_of: Callable[[int], int]  # counting from 0
     is_document: bool = True  # so its offsets mean something to the user
     module: FileId | None = None  # the project's file that it is, or whose code has loaded it
+    is_file: bool = False  # it is the text of `module`
 
 
 class Variable(NamedTuple):
@@ -87,6 +88,7 @@ class LuaError(Failure):
     def __init__(self, value: Any, message: str, *, is_deliberate: bool = False) -> None:
         super().__init__(message)
         self.value = value
+        self.site: Site | None = None  # of the operation, if that is no call
         self.is_deliberate = is_deliberate  # raised by `error` or `assert`
         self.is_intercepted = False  # `xpcall`'s handler has had its turn
 
