@@ -41,6 +41,21 @@ class View(Surroundings):
         self._given.setdefault(key, module)
         return module
 
+    def own_name(self) -> str | None:
+        held = self._held
+        if not held.is_module:
+            return None
+        names = [
+            place.name_for(held.path) if isinstance(place, Template) else place[0]
+            for place in held.search.places
+            if isinstance(place, Template) or place[1] == held.path
+        ]
+        # `src/shop/init.lua` is `shop` sooner than `src.shop` or `shop.init`.
+        for name in sorted(filter(None, names), key=len):
+            if (found := self.find(name)) and found.file == self.file:
+                return name
+        return None
+
     def has_stale_modules(self) -> bool:
         """Whether `find` would now answer differently."""
         try:

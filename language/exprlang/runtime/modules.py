@@ -21,5 +21,9 @@ class Modules:
         """What a module's name means in a file; by default, in the one that is asked about."""
         return None
 
+    def own_name(self) -> str | None:
+        """The likeliest name by which `find` gives the file that is asked about."""
+        return None
+
     def parse(self, module: Module, grammar: Grammar) -> Parse:
         return parse(grammar, module.text)
