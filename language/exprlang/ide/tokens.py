@@ -6,8 +6,8 @@ from exprlang.syntax.kinds import IDENTIFIER, STRING
 
 
 def token_under(analysis: Analysis, offset: int) -> Cursor | None:
-    """The token at an offset or ending there, inside a string too if the string is code."""
-    token = _touching(analysis.root, offset)
+    """The token at an offset or ending there: in an example too, and in a string that is code."""
+    token = _touching(analysis.parse.root_at(offset), offset)
     while token and token.kind == STRING and (code := analysis.semantics.embedded(token)):
         inner = _touching(code, offset) if code.span.touches(offset) else None
         if inner is None:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Hashable, Iterator
+from heapq import merge
+from itertools import chain
 from typing import NamedTuple
 
 from exprlang.languages.lua.semantics.annotations import comments, tags
@@ -24,13 +26,18 @@ class Occurrence(NamedTuple):
 
 
 def occurrences(names: Names, name: str, extent: Cursor | None = None) -> Iterator[Occurrence]:
-    """Wherever a file spells a name, bare or in quotes."""
+    """Wherever a file's own code spells a name, bare or in quotes."""
     for token in tokens_spelling(name, extent or names.table.root, names.table.text):
         names.neighbours.surroundings.poll()
         node, span, meaning = token.parent or token, token.span, names.meaning(token)
         if token.kind == k.STRING:
             node, span = node.parent or node, Span(token.start + 1, token.end - 1)
         yield Occurrence(span, node, meaning, identities_of(names, meaning))
+
+
+def in_examples(names: Names, name: str) -> Iterator[Occurrence]:
+    examples = names.table.parse.examples
+    return occurrences(names, name, examples.root) if examples.all else iter(())
 
 
 def identities_of(names: Names, meaning: Meaning | None) -> frozenset[Hashable]:
@@ -43,9 +50,10 @@ def in_file(names: Names, token: Cursor) -> list[Occurrence]:
         return []
     wanted = identities_of(names, meaning)
     binding = meaning.entities[0].binding if meaning.entities else None
-    found = occurrences(
-        names, token.text, declarations.sequence_around(binding) if binding else None
-    )
+    extent = declarations.sequence_around(binding) if binding else None
+    found = occurrences(names, token.text, extent)
+    if extent is None or extent.element is ast.Root(names.table.root).body.element:
+        found = chain(found, in_examples(names, token.text))
     return [each for each in found if each.identities & wanted or each.span == token.span]
 
 
@@ -62,7 +70,8 @@ def in_other_files(names: Names, token: Cursor) -> Iterator[Place]:
     wanted = identities_of(names, meaning)
     for file in files_spelling(names, token.text):
         if file != names.table.file:
-            found = occurrences(names_of(file, names), token.text)
+            other = names_of(file, names)
+            found = merge(occurrences(other, token.text), in_examples(other, token.text))
             yield from (Place(file, each.span) for each in found if each.identities & wanted)
 
 

@@ -149,7 +149,7 @@ class Entity:
 class SymbolTable:
     def __init__(self, file: FileId, parse: Parse, environment: Environment) -> None:
         self.file = file
-        self.root, self.text = parse.root, parse.text
+        self.parse, self.root, self.text = parse, parse.root, parse.text
         self.environment = environment
         self.fields: dict[tuple[Entity, str | int], Entity] = {}  # by owner and key
         self._locals: dict[int, Entity] = {}
@@ -293,7 +293,9 @@ class SymbolTable:
 
     def token_at(self, offset: int) -> Cursor:
         index = bisect_right(self._statements, offset, key=lambda node: node.offset) - 1
-        return (self._statements[index] if index >= 0 else self.root).token_at(offset)
+        token = (self._statements[index] if index >= 0 else self.root).token_at(offset)
+        example = self.parse.examples.at(offset) if offset < token.start else None
+        return example.entry.token_at(offset) if example else token
 
     @cached_property
     def declared_types(self) -> dict[str, list[Entity]]:

@@ -66,7 +66,8 @@ def spelling(sources: Sources, name: str) -> Iterator[Key]:
 def _in_code_strings(names: Names, name: str) -> Iterator[Key]:
     for found in re.finditer(rf"[.:]{re.escape(name)}\b", names.table.text):
         token = names.table.token_at(found.end() - 1)
-        if token.kind == k.STRING and token.start < found.start():
+        is_code = not names.table.parse.examples.at(token.start)
+        if token.kind == k.STRING and token.start < found.start() and is_code:
             yield Key(Place(names.table.file, token.span), is_string=True)
 
 
