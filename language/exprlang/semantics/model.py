@@ -10,6 +10,7 @@ from exprlang.runtime.sandbox import Sandbox
 from exprlang.semantics.symbols import (
     Candidates,
     Description,
+    ExampleCall,
     OutlineItem,
     Place,
     Reference,
@@ -95,6 +96,10 @@ class Semantics(ABC):
 
     def is_in_function(self, place: Cursor) -> bool:
         return False
+
+    def example_for(self, place: Cursor) -> ExampleCall | None:
+        """For the outermost function that a place is in or on, if an example can name it."""
+        return None
 
     def has_effects(self, expression: Cursor) -> bool:
         """Whether its own text assigns or changes a variable. If not, `fold` drops no effect."""

@@ -66,6 +66,14 @@ class Documentation(NamedTuple):
     examples: Sequence[str] = ()
 
 
+class ExampleCall(NamedTuple):
+    """How an example can call a function."""
+
+    header: Span  # from the start of the statement or field that defines it, to its `)`
+    callee: str
+    parameters: tuple[str, ...]
+
+
 class OutlineItem(NamedTuple):
     """A line of the file's outline."""
 

@@ -19,6 +19,7 @@ PROMPT: Final = ">>>"
 
 _PROMPT = re.compile(rf"{PROMPT}(?<=[ \t]{PROMPT})[ \t]+")
 _LONGEST_LEAD_IN = 200
+_NOTHING = Token(END_OF_FILE, "")
 
 
 class _Parsed(Protocol):
@@ -66,13 +67,15 @@ def examples_in(
             end = code.start + entries[0].width
             found.append((code, [error.shifted(code.start) for error in parsed.errors]))
     if not found:
-        return Examples(Cursor(Node(ROOT, (Token(END_OF_FILE, ""),))))
-    body, tree = (
-        ast.Root.first.at(root),
-        Node(ROOT, (*children, Token(END_OF_FILE, "", text[end:]))),
-    )
-    own = Cursor(tree, 0, body, len(body.element.children))
+        return Examples(Cursor(Node(ROOT, (_NOTHING,))))
+    own = place_of_examples(root, (*children, Token(END_OF_FILE, "", text[end:])))
     return Examples(own, [Example(e, *rest) for e, rest in zip(own.nodes, found, strict=True)])
+
+
+def place_of_examples(root: Cursor, children: tuple[Element, ...] = (_NOTHING,)) -> Cursor:
+    """A ROOT after a program's last statement."""
+    body = ast.Root.first.at(root)
+    return Cursor(Node(ROOT, children), 0, body, len(body.element.children))
 
 
 def _after_prompts(root: Cursor, text: str, grammar: Grammar) -> Iterator[Span]:

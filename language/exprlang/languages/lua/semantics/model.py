@@ -6,6 +6,7 @@ from functools import cached_property
 
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
 from exprlang.languages.lua.runtime.library import in_any_version
+from exprlang.languages.lua.semantics.example_calls import example_call
 from exprlang.languages.lua.semantics.folding.computed import computed_constants
 from exprlang.languages.lua.semantics.folding.constants import Constants
 from exprlang.languages.lua.semantics.folding.imports import Member
@@ -34,6 +35,7 @@ from exprlang.semantics.surroundings import Surroundings
 from exprlang.semantics.symbols import (
     Candidates,
     Description,
+    ExampleCall,
     OutlineItem,
     Place,
     Reference,
@@ -180,6 +182,9 @@ class LuaSemantics(Semantics):
 
     def is_in_function(self, place: Cursor) -> bool:
         return any(node.kind in k.FUNCTIONS for node in (place.parent or place).ancestors())
+
+    def example_for(self, place: Cursor) -> ExampleCall | None:
+        return example_call(place, self.parse.root, self._surroundings.own_name())
 
     def is_top_level(self, place: Cursor) -> bool:
         for node in place.ancestors():
