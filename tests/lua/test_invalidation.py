@@ -6,6 +6,12 @@ from exprlang.runtime.value import join_texts
 from tests.support import snippet
 
 COUNTER = "function counter() local n = 0 return function() n = n + 1 return n end end\n"
+MODULE = """local M, count = {list = {}, limit = 3}, 0
+function M.twice(n) return 2 * n end
+function M.ask() count = count + M.twice(M.limit); table.insert(M.list, io.read()) end
+function M.count() return count end
+function M:reset() io.read(); self.limit = 0 end
+"""
 
 
 def last_result(text, dialect=None):
@@ -88,6 +94,15 @@ def last_result(text, dialect=None):
         "big = {}\nfor i = 1, 30000 do big[i] = {} end\nu = big[1]\n"
         "do local c = big; big = nil; io.read(); c[1].x = 1 end\nu.x",
         "x = 0\nwhile true do x = x + 1 end\nx",
+        MODULE + "M.ask()\n#M.list",
+        MODULE + "M.ask()\nM.count()",
+        MODULE + "M:reset()\nM.limit",
+        "t, u = {a = {}}, {}\nif io.read() then t.a = u; t.a.x = 1 end\nu.x",
+        "t, u = {a = {}}, {}\nv = t\nif io.read() then v.a = u; t.a.x = 1 end\nu.x",
+        "u = {}\nt = {a = u}\ndo local c = t.a; t.a = nil; io.read(); c.x = 1 end\nu.x",
+        "u = {}\nt = {a = u}\nt.a = io.read()\nu.x = 1\nt.a.x = 2\nu.x",
+        "u = {}\nt = setmetatable({a = {}}, {__index = {a = u}})\n"
+        "if io.read() then t.a = nil; t.a.x = 1 end\nu.x",
     ],
 )
 def test_is_unknown(text):
@@ -128,6 +143,10 @@ def test_setfenv_may_have_changed_all_globals():
         ("json = require('json')\nx = 1\ny = json.null\nx", "1"),
         ("function f() return nil + 1 end\nf()\ntype(f)", '"function"'),
         ("t = {1}\nfunction f() local r = {} r[1] = t[1] + nil end\nf()\nt", "{1}"),
+        (MODULE + "M.ask()\nM.twice(M.limit)", "6"),
+        (MODULE + "lfs = require 'lfs'\nM.cwd = lfs.currentdir()\nM.twice(2), #M.list", "4, 0"),
+        ("t = {a = {}, b = {1}}\nt.a.x = io.read()\nt.b, t.a.y", "{1}, nil"),
+        ("t = {a = {}, b = {1}}\ntable.insert(t.a, io.read())\nt.b", "{1}"),
         (COUNTER + "a, b = counter(), counter()\nio.read() and a()\nb()", "1"),
     ],
 )

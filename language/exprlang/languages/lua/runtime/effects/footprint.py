@@ -101,7 +101,7 @@ class Footprint:
         self.work = 0
         self.values: set[Any] = set()  # Lua's objects, `Source`s, `_Named`s and `OTHER_FILES`
         self.cells: dict[int, Cell] = {}  # that it reads
-        self.fields: set[Field] = set()  # that it reads, of environments, libraries and modules
+        self.fields: set[Field] = set()  # that it reads by name
         self.assigned_cells: dict[int, tuple[str, Cell]] = {}
         self.assigned_fields: set[Field] = set()
         self.natives: set[str] = set()
@@ -261,7 +261,7 @@ class Footprint:
         if use.action is Action.STORE:
             self.stores_anywhere |= bool(steps)
             self._stores.append((None if steps else value, use.literal, way))
-            if self._has_members(value) and not (steps or value.may_have_metatable):
+            if type(value) is Table and not (steps or value.may_have_metatable):
                 return
         self._pending.append(value)
 
@@ -296,16 +296,10 @@ class Footprint:
         return UnknownValue("")
 
     def _member(self, value: Any, steps: list[Any], way: list[Any]) -> Any:
-        """Takes off the steps that it can follow."""
-        while steps and type(steps[0]) is str and self._has_members(value):
+        """Takes off the steps that it can follow. Where it stops, the whole value is reached."""
+        while steps and type(steps[0]) is str and _decides(value, steps[0]):
             value = self._field(value, steps.pop(0), way)
         return value
-
-    def _has_members(self, value: Any) -> bool:
-        """Libraries and modules are told apart by key. Any other table is reached as a whole."""
-        vm = self._vm
-        modules = vm.package.tables if vm.package else ()
-        return type(value) is Table and (value in vm.libraries or value in modules)
 
     def _library(self, value: Any) -> str | None:
         """Its name, if it is one of the tables that Lua provides."""
@@ -411,6 +405,13 @@ class Footprint:
         for table, library in self._vm.libraries.items():
             if not library.holds_modules:
                 self._visit_additions(table)
+
+
+def _decides(value: Any, name: str) -> bool:
+    """Whether it is a table whose own field gives the answer, with no metamethod to ask."""
+    if type(value) is not Table or type(value.unknown_keys) is LazyContents:
+        return False
+    return not value.may_have_metatable or to_bytes(name) in value.hash
 
 
 _VISITS: dict[type, Callable[[Footprint, Any], None]] = {
