@@ -14,6 +14,7 @@ const LUA = JSON.stringify({
   patterns: [
     { include: "#comment" },
     { name: "string.quoted.double.lua", begin: '"', end: '"' },
+    { name: "string.quoted.other.multiline.lua", begin: "\\[\\[", end: "\\]\\]" },
     {
       name: "meta.function.lua",
       begin: "\\bfunction\\b",
@@ -24,7 +25,14 @@ const LUA = JSON.stringify({
     { name: "constant.numeric.float.lua", match: "\\d+" },
     { name: "variable.other.lua", match: "\\w+" },
   ],
-  repository: { comment: { name: "comment.line.double-dash.lua", begin: "--", end: "$" } },
+  repository: {
+    comment: {
+      patterns: [
+        { name: "comment.block.lua", begin: "--\\[\\[", end: "\\]\\]" },
+        { name: "comment.line.double-dash.lua", begin: "(^[ \\t]+)?--", end: "$" },
+      ],
+    },
+  },
 });
 
 const onigLib = readFile(require.resolve("vscode-oniguruma/release/onig.wasm"))
@@ -92,6 +100,34 @@ const LUA_CASES = {
   "function NSNUM:F() : «return» end": "keyword.control",
 };
 
+const EXAMPLE_CASES = {
+  "--« >>> »f(1)": "comment.line.double-dash",
+  "-- >>> f(«1»)": "constant.numeric.float",
+  "--- Adds.\n--- >>> «return» 1": "keyword.control",
+  "do\n\t-- Adds.\n\t---- >>> x = «1LL»": "constant.numeric.integer.long",
+  "-- >>> f«(»1": "punctuation.bracket.in-comment",
+  "-- >>> f(1)  «-->» 2": "keyword.control.expectation",
+  '-- >>> f("-->", [[--]]) -->« 2»': "markup.bold.expectation",
+  "-- >>> f(1) «-- a note»": "comment.line.double-dash",
+  '-- >>> f("a\n«return»': "keyword.control",
+  "-- >>> f([[a\n«return»": "keyword.control",
+  "-- >>> f(1) --[[ a\n«return»": "keyword.control",
+  "-- >>> function f(a\n«return»": "keyword.control",
+};
+
+/** VS Code offers suggestions as one types in these. */
+const EXAMPLES = [
+  "x",
+  "M.",
+  "local c",
+  "a and not b",
+  '1 + #"two words"',
+  "for i = 1, n do f(i) end",
+  "if a then b = c d = e end",
+  "f(a b",
+  "-1",
+];
+
 /** Plain Lua, which the injection leaves as it is. */
 const PLAIN_LUA = [
   "global = 1; global.x = global[1]; global(); global:f()",
@@ -106,11 +142,15 @@ const PLAIN_LUA = [
   "x1LL, x.y2i = 0xb1, 10",
   "function T:f(a) return f(a):upper() end",
   "function NSTEXT:f(a) ::top:: end",
+  "-- >>> this marks a section <<<\n-- >>> SECTION <<<\n-- >>> Note: slow\n-- >>> =====",
+  "-->>> f(1)\n-- >>>f(1)\nx = 1 -- >>> f(1)\n-- see >>> f(1)",
+  "--[[\n-- >>> f(1)\n]]",
+  "s = [[\n-- >>> f(1)\n]]",
 ];
 
 /** The part in « » is one token, with that scope. */
 const CASES: Record<string, Record<string, string>> = {
-  lua: LUA_CASES,
+  lua: { ...LUA_CASES, ...EXAMPLE_CASES },
   luaexpr: LUA_CASES,
   luaxp: {
     "1 + 1 «//->» 2": "keyword.control.expectation",
@@ -156,3 +196,19 @@ for (const text of PLAIN_LUA) {
     assert.deepEqual(await tokensOf(text, "lua"), await tokensOf(text, "lua", uninjected));
   });
 }
+
+for (const code of EXAMPLES) {
+  test(`lua: the example ${JSON.stringify(code)} is code, up to the end of its line`, async () => {
+    const line = `-- >>> ${code}`;
+    const tokens = await tokensOf(`${line}\nx`, "lua");
+    for (const { startIndex, scopes } of tokens.filter((each) => each.endIndex > each.startIndex)) {
+      const isInCode = startIndex >= line.length - code.length && startIndex < line.length;
+      assert.equal(scopes.includes("meta.embedded.example.lua"), isInCode);
+    }
+  });
+}
+
+test("a worksheet has no examples", async () => {
+  const text = "-- >>> f(1)";
+  assert.deepEqual(await tokensOf(text, "luaexpr"), await tokensOf(text, "luaexpr", uninjected));
+});
