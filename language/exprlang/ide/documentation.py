@@ -22,7 +22,7 @@ def documentation_of(symbol: Symbol, language: Language) -> Markup:
 def _of_comment(comment: str, language: Language) -> Iterator[Markup]:
     description, sections, examples = language.documentation(comment)
     for index, part in enumerate(_FENCED.split(description)):
-        is_code = index % 2
+        is_code = index % 2 and part.strip()
         yield _code(part, language) if is_code else Markup.prose(part.strip())
     for title, items in sections.items():
         yield Markup.bullets(Markup.heading(title), [_item(item) for item in items if any(item)])

@@ -3,6 +3,7 @@
 import re
 from typing import Final
 
+from exprlang.syntax.examples import PROMPT
 from exprlang.syntax.lines import line_start
 from exprlang.syntax.text import Span
 
@@ -10,6 +11,7 @@ _LONGEST: Final = 20_000
 _LONG_COMMENT = re.compile(r"--\[(=*)\[(?:(?!\]\1\]).)*\]\1\]", re.S)
 _LONG_END = re.compile(r"\](=*)\](?:--)?[ \t]*\Z")
 _COMMENT_LINE = re.compile(r"[ \t\ufeff]*--(?!>|\[=*\[(?!.*\]=*\][ \t]*$))")
+_EXAMPLE = re.compile(rf"[ \t\ufeff]*--+[ \t]+{PROMPT}[ \t]")
 # What may stand before the name that a line declares.
 _LEAD_IN = re.compile(r"""[ \t\ufeff]*(?:(?:local|global|function)\s+)*[\w.:\["']*""")
 _BESIDE = re.compile(r"""(?:[^"'\r\n-]|"[^"\r\n]*"|'[^'\r\n]*'|-(?!-))*(--(?!>|\[=*\[)[^\r\n]*)""")
@@ -21,19 +23,23 @@ def of_name(text: str, offset: int) -> str:
     if offset - start > 200 or not _LEAD_IN.fullmatch(text, start, offset):
         return ""
     beside = _BESIDE.match(text, start, start + 1_000)
-    return _above(text, offset).of(text) or (beside[1] if beside else "")
+    above = _above(text, offset)
+    if beside and _above_examples(text, above.end) <= above.start:
+        return f"{beside[1]}\n{above.of(text)}".rstrip("\n")
+    return above.of(text)
 
 
 def of_function(text: str, offset: int) -> Span:
     """For the function that starts at an offset, if it is the first on its line."""
-    is_first = "function" not in text[max(line_start(text, offset), offset - 200) : offset]
+    before = text[max(line_start(text, offset), offset - 200) : offset]
+    is_first = "function" not in before and not _EXAMPLE.match(before)
     return _above(text, offset) if is_first else Span(offset, offset)
 
 
 def _above(text: str, offset: int) -> Span:
     """The comment that ends on the line before an offset's. It is empty if there is none."""
     top = end = _end_of_line_before(text, line_start(text, offset))
-    if (long := _long_comment(text, end)) is not None:
+    if (long := _long_comment(text, _above_examples(text, end))) is not None:
         return Span(long, end)
     last = end
     while last > 0 and end - last < _LONGEST:
@@ -42,6 +48,14 @@ def _above(text: str, offset: int) -> Span:
             break
         top, last = start, _end_of_line_before(text, start)
     return Span(top, end)
+
+
+def _above_examples(text: str, end: int) -> int:
+    """From the end of a line, up to the end of the nearest that is not an example."""
+    last = end
+    while end - last < _LONGEST and _EXAMPLE.match(text, start := line_start(text, last), last):
+        last = _end_of_line_before(text, start)
+    return last
 
 
 def _end_of_line_before(text: str, start: int) -> int:

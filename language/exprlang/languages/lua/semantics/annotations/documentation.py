@@ -22,7 +22,7 @@ _UNSHOWN: Final = frozenset(
 
 
 def documentation_of(comment: str) -> Documentation:
-    description, found = tags.read(comment)
+    description, found, examples = tags.read(comment)
     sections: dict[str, list[DocItem]] = {title: [] for title in _TITLES.values()}
     for tag in found:
         if tag.kind == tags.TYPE and tag.text:
@@ -31,4 +31,5 @@ def documentation_of(comment: str) -> Documentation:
             item = DocItem(tag.name + "?" * tag.is_optional, tag.type, tag.text)
             sections.setdefault(_TITLES.get(tag.kind, tag.kind.title()), []).append(item)
     usage = tuple(tag.text for tag in found if tag.kind == "usage" and tag.text)
+    usage += ("\n".join(examples),) if examples else ()
     return Documentation(description, {k: v for k, v in sections.items() if v}, usage)

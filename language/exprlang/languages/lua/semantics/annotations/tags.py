@@ -1,11 +1,17 @@
 """Reads a doc comment into its description and its tags."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from textwrap import dedent
 from typing import Final, NamedTuple
 
 from exprlang.languages.lua.semantics.annotations import types
+from exprlang.languages.lua.syntax.grammar import grammar
+from exprlang.languages.lua.syntax.version import Version
+from exprlang.syntax.examples import PROMPT
+from exprlang.syntax.parse import parse
+from exprlang.syntax.text import Span
 
 PARAM, RETURN, FIELD, TYPE, CLASS, ALIAS = "param", "return", "field", "type", "class", "alias"
 
@@ -17,7 +23,7 @@ _SHORTHANDS: Final = {name: name for name in ("string", "number", "int", "bool",
 _TYPE_FIRST: Final = {"tparam": PARAM, "treturn": RETURN, "tfield": FIELD}
 _NO_TYPES: Final = frozenset({"a", "an", "the", "if", "whether", "optional", "this", "list", "of"})
 
-_LONG = re.compile(r"\s*--\[(=*)\[(.*?)(?:--)?\]\1\]-*\s*", re.S)
+_LONG = re.compile(r"\s*--\[(=*)\[(.*?)(?:--)?\]\1\]-*\s*((?:--+[ \t]+>>>[^\r\n]*+\s*)*)", re.S)
 _LINE = re.compile(r"[ \t\ufeff]*(-*)([^\r\n]*)(?:\r\n?|\n|\Z)")
 _BARE_LINE = re.compile(r"()([^\r\n]*)(?:\r\n?|\n|\Z)")
 _TAG = re.compile(r"[ \t-]*@(\w+)(\[[^\]]*\])?:?[ \t]*")
@@ -38,6 +44,7 @@ class Tag(NamedTuple):
 class DocComment(NamedTuple):
     description: str
     tags: tuple[Tag, ...]
+    examples: tuple[str, ...] = ()  # the code of each, with its expectation
 
     def all(self, kind: str) -> list[Tag]:
         return [tag for tag in self.tags if tag.kind == kind]
@@ -49,14 +56,15 @@ class DocComment(NamedTuple):
 @lru_cache(maxsize=1024)
 def read(comment: str) -> DocComment:
     """`comment` is source text, with its dashes."""
-    long = _LONG.fullmatch(comment)
-    lines = _BARE_LINE.finditer(comment, *long.span(2)) if long else _LINE.finditer(comment)
+    examples = {code.end: code.of(comment).rstrip() for code in _examples_in(comment)}
     description: list[str] = []
     tags: list[tuple[Tag, list[str]]] = []
     following = description
-    for line in lines:
+    for line in _lines_of(comment):
         text = line[2].rstrip()
-        if found := _TAG.match(text):
+        if line.end(2) in examples:
+            following = description
+        elif found := _TAG.match(text):
             start, is_cats = line.start(2) + found.end(), len(line[1]) > 2
             tag = _tag(found[1], text[found.end() :], start, is_cats)
             tag = tag._replace(is_optional=tag.is_optional or "opt" in (found[2] or ""))
@@ -66,7 +74,22 @@ def read(comment: str) -> DocComment:
         elif not text.lstrip().startswith(("exprls:", "#region", "#endregion")):
             following.append(text if text.strip("- ") else "")
     complete = (tag._replace(text=f"{tag.text}\n{_joined(more)}".strip()) for tag, more in tags)
-    return DocComment(_joined(description).lstrip("-"), tuple(complete))
+    return DocComment(_joined(description).lstrip("-"), tuple(complete), (*examples.values(),))
+
+
+def _examples_in(comment: str) -> list[Span]:
+    """Only a parser can tell them from prose. It has the newest version's syntax."""
+    if PROMPT not in comment:
+        return []
+    parsed = parse(grammar(max(Version), is_worksheet=False), comment)
+    return [example.code for example in parsed.examples.all]
+
+
+def _lines_of(comment: str) -> Iterator[re.Match[str]]:
+    """Each has its dashes and its text. Examples may follow a long comment."""
+    if long := _LONG.fullmatch(comment):
+        yield from _BARE_LINE.finditer(comment, *long.span(2))
+    yield from _LINE.finditer(comment, long.start(3) if long else 0)
 
 
 def _joined(lines: list[str]) -> str:
