@@ -1,12 +1,13 @@
 """The steps of Expand Selection. Each subexpression is one, so that it can be evaluated."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.tokens import identifier_at, token_under
 from exprlang.syntax import ast
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.kinds import ARGUMENTS, IDENTIFIER, STRING
+from exprlang.syntax.kinds import ARGUMENTS, IDENTIFIER, ROOT, STRING
 from exprlang.syntax.text import Span
 
 # The protocol nests each step in the next, and a long chain has thousands.
@@ -28,7 +29,12 @@ def selection_ranges(analysis: Analysis, offset: int) -> list[Span]:
 def _candidates(analysis: Analysis, offset: int) -> Iterator[Span]:
     token = identifier_at(analysis, offset) or token_under(analysis, offset)
     outer = analysis.root.token_at(token.start if token else offset)
-    if token is None:
+    example = analysis.parse.examples.at(offset)
+    if example:
+        inner = token or example.entry.token_at(offset)
+        for cursor in takewhile(lambda each: each.kind != ROOT, inner.ancestors()):
+            yield from _steps_of(analysis, cursor)
+    if token is None or example:
         trivia = analysis.text[outer.offset : outer.start]
         comments = analysis.language.grammar.lexicon.comments(trivia)
         yield from (comment.shifted(outer.offset) for comment in comments)

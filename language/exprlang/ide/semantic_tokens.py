@@ -1,6 +1,7 @@
 """What kind of thing each name is, for an editor to colour it."""
 
 from collections.abc import Iterator
+from heapq import merge
 from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
@@ -24,7 +25,11 @@ def semantic_tokens(analysis: Analysis, span: Span | None = None) -> list[Semant
     """Of the whole file or of a span, in source order. Raises Cancelled."""
     found = []
     wanted = span or Span(0, len(analysis.text))
-    for token in _names(analysis.semantics, analysis.root, wanted):
+    tokens = _names(analysis.semantics, analysis.root, wanted)
+    if (examples := analysis.parse.examples).all:
+        in_examples = _names(analysis.semantics, examples.root, wanted)
+        tokens = iter(merge(tokens, in_examples, key=lambda token: token.start))
+    for token in tokens:
         analysis.cancellation.check()
         if symbol := analysis.semantics.symbol_at(token):
             has_parameters = symbol.signature and symbol.signature.parameters is not None

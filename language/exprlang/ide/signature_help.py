@@ -21,7 +21,8 @@ class SignatureHelp(NamedTuple):
 
 
 def signature_help(analysis: Analysis, offset: int) -> SignatureHelp | None:
-    arguments = _arguments_around(analysis, analysis.root, offset)
+    example = analysis.parse.examples.at(offset)
+    arguments = _arguments_around(analysis, example.entry if example else analysis.root, offset)
     symbol = _callee(analysis, arguments) if arguments else None
     signature = symbol.signature if symbol else None
     if not (arguments and symbol and signature) or signature.parameters is None:

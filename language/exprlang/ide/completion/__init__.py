@@ -65,7 +65,7 @@ def complete(analysis: Analysis, offset: int, *, only_keys: bool = False) -> Com
         return Completions()
     candidates = caret.analysis.semantics.candidates(caret.token)
     typed = analysis.text[caret.word.start : offset]
-    found = fields_of(caret.analysis, candidates.receiver) if candidates.receiver else ()
+    found = _evaluated(caret, candidates.receiver) if candidates.receiver else ()
     fields, are_fields_cut = _narrowed(found, typed)
     offered = chain(candidates.symbols, () if fields else candidates.guesses, candidates.unlikely)
     symbols, are_symbols_cut = _narrowed(((each.name, each) for each in offered), typed)
@@ -76,6 +76,12 @@ def complete(analysis: Analysis, offset: int, *, only_keys: bool = False) -> Com
     items = [_item(analysis, caret, each, fields.get(name)) for name, each in known.items()]
     keywords = (Completion(k, CompletionKind.KEYWORD, caret.word, k) for k in candidates.keywords)
     return Completions((*filter(None, items), *keywords), are_fields_cut or are_symbols_cut)
+
+
+def _evaluated(caret: Caret, receiver: Span) -> Iterable[tuple[str, Glimpse]]:
+    """An example's values would take a run of the whole file, so there it only reads."""
+    is_example = caret.analysis.parse.examples.at(receiver.start)
+    return () if is_example else fields_of(caret.analysis, receiver)
 
 
 def _narrowed(named: Iterable[tuple[str, _T]], typed: str) -> tuple[dict[str, _T], bool]:
@@ -195,7 +201,7 @@ def _keys_in_string(analysis: Analysis, caret: Caret, offset: int) -> Completion
         return Completions()
     rest = _REST_OF_KEY.match(analysis.text, offset)
     span = Span(token.start + 1, rest.end() if rest else offset)
-    found = fields_of(caret.analysis, receiver.span)
+    found = _evaluated(caret, receiver.span)
     fields, is_cut = _narrowed((each for each in found if _needs_no_escape(each[0])), typed)
     items = (
         Completion(key, CompletionKind.FIELD, span, key, detail=_brief(glimpse()))

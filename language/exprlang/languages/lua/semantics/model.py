@@ -168,7 +168,8 @@ class LuaSemantics(Semantics):
         symbol = self.symbol_at(token)
         is_global = symbol is not None and symbol.kind is SymbolKind.GLOBAL
         for each in references.in_file(self.names, token) if is_global else ():
-            if not globals_.is_global(each.node, self.constants.effects):
+            is_code = not self.parse.examples.at(each.span.start)
+            if is_code and not globals_.is_global(each.node, self.constants.effects):
                 line = self.constants.line_of(each.node.start) + 1
                 return f"on line {line} it may be another table's field"
         return None

@@ -54,6 +54,8 @@ _DIVIDERS = {"then": {"if"}, "elseif": {"if"}, "else": {"if"}, "do": {"while", "
 _EXAMPLE_OPENER = re.compile(r"[ \t\ufeff]*(?P<comment>--+)[ \t]+")
 _ATTEMPTED_EXAMPLE = re.compile(
     r"""local +\w+ *[=,]|require *["']|[A-Za-z_]\w*(?:[.:](?:\w|$)|[(\[{]| *=)|[("'{#]\S|.*\s-->"""
+    r"|for +\w+ *=|for +\w+(?:, *\w+)* +in +[\w.:]+\("
+    r"|.{0,200}\w\((?:[^()]|\([^()]*\))*+$"  # a call that is still open
 )
 
 

@@ -24,10 +24,11 @@ _ENCLOSING = _BRACKETED | k.LOOPS | k.FUNCTIONS | {k.IF, k.DO}
 
 
 def candidates(token: Cursor, names: Names, version: Version) -> Candidates:
-    *_, root = token.ancestors()
+    root = next(node for node in token.ancestors() if node.kind == k.ROOT)
     holder = token.parent or root
     # Recovery may have made up a dot, or a keyword, that the user has not typed.
-    before = root.token_at(token.offset - 1).kind if token.offset else None
+    previous = _previous(token, root)
+    before = previous.kind if previous else None
     if holder.kind == k.TYPE:
         return _types(names)
     if holder.kind == k.BINDING and not ast.Binding.identifier.owner(token):
@@ -60,6 +61,12 @@ def candidates(token: Cursor, names: Names, version: Version) -> Candidates:
     return Candidates(chain(keys, _variables(token, names)) if takes_names else (), keywords)
 
 
+def _previous(token: Cursor, root: Cursor) -> Cursor | None:
+    """None at the start of a file or of an example."""
+    previous = root.token_at(token.offset - 1) if token.offset else None
+    return previous if previous and previous.kind != k.END_OF_FILE else None
+
+
 def _names_a_function(holder: Cursor) -> bool:
     return bool(holder.parent and holder.parent.kind == k.FUNCTION_STATEMENT)
 
@@ -74,6 +81,9 @@ def _variables(token: Cursor, names: Names) -> Iterator[Symbol]:
     for declaration in scopes.visible(token).values():
         local = names.table.local(declaration)
         yield names.symbol(local, is_documented=not local.function)
+    for own in names.table.example_globals(token).values():
+        if own.declaration and own.declaration.start < token.start:
+            yield names.symbol(own)
     yield from members.of_globals(token, names)
 
 
@@ -108,7 +118,7 @@ class _Expected(NamedTuple):
 
 def _expected_at(token: Cursor, root: Cursor, version: Version) -> _Expected:
     """What may stand in place of an identifier."""
-    previous = root.token_at(token.offset - 1) if token.offset else None
+    previous = _previous(token, root)
     opened = list(_open_around(previous, token)) if previous else []
     statements = _statements(opened, root, version)
     if previous is None:

@@ -14,6 +14,7 @@ from exprlang.languages.lua.semantics.names.trace import Trace
 from exprlang.languages.lua.semantics.names.tracing import Tracer
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
+from exprlang.languages.lua.syntax.free_names import free_names
 from exprlang.runtime.signature import Signature
 from exprlang.semantics.symbols import Symbol, SymbolKind
 from exprlang.syntax.cursor import Cursor
@@ -47,7 +48,7 @@ class Names:
             return self._of_string(holder)
         if kind == k.NAME or _is_skipped_name(token):
             local = table.resolve(name, holder)
-            return Meaning([local]) if local else self._global(name)
+            return Meaning([local]) if local else self._global(name, holder)
         if kind in ast.Member.kinds:
             return self._field(self.trace(ast.Member(holder).receiver), name, kind == k.METHOD)
         if kind == k.NAMED_FIELD and holder.parent:
@@ -55,7 +56,7 @@ class Names:
         if kind == k.BINDING:
             return Meaning([table.local(holder)]) if ast.Binding.identifier.owner(token) else None
         if kind == k.TYPE:
-            return self._global(name)
+            return self._global(name, holder)
         labels = self.labels(holder) if kind in (k.GOTO, k.LABEL) else ()
         return next((Meaning([seen[name]]) for seen in labels if name in seen), None)
 
@@ -70,8 +71,12 @@ class Names:
             return self._field(self.of_constructor(holder.parent), key)
         return None
 
-    def _global(self, name: str) -> Meaning:
+    def _global(self, name: str, place: Cursor) -> Meaning:
         fields = self.tracer.fields(self.tracer.globals(self.table), name)
+        own = None if fields else self.table.example_globals(place).get(name)
+        # One that the code reads is the host's, which the example only stands in for.
+        if own and name not in free_names(self.table.root.element).names:
+            return Meaning([own])
         return Meaning(fields or [self.table.globals.field(name)], bool(fields))
 
     def _field(self, owner: Trace, key: str, is_method: bool = False) -> Meaning:

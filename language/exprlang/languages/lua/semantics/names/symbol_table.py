@@ -5,7 +5,7 @@ names for one value is decided in `tracing.py`.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Final
 
@@ -159,7 +159,7 @@ class SymbolTable:
     def forget_entities(self) -> None:
         """Each points back here, and such a cycle would keep the text until a full collection."""
         self.fields, self._locals, self._values = {}, {}, {}
-        for name in ("globals", "declared_types"):
+        for name in ("globals", "_example_globals", "declared_types"):
             vars(self).pop(name, None)
 
     @cached_property
@@ -185,6 +185,19 @@ class SymbolTable:
         table.host_path, table.sample = (), self.environment.host.variables
         return table
 
+    def example_globals(self, place: Cursor) -> Mapping[str, Entity]:
+        """Those that the examples assign, which only an example sees."""
+        return self._example_globals if self.parse.examples.at(place.start) else {}
+
+    @cached_property
+    def _example_globals(self) -> dict[str, Entity]:
+        root = self.parse.examples.root
+        by_name: dict[str, list[Store]] = {}
+        for store in stores.free_in(root):
+            by_name.setdefault(store.path[0], []).append(store)
+        found = (Entity(self, (name,), SymbolKind.GLOBAL, own) for name, own in by_name.items())
+        return {it.name: it for it in found if it.declaration and not scopes.resolve(it.name, root)}
+
     @cached_property
     def exports(self) -> list[Cursor]:
         """What the file may return."""
@@ -208,8 +221,8 @@ class SymbolTable:
             return self.local(expression)
         if expression.kind == k.NAME:
             name = ast.name_of(expression.element)
-            local = self.resolve(name, expression)
-            return local or (
+            own = self.resolve(name, expression) or self.example_globals(expression).get(name)
+            return own or (
                 self.globals if (name,) in stores.ENVIRONMENTS else self.globals.field(name)
             )
         if depth > LONGEST_PATH or expression.kind not in k.ACCESSES:
@@ -294,7 +307,7 @@ class SymbolTable:
     def token_at(self, offset: int) -> Cursor:
         index = bisect_right(self._statements, offset, key=lambda node: node.offset) - 1
         token = (self._statements[index] if index >= 0 else self.root).token_at(offset)
-        example = self.parse.examples.at(offset) if offset < token.start else None
+        example = self.parse.examples.at(offset) if not token.start <= offset < token.end else None
         return example.entry.token_at(offset) if example else token
 
     @cached_property

@@ -267,6 +267,8 @@ class Tracer:
             name, globals_ = ast.name_of(node.element), self.globals(table)
             if table.has_own_environment and table.resolve(ENVIRONMENT, node):
                 globals_.is_open = True
+            if own := table.example_globals(node).get(name):
+                return self._any_of([own, *self.fields(globals_, name)])
             return globals_ if (name,) in stores.ENVIRONMENTS else self._field(globals_, name)
         if kind in k.ACCESSES:
             owner, key = self.of(table, ast.Access(node).receiver), key_of(node.element)

@@ -12,7 +12,7 @@ import re
 from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from functools import cached_property
-from itertools import filterfalse
+from itertools import chain, filterfalse
 from typing import Final
 
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
@@ -25,6 +25,7 @@ from exprlang.languages.lua.semantics.renaming.keys import Key
 from exprlang.languages.lua.semantics.renaming.sources import Sources
 from exprlang.semantics.symbols import Place
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.examples import PROMPT
 from exprlang.syntax.text import Span
 
 _DISPATCH: Final = re.compile(r"\b(\w+)\[[^\]\n]+\]\s*\(\s*\1\b")
@@ -51,14 +52,28 @@ def _places(sources: Sources, token: Cursor, new: str | None) -> list[Place]:
         raise Doubt("a field that starts with `__` may mean something to Lua")
     doubts.check_all_is_read(sources.asker.neighbours, old)
     start = Place(sources.asker.table.file, token.span)
-    ours, others = _partition(list(keys.spelling(sources, old)), start)
+    in_code, in_examples = list(keys.spelling(sources, old)), list(keys.in_examples(sources, old))
+    if sources.asker.table.parse.examples.at(token.start):
+        start = _counterpart(start, in_examples, in_code)
+    ours, others = _partition(in_code, start)
     field = _Field(sources, ours, old)
     field.check_keys()
     field.check_unrelated(others, old)
     field.check_tables()
     if new:
         field.check_free(new)
+    ours = [*ours, *(key for key in in_examples if any(map(key.goes_with, ours)))]
     return sorted({place for key in ours for place in (key.place, *key.comments)})
+
+
+def _counterpart(start: Place, in_examples: list[Key], in_code: list[Key]) -> Place:
+    """Where the code has the field that an example has at `start`."""
+    own = next((key for key in in_examples if key.place == start), None)
+    if own is None:
+        raise Doubt(_ANOTHERS)
+    if found := next(filter(own.goes_with, in_code), None):
+        return found.place
+    raise Doubt("only an example gives its table that field")
 
 
 def _partition(found: list[Key], start: Place) -> tuple[list[Key], list[Key]]:
@@ -143,6 +158,9 @@ class _Field:
         for key in taken:
             if key.lineage & self._tables or self._is_reached(key):
                 raise self._doubt(key.place, f"its table has `{name}` already")
+        for key in keys.in_examples(self._sources, name):
+            if key.is_store and key.lineage & self._tables:
+                raise self._doubt(key.place, f"an example gives its table `{name}`")
         if self._is_out_of_sight:
             self.check_unrelated(taken, name)
         self._check_not_computed(name)
@@ -194,8 +212,9 @@ class _Field:
             fitting = (
                 m for m in parts if name.startswith(m[1] or " ") or name.endswith(m[2] or " ")
             )
-            if found := _DISPATCH.search(text) or next(fitting, None):
-                raise self._doubt(Place(file, Span(*found.span())), _COMPUTED)
+            for found in chain(_DISPATCH.finditer(text), fitting):
+                if PROMPT not in text or not neighbours.tree(file).examples.at(found.start()):
+                    raise self._doubt(Place(file, Span(*found.span())), _COMPUTED)
 
     def _doubt(self, place: Place, clause: str) -> Doubt:
         return Doubt.at(self._sources.neighbours, place, clause)

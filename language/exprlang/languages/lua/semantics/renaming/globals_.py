@@ -1,6 +1,6 @@
 """Renames a global in the files besides the one that asks."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import Final
 
 from exprlang.languages.lua.runtime.effects import builtins
@@ -53,6 +53,8 @@ def _places(asker: Names, token: Cursor, new: str | None, version: Version) -> I
         if file not in spelling and _WAYS_IN.isdisjoint(summary.free_names):
             continue
         names, name = references.names_of(file, asker), neighbours.surroundings.name(file)
+        if neighbours.surroundings.is_member(file):
+            yield from _in_examples(names, old, new, wanted)
         host, trusted = names.table.environment.host, frozenset({builtins.REQUIRE})
         effects = Effects(names.neighbours.tree(file), host, version, trusted)
         found = list(references.occurrences(names, old))
@@ -76,3 +78,19 @@ def _places(asker: Names, token: Cursor, new: str | None, version: Version) -> I
             if new and each.node.kind == k.NAME and scopes.resolve(new, each.node):
                 raise Doubt.at(neighbours, Place(file, each.span), f"a local is called `{new}`")
             yield Place(file, each.span)
+
+
+def _in_examples(
+    names: Names, old: str, new: str | None, wanted: frozenset[Hashable]
+) -> Iterator[Place]:
+    """An example stands in the way only where a name in it would change its meaning."""
+    file = names.table.file
+    own = [each for each in references.in_examples(names, old) if each.identities & wanted]
+    for each in own:
+        if new and each.node.kind == k.NAME and scopes.resolve(new, each.node):
+            raise Doubt.at(names.neighbours, Place(file, each.span), f"a local is called `{new}`")
+        yield Place(file, each.span)
+    for each in references.in_examples(names, new) if new and own else ():
+        if each.node.kind == k.NAME and not scopes.resolve(each.node.text, each.node):
+            clause = f"an example already uses the global `{new}`"
+            raise Doubt.at(names.neighbours, Place(file, each.span), clause)

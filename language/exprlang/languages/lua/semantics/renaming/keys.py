@@ -14,6 +14,7 @@ from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.semantics.symbols import Place, SymbolKind
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.examples import PROMPT
 
 _COMPILERS: Final = frozenset({"load", "loadstring"})
 
@@ -61,6 +62,20 @@ def spelling(sources: Sources, name: str) -> Iterator[Key]:
                 yield _of_field(names, each, meaning, meaning.owner)
             elif any(map(_is_old_modules, meaning.entities)):
                 yield Key(place, identities=each.identities, is_provided=True)
+
+
+def in_examples(sources: Sources, name: str) -> Iterator[Key]:
+    """Only those whose table is traced: an example is no reason for doubt."""
+    surroundings = sources.neighbours.surroundings
+    for file in references.files_spelling(sources.asker, name):
+        if PROMPT not in sources.neighbours.text(file) or not surroundings.is_member(file):
+            continue
+        names = sources.names(file)
+        for each in references.in_examples(names, name):
+            if each.meaning and each.meaning.owner:
+                key = _of_field(names, each, each.meaning, each.meaning.owner)
+                if key.is_sure or key.is_believed:
+                    yield key
 
 
 def _in_code_strings(names: Names, name: str) -> Iterator[Key]:
