@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 import pytest
 
+from exprlang.ide.analysis import Analysis
 from exprlang.ide.diagnostics import CODES, diagnostics
+from exprlang.ide.dimming import NOT_RUN, dimmed
 from exprlang.languages import registry
 from exprls.settings import resolve
 from exprls.settings.layer import CONTEXT, SETTINGS
@@ -61,6 +63,8 @@ def test_example(example, tmp_path):
     file_type = registry.by_id(example.language)
     settings = resolve(file_type, tmp_path / f"example{file_type.suffixes[0]}", example.text)
     found = [*settings.problems, *diagnostics(settings.analysis(example.text))]
+    if example.heading == NOT_RUN:
+        found += dimmed(Analysis.of(settings.language, example.text))
     assert {diagnostic.code for diagnostic in found} == {example.code} - {None}, found
 
 

@@ -1,16 +1,15 @@
 """The parts of the manual that `test_docs` cannot run as source files."""
 
 import doctest
+import json
 import re
 import shlex
 import shutil
 
 import pytest
 
-from exprlang.ide.diagnostics import diagnostics
 from exprlang.languages.registry import by_suffix
 from exprls.cli import main
-from exprls.settings import resolve
 from scripts import document_builtins
 from tests.support import ROOT
 
@@ -22,6 +21,7 @@ ON_PURPOSE = {"retry.lua": ["negated-operand", "concat-precedence"]}
 
 @pytest.mark.parametrize(("command", "output"), COMMANDS)
 def test_command(command, output, capsys, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     assert main(shlex.split(command)) == 0
     assert capsys.readouterr().out == output
@@ -41,9 +41,10 @@ def test_built_ins_are_up_to_date(language, page):
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
-def test_example_file(path, tmp_path):
-    path = shutil.copytree(path.parent, tmp_path / "examples") / path.name
-    text = path.read_text(encoding="utf-8")
-    settings = resolve(by_suffix(path.suffix), path, text)
-    found = [*settings.problems, *diagnostics(settings.analysis(text))]
-    assert [each.code for each in found] == ON_PURPOSE.get(path.name, [])
+def test_example_file(path, tmp_path, capsys):
+    path = shutil.copytree(ROOT / "examples", tmp_path / "examples") / path.relative_to(
+        ROOT / "examples"
+    )
+    main(["check", "--json", str(path)])
+    found = json.loads(capsys.readouterr().out)
+    assert [each["code"] for each in found] == ON_PURPOSE.get(path.name, [])

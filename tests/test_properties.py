@@ -114,7 +114,7 @@ def test_a_folded_value_is_the_one_that_the_run_gives(file, chance):
     analysis = generated(file, chance)
     analysis.run.results()
     for node in analysis.root.walk():
-        if node.kind in analysis.language.expression_kinds and analysis.run.trace(node):
+        if node.kind in analysis.language.expression_kinds and analysis.run.recording.trace(node):
             folded, history = analysis.fold(node), value_of(analysis, node)
             if folded.status != "unknown":
                 assert all(values == folded.values for values in history.first), node.text

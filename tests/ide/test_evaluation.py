@@ -35,13 +35,13 @@ def result_of(marked, file):
         ("«local s = 0\nfor i = 1, 3 do s = s + i end\nreturn s»", "6"),
         ("local function f(n) return n < 2 and 1 or n * f(n - 1) end\nreturn «f(5)»", "120"),
         ("local N = {'a', 'b'}\nlocal f = function(i) return N[i] end\nreturn «f(2)»", '"b"'),
-        ("local n = 0\nlocal function f() n = n + 1 return n end\nreturn «f()»", "unknown"),
+        ("local n = 0\nlocal function f() n = n + 1 return n end\nreturn «f()»", "1"),
         ("local function f() return limit end\nreturn «f()»", "unknown"),
-        ("local t = os.time()\nreturn «t > 0»", "unknown"),
+        ("local t = os.time()\nreturn «t > 0»", "true"),
         (
             "local f = (function() local n = 0 return function() n = n + 1 return n end end)()\n"
             "f()\nreturn «f()»",
-            "unknown",
+            "2",
         ),
         ("local n, t = 1, {n = 2}\nreturn t.«n»", "2"),
         ("local x = 1\nlocal «x» = 5", "5"),

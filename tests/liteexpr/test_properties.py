@@ -83,7 +83,7 @@ def test_a_folded_value_is_the_one_that_the_run_gives(text):
     analysis = Analysis.of(LITEEXPR, text, Host({"h": 1}))
     analysis.run.results()
     for node in analysis.root.walk():
-        trace = analysis.run.trace(node)
+        trace = analysis.run.recording.trace(node)
         if trace and type(trace.last) is int and not (folded := analysis.fold(node)).stop:
             assert {*trace.first, trace.last} == {folded.values[0].data}
             seen["folded_names"] += node.kind == NAME

@@ -217,7 +217,8 @@ def test_the_implicit_arg(dialect, marked, value):
         ),
         (
             "local function count() local n = 0 return function() n = n + 1 return n end end\n"
-            "local up = count()\nlocal function one() return 1 end\nlocal n = one()\n",
+            "local up = count(io.read())\nlocal function one() return 1 end\n"
+            "local n = one(io.read())\n",
             {"type(count) .. up()": "", "type(one) .. n": "", "n + 0": ""},
         ),
         (

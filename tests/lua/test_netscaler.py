@@ -119,7 +119,7 @@ def test_completion(marked, expected):
         ("local x = «NSTEXT.SHOUT('a', 6 / 2) .. '?'»", '"aaa!?"'),
         ("-- «NSTEXT.SHOUT('a')»", "error"),
         ("-- «print ~= nil»", "unknown"),
-        ("-- «NSTEXT.OTHER('a')»", "unknown"),
+        ("-- «NSTEXT.OTHER('a')»", "error"),
         ("function NSNUM:LOG() : NSNUM ns.logger:info('a') return 1 end -- «NSNUM.LOG(1)»", "1"),
         ("NSTEXT.SHOUT = other -- «NSTEXT.SHOUT('a', 2)»", "unknown"),
         ("patch(NSTEXT) -- «NSTEXT.SHOUT('a', 2)»", "unknown"),

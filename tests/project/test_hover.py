@@ -42,7 +42,7 @@ def test_the_value_stands_between_the_declaration_and_the_comment():
     [
         ("money.‸format()", "Writes an amount."),
         ("money.‸format()", "From `src/shop/money.lua`."),
-        ("money.‸format(1)", "No value: only Evaluate Selection runs"),
+        ("money.‸format(1)", "No value: it takes an example or Evaluate"),
         ("require 'sh‸op'", "src/shop/init.lua"),
         ("local t = {\n  size = 3, -- in metres\n}\nreturn t.‸size", "in metres"),
         ("---@param w number in columns\nlocal function f(w) return ‸w end", "in columns"),

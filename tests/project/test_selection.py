@@ -15,14 +15,14 @@ COUNTER = "local M, n = {}, 0\nfunction M.next() n = n + 1 return n end\nreturn 
         ("print(«money.format(1205, '$')»)", '"$12.05"'),
         ("local total = require('shop').money.total\nprint(«total{1, 2}»)", "3"),
         ("print(«Cart.new():add(2):add(3):worth()»)", "5"),
-        ("money.CENTS = 10\nprint(«money.format(1205, '$')»)", "unknown"),
-        ("local cart = Cart.new()\ncart:add(1)\nprint(«cart:worth()»)", "unknown"),
+        ("money.CENTS = 10\nprint(«money.format(1205, '$')»)", '"$120.05"'),
+        ("local cart = Cart.new()\ncart:add(1)\nprint(«cart:worth()»)", "1"),
         ("print(«require('socket').gettime()»)", "unknown"),
         (
             f"local c = require 'b'\nlocal x, y = c.next(), c.next()\nf(«y»)\n{files(b=COUNTER)}",
-            "unknown",
+            "2",
         ),
-        (f"require 'b'\nG = 2\nprint(«require 'b' and G»)\n{files(b='G = 1')}", "unknown"),
+        (f"require 'b'\nG = 2\nprint(«require 'b' and G»)\n{files(b='G = 1')}", "2"),
         (f"local b = require 'b'\nprint(«b.K»)\n{files(b='io.read() return {K = 4}')}", "4"),
     ],
 )
@@ -30,7 +30,9 @@ def test_a_selection_loads_modules(main, expected):
     analysis, _, span = in_shop(main)
     outcome = evaluate(analysis, span)
     assert (outcome.status if outcome.stop else join_texts(outcome.values)) == expected
-    assert outcome.stop or any("module" in note for note in outcome.notes)
+    assert outcome.stop or any(
+        "module" in note or "freshly loaded" in note for note in outcome.notes
+    )
 
 
 def test_completion_runs_no_module():

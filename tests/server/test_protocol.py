@@ -157,7 +157,10 @@ def test_a_hover_is_answered_while_its_worksheet_spins(wire):
     hover = wire.call("textDocument/hover", {"textDocument": document, "position": position})
     assert "still running" in hover["contents"]["value"]
     assert hints not in wire.answers
-    assert [hint["label"] for hint in wire.answer(hints)] == ["= 42"]
+    first, _, last = (hint["label"] for hint in wire.answer(hints))
+    assert first == "= 42"
+    assert last.startswith("x = 42, 42, 42, 42, …")
+    assert last.endswith("+×)")
 
 
 @pytest.mark.parametrize("feature", ["selectionRange", "formatting"])

@@ -36,6 +36,26 @@ async function evaluateSelection(invocation: Invocation): Promise<void> {
     editor.document,
     answers.map(([selection, evaluation]) => [selection, reportEvaluation(evaluation)]),
   );
+  const example = answers.map(([, evaluation]) => evaluation.example).find(Boolean);
+  if (example) {
+    const position = client.protocol2CodeConverter.asPosition(example.position);
+    void offerExample(editor.document, position, example.snippet);
+  }
+}
+
+async function offerExample(
+  document: vscode.TextDocument,
+  position: vscode.Position,
+  snippet: string,
+): Promise<void> {
+  const { version } = document;
+  const message = "An example that calls this function would supply the values that it needs.";
+  const choice = await vscode.window.showInformationMessage(message, "Add Example");
+  // After an edit, the position may be anywhere.
+  if (choice !== undefined && document.version === version && !document.isClosed) {
+    const editor = await vscode.window.showTextDocument(document);
+    await editor.insertSnippet(new vscode.SnippetString(snippet), position);
+  }
 }
 
 async function explainEvaluation(invocation: Invocation): Promise<void> {

@@ -1,6 +1,7 @@
 // The entry point: it wires the parts together. All language logic is in the server.
 
 import * as vscode from "vscode";
+import { followCaret } from "./caret";
 import { registerCommands } from "./commands";
 import { servedLanguages } from "./documents";
 import { Results } from "./results";
@@ -22,6 +23,7 @@ export function activate(context: vscode.ExtensionContext): void {
   };
   context.subscriptions.push(
     ...registerCommands(server, new Results(context)),
+    followCaret(server),
     vscode.commands.registerCommand("exprls.restartServer", restart),
     vscode.workspace.onDidGrantWorkspaceTrust(restart),
     vscode.workspace.onDidChangeConfiguration((change) => {

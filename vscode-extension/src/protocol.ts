@@ -3,6 +3,7 @@
 import {
   NotificationType,
   RequestType,
+  type Position,
   type Range,
   type TextEdit,
 } from "vscode-languageclient/node";
@@ -24,6 +25,10 @@ export interface Evaluation {
   output?: string;
   notes?: string[];
   message?: string;
+  /** Where it stopped, and the calls that led there, each as `FILE:LINE`. */
+  traceback?: string[];
+  /** What to insert for an example that would supply the unknown values. */
+  example?: { position: Position; snippet: string };
 }
 
 export interface Dialect {
@@ -45,4 +50,5 @@ export const replaceWithValue = new RequestType<Target, { edit: TextEdit } | Ref
   "exprls/replaceWithValue",
 );
 export const oneLine = new RequestType<Target, { text: string } | Refusal, void>("exprls/oneLine");
+export const caretMoved = new NotificationType<{ uri: string; line: number }>("exprls/caret");
 export const dialectChanged = new NotificationType<Dialect>("exprls/dialect");

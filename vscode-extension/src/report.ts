@@ -21,20 +21,21 @@ export function reportEvaluation(evaluation: Evaluation): Report {
   }
   return status === "unknown"
     ? report("note", `? ${message}${caveats}`, output)
-    : report("error", `✗ ${message}${caveats}`, output);
+    : report("error", `✗ ${message}${caveats}`, output, evaluation.traceback);
 }
 
 export function reportRefusal(message: string): Report {
   return report("note", message, "");
 }
 
-function report(tone: Report["tone"], text: string, output: string): Report {
+function report(tone: Report["tone"], text: string, output: string, traceback?: string[]): Report {
   const summary = shorten(text);
-  if (summary === text && output === "") {
+  if (summary === text && output === "" && traceback === undefined) {
     return { tone, summary };
   }
   const printed = output === "" || output.endsWith("\n") ? output : `${output}\n`;
-  return { tone, summary, details: printed + text };
+  const places = (traceback ?? []).map((place) => `\n  at ${place}`);
+  return { tone, summary, details: printed + text + places.join("") };
 }
 
 function shorten(text: string): string {

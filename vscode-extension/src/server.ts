@@ -72,6 +72,11 @@ export class Server {
     }
   }
 
+  /** If it is running now. */
+  present(): LanguageClient | undefined {
+    return this.client?.isRunning() ? this.client : undefined;
+  }
+
   /** Waits for a start that is under way. If there is no server, tells the user why. */
   async running(): Promise<LanguageClient | undefined> {
     await this.lastChange;

@@ -1,9 +1,9 @@
 """What every feature starts from: one revision of one file, in its project."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
-from exprlang.ide.worksheet import SEED, Run
+from exprlang.ide.worksheet import SEED, Run, interpreter_of
 from exprlang.languages.language import Language
 from exprlang.project import queries
 from exprlang.project.database import Database, File
@@ -33,10 +33,14 @@ class Analysis:
     """Making one costs nothing: each part is computed when it is first asked for.
 
     A live one serves an editor: its worksheet runs on a short budget, and records every
-    subexpression. Otherwise the run has the long budget and records nothing.
+    subexpression. Otherwise the run has the long budget and records nothing. Unless it
+    `is_trusted`, its examples run only on request.
     """
 
-    def __init__(self, project: Project, file: File, *, is_live: bool = True) -> None:
+    def __init__(
+        self, project: Project, file: File, *, is_live: bool = True, is_trusted: bool = True
+    ) -> None:
+        self.is_trusted = is_trusted
         self.project = project
         self.file = file
         self.language, self.text, self.host = file.language, file.text, file.host
@@ -62,7 +66,8 @@ class Analysis:
 
     def edited(self, edit: TextEdit) -> "Analysis":
         """As it would be after the edit. The project stays as it is."""
-        return Analysis(self.project, self.file.forked().edited(edit), is_live=self.is_live)
+        fork = self.file.forked().edited(edit)
+        return Analysis(self.project, fork, is_live=self.is_live, is_trusted=self.is_trusted)
 
     @property
     def lines(self) -> LineIndex:
@@ -97,15 +102,27 @@ class Analysis:
         is_stale = self.surroundings.has_stale_words() or self.modules.has_stale_modules()
         return is_changed or is_stale or self.surroundings.has_more_files()
 
+    @property
+    def runs_examples(self) -> bool:
+        return self.is_trusted and any(not each.errors for each in self.parse.examples.all)
+
+    @property
+    def is_run(self) -> bool:
+        """Whether it has a `run`."""
+        return self.language.is_worksheet or self.runs_examples
+
     @cached_property
     def run(self) -> Run:
-        """The worksheet's run. Entries are run only when their results are asked for."""
-        entries, records = self.root.nodes, self.is_live
-        return Run(self.file, entries, self.modules, self._allowance, self.cancellation, records)
+        """Entries are run only when their results are asked for."""
+        allowance, records = self._allowance, self.is_live
+        return Run(self.file, self.parse, self.modules, allowance, self.cancellation, records)
 
-    def interpreter(self, budget: Budget, observer: Observer | None = None) -> Interpreter:
+    def interpreter(
+        self, budget: Budget, observer: Observer | None = None, *, for_examples: bool = True
+    ) -> Interpreter:
         """For a new run."""
-        return self.language.interpreter(self.sandbox(budget, observer))
+        start = partial(interpreter_of, self.file, self.parse, self.modules)
+        return start(budget, observer, for_examples=for_examples)
 
     def sandbox(self, budget: Budget, observer: Observer | None = None) -> Sandbox:
         return Sandbox(self.host, budget, observer, seed=SEED, modules=self.modules)

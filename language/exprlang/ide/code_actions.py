@@ -1,11 +1,13 @@
 """The changes that an editor offers at a place. None of them leaves a new syntax error."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from enum import Enum
 from itertools import islice
 from typing import NamedTuple
 
-from exprlang.ide import expectations, grouping
+from exprlang.ide import examples, expectations, grouping
+from exprlang.ide.add_example import new_example
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.diagnostics import IGNORE_COMMENT, diagnostics
 from exprlang.ide.inlay_hints import is_informative
@@ -31,6 +33,7 @@ class CodeAction(NamedTuple):
     kind: ActionKind
     diagnostic: Diagnostic | None = None  # the one that it does away with
     is_preferred: bool = False
+    snippet: str | None = None  # for the text of its one edit, where an editor takes snippets
 
 
 def code_actions(
@@ -46,8 +49,10 @@ def code_actions(
         if fix := _ignoring(analysis, problem):
             actions.append(CodeAction(*fix, ActionKind.QUICK_FIX, problem))
     rewrites = [replacement_fix(analysis, span), _showing_grouping(analysis, span)]
-    rewrites += _stating_values(analysis, span) if analysis.language.is_worksheet else ()
+    rewrites += _stating_values(analysis, span) if analysis.is_run else ()
     actions += [CodeAction(*fix, ActionKind.REWRITE) for fix in rewrites if fix]
+    if new := new_example(analysis, span):
+        actions.append(CodeAction(new.title, (new.edit,), ActionKind.REWRITE, snippet=new.snippet))
     distinct: dict[tuple[TextEdit, ...], CodeAction] = {}
     for action in actions:
         distinct.setdefault(action.edits, action)
@@ -127,18 +132,28 @@ def _showing_grouping(analysis: Analysis, span: Span) -> Fix | None:
 
 def _stating_values(analysis: Analysis, span: Span) -> Iterator[Fix]:
     """For the entries at the span, and then for all of the file's."""
-    entries = entries_at(analysis, span)
-    if not entries:
-        return
-    results = analysis.run.partial_results()
-    selected = results[entries[0].index : entries[-1].index + 1]
+    selected, results = _results_at(analysis, span)
+    noun = "entry" if analysis.language.is_worksheet else "example"
     for fixes_for, title in (
         (_additions, "Add an expectation to"),
         (_updates, "Update the expectation of"),
     ):
         if fixes := fixes_for(analysis, selected):
-            yield _joined(f"{title} each selected entry", fixes) if fixes[1:] else fixes[0]
-            yield _joined(f"{title} every entry", fixes_for(analysis, results))
+            yield _joined(f"{title} each selected {noun}", fixes) if fixes[1:] else fixes[0]
+            yield _joined(f"{title} every {noun}", fixes_for(analysis, results))
+
+
+def _results_at(analysis: Analysis, span: Span) -> tuple[Sequence[Result], Sequence[Result]]:
+    """Those at the span, and if there are any, all."""
+    if entries := entries_at(analysis, span):
+        results = analysis.run.partial_results()
+        return results[entries[0].index : entries[-1].index + 1], results
+    first, last = map(analysis.lines.line_of, span)
+    runnable = analysis.parse.examples.runnable
+    lines = [analysis.lines.line_of(example.code.start) for example in runnable]
+    start, end = bisect_left(lines, first), bisect_right(lines, last)
+    results = examples.results(analysis) if start < end else ()
+    return results[start:end], results
 
 
 def _additions(analysis: Analysis, results: Sequence[Result]) -> list[Fix]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Final
 
-from exprlang.ide import expectations, host_suggestions
+from exprlang.ide import dimming, examples, expectations, host_suggestions, tracebacks
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.worksheet import Result
 from exprlang.project.queries import TOO_LARGE
@@ -28,6 +28,7 @@ from exprlang.syntax.text import Span, abbreviate
 CODES: Final = frozenset(
     {SYNTAX, RUNTIME_ERROR, LIMIT, ALWAYS_FAILS, expectations.MISMATCH, expectations.UNCHECKED}
     | {detached_signs.DETACHED_SIGN, host_suggestions.MISSING_HOST}
+    | {examples.EXAMPLE, dimming.NOT_RUN}
 )
 MOST_DIAGNOSTICS: Final = 200
 IGNORE_COMMENT: Final = re.compile(r"exprls:[^\r\n]*?\bignore=([\w-]+(?:, ?[\w-]+)*)")
@@ -41,7 +42,7 @@ def syntax_errors(analysis: Analysis) -> list[Diagnostic]:
 def diagnostics(analysis: Analysis, *, waits_for_run: bool = True) -> list[Diagnostic]:
     """The syntax errors and all the rest. Raises Cancelled."""
     results: Sequence[Result] = ()
-    if analysis.language.is_worksheet:
+    if analysis.is_run:
         results = analysis.run.results() if waits_for_run else analysis.run.partial_results()
     findings = list(detached_signs.warnings(analysis.parse))
     budget = analysis.budget()
@@ -52,20 +53,23 @@ def diagnostics(analysis: Analysis, *, waits_for_run: bool = True) -> list[Diagn
         message = f"Not all of this file was checked. {limit.message}"
         findings.append(Diagnostic(Span(0, 0), message, LIMIT, Severity.HINT))
     findings = [finding for finding in findings if finding.code not in analysis.file.ignored]
-    found = _merged(analysis, findings, list(_interruptions(results)))
-    found += expectations.findings(analysis, results)
-    found = host_suggestions.with_suggestions(analysis, found)
+    if analysis.language.is_worksheet:
+        findings = _merged(analysis, findings, list(_interruptions(analysis, results)))
+        findings += expectations.findings(analysis, results)
+    found = host_suggestions.with_suggestions(analysis, findings)
+    found += examples.findings(analysis, results)
     return _reported(analysis, [*analysis.parse.errors, *found])
 
 
-def _interruptions(results: Sequence[Result]) -> Iterator[Diagnostic]:
+def _interruptions(analysis: Analysis, results: Sequence[Result]) -> Iterator[Diagnostic]:
     for entry, outcome in results:
         stop = outcome.stop
         if isinstance(stop, Limit):
             yield Diagnostic(entry.span, stop.message, LIMIT, Severity.WARNING)
         elif isinstance(stop, Failure) and not isinstance(stop, BrokenCode):
             span = stop.span or entry.span
-            cause = () if entry.span.covers(span) else (Related(entry.span, "While this ran"),)
+            cause = tracebacks.related(analysis, stop, span, entry.span)
+            cause += () if entry.span.covers(span) else (Related(entry.span, "While this ran"),)
             yield Diagnostic(span, stop.message, RUNTIME_ERROR, Severity.ERROR, stop.fixes, cause)
 
 

@@ -1,38 +1,30 @@
 """Evaluates a selection, the code at the caret, or a whole file, on request."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
-from exprlang.ide import worksheet
+from exprlang.ide import lending, worksheet
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.expression_value import value_of
-from exprlang.ide.recording import place_of
+from exprlang.ide.fragments import Fragment, fragment_at, token_at
+from exprlang.ide.selection import Selection, combined
 from exprlang.project.queries import TOO_LARGE
-from exprlang.runtime.budget import ON_REQUEST, Allowance, Budget
-from exprlang.runtime.interpreter import BrokenCode, Outcome, attempt
+from exprlang.runtime.budget import ON_REQUEST, Allowance
+from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure, Limit, Unknown
-from exprlang.runtime.modules import Modules
-from exprlang.runtime.observer import EnterHook, FragmentRunner, Observer, Pause, ValueHook
-from exprlang.runtime.sandbox import Sandbox
+from exprlang.runtime.observer import Observer
+from exprlang.runtime.sandbox import Caveat
 from exprlang.runtime.scheduling import Cancellation
-from exprlang.runtime.value import FULL
-from exprlang.syntax import ast
 from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import Diagnostic
-from exprlang.syntax.kinds import CALL, IDENTIFIER, STRING
+from exprlang.syntax.examples import Example
+from exprlang.syntax.kinds import IDENTIFIER
 from exprlang.syntax.text import Span, abbreviate
 
 
-class Fragment(NamedTuple):
-    """A part of the document, parsed on its own."""
-
-    root: Cursor  # at its place in the document
-    errors: Sequence[Diagnostic]
-    span: Span
-    loads_modules: bool = True  # in a program; a worksheet's run always does
+class WantsExample(Unknown):
+    """The code is in a function that no example runs."""
 
 
 def evaluate(
@@ -51,206 +43,146 @@ def evaluate(
         budget = analysis.request_budget(allowance, cancellation)
         interpreter = analysis.interpreter(budget)
         results = worksheet.results_of(analysis.file, interpreter, entries, last_in_full=True)
-        return _combined(results, analysis.parse.errors)
+        return combined(results, analysis.parse.errors)
     fragment = fragment_at(analysis, span or Span(0, len(analysis.text)))
-    return evaluate_fragment(analysis, fragment, Observer(), cancellation, allowance)
-
-
-def fragment_at(analysis: Analysis, span: Span) -> Fragment:
-    if span.start == span.end:
-        span = _span_at_caret(analysis, span.start)
-    span = _with_receiver(analysis, span)
-    parsed = analysis.language.parse_fragment(span.of(analysis.text))
-    errors = [error.shifted(span.start) for error in parsed.errors]
-    return Fragment(Cursor(parsed.tree, span.start), errors, span)
+    return evaluate_fragment(analysis, fragment, None, cancellation, allowance)
 
 
 def evaluate_fragment(
     analysis: Analysis,
     fragment: Fragment,
-    observer: Observer,
+    observer: Observer | None,
     cancellation: Cancellation | None = None,
     allowance: Allowance = ON_REQUEST,
 ) -> Outcome:
     """Runs it with the variables as they stand at its place."""
     budget = partial(analysis.request_budget, allowance, cancellation)
-    request = _Request(analysis, fragment, observer, budget)
-    return _of_bare_name(analysis, fragment.span) or request.outcome()
+    run = _in_worksheet if analysis.language.is_worksheet else _in_program
+    selection = Selection(analysis, fragment, observer, budget)
+    return _of_bare_name(analysis, fragment.span) or run(selection)
 
 
 def _of_bare_name(analysis: Analysis, span: Span) -> Outcome | None:
     """A name that is declared there, or is a key or a label, is not the variable of that name."""
-    name, language = _token_at(analysis, span.start), analysis.language
+    name, language = token_at(analysis, span.start), analysis.language
     is_alone = span.covers(name.span) and span.of(analysis.text).strip() == name.text
     if not (is_alone and name.kind == IDENTIFIER and name.parent):
         return None
     if name.parent.kind in language.binding_kinds:
-        return value_of(analysis, name.parent).last
+        outcome, _, _, basis = value_of(analysis, name.parent)
+        if basis:
+            return _resting_on(analysis, outcome, basis.example)
+        return outcome if language.is_worksheet else _wanting_example(outcome)
     reason = Unknown(f"`{abbreviate(name.text)}` is no variable here", name.span)
     return None if name.parent.kind in language.expression_kinds else Outcome(stop=reason)
 
 
-def _token_at(analysis: Analysis, offset: int) -> Cursor:
-    """In a string of code, the one inside. In a comment, the one after it."""
-    token = analysis.root.token_at(offset)
-    if token.kind == STRING and offset > token.start:
-        return (analysis.semantics.embedded(token) or token).token_at(offset)
-    return token
+def _without_code(fragment: Fragment) -> Outcome | None:
+    if errors := fragment.errors:
+        return Outcome(stop=Failure(errors[0].message, errors[0].span))
+    return None if fragment.root.nodes else Outcome()
 
 
-def _with_receiver(analysis: Analysis, span: Span) -> Span:
-    """A selection that starts at the `b` of `a.b` or `a:b()` means that field, not a variable."""
-    name = _token_at(analysis, span.start)
-    access, selected = name.parent, span.of(analysis.text)
-    starts_there = span.start + len(selected) - len(selected.lstrip()) == name.start
-    if not (access and starts_there and name.kind == IDENTIFIER and ast.is_key(name)):
-        return span
-    if ast.opener_of(access.element):  # it has no receiver
-        return span
-    is_method = access.kind not in analysis.language.expression_kinds
-    whole = access.parent if is_method and access.parent and access.parent.kind == CALL else access
-    return Span(access.start, max(span.end, whole.end))
+def _in_worksheet(selection: Selection) -> Outcome:
+    analysis, entry = selection.analysis, entry_of(selection.anchor)
+    entries = analysis.root.nodes
+    if entry and selection.fragment.root.start <= entry.start:
+        return selection.after(entries[: entry.index])
+    if outcome := _without_code(selection.fragment):
+        return outcome
+    if entry is None:
+        return selection.from_constants(selection.observer)
+    is_top_level = analysis.semantics.is_top_level(selection.anchor)
+    visits = selection.visits(entries[: entry.index + 1] if is_top_level else entries)
+    if reached := selection.at_last(visits):
+        return reached
+    if not is_top_level:
+        return selection.from_constants(selection.observer)
+    reason = "the entry around the selection"
+    return selection.after(entries[: entry.index], lambda it: it.invalidate(entry, reason))
 
 
-def _span_at_caret(analysis: Analysis, offset: int) -> Span:
-    """The entry on the caret's line, or the largest expression at the caret."""
-    language, lines = analysis.language, analysis.lines
-    token = analysis.root.token_at(offset)
-    if token.offset and (offset < token.start or offset == token.offset or not token.text):
-        previous = analysis.root.token_at(token.offset - 1)
-        is_on_its_line = lines.line_of(previous.end) == lines.line_of(offset)
-        is_at_next = offset == token.start and token.text[:1].isalnum()
-        token = previous if is_on_its_line and not is_at_next else token
-    if entry := entry_of(token):
-        is_on_edge_line = lines.line_of(offset) in map(lines.line_of, entry.span)
-        is_near = entry.span.touches(offset) or is_on_edge_line
-        return entry.span if is_near else Span(offset, offset)
-    found = None
-    for node in token.ancestors():
-        if node.kind in language.statement_kinds:
-            return (found or node).span
-        found = node if node.kind in language.expression_kinds else found
-    return found.span if found else Span(offset, offset)
+def _in_program(selection: Selection) -> Outcome:
+    """Constants come first, since they hold however the file is run."""
+    analysis, fragment = selection.analysis, selection.fragment
+    if outcome := _without_code(fragment):
+        return outcome
+    example = analysis.parse.examples.at(fragment.root.start)
+    if not fragment.runs_files:
+        return Outcome() if example else selection.from_constants(selection.observer)
+    top_level = analysis.language.top_level(analysis.parse)
+    if example:
+        return _resting_on(analysis, _in_example(selection, top_level, example), None)
+    # An observer is to see only the run that counts.
+    if not isinstance((outcome := selection.from_constants(None)).stop, Unknown):
+        return selection.from_constants(selection.observer) if selection.observer else outcome
+    if not analysis.semantics.is_in_function(selection.anchor):
+        return _resting_on(analysis, _at_top_level(selection, top_level), None)
+    return _under_example(selection, top_level) or _wanting_example(
+        _resting_on(analysis, _unreached(selection, top_level), None)
+    )
 
 
-def _combined(results: Iterable[worksheet.Result], errors: Sequence[Diagnostic]) -> Outcome:
-    """The last entry's values, the first interruption, and all the output."""
-    last, stop, output = Outcome(), None, []
-    for _, last in results:
-        stop = stop or last.stop
-        output.append(last.output)
-    if errors and (stop is None or isinstance(stop, BrokenCode)):
-        stop = Failure(errors[0].message, errors[0].span)
-    return replace(last, stop=stop, output="".join(output))
+def _in_example(selection: Selection, top_level: Sequence[Cursor], example: Example) -> Outcome:
+    selection.for_examples, entry = True, example.entry
+    runnable = selection.analysis.parse.examples.runnable
+    before = [*top_level, *(each.entry for each in runnable if each.code < example.code)]
+    if selection.fragment.root.start <= entry.start:
+        return selection.after(before)
+    if reached := selection.at_last(selection.visits([*before, entry])):
+        return reached
+    if not selection.analysis.semantics.is_top_level(selection.anchor):
+        return Outcome(stop=Unknown("the example does not come here", selection.fragment.span))
+    return selection.after(before, lambda it: it.invalidate(entry, "the rest of the example"))
 
 
-class _Reached(Exception):
-    def __init__(self, outcome: Outcome) -> None:
-        self.outcome = outcome
+def _at_top_level(selection: Selection, top_level: Sequence[Cursor]) -> Outcome:
+    span, start = selection.fragment.span, selection.fragment.root.start
+    # Like an example, a call in a comment may be of the function below.
+    if span.end <= selection.analysis.root.token_at(start).start:
+        return selection.after(top_level)
+    before = [entry for entry in top_level if entry.end <= start]
+    own = top_level[len(before) : len(before) + 1]
+    if not own or start <= own[0].start:
+        return selection.after(before)
+    return selection.at_last(selection.visits([*before, *own])) or _unreached(selection, before)
 
 
-class _Checkpoint(Observer):
-    """Counts the times that evaluation comes to a node, and may act on one of them."""
-
-    def __init__(self, node: Cursor, value_hooks: Observer) -> None:
-        self._place = place_of(node)
-        self._inner = value_hooks
-        self.visits = 0
-        self.actions: dict[int, EnterHook] = {}  # by the number of the visit
-
-    def on_value(self, node: Cursor) -> ValueHook | None:
-        return self._inner.on_value(node)
-
-    def on_enter(self, node: Cursor) -> EnterHook | None:
-        return self._visit if place_of(node) == self._place else None
-
-    def _visit(self, pause: Pause) -> None:
-        self.visits += 1
-        if action := self.actions.pop(self.visits, None):
-            action(pause)
-
-
-class _Request:
-    def __init__(
-        self, analysis: Analysis, fragment: Fragment, observer: Observer, budget: partial[Budget]
-    ) -> None:
-        self._analysis = analysis
-        self._fragment = fragment
-        self._observer = observer
-        self._budget = budget
-        self._show = partial(analysis.language.show, size=FULL)
-        self._anchor = _anchor(analysis, fragment.root.start)
-
-    def outcome(self) -> Outcome:
-        analysis, errors = self._analysis, self._fragment.errors
-        entry = entry_of(self._anchor) if analysis.language.is_worksheet else None
-        if entry and self._fragment.root.start <= entry.start:
-            return self._at_top_level(entry, is_inside=False)
-        if errors:
-            return Outcome(stop=Failure(errors[0].message, errors[0].span))
-        if not self._fragment.root.nodes:
-            return Outcome()
-        if entry and (reached := self._at_last_visit(entry)):
-            return reached
-        if entry and analysis.semantics.is_top_level(self._anchor):
-            return self._at_top_level(entry, is_inside=True)
-        sandbox = analysis.sandbox(self._budget(), self._observer)
-        sandbox.modules = sandbox.modules if self._fragment.loads_modules else Modules()
-        run = partial(analysis.semantics.run_fragment, place=self._anchor, sandbox=sandbox)
-        return self._attempt(sandbox, run)
-
-    def _at_top_level(self, entry: Cursor, *, is_inside: bool) -> Outcome:
-        analysis = self._analysis
-        interpreter = analysis.interpreter(self._budget(), self._observer)
-        earlier = analysis.root.nodes[: entry.index]
-        for _ in worksheet.results_of(analysis.file, interpreter, earlier):
-            pass
-        if is_inside:
-            interpreter.invalidate(entry, "the entry around the selection")
-        entries = self._fragment.root.nodes
-        results = worksheet.results_of(analysis.file, interpreter, entries, last_in_full=True)
-        return _combined(results, self._fragment.errors)
-
-    def _at_last_visit(self, entry: Cursor) -> Outcome | None:
-        """One run counts how often the place is reached, and a second stops there."""
-        analysis = self._analysis
-        end = entry.index + 1 if analysis.semantics.is_top_level(self._anchor) else None
-        counter = _Checkpoint(self._anchor, Observer())
-        counting = analysis.interpreter(self._budget(), counter)
-        results, visits = [], 0
-        for result in worksheet.results_of(analysis.file, counting, analysis.root.nodes[:end]):
-            results.append(result)
-            visits += 0 if result.outcome.status == "limit" else counter.visits
-            counter.visits = 0
-        if not visits:
-            return None
-        checkpoint = _Checkpoint(self._anchor, self._observer)
-        stopping = analysis.interpreter(self._budget(), checkpoint)
-        checkpoint.actions[visits] = partial(self._run_and_stop, stopping.sandbox)
-        try:
-            worksheet.replay(analysis.file, stopping, results)
-        except _Reached as reached:
-            return reached.outcome
+def _under_example(selection: Selection, top_level: Sequence[Cursor]) -> Outcome | None:
+    analysis = selection.analysis
+    if not analysis.runs_examples:
         return None
+    selection.for_examples = True
+    visits = selection.visits([*top_level, *(e.entry for e in analysis.parse.examples.runnable)])
+    ends = {r.entry: n for n, (r, count) in enumerate(visits, 1) if count and n > len(top_level)}
+    if ends:
+        chosen = lending.nearest(analysis, ends, selection.anchor.start)
+        if outcome := selection.at_last(visits[: ends[chosen]]):
+            return _resting_on(analysis, outcome, chosen)
+    selection.for_examples = False
+    return None
 
-    def _run_and_stop(self, sandbox: Sandbox, pause: Pause) -> None:
-        sandbox.take_output()
-        raise _Reached(self._attempt(sandbox, pause.run))
 
-    def _attempt(self, sandbox: Sandbox, run: FragmentRunner) -> Outcome:
-        root, span = self._fragment.root, self._fragment.span
-        sandbox.budget.extend_for(root.element.width)
-        return attempt(sandbox, span, partial(run, root), self._show)
+def _unreached(selection: Selection, entries: Sequence[Cursor]) -> Outcome:
+    try:
+        lines = selection.analysis.lines
+        return selection.after(entries, lambda it: it.enter(selection.anchor, lines))
+    except Unknown as unknown:
+        return Outcome(stop=unknown.at(selection.fragment.span))
 
 
-def _anchor(analysis: Analysis, offset: int) -> Cursor:
-    """The expression or statement that is about to run when evaluation has come to `offset`."""
-    token = _token_at(analysis, offset)
-    kinds = analysis.language.expression_kinds | analysis.language.statement_kinds
-    nodes = (node for node in token.ancestors() if node.kind in kinds)
-    anchor = next(nodes, token)
-    for node in nodes:
-        if node.start != anchor.start:
-            break
-        anchor = node
-    return anchor
+def _resting_on(analysis: Analysis, outcome: Outcome, example: Cursor | None) -> Outcome:
+    basis = lending.title_of(analysis, example) if example else "this file as freshly loaded"
+    is_told = outcome.status in ("ok", "error")
+    caveats = outcome.caveats | {Caveat(f"it rests on {basis}")} if is_told else frozenset()
+    return replace(outcome, caveats=caveats)
+
+
+def _wanting_example(outcome: Outcome) -> Outcome:
+    stop = outcome.stop
+    is_unknown = stop is not None and stop.status == "unknown"
+    return (
+        replace(outcome, stop=WantsExample(stop.message, stop.span))
+        if stop and is_unknown
+        else outcome
+    )

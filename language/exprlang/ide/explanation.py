@@ -6,9 +6,10 @@ from functools import partial
 from typing import NamedTuple
 
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.evaluation import evaluate_fragment, fragment_at
-from exprlang.ide.expression_value import raws_of
+from exprlang.ide.evaluation import evaluate_fragment
+from exprlang.ide.fragments import fragment_at
 from exprlang.ide.markup import printable
+from exprlang.ide.recording import raws_of
 from exprlang.project.queries import TOO_LARGE
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure, Limit, Unknown

@@ -1,55 +1,62 @@
-"""The value of an expression: from the worksheet's run, or else by constant folding."""
+"""The value of an expression: from the file's run, or else by constant folding."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from exprlang.ide import worksheet
+from exprlang.ide import lending, worksheet
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.recording import FIRST_FEW, Trace, place_of
+from exprlang.ide.recording import FIRST_FEW, Trace, place_of, raws_of
+from exprlang.ide.worksheet import Result
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Unknown
-from exprlang.runtime.observer import MultipleValues, Observer, Raw, ValueHook
+from exprlang.runtime.observer import Observer, Raw, ValueHook
 from exprlang.runtime.value import Value
 from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import LITERAL
+from exprlang.syntax.text import Span
 
 _FAR = 1_000  # characters still to run, beyond which a constant is shown without waiting
+
+
+class Basis(NamedTuple):
+    """The run of a program that a value is from."""
+
+    example: Cursor | None = None  # else the top level, or the example that the code is in
+    among: int = 1  # how many examples have run the code
 
 
 class ExpressionValue(NamedTuple):
     last: Outcome
     first: tuple[tuple[Value, ...], ...] = ()  # the values of its first few evaluations
     runs: int = 0  # how often it ran
+    basis: Basis | None = None
 
 
 class _Seen(Exception):
     """Ends a replay."""
 
 
-def value_of(analysis: Analysis, node: Cursor) -> ExpressionValue:
+def value_of(analysis: Analysis, node: Cursor, caret: int | None = None) -> ExpressionValue:
     """What the run has recorded comes first. Folding serves code that is not run or did not run,
     and a constant that the run is still far from.
     """
-    entry = entry_of(node)
-    if (
-        not analysis.language.is_worksheet
-        or entry is None
-        or node.is_broken
-        or node.kind == LITERAL
-    ):
+    entry, is_plain = entry_of(node), node.is_broken or node.kind == LITERAL
+    if not (is_plain or analysis.language.is_worksheet):
+        return _in_program(analysis, node, caret)
+    if is_plain or entry is None:
         return ExpressionValue(analysis.fold(node))
     # What is in a function may run again in any later entry.
     last = entry if analysis.semantics.is_top_level(node) else None
     if analysis.run.distance_to(last) > _FAR and (early := analysis.fold(node)).values:
         return ExpressionValue(early)
     results = analysis.run.partial_results(last)
-    trace = analysis.run.trace(node)
+    trace = analysis.run.recording.trace(node)
     if trace is None:
         return ExpressionValue(_without_a_trace(analysis, node, entry, results))
     try:
-        found = _shown(analysis, node, trace, results)
+        found = _shown(analysis, trace, results)
     except Unknown as unknown:
         return ExpressionValue(Outcome(stop=unknown))
     # A trace has the caveats of all that its entry did before it.
@@ -58,12 +65,60 @@ def value_of(analysis: Analysis, node: Cursor) -> ExpressionValue:
     return found
 
 
-def raws_of(observed: Raw) -> Sequence[Raw]:
-    return observed if type(observed) is MultipleValues else (observed,)
+def _in_program(analysis: Analysis, node: Cursor, caret: int | None) -> ExpressionValue:
+    """From the nearest example that ran it, or else from the top level's run."""
+    example = analysis.parse.examples.at(node.start)
+    # What is constant in the program need not be so in its examples, which may assign to it.
+    folded = None if example else analysis.fold(node)
+    if not analysis.runs_examples or (example and example.errors):
+        return ExpressionValue(folded or Outcome(stop=Unknown("this example has not run")))
+    run = analysis.run
+    results = run.partial_results() if folded and folded.values else run.results()
+    takes = [take for take in run.takes if take.recording.trace(node)]
+    take = (
+        lending.nearest_take(analysis, takes, node.start if caret is None else caret)
+        if takes
+        else None
+    )
+    trace = (take.recording if take else run.recording).trace(node)
+    if trace is None:
+        return _not_run_by_examples(analysis, node, folded, caret)
+    start = run.top_level + run.takes.index(take) if take else 0
+    earlier, own = results[:start], results[start : start + 1 if take else run.top_level]
+    try:
+        found = _shown(analysis, trace, own, earlier)
+    except Unknown as unknown:
+        found = ExpressionValue(Outcome(stop=unknown))
+    if folded and not folded.stop and {folded.values} == {found.last.values, *found.first}:
+        return ExpressionValue(folded)
+    is_lent = take and not take.entry.span.covers(node.span)
+    return found._replace(basis=Basis(take.entry, len(takes)) if take and is_lent else Basis())
+
+
+def _not_run_by_examples(
+    analysis: Analysis, node: Cursor, folded: Outcome | None, caret: int | None
+) -> ExpressionValue:
+    if folded and not isinstance(folded.stop, Unknown):
+        return ExpressionValue(folded)
+    stopped = [t for t in analysis.run.takes if _stops_in(t.outcome, node.span, t.entry)]
+    if stopped:
+        take = lending.nearest_take(analysis, stopped, node.start if caret is None else caret)
+        is_own = take.entry.span.covers(node.span)
+        basis = Basis() if is_own else Basis(take.entry)
+        return ExpressionValue(Outcome(stop=take.outcome.stop), basis=basis)
+    return ExpressionValue(folded or Outcome(stop=Unknown("it did not run")))
+
+
+def _stops_in(outcome: Outcome, span: Span, entry: Cursor) -> bool:
+    stop = outcome.stop
+    if stop is None:
+        return False
+    calls = (position.span for position in stop.traceback if position.file is None)
+    return any(map(span.covers, (stop.span or entry.span, *calls)))
 
 
 def _without_a_trace(
-    analysis: Analysis, node: Cursor, entry: Cursor, results: Sequence[worksheet.Result]
+    analysis: Analysis, node: Cursor, entry: Cursor, results: Sequence[Result]
 ) -> Outcome:
     for _, outcome in results[entry.index :]:
         if outcome.stop and outcome.stop.span and node.span.covers(outcome.stop.span):
@@ -83,23 +138,26 @@ def _without_a_trace(
 
 
 def _shown(
-    analysis: Analysis, node: Cursor, trace: Trace, results: Sequence[worksheet.Result]
+    analysis: Analysis, trace: Trace, results: Sequence[Result], earlier: Sequence[Result] = ()
 ) -> ExpressionValue:
+    """The trace is of the `results`, which came after the `earlier` ones."""
     count, observed = trace.count, [*trace.first, trace.last]
     if any(analysis.language.is_mutable(raw) for each in observed for raw in raws_of(each)):
-        shown = _snapshots(analysis, node, count, results)
+        shown = _snapshots(analysis, trace, results, earlier)
     else:
         shown = [analysis.language.show(raws_of(each)) for each in observed]
     return ExpressionValue(Outcome(shown[-1], caveats=trace.caveats), tuple(shown[:-1]), count)
 
 
 def _snapshots(
-    analysis: Analysis, node: Cursor, count: int, results: Sequence[worksheet.Result]
+    analysis: Analysis, trace: Trace, results: Sequence[Result], earlier: Sequence[Result]
 ) -> list[tuple[Value, ...]]:
     """Copying each table as the run goes would be too slow, so the sheet runs again for one."""
-    observer = _SnapshotObserver(analysis, node, count)
+    observer = _SnapshotObserver(analysis, trace.node, trace.count)
     with suppress(_Seen):
         interpreter = analysis.interpreter(analysis.budget(), observer)
+        worksheet.replay(analysis.file, interpreter, earlier)
+        observer.is_watching = True
         worksheet.replay(analysis.file, interpreter, results)
         raise Unknown("the run that changes it did not finish")
     if observer.failure:
@@ -116,11 +174,14 @@ class _SnapshotObserver(Observer):
         self._remaining = count
         self.snapshots: list[tuple[Value, ...]] = []
         self.failure: Unknown | None = None
+        self.is_watching = False
 
     def on_value(self, node: Cursor) -> ValueHook | None:
         return self._take if place_of(node) == self._place else None
 
     def _take(self, observed: Raw) -> None:
+        if not self.is_watching:
+            return
         self._remaining -= 1
         copies = (len(self.snapshots) < FIRST_FEW) + (not self._remaining)
         try:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exprlang.ide import dialect_differences, grouping
+from exprlang.ide import dialect_differences, grouping, lending
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.documentation import documentation_of
-from exprlang.ide.expression_value import ExpressionValue, value_of
+from exprlang.ide.expression_value import Basis, ExpressionValue, value_of
 from exprlang.ide.markup import RULE, Markup
 from exprlang.ide.tokens import token_under
 from exprlang.runtime.interpreter import Outcome
@@ -26,8 +26,8 @@ class Hover(NamedTuple):
     contents: Markup
 
 
-def hover(analysis: Analysis, offset: int) -> Hover | None:
-    """A name's has its declaration, then its value, then its documentation."""
+def hover(analysis: Analysis, offset: int, caret: int | None = None) -> Hover | None:
+    """A name's has its declaration, its value and its documentation. `caret` picks an example."""
     token = token_under(analysis, offset)
     if token and token.kind == STRING and (modules := _about_module(analysis, token)):
         return modules
@@ -37,19 +37,21 @@ def hover(analysis: Analysis, offset: int) -> Hover | None:
         return None
     about = [*_about_name(analysis, named), *_about_operator(analysis, token, subject or token)]
     rule = [RULE] * any(part.plain for part in about)
-    opening = _opening(analysis, subject, named if named and named.header else None)
+    opening = _opening(analysis, subject, named if named and named.header else None, caret)
     return Hover((subject or token).span, Markup.paragraphs(*opening, *rule, *about))
 
 
-def _opening(analysis: Analysis, subject: Cursor | None, named: Description | None) -> list[Markup]:
+def _opening(
+    analysis: Analysis, subject: Cursor | None, named: Description | None, caret: int | None
+) -> list[Markup]:
     """The declaration and the value, as far as there are any."""
     if named is None:
         assert subject
-        return list(_about_value(analysis, subject, value_of(analysis, subject)))
+        return list(_about_value(analysis, subject, value_of(analysis, subject, caret)))
     declaration = Markup.code_block(named.header, analysis.language.highlighting)
     if subject is None or analysis.language.is_library(named.symbol):
         return [declaration]
-    found = value_of(analysis, subject)
+    found = value_of(analysis, subject, caret)
     if subject.kind != CALL:
         is_enough = _is_enough(named, found)
         return (
@@ -58,11 +60,12 @@ def _opening(analysis: Analysis, subject: Cursor | None, named: Description | No
             else list(_about_value(analysis, subject, found, named.header))
         )
     is_provided = named.symbol.kind in (SymbolKind.BUILTIN, SymbolKind.HOST)
-    is_unrun = isinstance(found.last.stop, Unknown) and not analysis.language.is_worksheet
+    is_run = analysis.language.is_worksheet or found.basis
+    is_unrun = isinstance(found.last.stop, Unknown) and not is_run
     if is_unrun and named.symbol.signature and not is_provided:
         return [
             declaration,
-            Markup.message("No value: only Evaluate Selection runs a function here."),
+            Markup.message("No value: it takes an example or Evaluate Selection to run this."),
         ]
     return [declaration, *_about_value(analysis, subject, found)]
 
@@ -119,11 +122,23 @@ def _about_value(
         yield Markup.message(_types_of(outcome.values))
     if found.runs > 1:
         yield _about_repeats(found)
+    if found.basis:
+        yield _about_basis(analysis, found.basis)
     yield from map(Markup.message, outcome.notes if outcome.values else ())
     yield from _about_entry(analysis, subject, outcome)
+    if found.basis:
+        return
     for titles, other in dialect_differences.differences(analysis, subject, outcome):
         result = Markup.inline_code(abbreviate(join_texts(other.values), _SOURCE_WIDTH))
         yield Markup.line(f"In {titles}: ", _why_none(other.stop) if other.stop else result)
+
+
+def _about_basis(analysis: Analysis, basis: Basis) -> Markup:
+    if basis.example is None:
+        return Markup.message("With this file as freshly loaded.")
+    code = Markup.inline_code(abbreviate(basis.example.text, _SOURCE_WIDTH))
+    others = f", the nearest of {basis.among} that run this" * (basis.among > 1)
+    return Markup.line(f"In {lending.title_of(analysis, basis.example)}, ", code, f"{others}.")
 
 
 def _about_entry(analysis: Analysis, subject: Cursor, outcome: Outcome) -> Iterator[Markup]:

@@ -1,12 +1,19 @@
-"""Values to show in the text: each entry's, or in a program each computed constant's."""
+"""Values to show in the text: of entries and examples, of lines that ran, and of constants."""
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
-from exprlang.ide import expectations
+from exprlang.ide import examples, expectations
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.markup import Markup, printable
+from exprlang.ide.line_values import (
+    WIDTH,
+    InlayHint,
+    line_values,
+    output_label,
+    prints_line_by_line,
+    stop_label,
+)
+from exprlang.ide.markup import Markup
 from exprlang.ide.worksheet import Result
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure
@@ -14,20 +21,24 @@ from exprlang.runtime.value import join_texts
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span, abbreviate
 
-_WIDTH = 60
 _MOST_HINTS = 2_000
 
 
-class InlayHint(NamedTuple):
-    offset: int
-    label: str
-    tooltip: Markup | None = None
-
-
-def inlay_hints(analysis: Analysis, span: Span) -> list[InlayHint]:
-    """Waits for the run. Raises Cancelled."""
-    hints = _of_entries if analysis.language.is_worksheet else _of_constants
-    return list(islice(hints(analysis, span), _MOST_HINTS))
+def inlay_hints(
+    analysis: Analysis, span: Span, caret: int | None = None, *, with_constants: bool = True
+) -> list[InlayHint]:
+    """The `caret` chooses among examples. Waits for the run. Raises Cancelled."""
+    hints = line_values(analysis, span, caret) if analysis.is_run else []
+    if analysis.language.is_worksheet:
+        hints += _of_entries(analysis, span)
+    else:
+        hints += _of_examples(analysis, span)
+        # `local day = 60 * 60 * 24` needs its value only once.
+        told = {(hint.offset, hint.label.partition(" ")[2]) for hint in hints}
+        told |= {(at, f"= {label}") for at, label in told}
+        found = islice(_of_constants(analysis, span), _MOST_HINTS * with_constants)
+        hints += [hint for hint in found if (hint.offset, hint.label) not in told]
+    return sorted(hints, key=lambda hint: hint.offset)[:_MOST_HINTS]
 
 
 def value_label(outcome: Outcome, width: int = 10_000) -> str:
@@ -55,16 +66,34 @@ def _of_entries(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
         entry, outcome = result
         if not span.touches(entry.end):
             continue
-        is_stated = expectations.is_stated(analysis, result)
-        if not is_stated and is_informative(result):
-            yield _value_hint(analysis, entry.end, outcome)
-        if outcome.output and not (is_stated and not outcome.values):
-            yield _output_hint(entry.end, outcome.output)
+        yield from _of_result(analysis, result, prints=not prints_line_by_line(analysis, entry))
         # Its squiggle is in a function elsewhere, so nothing on this line would show it.
         stop = outcome.stop
         if isinstance(stop, Failure) and stop.span and not entry.span.covers(stop.span):
             label = f"fails on line {analysis.lines.line_of(stop.span.start) + 1}"
             yield InlayHint(entry.end, label, Markup.message(abbreviate(stop.message, 500)))
+
+
+def _of_examples(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
+    for example in () if analysis.is_trusted else analysis.parse.examples.runnable:
+        if span.touches(example.entry.end):
+            how = Markup.message("Use the quick fix here, or Evaluate Selection.")
+            yield InlayHint(example.entry.end, "not run: the workspace is untrusted", how)
+    for result in examples.results(analysis):
+        entry, outcome = result
+        if span.touches(entry.end):
+            yield from _of_result(analysis, result)
+            if outcome.stop:
+                yield InlayHint(entry.end, *stop_label(outcome.stop))
+
+
+def _of_result(analysis: Analysis, result: Result, *, prints: bool = True) -> Iterator[InlayHint]:
+    entry, outcome = result
+    is_stated = expectations.is_stated(analysis, result)
+    if not is_stated and is_informative(result):
+        yield _value_hint(analysis, entry.end, outcome)
+    if prints and outcome.output and not (is_stated and not outcome.values):
+        yield InlayHint(entry.end, *output_label(outcome.output))
 
 
 def _of_constants(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
@@ -74,14 +103,8 @@ def _of_constants(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
 
 def _value_hint(analysis: Analysis, offset: int, outcome: Outcome) -> InlayHint:
     notes = [Markup.message(note) for note in outcome.notes]
-    if len(join_texts(outcome.values)) > _WIDTH:
+    if len(join_texts(outcome.values)) > WIDTH:
         whole = ", ".join(value.layout or value.text for value in outcome.values)
         notes.insert(0, Markup.code_block(whole[:4_000], analysis.language.highlighting))
-    label = f"= {value_label(outcome, _WIDTH)}"
+    label = f"= {value_label(outcome, WIDTH)}"
     return InlayHint(offset, label, Markup.paragraphs(*notes) if notes else None)
-
-
-def _output_hint(offset: int, output: str) -> InlayHint:
-    lines = output[:4_000].removesuffix("\n").split("\n")
-    label = f"prints {abbreviate(' ⏎ '.join(map(printable, lines)), _WIDTH)}"
-    return InlayHint(offset, label, Markup.code_block("\n".join(lines), "text"))

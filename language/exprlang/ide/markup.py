@@ -84,6 +84,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " if c == "\t" else _spelt(c) for c in text)
 
 
+def snippet_text(text: str) -> str:
+    """Text that an editor's snippet takes as it is."""
+    return re.sub(r"[$}\\]", r"\\\g<0>", text)
+
+
 def _spelt(character: str) -> str:
     is_raw_byte = "\udc80" <= character <= "\udcff"
     return f"\\x{ord(character) & 0xFF:02x}" if is_raw_byte else ascii(character)[1:-1]

@@ -1,54 +1,151 @@
-"""Notes the values of every subexpression while a worksheet runs."""
+"""Notes what code does while it runs: its values, the statements that it reaches, and its output.
 
-from typing import Final
+What is kept grows with the code, and never with the number of times that the code runs.
+"""
 
-from exprlang.runtime.observer import Observer, Raw, ValueHook
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Final, NamedTuple, TypeAlias
+
+from exprlang.languages.language import Language
+from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.observer import MultipleValues, Observer, Raw, Role, Stretch, ValueHook
 from exprlang.runtime.sandbox import Caveat, Sandbox
+from exprlang.runtime.value import DisplaySize, Value
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import LITERAL
+from exprlang.syntax.text import Span
 
 FIRST_FEW: Final = 4
+MOST_OUTPUT: Final = 1_000  # characters, of one call
+_GLIMPSE: Final = DisplaySize(12, 120)
+_MOST_KEPT: Final = 200_000  # traces and stretches, of all the examples together
+
+Place: TypeAlias = tuple[int, int, str]
+Glimpse: TypeAlias = tuple[Value, ...] | None  # None: it is not known
 
 
 class Trace:
     """The values are the evaluator's own, so a mutable one may have changed since."""
 
-    __slots__ = ("_sandbox", "caveats", "count", "first", "last")
+    __slots__ = ("caveats", "count", "first", "glimpses", "last", "node", "role")
 
-    def __init__(self, sandbox: Sandbox) -> None:
-        self._sandbox = sandbox
+    def __init__(self, node: Cursor, role: Role | None) -> None:
+        self.node = node
+        self.role = role
         self.count = 0
         self.first: tuple[Raw, ...] = ()
+        self.glimpses: tuple[Glimpse, ...] = ()  # with a role: `first`, as each was at the time
         self.last: Raw = None
-        self.caveats: frozenset[Caveat] = sandbox.caveats
+        self.caveats: frozenset[Caveat] = frozenset()
 
-    def add(self, raw: Raw) -> None:
-        if self.count < FIRST_FEW:
-            self.first += (raw,)
-        self.last = raw
-        self.caveats = self._sandbox.caveats
-        self.count += 1
+
+class Output(NamedTuple):
+    call: Cursor
+    text: str  # its start
+
+
+class Recording:
+    """Of a whole worksheet, of a program's top level, or of one example."""
+
+    def __init__(self) -> None:
+        self.traces: dict[Place, Trace] = {}
+        self.outputs: dict[Span, Output] = {}
+        self.reached: set[Span] = set()  # stretches
+        # The entries that were cut short, and the stretches that those had reached.
+        self.unfinished: set[Span] = set()
+
+    def trace(self, node: Cursor) -> Trace | None:
+        return self.traces.get(place_of(node))
 
 
 class Recorder(Observer):
     sandbox: Sandbox  # of the run that it observes
 
-    def __init__(self) -> None:
-        self._traces: dict[tuple[int, int, str], Trace] = {}
+    def __init__(self, language: Language) -> None:
+        self.language = language
+        self.recording = Recording()
+        self.stretches: list[Stretch] = []  # an inner or a later one after the one that leads to it
+        self.taps_in_use: list[_Tap] = []
+        self._taps: dict[Place, _Tap] = {}
+        self._reached: set[Span] = set()  # by the present entry
+        self._kept = 0
 
     def on_value(self, node: Cursor) -> ValueHook | None:
-        if node.kind == LITERAL:  # folding gives its value
+        if node.kind == LITERAL and not self.language.role_of(node):  # folding gives its value
             return None
         key = place_of(node)
-        if key not in self._traces:
-            self._traces[key] = Trace(self.sandbox)
-        return self._traces[key].add
+        if key not in self._taps:
+            self._taps[key] = _Tap(self, node)
+        return self._taps[key].add
 
-    def trace(self, node: Cursor) -> Trace | None:
-        trace = self._traces.get(place_of(node))
-        return trace if trace and trace.count else None
+    def on_stretch(self, stretch: Stretch) -> Callable[[], None]:
+        self.stretches.append(stretch)
+        return partial(self._reached.add, stretch.span)
+
+    def on_output(self, call: Cursor, text: str) -> None:
+        _, earlier = self.recording.outputs.get(call.span, (call, ""))
+        if len(earlier) < MOST_OUTPUT:
+            self.recording.outputs[call.span] = Output(call, earlier + text[:MOST_OUTPUT])
+
+    def end_entry(self, entry: Cursor, *, is_cut_short: bool) -> None:
+        self.recording.reached |= self._reached
+        if is_cut_short:
+            self.recording.unfinished |= {entry.span, *self._reached}
+        self._reached.clear()
+
+    def take_recording(self) -> Recording:
+        """Starts the next. Once too much is kept, it gives an empty one."""
+        taken, self.recording = self.recording, Recording()
+        for tap in self.taps_in_use:
+            tap.trace = None
+        self.taps_in_use.clear()
+        self._kept += len(taken.traces) + len(taken.reached)
+        return taken if self._kept <= _MOST_KEPT else Recording()
 
 
-def place_of(node: Cursor) -> tuple[int, int, str]:
+class _Tap:
+    """Code is compiled once, so its hook leads to the trace of whichever recording is running."""
+
+    __slots__ = ("_node", "_recorder", "_sandbox", "trace")
+
+    def __init__(self, recorder: Recorder, node: Cursor) -> None:
+        self._recorder = recorder
+        self._sandbox = recorder.sandbox
+        self._node = node
+        self.trace: Trace | None = None
+
+    def add(self, raw: Raw) -> None:
+        trace = self.trace
+        if trace is None or trace.count < FIRST_FEW:
+            trace = self._add_early(raw)
+        trace.last = raw
+        trace.caveats = self._sandbox.caveats
+        trace.count += 1
+
+    def _add_early(self, raw: Raw) -> Trace:
+        recorder, node, trace = self._recorder, self._node, self.trace
+        if trace is None:
+            trace = self.trace = Trace(node, recorder.language.role_of(node))
+            recorder.recording.traces[place_of(node)] = trace
+            recorder.taps_in_use.append(self)
+        trace.first += (raw,)
+        if trace.role:
+            trace.glimpses += (_glimpse(recorder.language, raw),)
+        return trace
+
+
+def _glimpse(language: Language, raw: Raw) -> Glimpse:
+    try:
+        return language.show(raws_of(raw), _GLIMPSE)
+    except Unknown:
+        return None
+
+
+def raws_of(observed: Raw) -> Sequence[Raw]:
+    return observed if type(observed) is MultipleValues else (observed,)
+
+
+def place_of(node: Cursor) -> Place:
     """Equal for all cursors on one node."""
     return node.offset, node.element.width, node.kind

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from exprlang.runtime.host import Host
 from exprlang.runtime.interpreter import Interpreter, Outcome
-from exprlang.runtime.observer import Raw
+from exprlang.runtime.observer import Raw, Role
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import BRIEF, Container, DisplaySize, Value, show
@@ -46,6 +46,7 @@ class Language(ABC):
     highlighting: ClassVar[str]  # the language of Markdown code blocks
     expression_kinds: ClassVar[frozenset[str]]
     statement_kinds: ClassVar[frozenset[str]] = frozenset()
+    function_kinds: ClassVar[frozenset[str]] = frozenset()
     # Nodes that give a name a value, and are observed and folded although they are no expressions.
     binding_kinds: ClassVar[frozenset[str]] = frozenset()
     # The expressions whose grouping depends on precedence.
@@ -100,6 +101,18 @@ class Language(ABC):
     @abstractmethod
     def member_access(self, key: str) -> str | None:
         """What follows a value to read this field, `.k` or `["a b"]`; None if nothing can."""
+
+    def top_level(self, parse: Parse) -> Sequence[Cursor]:
+        """The entries that running a file takes: a program's are made of its statements."""
+        return parse.root.nodes
+
+    def interpreter_for(self, parse: Parse, sandbox: Sandbox, *, for_examples: bool) -> Interpreter:
+        """For the `top_level`. A program's examples may take it to have no host but a known one."""
+        return self.interpreter(sandbox)
+
+    def role_of(self, node: Cursor) -> Role | None:
+        """Of a node that is observed. None for what an entry's own value covers."""
+        return None
 
     def semantics_in(self, surroundings: Surroundings, parse: Parse, host: Host) -> Semantics:
         """For a language that `has_modules`."""

@@ -45,6 +45,10 @@ class Budget:
         self._chances = _SECOND_CHANCES
         self._nodes = 0
 
+    @property
+    def spent_steps(self) -> int:
+        return self.steps + _TANK - self.fuel
+
     def step(self, count: int = 1) -> None:
         self.fuel -= count
         if self.fuel < 0:

@@ -38,6 +38,14 @@ class Interpreter(ABC):
     def give_up(self, entry: Cursor, lines: LineIndex) -> None:
         self.invalidate(entry, f"line {lines.line_of(entry.start) + 1}, which did not finish")
 
+    def enter(self, place: Cursor, lines: LineIndex) -> None:
+        """For a program's: lets entries see what a place does that the run has not come to.
+
+        The top level has run up to the place, or to its end if that is in a function.
+        Raises Unknown.
+        """
+        raise NotImplementedError
+
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
@@ -52,7 +60,7 @@ class Outcome:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(f"It may differ: {caveat.text}." for caveat in sorted(self.caveats))
+        return tuple(caveat.note for caveat in sorted(self.caveats))
 
     @property
     def is_volatile(self) -> bool:

@@ -5,9 +5,11 @@ observes costs nothing.
 """
 
 from collections.abc import Callable, Sequence
+from enum import Enum, auto
 from typing import Any, NamedTuple, TypeAlias
 
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.text import Span
 
 Raw: TypeAlias = Any  # a value as its evaluator holds it; only its language can look inside
 ValueHook: TypeAlias = Callable[[Raw], None]
@@ -44,6 +46,21 @@ def with_value_hook(code: Callable[[Any], Raw], hook: ValueHook) -> Callable[[An
     return run
 
 
+class Role(Enum):
+    """Why a node's values are worth showing beside its line."""
+
+    STORED = auto()  # a variable or a field that is given a value, by a call or a loop too
+    TESTED = auto()
+    RETURNED = auto()
+
+
+class Stretch(NamedTuple):
+    """Statements of one block that run together, unless one is interrupted."""
+
+    span: Span
+    after: Span | None  # the stretch that leads to it; None where a function or an entry starts
+
+
 class Observer:
     """Observes nothing."""
 
@@ -53,6 +70,10 @@ class Observer:
 
     def on_enter(self, node: Cursor) -> EnterHook | None:
         """What to call each time before an expression or a statement runs. It may raise."""
+        return None
+
+    def on_stretch(self, stretch: Stretch) -> Callable[[], None] | None:
+        """What to call each time that it starts."""
         return None
 
     def on_output(self, call: Cursor, text: str) -> None:

@@ -23,6 +23,10 @@ class Caveat(NamedTuple):
     text: str  # a clause
     is_volatile: bool = False  # it changes from run to run, so it is never folded
 
+    @property
+    def note(self) -> str:
+        return f"It may differ: {self.text}."
+
 
 CLOCK: Final = Caveat("it depends on the clock", is_volatile=True)
 CHANCE: Final = Caveat("it depends on chance", is_volatile=True)

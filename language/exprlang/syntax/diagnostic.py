@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple
 
+from exprlang.syntax.lines import LineIndex
 from exprlang.syntax.text import Span, TextEdit
 
 SYNTAX = "syntax"
@@ -35,9 +36,19 @@ class Fix(NamedTuple):
         return Fix(self.title, tuple(edits))
 
 
+class OtherFile(NamedTuple):
+    path: str
+    name: str  # as messages show it
+    lines: LineIndex
+
+
 class Related(NamedTuple):
     span: Span
     message: str
+    file: OtherFile | None = None  # by default, the diagnostic's own
+
+    def moved_to(self, span: Span) -> "Related":
+        return self if self.file else self._replace(span=span)
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +65,7 @@ class Diagnostic:
             self,
             span=self.span.shifted(distance),
             fixes=tuple(fix.shifted(distance) for fix in self.fixes),
-            related=tuple(Related(span.shifted(distance), note) for span, note in self.related),
+            related=tuple(each.moved_to(each.span.shifted(distance)) for each in self.related),
         )
 
 

@@ -2,9 +2,12 @@
 
 import json
 from argparse import Namespace
+from collections import Counter
 from dataclasses import replace
 
+from exprlang.ide import examples
 from exprlang.ide.diagnostics import diagnostics, syntax_errors
+from exprlang.ide.examples import Verdict
 from exprlang.runtime.value import count
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.text import BYTE_ORDER_MARK, Span
@@ -21,6 +24,7 @@ def main(arguments: Namespace) -> Status:
     checked: list[str] = []
     # A mistake in exprls.toml or in a context would otherwise be told for each file.
     told: set[Diagnostic] = set()
+    verdicts = Counter[Verdict]()
     projects = Projects(arguments)
 
     def check(source: Source) -> Status:
@@ -28,6 +32,7 @@ def main(arguments: Namespace) -> Status:
         found = [p for p in problems if p.span.end or p not in told]
         with projects.opened(source) as analysis:
             found += [*_mark_errors(source), *diagnostics(analysis)]
+            verdicts.update(examples.verdicts(analysis))
         told.update(problems)
         checked.append(source.name)
         everything.extend(found)
@@ -43,8 +48,15 @@ def main(arguments: Namespace) -> Status:
     if arguments.json:
         print(json.dumps(records, indent=2))
     elif checked or status is Status.CLEAN:
+        if verdicts:
+            print(_about_examples(verdicts))
         print(f"{terminal.counts(everything) or 'No problems'} in {count(len(checked), 'file')}")
     return status
+
+
+def _about_examples(verdicts: Counter[Verdict]) -> str:
+    others = (f"{verdicts[v]:,} {v.value}" for v in Verdict if verdicts[v] and v != Verdict.PASSED)
+    return ", ".join([f"{count(verdicts[Verdict.PASSED], 'example')} passed", *others])
 
 
 def _mark_errors(source: Source) -> list[Diagnostic]:

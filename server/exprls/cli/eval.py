@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 from functools import partial
 
+from exprlang.ide import tracebacks
 from exprlang.ide.evaluation import evaluate
 from exprlang.languages import registry
 from exprlang.runtime.interpreter import Outcome
@@ -55,5 +56,7 @@ def _print(source: Source, outcome: Outcome) -> None:
         terminal.complain(f"No value: {stop.message}.")
     else:
         code = RUNTIME_ERROR if isinstance(stop, Failure) else LIMIT
-        found = analysis.parse.errors or [Diagnostic(stop.span or Span(0, 0), stop.message, code)]
+        span = stop.span or Span(0, 0)
+        related = tracebacks.related(analysis, stop, span)
+        found = analysis.parse.errors or [Diagnostic(span, stop.message, code, related=related)]
         terminal.report(source.name, analysis.lines, found, sys.stderr)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exprlang.ide import expectations, inlay_hints
+from exprlang.ide import examples, expectations, inlay_hints
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.diagnostics import diagnostics
 from exprlang.runtime.interruption import Unknown
@@ -62,8 +62,8 @@ def _remarks(analysis: Analysis) -> Iterator[_Remark]:
     if not analysis.language.is_worksheet:
         for expression, outcome in inlay_hints.constants(analysis, Span(0, len(analysis.text))):
             yield _Remark(expression.end, inlay_hints.value_label(outcome))
-        return
-    for result in analysis.run.results():
+    is_worksheet = analysis.language.is_worksheet
+    for result in analysis.run.results() if is_worksheet else examples.results(analysis):
         entry, outcome = result
         if isinstance(outcome.stop, Unknown):
             yield _Remark(entry.end, f"unknown: {outcome.stop.message}")

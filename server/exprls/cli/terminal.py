@@ -59,8 +59,10 @@ def report(
             gutter, source, marks = _excerpt(lines, finding.span)
             parts.append(f"{gutter} | {source}")
             parts.append(f"{' ' * len(gutter)} | {paint(marks, colour, stream)}")
-        for span, note in finding.related:
-            parts.append(f"  note: {printable(note)} (line {lines.line_of(span.start) + 1})")
+        for span, note, file in finding.related:
+            line = (file.lines if file else lines).line_of(span.start) + 1
+            where = f"{printable(file.name)}:{line}" if file else f"line {line}"
+            parts.append(f"  note: {printable(note)} ({where})")
         parts += (f"  fix: {printable(fix.title)}" for fix in finding.fixes[:1])
         print(*parts, "", sep="\n", file=stream)
 

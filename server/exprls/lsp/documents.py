@@ -12,7 +12,7 @@ from lsprotocol import types as lsp
 from exprlang.ide.analysis import Analysis
 from exprlang.languages.registry import FileType
 from exprlang.project.database import File
-from exprlang.syntax.diagnostic import Diagnostic, Related
+from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.text import Span, TextEdit, apply_edits, difference
 from exprls.lsp.positions import Positions
 from exprls.settings import Settings
@@ -36,6 +36,12 @@ class Snapshot:
         self.positions = Positions(lambda: analysis.lines, encoding)
         self.is_superseded = False
         self.diagnostics: Sequence[Diagnostic] | None = None  # all of them, once they are known
+        self.caret_line: int | None = None  # only some clients tell
+
+    @property
+    def caret(self) -> int | None:
+        line = self.caret_line
+        return None if line is None else self.analysis.lines.span_of(line).start
 
 
 @dataclass(eq=False)
@@ -99,6 +105,7 @@ def _moved(diagnostics: Sequence[Diagnostic], edits: Sequence[TextEdit]) -> list
     moved = []
     for diagnostic in diagnostics:
         if span := move(diagnostic.span):
-            related = (Related(to, note) for at, note in diagnostic.related if (to := move(at)))
+            places = ((it, it.span if it.file else move(it.span)) for it in diagnostic.related)
+            related = (each.moved_to(to) for each, to in places if to)
             moved.append(replace(diagnostic, span=span, fixes=(), related=tuple(related)))
     return moved

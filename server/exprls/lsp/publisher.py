@@ -3,18 +3,20 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 from lsprotocol import types as lsp
 
-from exprlang.ide import diagnostics
+from exprlang.ide import diagnostics, dimming
 from exprlang.ide.analysis import Analysis
 from exprlang.runtime.scheduling import Cancelled
-from exprlang.syntax.diagnostic import SYNTAX, Diagnostic
+from exprlang.syntax.diagnostic import SYNTAX, Diagnostic, Related
 from exprls.lsp.client import Client
 from exprls.lsp.connection import Connection
 from exprls.lsp.documents import Document, Snapshot
 from exprls.lsp.garbage import Collector
+from exprls.lsp.positions import Positions
 from exprls.lsp.scheduler import Priority, Scheduler, Steps, Wait, retry_while_pending
 from exprls.lsp.workspace import Workspace
 from exprls.settings.exclusion import is_excluded
@@ -32,8 +34,8 @@ def as_lsp(diagnostic: Diagnostic, snapshot: Snapshot, client: Client) -> lsp.Di
     range_of, related = snapshot.positions.range, None
     if diagnostic.related and client.can("textDocument.publishDiagnostics.relatedInformation"):
         related = [
-            lsp.DiagnosticRelatedInformation(lsp.Location(snapshot.uri, range_of(span)), note)
-            for span, note in diagnostic.related
+            lsp.DiagnosticRelatedInformation(_location(each, snapshot, client), each.message)
+            for each in diagnostic.related
         ]
     return lsp.Diagnostic(
         range=range_of(diagnostic.span),
@@ -42,7 +44,15 @@ def as_lsp(diagnostic: Diagnostic, snapshot: Snapshot, client: Client) -> lsp.Di
         code=diagnostic.code,
         source="exprls",
         related_information=related,
+        tags=[lsp.DiagnosticTag.Unnecessary] if diagnostic.code == dimming.NOT_RUN else None,
     )
+
+
+def _location(related: Related, snapshot: Snapshot, client: Client) -> lsp.Location:
+    if (file := related.file) is None:
+        return lsp.Location(snapshot.uri, snapshot.positions.range(related.span))
+    positions = Positions(lambda: file.lines, client.encoding)
+    return lsp.Location(Path(file.path).as_uri(), positions.range(related.span))
 
 
 @dataclass
@@ -56,6 +66,11 @@ class Publisher:
     def schedule(self, document: Document, *, is_edit: bool) -> None:
         round = _Round(document, document.snapshot)
         self._scheduler.spawn(Priority.INTERACTIVE, self._parse(round, is_edit))
+
+    def repeat(self, document: Document) -> None:
+        """For when another example has come to count."""
+        if (found := document.snapshot.diagnostics) is not None:
+            self._publish_all(_Round(document, document.snapshot), found)
 
     def clear(self, uri: str) -> None:
         params = lsp.PublishDiagnosticsParams(uri, [])
@@ -91,9 +106,16 @@ class Publisher:
             logger.exception("Checking %s failed", snapshot.uri)
         if found is not None and not snapshot.is_superseded:
             snapshot.diagnostics = found
-            round.document.carried = [d for d in found if d.code != SYNTAX]
-            self._publish(round, found)
+            self._publish_all(round, found)
         self._collector.tidy()
+
+    def _publish_all(self, round: "_Round", found: Sequence[Diagnostic]) -> None:
+        analysis = round.snapshot.analysis
+        can_dim = self._client.can("textDocument.publishDiagnostics.tagSupport")
+        if can_dim and analysis.is_run and analysis.run.is_complete:
+            found = [*found, *dimming.dimmed(analysis, round.snapshot.caret)]
+        round.document.carried = [d for d in found if d.code != SYNTAX]
+        self._publish(round, found)
 
     def _publish(self, round: "_Round", found: Sequence[Diagnostic]) -> None:
         snapshot = round.snapshot

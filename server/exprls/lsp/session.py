@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from lsprotocol import types as lsp
 
+from exprlang.ide import lending
 from exprlang.ide.markup import printable
 from exprlang.project.index import Project
 from exprls.lsp import uris
@@ -27,9 +28,11 @@ from exprls.settings import FILE_PATTERNS, editor
 from exprls.settings.tools import search
 
 _DIALECT = "exprls/dialect"
+_CARET = "exprls/caret"
 _SOURCE_PATTERNS = ("*.lua", "*.luaexpr")
+_HINT_REFRESH = "workspace.inlayHint.refreshSupport"
 _REFRESHES = {
-    "workspace.inlayHint.refreshSupport": lsp.WORKSPACE_INLAY_HINT_REFRESH,
+    _HINT_REFRESH: lsp.WORKSPACE_INLAY_HINT_REFRESH,
     "workspace.semanticTokens.refreshSupport": lsp.WORKSPACE_SEMANTIC_TOKENS_REFRESH,
 }
 
@@ -75,6 +78,8 @@ class Session:
             self._did_change_files(message.params)
         elif message.method == lsp.WORKSPACE_DID_CHANGE_CONFIGURATION:
             self._did_change_configuration(member(message.params, "settings"))
+        elif message.method == _CARET:
+            self._did_move_caret(member(message.params, "uri"), member(message.params, "line"))
         elif message.method == lsp.INITIALIZED:
             self._register()
             self._folders.pull_settings()
@@ -88,6 +93,24 @@ class Session:
     def _did_close(self, params: lsp.DidCloseTextDocumentParams) -> None:
         if self._workspace.close(params.text_document.uri):
             self._publisher.clear(params.text_document.uri)
+
+    def _did_move_caret(self, uri: object, line: object) -> None:
+        document = self._workspace.document(uri) if isinstance(uri, str) else None
+        if document and type(line) is int and 0 <= line != document.snapshot.caret_line:
+            before, document.snapshot.caret_line = document.snapshot.caret_line, line
+            # Otherwise the check that is under way will go by the new line.
+            if document.snapshot.diagnostics is not None:
+                self._scheduler.spawn(Priority.BACKGROUND, self._follow_caret(document, before))
+
+    def _follow_caret(self, document: Document, before: int | None) -> Steps[None]:
+        snapshot, analysis = document.snapshot, document.snapshot.analysis
+        if snapshot.diagnostics is not None and analysis.runs_examples and analysis.run.is_complete:
+            old = None if before is None else analysis.lines.span_of(before).start
+            if lending.lenders(analysis, old) != lending.lenders(analysis, snapshot.caret):
+                self._publisher.repeat(document)
+                if self.client.can(_HINT_REFRESH):
+                    self._connection.send_request(lsp.WORKSPACE_INLAY_HINT_REFRESH)
+        yield None
 
     def _did_change_files(self, params: object) -> None:
         search.forget()

@@ -58,7 +58,7 @@ class Workspace:
         file = File(settings.language, text, settings.host, settings.ignored)
         if (closed := self.project.at(location)) and not self.project.is_open(closed.id):
             file = replace(file, id=closed.id)
-        analysis = self._put(self._placed(file, location, settings))
+        analysis = self._put(self._placed(file, location, settings), self._client.is_trusted)
         snapshot = Snapshot(item.uri, item.version, analysis, settings, self._client.encoding)
         document = self._documents[item.uri] = Document(file_type, path, location, snapshot)
         if location and not closed:
@@ -83,6 +83,16 @@ class Workspace:
             if other.location and other.location == document.location:
                 self._refresh(other)
         return True
+
+    def document(self, uri: str) -> Document | None:
+        return self._documents.get(uri)
+
+    def trust(self, uri: str) -> None:
+        """Has its examples run, until it is closed."""
+        document = self._documents.get(uri)
+        if document and not (old := document.snapshot).analysis.is_trusted:
+            analysis = Analysis(self.project, old.analysis.file)
+            self._replace(document, old.version, analysis, old.settings)
 
     def describe(self, file: File) -> tuple[str, int | None]:
         """Its URI, as the client spells it, and its version if it is open."""
@@ -203,7 +213,7 @@ class Workspace:
         """Not while the index is being built, or each file that it reads would cancel requests."""
         old = document.snapshot
         if self.project.is_read and not old.is_superseded and old.analysis.is_outdated():
-            analysis = Analysis(self.project, old.analysis.file)
+            analysis = Analysis(self.project, old.analysis.file, is_trusted=old.analysis.is_trusted)
             self._replace(document, old.version, analysis, old.settings)
 
     def _advance(self, document: Document, version: int, file: File) -> None:
@@ -213,7 +223,7 @@ class Workspace:
             file = file.configured(settings.language, settings.host, settings.ignored, file.search)
         file = self._placed(file, document.location, settings)
         if file is not old.analysis.file:
-            self._replace(document, version, self._put(file), settings)
+            self._replace(document, version, self._put(file, old.analysis.is_trusted), settings)
         elif version != old.version or settings != old.settings:
             self._replace(document, version, old.analysis, settings)
 
@@ -226,15 +236,16 @@ class Workspace:
             return file
         return replace(file, path=path, search=search)
 
-    def _put(self, file: File) -> Analysis:
+    def _put(self, file: File, is_trusted: bool) -> Analysis:
         self.project.put(file)
-        return Analysis(self.project, file)
+        return Analysis(self.project, file, is_trusted=is_trusted)
 
     def _replace(
         self, document: Document, version: int, analysis: Analysis, settings: Settings
     ) -> None:
         old = document.snapshot
         document.snapshot = Snapshot(old.uri, version, analysis, settings, self._client.encoding)
+        document.snapshot.caret_line = old.caret_line
         old.is_superseded = True
         if analysis is not old.analysis:
             old.analysis.cancellation.cancel()

@@ -147,5 +147,5 @@ class _Case:
 
 
 def essence(history):
-    last, first, runs = history
+    last, first, runs, _ = history
     return last.values, last.stop and last.stop.message, last.caveats, first, runs

@@ -72,7 +72,7 @@ class _Case:
         return [answers[number] for number in range(len(answers))]
 
     def _values(self, nodes, seen, answers):
-        for (name, node), values, (outcome, _, _) in zip(nodes, seen, answers, strict=True):
+        for (name, node), values, (outcome, *_) in zip(nodes, seen, answers, strict=True):
             self._tally["hovers"] += bool(values)
             if callee_of(node.element) == "require":  # a hover leaves out where it was found
                 values = [each.partition("\t")[0] for each in values]

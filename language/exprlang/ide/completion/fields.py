@@ -6,8 +6,9 @@ from functools import partial
 from typing import TypeAlias
 
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.evaluation import Fragment, evaluate_fragment, fragment_at
-from exprlang.ide.expression_value import raws_of
+from exprlang.ide.evaluation import evaluate_fragment
+from exprlang.ide.fragments import Fragment, fragment_at
+from exprlang.ide.recording import raws_of
 from exprlang.runtime.budget import Allowance
 from exprlang.runtime.interruption import Interruption, UnknownValue
 from exprlang.runtime.observer import Observer, Raw, ValueHook
@@ -26,7 +27,7 @@ Glimpse: TypeAlias = Callable[[], Value | None]  # gives the start of a value, i
 
 def fields_of(analysis: Analysis, receiver: Span) -> Iterator[tuple[str, Glimpse]]:
     """Those whose keys are strings. There may be very many, so each is shown only on demand."""
-    fragment = fragment_at(analysis, receiver)._replace(loads_modules=False)
+    fragment = fragment_at(analysis, receiver)._replace(runs_files=False)
     if fragment.errors:
         return
     with suppress(Interruption):

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import islice, zip_longest
 
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.evaluation import fragment_at
-from exprlang.ide.expression_value import value_of
+from exprlang.ide.expression_value import ExpressionValue, value_of
+from exprlang.ide.fragments import fragment_at
 from exprlang.ide.refusal import Refusal
 from exprlang.ide.replace_with_value.values import constant_values, observed_values
 from exprlang.project.queries import TOO_LARGE
@@ -55,7 +55,10 @@ def replacement_fix(analysis: Analysis, span: Span) -> Fix | None:
         is_dull = node.element.width > _LONGEST_CANDIDATE or node.kind == LITERAL
         if is_dull or _obstacle(analysis, node):
             continue
-        last, first, runs = value_of(analysis, node)
+        # An example's values never cause an edit.
+        is_worksheet = analysis.language.is_worksheet
+        found = value_of(analysis, node) if is_worksheet else ExpressionValue(analysis.fold(node))
+        last, first, runs, _ = found
         is_container = any(isinstance(value.data, list | dict) for value in last.values)
         # Writing out a constructor, or a table that is merely shown, is seldom wanted.
         if not last.values or (is_container and node.kind != CALL):

@@ -6,9 +6,8 @@ from functools import partial
 
 from exprlang.ide import worksheet
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.evaluation import fragment_at
-from exprlang.ide.expression_value import raws_of
-from exprlang.ide.recording import place_of
+from exprlang.ide.fragments import fragment_at
+from exprlang.ide.recording import place_of, raws_of
 from exprlang.ide.refusal import Refusal
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.interpreter import Outcome, attempt

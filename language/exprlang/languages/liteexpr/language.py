@@ -11,15 +11,17 @@ from exprlang.languages.liteexpr.runtime.values import CONTAINERS
 from exprlang.languages.liteexpr.semantics.lints.codes import CODES, FAILURE_CODES
 from exprlang.languages.liteexpr.semantics.model import LiteexprSemantics
 from exprlang.languages.liteexpr.semantics.names import LiteexprNames
+from exprlang.languages.liteexpr.syntax import ast
 from exprlang.languages.liteexpr.syntax.grammar import GRAMMAR
-from exprlang.languages.liteexpr.syntax.kinds import CONDITIONAL, EXPRESSION_KINDS, WRITES
+from exprlang.languages.liteexpr.syntax.kinds import CALL, CONDITIONAL, EXPRESSION_KINDS, WRITES
 from exprlang.languages.liteexpr.syntax.lexer import is_name
 from exprlang.runtime.host import Host
 from exprlang.runtime.interpreter import Interpreter
-from exprlang.runtime.observer import Raw
+from exprlang.runtime.observer import Raw, Role
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.value import Container, Value
 from exprlang.semantics.model import Semantics
+from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.parse import Parse
 
 if TYPE_CHECKING:
@@ -54,6 +56,12 @@ class Liteexpr(Language):
         from exprlang.languages.liteexpr.formatter import LiteexprFormatter
 
         return LiteexprFormatter
+
+    def role_of(self, node: Cursor) -> Role | None:
+        """What is assigned inside a call, which is what loops, branches and functions are."""
+        is_target = ast.Assignment.left.owner(node) or ast.Update.cast(node.parent)
+        is_inside = is_target and any(each.kind == CALL for each in node.ancestors())
+        return Role.STORED if is_inside else None
 
     def describe(self, raw: Raw, characters: int) -> Value | Container:
         return describe(raw, characters)

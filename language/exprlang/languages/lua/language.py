@@ -5,10 +5,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from exprlang.languages.language import Announcement, Language
-from exprlang.languages.lua.runtime import display
+from exprlang.languages.lua.runtime import display, roles
 from exprlang.languages.lua.runtime.display import coercions
 from exprlang.languages.lua.runtime.interpreter import LuaInterpreter
 from exprlang.languages.lua.runtime.library import builtins
+from exprlang.languages.lua.runtime.program import entries
 from exprlang.languages.lua.runtime.values import Table
 from exprlang.languages.lua.semantics.lints.codes import CODES, FAILURE_CODES
 from exprlang.languages.lua.syntax import announcement, ast, lexer, typed_headers
@@ -19,7 +20,7 @@ from exprlang.languages.lua.syntax.strings import quote, to_bytes
 from exprlang.languages.lua.syntax.version import LUA52, Version
 from exprlang.runtime.host import Host
 from exprlang.runtime.interpreter import Interpreter
-from exprlang.runtime.observer import Raw
+from exprlang.runtime.observer import Raw, Role
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import Container, Value
@@ -39,6 +40,7 @@ class Lua(Language):
     highlighting = "lua"
     expression_kinds = k.EXPRESSION_KINDS
     statement_kinds = k.STATEMENT_KINDS
+    function_kinds = k.FUNCTIONS
     binding_kinds = frozenset({k.BINDING, k.NAMED_FIELD})
     codes = CODES
     failure_codes = FAILURE_CODES
@@ -92,6 +94,19 @@ class Lua(Language):
 
     def interpreter(self, sandbox: Sandbox) -> Interpreter:
         return LuaInterpreter(self.version, sandbox)
+
+    def top_level(self, parse: Parse) -> Sequence[Cursor]:
+        return parse.root.nodes if self.is_worksheet else entries.top_level(parse.root)
+
+    def interpreter_for(self, parse: Parse, sandbox: Sandbox, *, for_examples: bool) -> Interpreter:
+        if self.is_worksheet:
+            return self.interpreter(sandbox)
+        from exprlang.languages.lua.runtime.program.interpreter import ProgramInterpreter
+
+        return ProgramInterpreter(self.version, sandbox, parse, for_examples=for_examples)
+
+    def role_of(self, node: Cursor) -> Role | None:
+        return roles.role_of(node)
 
     def formatter(self) -> "type[Formatter]":
         from exprlang.languages.lua.formatter import LuaFormatter

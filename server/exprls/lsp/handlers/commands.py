@@ -5,13 +5,17 @@ from typing import Final, NamedTuple
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcInvalidParams
 
-from exprlang.ide import evaluation, explanation, one_line, replace_with_value
+from exprlang.ide import evaluation, explanation, one_line, replace_with_value, tracebacks
+from exprlang.ide.add_example import new_example
+from exprlang.ide.fragments import fragment_at
 from exprlang.ide.refusal import Refusal
 from exprlang.syntax.text import Span
 from exprls import results
 from exprls.lsp.connection import Message, structure, structured
 from exprls.lsp.request import Handler, Request
 from exprls.lsp.scheduler import Priority
+
+RUN_EXAMPLES: Final = "exprls.runExamples"
 
 
 class Target(NamedTuple):
@@ -27,7 +31,7 @@ def recognise(message: Message) -> tuple[Handler, Target] | None:
         return None
     params: lsp.ExecuteCommandParams = structured(message)
     if params.command not in COMMANDS:
-        known = " and ".join(COMMANDS)
+        known = ", ".join(COMMANDS)
         raise JsonRpcInvalidParams(f"There is no command {params.command:.100}, only {known}")
     return COMMANDS[params.command], _target(params.command, params.arguments)
 
@@ -51,7 +55,19 @@ def _selection_or_all(request: Request, target: Target) -> Span:
 def _evaluate(request: Request, target: Target) -> object:
     span = _selection(request, target)
     outcome = evaluation.evaluate(request.analysis, span, request.cancellation)
-    return results.as_json(outcome, request.positions.range)
+    result = results.as_json(outcome, request.positions.range)
+    analysis, stop = request.analysis, outcome.stop
+    if stop and (places := tracebacks.places(analysis, stop))[1:]:
+        result["traceback"] = places
+    wanted = span if isinstance(stop, evaluation.WantsExample) else None
+    if wanted and (new := new_example(analysis, fragment_at(analysis, wanted).span)):
+        position = request.positions.position(new.edit.span.start)
+        result["example"] = {"position": position, "snippet": new.snippet}
+    return result
+
+
+def _run_examples(request: Request, target: Target) -> None:
+    request.workspace.trust(target.uri)
 
 
 def _explain(request: Request, target: Target) -> object:
@@ -75,6 +91,7 @@ def _one_line(request: Request, target: Target) -> object:
 COMMANDS: Final = {
     "exprls.evaluate": Handler(_evaluate, Priority.EVALUATION),
     "exprls.explain": Handler(_explain, Priority.EVALUATION),
+    RUN_EXAMPLES: Handler(_run_examples),
 }
 _REQUESTS = {
     "exprls/replaceWithValue": Handler(_replace_with_value, Priority.EVALUATION),

@@ -6,13 +6,14 @@ from functools import partial
 from lsprotocol import types as lsp
 
 from exprlang.ide import code_actions as ide_code_actions
-from exprlang.ide import formatting
+from exprlang.ide import examples, formatting
 from exprlang.ide import rename as ide_rename
 from exprlang.ide.refusal import Refusal
 from exprlang.layout import Style
 from exprlang.syntax.lines import line_start
 from exprlang.syntax.text import TextEdit
 from exprls.lsp import final_newlines
+from exprls.lsp.handlers.commands import RUN_EXAMPLES
 from exprls.lsp.publisher import as_lsp
 from exprls.lsp.request import Request, failure
 
@@ -21,23 +22,42 @@ _WIDEST_INDENT = 32
 
 def code_actions(request: Request, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
     """They are offered to every client: a bare command could not carry an edit."""
-    client, snapshot, only = request.client, request.snapshot, params.context.only
+    snapshot, only = request.snapshot, params.context.only
     span = request.positions.span(params.range)
-    can_prefer = client.can("textDocument.codeAction.isPreferredSupport")
-    return [
-        lsp.CodeAction(
-            title=action.title,
-            kind=action.kind.value,
-            diagnostics=[as_lsp(action.diagnostic, snapshot, client)]
-            if action.diagnostic
-            else None,
-            is_preferred=(can_prefer and action.is_preferred) or None,
-            edit=request.workspace_edit({request.analysis.file: action.edits}),
+    found = ide_code_actions.code_actions(request.analysis, span, snapshot.diagnostics)
+    actions = [_action(request, action) for action in found]
+    if examples.are_held_back_at(request.analysis, span):
+        command = lsp.Command(
+            title="Run this file's examples",
+            command=RUN_EXAMPLES,
+            arguments=[{"uri": snapshot.uri}],
         )
-        for action in ide_code_actions.code_actions(request.analysis, span, snapshot.diagnostics)
-        if not only
-        or any(f"{action.kind.value}.".startswith(f"{kind}.") for kind in map(_name, only))
+        actions.insert(
+            0, lsp.CodeAction(command.title, lsp.CodeActionKind.QuickFix, command=command)
+        )
+    return [
+        action
+        for action in actions
+        if not only or any(f"{_name(action.kind or '')}.".startswith(f"{_name(k)}.") for k in only)
     ]
+
+
+def _action(request: Request, action: ide_code_actions.CodeAction) -> lsp.CodeAction:
+    client, problem = request.client, action.diagnostic
+    can_prefer = client.can("textDocument.codeAction.isPreferredSupport")
+    edit = request.workspace_edit({request.analysis.file: action.edits})
+    if action.snippet and client.can("workspace.workspaceEdit.snippetEditSupport"):
+        range, snippet = request.positions.range(action.edits[0].span), action.snippet
+        for change in edit.document_changes or ():
+            assert isinstance(change, lsp.TextDocumentEdit)
+            change.edits = [lsp.SnippetTextEdit(range, lsp.StringValue(snippet))]
+    return lsp.CodeAction(
+        title=action.title,
+        kind=action.kind.value,
+        diagnostics=[as_lsp(problem, request.snapshot, client)] if problem else None,
+        is_preferred=(can_prefer and action.is_preferred) or None,
+        edit=edit,
+    )
 
 
 def _name(kind: lsp.CodeActionKind | str) -> str:

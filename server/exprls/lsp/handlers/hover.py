@@ -9,7 +9,8 @@ FORMATS = "textDocument.hover.contentFormat"
 
 
 def hover(request: Request, params: lsp.HoverParams) -> lsp.Hover | None:
-    found = ide_hover.hover(request.analysis, request.positions.offset(params.position))
+    offset = request.positions.offset(params.position)
+    found = ide_hover.hover(request.analysis, offset, request.snapshot.caret)
     if found is None:
         return None
     contents = request.client.content(found.contents, FORMATS)

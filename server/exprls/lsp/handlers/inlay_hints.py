@@ -8,9 +8,10 @@ from exprls.lsp.request import Request
 
 
 def inlay_hints(request: Request, params: lsp.InlayHintParams) -> list[lsp.InlayHint]:
-    if not (request.analysis.language.is_worksheet or request.snapshot.settings.constant_hints):
-        return []
-    span = request.positions.span(params.range)
+    snapshot, span = request.snapshot, request.positions.span(params.range)
+    found = ide_inlay_hints.inlay_hints(
+        request.analysis, span, snapshot.caret, with_constants=snapshot.settings.constant_hints
+    )
     return [
         lsp.InlayHint(
             position=request.positions.position(hint.offset),
@@ -18,5 +19,5 @@ def inlay_hints(request: Request, params: lsp.InlayHintParams) -> list[lsp.Inlay
             tooltip=request.client.documentation(hint.tooltip, FORMATS),
             padding_left=True,
         )
-        for hint in ide_inlay_hints.inlay_hints(request.analysis, span)
+        for hint in found
     ]

@@ -57,6 +57,9 @@ class Evaluator:
     def span(self, node: Cursor) -> Span:
         return self._origin or node.span
 
+    def in_file(self, node: Cursor) -> Cursor | None:
+        return None if self._origin else node
+
     def for_generated_code(self, origin: Span) -> "Evaluator":
         return Evaluator(self.machine, origin)
 

@@ -156,7 +156,9 @@ def _print(call: Call, scope: Scope) -> Raw:
     except Unknown as unknown:
         call.machine.invalidator.missed_output = UnknownValue.of(unknown)
     else:
-        call.machine.sandbox.print(joined([*pieces[1:], "\n"], call.budget))
+        call.machine.sandbox.print(
+            joined([*pieces[1:], "\n"], call.budget), call.evaluator.in_file(call.node)
+        )
     return len(values)
 
 

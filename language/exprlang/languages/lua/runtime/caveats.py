@@ -1,11 +1,12 @@
 """Carries the caveats on a value from the entry that made it to those that use it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from exprlang.languages.lua.runtime.effects.footprint import OTHER_FILES, Field, Footprint
+from exprlang.languages.lua.runtime.effects.footprint import OTHER_FILES, Footprint
+from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
 from exprlang.languages.lua.runtime.evaluator.variables import Outer
-from exprlang.languages.lua.runtime.invalidation import Variables
+from exprlang.languages.lua.runtime.invalidation import Variables, only_defines_functions
 from exprlang.languages.lua.runtime.values import Cell, Closure
 from exprlang.languages.lua.runtime.vm.package import Loaded
 from exprlang.languages.lua.syntax import ast
@@ -19,16 +20,18 @@ class Caveats:
     def __init__(self, variables: Variables) -> None:
         self._variables = variables
         self._vm = variables.vm
-        # By place: a table or a function, a global as (table, key), or a cell's id. A cell is kept
-        # with them, so that its id stays its own.
+        # By place: a table or a function, a field as (table, key), some field as (table, ANY_KEY),
+        # or a cell's id. A cell is kept with them, so that its id stays its own.
         self._caveats: dict[Any, tuple[Any, frozenset[Caveat]]] = {}
         self._modules: dict[bytes, Loaded] = {}  # whose loading has been accounted for
 
     def inherit(self, entry: Cursor) -> None:
-        if not self._caveats:
+        if not self._caveats or only_defines_functions(entry):
             return
-        footprint = self._variables.footprint(entry)
-        for place in (*footprint.values, *map(self._place, footprint.fields), *footprint.cells):
+        footprint, libraries = self._variables.footprint(entry), self._vm.libraries
+        wholes = [(value, ANY_KEY) for value in footprint.values]
+        holders = [table for table, _ in footprint.fields if table not in libraries]
+        for place in (*footprint.values, *wholes, *holders, *footprint.fields, *footprint.cells):
             if place in self._caveats:
                 self._vm.sandbox.note(*self._caveats[place][1])
 
@@ -36,9 +39,11 @@ class Caveats:
         """For an entry that has finished."""
         for place in self._surely_assigned(entry) if self._caveats else ():
             self._caveats.pop(place, None)
+        self.pass_on_changes(entry, [outer.cell for outer in declared.values()])
+
+    def pass_on_changes(self, entry: Cursor, declared: Sequence[Cell] = ()) -> None:
         if caveats := self._vm.sandbox.caveats:
-            cells = [outer.cell for outer in declared.values()]
-            self._add_to_changes(self._variables.footprint(entry), cells, caveats)
+            self._add_to_changes(self._variables.footprint(entry), declared, caveats)
 
     def pass_on_from_modules(self) -> None:
         """Loading one may change what no entry names, whether or not the entry then finishes."""
@@ -57,19 +62,17 @@ class Caveats:
             self._add((value for value in added if type(value) is Closure), caveats)
 
     def _add_to_changes(
-        self, footprint: Footprint, declared: list[Cell], caveats: frozenset[Caveat]
+        self, footprint: Footprint, declared: Sequence[Cell], caveats: frozenset[Caveat]
     ) -> None:
         tables, fields = footprint.changes()
-        self._add((*tables, *map(self._place, fields)), caveats)
+        holders = [(table, ANY_KEY) for table, _ in fields if table not in self._vm.libraries]
+        self._add((*tables, *fields, *holders), caveats)
         for cell in (*declared, *(cell for _, cell in footprint.assigned_cells.values())):
             self._add([id(cell)], caveats, cell)
 
     def _add(self, places: Iterable[Any], caveats: frozenset[Caveat], kept: Any = None) -> None:
         for place in places:
             self._caveats[place] = kept, caveats | self._caveats.get(place, (None, caveats))[1]
-
-    def _place(self, field: Field) -> Any:
-        return field if field[0] in self._vm.libraries else field[0]
 
     def _surely_assigned(self, entry: Cursor) -> Iterator[Any]:
         first = ast.Entry.first.of(entry.element)

@@ -1,14 +1,16 @@
 """Runs a worksheet's entries on one Lua state."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from exprlang.languages.lua.runtime import host
 from exprlang.languages.lua.runtime.caveats import Caveats
 from exprlang.languages.lua.runtime.evaluator import compiler
 from exprlang.languages.lua.runtime.evaluator.compiler import Compiler
-from exprlang.languages.lua.runtime.evaluator.variables import Frame, Outer
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Outer
 from exprlang.languages.lua.runtime.invalidation import Invalidator, Variables
 from exprlang.languages.lua.runtime.values import Values
+from exprlang.languages.lua.runtime.vm.machine import TailCall
 from exprlang.languages.lua.syntax import global_declarations
 from exprlang.languages.lua.syntax.version import Version
 from exprlang.runtime.interpreter import BrokenCode, Interpreter
@@ -16,6 +18,12 @@ from exprlang.runtime.interruption import Failure
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.lines import LineIndex
+
+
+class Execution(NamedTuple):
+    values: Values
+    declared: dict[str, Outer]
+    has_left: bool  # it did not simply come to its end
 
 
 class LuaInterpreter(Interpreter):
@@ -29,16 +37,18 @@ class LuaInterpreter(Interpreter):
         self._invalidator = Invalidator(self._variables)
         self._caveats = Caveats(self._variables)
         self._finished: Cursor | None = None
+        self._chunk_name = "input"
 
     def run(self, entry: Cursor) -> Values:
         # The parser has reported these, but on no one entry.
-        faults = global_declarations.faults(entry.parent) if entry.parent else ()
+        root = entry.parent if entry.parent and not entry.parent.parent else None
+        faults = global_declarations.faults(root) if root else ()
         if fault := next((each for each in faults if entry.span.covers(each.span)), None):
             raise BrokenCode(fault.span)
         self._caveats.inherit(entry)
         self._invalidator.start(entry)
         try:
-            values, declared = self._execute(entry)
+            values, declared, _ = self._execute(entry)
         except Failure:
             self._invalidator.fail(entry)
             raise
@@ -58,20 +68,26 @@ class LuaInterpreter(Interpreter):
         if entry is not self._finished:
             super().give_up(entry, lines)
 
-    def _execute(self, entry: Cursor) -> tuple[Values, dict[str, Outer]]:
-        """With the locals that it declares."""
-        variables, chunk = self._variables, compiler.document_chunk(entry)
+    def _execute(self, entry: Cursor) -> Execution:
+        return self._execute_as(entry, lambda unit: unit.entries(entry), [])
+
+    def _execute_as(
+        self, entry: Cursor, rule: Callable[[Compiler], Code], arguments: Values
+    ) -> Execution:
+        variables, chunk = self._variables, compiler.document_chunk(entry, self._chunk_name)
         unit = Compiler(self._vm, chunk, entry, variables.environment, variables.locals.get)
         unit.exports_locals = True
-        body, frames = unit.entries(entry), list[Frame]()
+        body, ends = rule(unit), list[tuple[Frame, bool]]()
 
         def remembering_frame(frame: Frame) -> Any:
-            frames.append(frame)
-            return body(frame)
+            signal = body(frame)
+            ends.append((frame, signal is not None))
+            return signal if isinstance(signal, list | TailCall) else None
 
         function = unit.finish(remembering_frame)
-        values = compiler.run(self._vm, function, [])
-        declared = dict(unit.scope.exported(frames[0]))
+        values = compiler.run(self._vm, function, arguments)
+        frame, has_left = ends[0]
+        declared = dict(unit.scope.exported(frame))
         # Lua 5.1's `setfenv` changes the function's own cell.
         variables.environment = declared.get(unit.environment_name, Outer(function.cells[0]))
-        return values, declared
+        return Execution(values, declared, has_left)

@@ -9,7 +9,7 @@ from exprlang.languages.luaxp.syntax.dialect import Dialect
 from exprlang.languages.luaxp.syntax.grammar import grammar
 from exprlang.languages.luaxp.syntax.literals import ESCAPE, unescape
 from exprlang.syntax.cursor import Cursor
-from exprlang.syntax.diagnostic import Diagnostic, Fix, Related
+from exprlang.syntax.diagnostic import Diagnostic, Fix
 from exprlang.syntax.kinds import LITERAL, STRING
 from exprlang.syntax.parse import parse
 from exprlang.syntax.text import Span, TextEdit
@@ -86,5 +86,5 @@ def _moved(error: Diagnostic, places: list[int]) -> Diagnostic:
         Fix(fix.title, tuple(TextEdit(move(span), text) for span, text in fix.edits))
         for fix in error.fixes
     )
-    related = (Related(move(span), note) for span, note in error.related)
+    related = (each.moved_to(move(each.span)) for each in error.related)
     return replace(error, span=move(error.span), fixes=tuple(fixes), related=tuple(related))

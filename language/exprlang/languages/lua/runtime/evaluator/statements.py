@@ -13,12 +13,16 @@ from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA54
 from exprlang.runtime.interpreter import BrokenCode
-from exprlang.runtime.observer import ValueHook
+from exprlang.runtime.observer import Stretch, ValueHook, packed
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.text import Span
 
 # Evaluates a target's table and key, and gives what stores a value there.
 Target: TypeAlias = Callable[[Frame], Store]
-_NOT_CONSTANT = "it calls one of the file's own functions, which takes Evaluate Selection"
+_END_STRETCHES = k.LOOPS | {k.IF, k.DO, k.LABEL, k.GOTO, k.BREAK}
+_NOT_CONSTANT = (
+    "it calls one of the file's own functions, which takes an example or Evaluate Selection"
+)
 
 
 class StatementCompiler(ExpressionCompiler):
@@ -26,6 +30,7 @@ class StatementCompiler(ExpressionCompiler):
 
     # Whether a new local outlives the compiled code, as one at the top of a worksheet does.
     exports_locals = False
+    _stretch: Span | None = None  # that is being compiled
 
     # Declarations and assignments
 
@@ -196,9 +201,10 @@ class StatementCompiler(ExpressionCompiler):
 
     def function(self, function: ast.Function) -> Code:
         block = function.body
-        outer = self.scope, self.uses_varargs, self.exports_locals
+        outer = self.scope, self.uses_varargs, self.exports_locals, self._stretch
         self.scope = scope = variables.FunctionScope(block.element, self.scope)
         self.uses_varargs = self.exports_locals = False
+        self._stretch = None
         scope.find(self.environment_name)
         fixed = [scope.declare("self")] if function.is_method else []
         declared = [(binding, self.declare(binding)) for binding in function.parameters]
@@ -215,7 +221,7 @@ class StatementCompiler(ExpressionCompiler):
                 reports.append(lambda frame: store(frame, table(frame)))
             code = self._with_arg(block) if has_arg else self.statements(block.nodes)
             body = control.sequence([*reports, code])
-        self.scope, self.uses_varargs, self.exports_locals = outer
+        self.scope, self.uses_varargs, self.exports_locals, self._stretch = outer
         fixed += [local for _, local in declared]
         node, is_in_module = function.syntax.element, self.chunk.module is not None
         prototype = functions.Prototype(node, scope, fixed, is_vararg, body, is_in_module)
@@ -233,7 +239,10 @@ class StatementCompiler(ExpressionCompiler):
     def statements(self, nodes: Sequence[Cursor], last: Callable[[], Code] | None = None) -> Code:
         codes: list[Code] = []
         labels: dict[str, int] = {}
+        stretches, outer = _stretches(nodes) if self.chunk.is_document else {}, self._stretch
         for index, node in enumerate(nodes):
+            if index in stretches:
+                codes += self._start_stretch(stretches[index])
             if node.kind == k.LABEL:
                 labels[ast.Label(node).identifier.text] = len(codes)
             elif node.kind != k.EMPTY:
@@ -246,7 +255,13 @@ class StatementCompiler(ExpressionCompiler):
                     break
         else:
             codes += [last()] if last else []
+        self._stretch = outer
         return control.labelled(self.vm, codes, labels) if labels else control.sequence(codes)
+
+    def _start_stretch(self, span: Span) -> list[Code]:
+        hook = self.vm.sandbox.observer.on_stretch(Stretch(span, self._stretch))
+        self._stretch = span
+        return [lambda frame: hook()] if hook else []
 
     def _with_arg(self, block: Cursor) -> Code:
         """Lua 5.1 puts the extra arguments in a local `arg`, unless the function uses `...`."""
@@ -341,6 +356,8 @@ class StatementCompiler(ExpressionCompiler):
 
     def _return(self, statement: ast.Return) -> Code:
         results = statement.values
+        if len(results) > 1 and (listed := results[0].parent) and (hook := self.value_hook(listed)):
+            return _reporting_list(self.value_list(results), hook)
         if len(results) != 1 or results[0].kind != k.CALL or self.scope.closing:
             return self.value_list(results)
         hook = self.value_hook(results[0])
@@ -371,6 +388,19 @@ _RULES: dict[str, tuple[Any, Callable[[StatementCompiler, Any], Code]]] = ast.by
 )
 
 
+def _stretches(statements: Sequence[Cursor]) -> dict[int, Span]:
+    """By the index of the first statement of each."""
+    found: dict[int, Span] = {}
+    first: int | None = None
+    for index, statement in enumerate(statements):
+        if statement.kind not in (k.LABEL, k.EMPTY):
+            first = index if first is None else first
+            found[first] = Span(statements[first].start, statement.end)
+        if statement.kind in _END_STRETCHES:
+            first = None
+    return found
+
+
 def _final_labels(statements: Sequence[Cursor]) -> list[str]:
     """The labels that end a block, where the scopes of its locals are over."""
     labels = []
@@ -385,6 +415,15 @@ def _final_labels(statements: Sequence[Cursor]) -> list[str]:
 def _discarding(code: Code) -> Code:
     def run(frame: Frame) -> None:
         code(frame)
+
+    return run
+
+
+def _reporting_list(values: Code, hook: ValueHook) -> Code:
+    def run(frame: Frame) -> Any:
+        results = values(frame)
+        hook(packed(results))
+        return results
 
     return run
 

@@ -1,0 +1,1 @@
+"""Runs a `.lua` file, for its examples or for a selection."""

@@ -1,0 +1,31 @@
+"""Which nodes have their values shown beside their lines."""
+
+from exprlang.languages.lua.syntax import ast
+from exprlang.languages.lua.syntax import kinds as k
+from exprlang.runtime.observer import Role
+from exprlang.syntax.cursor import Cursor
+
+
+def role_of(node: Cursor) -> Role | None:
+    holder = node.parent
+    if holder is None:
+        return None
+    if holder.kind in (k.IF, k.WHILE, k.REPEAT):
+        return Role.TESTED
+    statement = holder.parent if holder.kind == k.EXPRESSIONS and holder.parent else holder
+    if _is_shown_whole(statement):
+        return None
+    if statement.kind == k.RETURN:
+        # Several values are observed together, as their list.
+        is_all = holder is statement or len(holder.nodes) == 1
+        return Role.RETURNED if is_all else None
+    return Role.STORED if node.kind == k.BINDING or ast.is_assigned(node) else None
+
+
+def _is_shown_whole(statement: Cursor) -> bool:
+    """Whether its values are those of a worksheet's entry."""
+    entry = statement.parent
+    if not (entry and entry.parent and entry.parent.kind == k.ROOT and entry.kind == k.ENTRY):
+        return False
+    *_, last = (part for part in entry.nodes if part.kind != k.EMPTY)
+    return statement.span == last.span and statement.kind not in k.FOR_LOOPS
