@@ -52,9 +52,20 @@ class Source:
 
     @classmethod
     def of(cls, code: Element, find: Callable[[str], Cell | None], environment: Cell) -> "Source":
-        summary = summary_of(code)
+        return cls.seeing(summary_of(code), find, environment)
+
+    @classmethod
+    def seeing(
+        cls,
+        summary: Summary,
+        find: Callable[[str], Cell | None],
+        environment: Cell,
+        *,
+        is_in_module: bool = False,
+    ) -> "Source":
         names = summary.assigned.union(use.path[0] for use in summary.uses)
-        return cls(summary, {name: cell for name in names if (cell := find(name))}, environment)
+        cells = {name: cell for name in names if (cell := find(name))}
+        return cls(summary, cells, environment, is_in_module)
 
 
 class _OtherFiles:
@@ -105,6 +116,7 @@ class Footprint:
         self.assigned_cells: dict[int, tuple[str, Cell]] = {}
         self.assigned_fields: set[Field] = set()
         self.natives: set[str] = set()
+        self._spared: set[str | None] = set()  # what modules' code names, and is not followed
         self.unloaded: dict[FileId, Module] = {}  # that it may load. Their code is not followed
         self.opened: set[bytes] = set()  # the names of those, and of those in `package.preload`
         self.opens_any = False  # by a computed name
@@ -144,6 +156,12 @@ class Footprint:
     @property
     def reaches_locals(self) -> bool:
         return not self.natives.isdisjoint(builtins.REACH_LOCALS)
+
+    @property
+    def may_rebind_names(self) -> bool:
+        """Whether it, or a module's code that it runs, may change what any variable is."""
+        named = self.natives | self._spared
+        return not named.isdisjoint(builtins.SET_ENVIRONMENTS | builtins.REACH_LOCALS)
 
     @property
     def has_stores(self) -> bool:
@@ -213,6 +231,8 @@ class Footprint:
         A large one soon leads to `_G` or `load`, after which nothing would be known again.
         """
         name = value.name if type(value) is Native else self._library(value)
+        self._spared.add(name)
+        self.stores_anywhere |= name == builtins.SET_METATABLE
         if name in _LEAD_TO_MODULES:
             self._reach_all_modules()
         if name in _LEAD_TO_MODULES or name in _LEAD_TO_GLOBALS:

@@ -64,6 +64,13 @@ def summary_of_call(function: Element) -> Summary:
     return reader.summary()
 
 
+def summary_of_run(statements: Sequence[Element]) -> Summary:
+    """Of a part of a block, whose locals later code may use."""
+    reader = Reader()
+    reader.let_escape(reader.sequence(statements))
+    return reader.summary()
+
+
 def uses_of_table(statement: Cursor, constructor: Element) -> tuple[Cursor, Iterable[Use]]:
     """For a table that a `local` gives to a variable. With a place that sees the same callees."""
     sequence = declarations.sequence_around(statement)
@@ -97,9 +104,8 @@ class Reader:
         kind = node.kind
         if kind in declarations.SEQUENCES:
             locals_ = self.sequence(declarations.statements_in(node))
-            for origin in locals_.values() if kind == k.ENTRY else ():  # later entries have them
-                paths = () if origin.is_global else origin.paths
-                self._use(Action.ESCAPE, [path for path in paths if type(path[0]) is str])
+            if kind == k.ENTRY:  # later entries have them
+                self.let_escape(locals_)
         elif kind == k.LOCAL:
             self._local(node)
         elif kind == k.CALL_STATEMENT:
@@ -143,6 +149,11 @@ class Reader:
                     for name, origin in zip(names, origins, strict=True)
                 }
         return locals_
+
+    def let_escape(self, locals_: Mapping[str, Origin]) -> None:
+        for origin in locals_.values():
+            paths = () if origin.is_global else origin.paths
+            self._use(Action.ESCAPE, [path for path in paths if type(path[0]) is str])
 
     def statement(
         self, position: int, statement: Element, locals_: dict[str, Origin]

@@ -7,7 +7,7 @@ from typing import Any
 from exprlang.languages.lua.runtime.effects import changes
 from exprlang.languages.lua.runtime.effects.footprint import Footprint, Source
 from exprlang.languages.lua.runtime.evaluator import functions, variables
-from exprlang.languages.lua.runtime.evaluator.statements import StatementCompiler
+from exprlang.languages.lua.runtime.evaluator.top_level import TopLevelCompiler
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Outer, ResolveOuter
 from exprlang.languages.lua.runtime.library import install
 from exprlang.languages.lua.runtime.values import Cell, Closure, Values
@@ -63,7 +63,9 @@ def _compiled(vm: Machine, parsed: Parse, chunk: Chunk, environment: Any) -> Clo
         error = parsed.errors[0]
         return f"{chunk.name}:{chunk.line_of(error.span.start) + 1}: {error.message}"
     compiler = Compiler(vm, chunk, parsed.root, Outer([environment]), lambda name: None)
-    return compiler.finish(compiler.statements(ast.Root(parsed.root).body.nodes))
+    body = ast.Root(parsed.root).body
+    code = compiler.top_level(body) if chunk.is_file else compiler.statements(body.nodes)
+    return compiler.finish(code)
 
 
 def document_chunk(node: Cursor, name: str = _DOCUMENT_NAME) -> Chunk:
@@ -77,7 +79,7 @@ def document_chunk(node: Cursor, name: str = _DOCUMENT_NAME) -> Chunk:
     return Chunk(name, lambda offset: indexed()[1].line_of(offset - indexed()[0]))
 
 
-class Compiler(StatementCompiler):
+class Compiler(TopLevelCompiler):
     def __init__(
         self, vm: Machine, chunk: Chunk, node: Cursor, environment: Outer, outer: ResolveOuter
     ) -> None:

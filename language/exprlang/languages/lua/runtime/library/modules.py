@@ -13,7 +13,7 @@ from exprlang.languages.lua.runtime.library.chunks import WORDING, shown_name
 from exprlang.languages.lua.runtime.library.external import INSTALLED
 from exprlang.languages.lua.runtime.library.luajit import PRELOADED
 from exprlang.languages.lua.runtime.values import Closure, Table, Values, is_function, is_true
-from exprlang.languages.lua.runtime.vm.machine import Library, Machine, Native
+from exprlang.languages.lua.runtime.vm.machine import Calls, Library, Machine, Native
 from exprlang.languages.lua.runtime.vm.package import Loaded, Package
 from exprlang.languages.lua.runtime.vm.site import MayFail
 from exprlang.languages.lua.syntax.strings import to_bytes, to_text
@@ -173,12 +173,17 @@ def _changed_since(before: dict[Table, dict[Any, Any]]) -> list[tuple[Table, Any
 def _open(vm: Machine, package: Package, name: bytes, opener: Any, origin: bytes | None) -> Values:
     """Runs a module's function, and keeps what it gives."""
     arguments = start_loading(vm, name, origin)
+    watchers, package.on_load = package.on_load, []
     try:
         value, *_ = *vm.relay(opener, arguments), None
     except (Unknown, Limit):
         abandon_loading(vm, name)
         raise
+    finally:
+        package.on_load = watchers
     value = finish_loading(vm, name, value)
+    for watcher in watchers:
+        watcher()
     return [value, origin] if vm.version >= LUA54 else [value]
 
 
@@ -215,15 +220,33 @@ def _is_set(table: Table, key: bytes) -> bool:
 def _pass_over(vm: Machine, package: Package, name: bytes) -> Values:
     """The module may be written in C, or be installed elsewhere, or be missing."""
     assert vm.loader
-    reason, count = f"`require` {INSTALLED}", 2 if vm.version >= LUA54 else 1
-    reason += f", and the project has no `{abbreviate(to_text(name))}`"
+    reason = f"`require` {INSTALLED}, and the project has no `{abbreviate(to_text(name))}`"
     vm.loader.pass_over(vm, f"{_called(name)}, which is not in the project")
     package.loaded.invalidate(name, reason)
-    if any(type(running) is Native and running.name in _CATCHERS for _, running in vm.calls):
-        raise MayFail(reason, count)
+    if may_be_caught(vm.calls):
+        raise may_fail(vm, reason)
     # If it fails, so does all the code, and there is no value for this one to contradict.
     vm.sandbox.note(Caveat(f"it rests on {_called(name)} being installed"))
-    return [UnknownValue(reason)] * count
+    return [UnknownValue(reason)] * _most_results(vm)
+
+
+def may_be_caught(calls: Calls) -> bool:
+    """Whether code may go on after an error in the last of these."""
+    return any(type(running) is Native and running.name in _CATCHERS for _, running in calls)
+
+
+def is_loading(calls: Calls) -> bool:
+    """Whether one of these is a `require` that is running a module."""
+    return any(type(running) is Native and running.name == "require" for _, running in calls[:-1])
+
+
+def may_fail(vm: Machine, reason: str) -> MayFail:
+    """For the running `require` to raise."""
+    return MayFail(reason, _most_results(vm))
+
+
+def _most_results(vm: Machine) -> int:
+    return 2 if vm.version >= LUA54 else 1
 
 
 @declare(

@@ -5,7 +5,7 @@ A `site` is where the source asks for an operation. The library has none to give
 
 from collections.abc import Callable, Iterator
 from copy import copy
-from typing import Any, Final, NamedTuple
+from typing import Any, Final, NamedTuple, TypeAlias
 
 from exprlang.languages.lua.runtime import values
 from exprlang.languages.lua.runtime.borders import find_border
@@ -32,6 +32,8 @@ _MAX_NESTED_CALLBACKS: Final = 190
 _LONGEST_NUMERAL: Final = 10 << 20
 _LONGEST_CALL_CHAIN: Final = 15  # of `__call`, from Lua 5.5
 _SLOT_SIZE: Final = 100
+
+Calls: TypeAlias = list[tuple[Site | None, Any]]
 
 
 class Native(values.Function):
@@ -97,7 +99,7 @@ class Machine:
         self.why_metatable_unknown: str | None = None
         # Each running function, outermost first, with the site that called it. An error leaves
         # them in place for message handlers; whoever catches it cuts the list back.
-        self.calls: list[tuple[Site | None, Any]] = []
+        self.calls: Calls = []
         self.addresses: dict[Any, int] = {}  # those that have been shown
         self.random_bits: Iterator[int] | None = None  # set by `math.randomseed`
         self._callbacks = 0

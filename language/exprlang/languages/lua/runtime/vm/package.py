@@ -1,7 +1,7 @@
 """What one Lua state knows of its modules."""
 
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Callable, Container
 from typing import Any, NamedTuple
 
 from exprlang.languages.lua.runtime.values import Closure, Table
@@ -32,6 +32,8 @@ class Package:
         self.contents: set[Any] = set()  # the tables and functions that those led to, once loaded
         self.loading = Counter[FileId]()  # how often each file is running now
         self.why_unloadable: str | None = None  # code that did not finish may have loaded any
+        # To call when the running top level has loaded another module.
+        self.on_load: list[Callable[[], None]] = []
         self.parsed: dict[FileId, Parse] = {}
         self._version = version
         self._sandbox = sandbox
