@@ -19,6 +19,7 @@ describe("exprls in an untrusted multi-root workspace", () => {
       }),
       "old/.vscode/settings.json": '{"exprls.lua": "5.1"}',
       "old/a.lua": "return 1\n",
+      "old/c.lua": "-- >>> 6 * 7\n",
       "new/b.rockspec": 'package = "b"\n',
     });
     code = await VSCode.start({ folder: scratch.path("both.code-workspace"), trusted: false });
@@ -40,6 +41,14 @@ describe("exprls in an untrusted multi-root workspace", () => {
     await code.open("old/a.lua");
     await eventually(() => code.log(), /Starting the server/);
     assert.equal(existsSync(scratch.path("python.ran")), false);
+  });
+
+  it("runs an example only when it is asked to", async () => {
+    await code.open("old/c.lua");
+    await eventually(() => code.screen(), /not run/);
+    await code.moveCursor("6 ‸* 7");
+    await code.quickFix("Run this file's examples");
+    await eventually(() => code.screen(), /= 42/);
   });
 
   it("evaluates an untitled worksheet", async () => {

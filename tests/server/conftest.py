@@ -15,7 +15,11 @@ EVERYTHING = {
         "semanticTokens": {"refreshSupport": True},
     },
     "textDocument": {
-        "publishDiagnostics": {"relatedInformation": True, "versionSupport": True},
+        "publishDiagnostics": {
+            "relatedInformation": True,
+            "versionSupport": True,
+            "tagSupport": {"valueSet": [1]},
+        },
         "hover": {"contentFormat": _MARKDOWN},
         "completion": {
             "completionItem": {

@@ -159,7 +159,7 @@ def test_a_hover_is_answered_while_its_worksheet_spins(wire):
     assert hints not in wire.answers
     first, _, last = (hint["label"] for hint in wire.answer(hints))
     assert first == "= 42"
-    assert last.startswith("x = 42, 42, 42, 42, …")
+    assert last.startswith("⇒ x = 42, 42, 42, 42, …")
     assert last.endswith("+×)")
 
 

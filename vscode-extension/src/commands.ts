@@ -55,6 +55,7 @@ async function offerExample(
   if (choice !== undefined && document.version === version && !document.isClosed) {
     const editor = await vscode.window.showTextDocument(document);
     await editor.insertSnippet(new vscode.SnippetString(snippet), position);
+    await vscode.commands.executeCommand("editor.action.triggerParameterHints");
   }
 }
 

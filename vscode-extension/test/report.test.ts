@@ -26,6 +26,10 @@ const CASES: Record<string, [Evaluation, Report]> = {
     { status: "error", message: "a\n  b" },
     { tone: "error", summary: "✗ a b", details: "✗ a\n  b" },
   ],
+  "an error with the calls that led to it": [
+    { status: "error", message: "no", traceback: ["a.lua:3", "b.lua:1"] },
+    { tone: "error", summary: "✗ no", details: "✗ no\n  at a.lua:3\n  at b.lua:1" },
+  ],
   "an unknown, whose earlier values are not its own": [
     { ...ok("1"), status: "unknown", message: "x is unknown" },
     { tone: "note", summary: "? x is unknown" },

@@ -12,7 +12,7 @@ from exprlang.syntax.text import Span, TextEdit, abbreviate
 class NewExample(NamedTuple):
     title: str
     edit: TextEdit  # its arguments are the parameters' names, for the user to replace
-    snippet: str  # the edit's text, with a tab stop for each
+    snippet: str  # the same, with the cursor in place of the names
 
 
 def new_example(analysis: Analysis, span: Span) -> NewExample | None:
@@ -30,11 +30,12 @@ def new_example(analysis: Analysis, span: Span) -> NewExample | None:
     if following.start < start or _is_in_comment(analysis, start):
         return None
     lead = f"{indentation_at(text, start)}{analysis.language.line_comment} {PROMPT} {call.callee}("
-    stops = [f"${{{n}:{snippet_text(name)}}}" for n, name in enumerate(call.parameters, 1)]
+    # Not the names as placeholders: a quote that is typed over one would only surround it.
+    stop = "$1" * bool(call.parameters)
     return NewExample(
         f"Add an example of `{abbreviate(call.callee)}`",
         TextEdit.insert(start, f"{lead}{', '.join(call.parameters)}){newline_of(text)}"),
-        f"{snippet_text(lead)}{', '.join(stops)})$0{newline_of(text)}",
+        f"{snippet_text(lead)}{stop})$0{newline_of(text)}",
     )
 
 

@@ -34,10 +34,9 @@ def inlay_hints(
     else:
         hints += _of_examples(analysis, span)
         # `local day = 60 * 60 * 24` needs its value only once.
-        told = {(hint.offset, hint.label.partition(" ")[2]) for hint in hints}
-        told |= {(at, f"= {label}") for at, label in told}
+        told = {hint.offset: hint.label for hint in hints}
         found = islice(_of_constants(analysis, span), _MOST_HINTS * with_constants)
-        hints += [hint for hint in found if (hint.offset, hint.label) not in told]
+        hints += [h for h in found if not told.get(h.offset, "").endswith(h.label.lstrip("="))]
     return sorted(hints, key=lambda hint: hint.offset)[:_MOST_HINTS]
 
 

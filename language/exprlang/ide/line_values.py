@@ -1,5 +1,6 @@
 """What the lines in functions and loops did: their values, output and errors."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -17,7 +18,8 @@ from exprlang.syntax.text import Span, abbreviate
 
 WIDTH = 60
 _NAME_WIDTH = 24
-_LEADS = {Role.TESTED: "is", Role.RETURNED: "returns"}
+_MARK = "⇒"
+_LEADS = {Role.TESTED: "condition", Role.RETURNED: "returns"}
 
 
 class InlayHint(NamedTuple):
@@ -31,9 +33,10 @@ def line_values(analysis: Analysis, span: Span, caret: int | None = None) -> lis
     run = analysis.run
     run.results()
     if analysis.language.is_worksheet:
-        found = list(_of_recording(analysis, run.recording, span.touches, ""))
+        found = list(_of_recording(analysis, run.recording, span))
     else:
-        found = list(_of_top_level(analysis, span))
+        basis = "While the file is loaded."
+        found = list(_of_recording(analysis, run.recording, span, basis, _is_plain_top_level))
         for function, take in lending.lenders(analysis, caret).items():
             if function.start <= span.end and span.start <= function.end:
                 shown = Span(max(function.start, span.start), min(function.end, span.end))
@@ -65,47 +68,51 @@ def prints_line_by_line(analysis: Analysis, entry: Cursor) -> bool:
     )
 
 
-def _of_top_level(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
-    """Modules, classes and functions are most of what it assigns, and say nothing."""
-    language, recording = analysis.language, analysis.run.recording
-    plain = Recording()
-    plain.traces = {
-        place: trace
-        for place, trace in recording.traces.items()
-        if trace.role
-        and all(glimpse and all(v.literal for v in glimpse) for glimpse in trace.glimpses)
-        and not outermost_function(language, trace.node)
-    }
-    plain.outputs = recording.outputs
-    return _of_recording(analysis, plain, span.touches, "While the file is loaded.")
+def _is_plain_top_level(analysis: Analysis, trace: Trace) -> bool:
+    """Modules, constructors and functions are most of what a program's assigns, and say nothing."""
+    if not all(glimpse and all(value.literal for value in glimpse) for glimpse in trace.glimpses):
+        return False
+    is_constructed = _given_to(analysis, trace.node).startswith("{")
+    return not (is_constructed or outermost_function(analysis.language, trace.node))
 
 
 def _of_example(analysis: Analysis, take: Take, span: Span) -> Iterator[InlayHint]:
     basis = f"In {lending.title_of(analysis, take.entry)}."
-    yield from _of_recording(analysis, take.recording, span.touches, basis)
+    yield from _of_recording(analysis, take.recording, span, basis)
     stop = take.outcome.stop
     if stop and stop.span and not isinstance(stop, Limit) and span.touches(stop.span.end):
         yield InlayHint(stop.span.end, *stop_label(stop))
 
 
 def _of_recording(
-    analysis: Analysis, recording: Recording, is_shown: Callable[[int], bool], basis: str
+    analysis: Analysis,
+    recording: Recording,
+    span: Span,
+    basis: str = "",
+    is_wanted: Callable[[Analysis, Trace], bool] = lambda *_: True,
 ) -> Iterator[InlayHint]:
-    for trace in recording.traces.values():
-        if trace.role and is_shown(trace.node.end) and _is_informative(analysis, trace):
-            yield InlayHint(
-                trace.node.end, _label(analysis, trace, recording), _tooltip(analysis, trace, basis)
-            )
+    traces = [t for t in recording.traces.values() if t.role and span.touches(t.node.end)]
+    sharing = Counter(analysis.lines.line_of(trace.node.end) for trace in traces)
+    for trace in (
+        each for each in traces if is_wanted(analysis, each) and _is_informative(analysis, each)
+    ):
+        is_alone = sharing[analysis.lines.line_of(trace.node.end)] == 1
+        is_plain = (
+            is_alone and trace.role != Role.BOUND and not _is_beside_entry(analysis, trace.node)
+        )
+        parts = (_MARK, "" if is_plain else _lead(trace), _values(analysis, trace, recording))
+        label = " ".join(filter(None, parts))
+        yield InlayHint(trace.node.end, label, _tooltip(analysis, trace, basis))
     for call, text in recording.outputs.values():
-        if is_shown(call.end) and not _is_entrys_own(analysis, call):
+        if span.touches(call.end) and not _is_beside_entry(analysis, call):
             yield InlayHint(call.end, *output_label(text))
 
 
-def _is_entrys_own(analysis: Analysis, call: Cursor) -> bool:
-    """Whether its entry has one line, whose hint has the output."""
-    entry = entry_of(call) if analysis.language.is_worksheet else None
+def _is_beside_entry(analysis: Analysis, node: Cursor) -> bool:
+    """Whether its entry has one line, whose own hints have the entry's value and output."""
+    entry = entry_of(node) if analysis.language.is_worksheet else None
     is_one_line = entry and len(set(map(analysis.lines.line_of, entry.span))) == 1
-    return bool(is_one_line) and not analysis.semantics.is_in_function(call)
+    return bool(is_one_line) and not analysis.semantics.is_in_function(node)
 
 
 def _is_informative(analysis: Analysis, trace: Trace) -> bool:
@@ -113,29 +120,36 @@ def _is_informative(analysis: Analysis, trace: Trace) -> bool:
     known = [glimpse for glimpse in trace.glimpses if glimpse is not None]
     if not known or all(each and all(v.type == "function" for v in each) for each in known):
         return False
-    if trace.role is not Role.STORED or trace.count > 1:
+    if trace.role is not Role.STORED:
         return True
-    line = analysis.lines.span_of(analysis.lines.line_of(trace.node.end))
-    rest = analysis.text[trace.node.end : min(line.end, trace.node.end + 200)]
-    stated = rest.partition(analysis.language.line_comment)[0].strip("; \t")
-    given = stated.partition("=")[2].replace("'", '"')
-    return join_texts(known[0]) not in map(str.strip, (given, *given.split(",")))
+    given = _given_to(analysis, trace.node)
+    spelt = {"".join(join_texts(glimpse).split()) for glimpse in known}
+    return len(spelt) > 1 or spelt.isdisjoint((given, *given.split(",")))
 
 
-def _label(analysis: Analysis, trace: Trace, recording: Recording) -> str:
+def _given_to(analysis: Analysis, target: Cursor) -> str:
+    """The code after the next `=` on its line, without blanks."""
+    line = analysis.lines.span_of(analysis.lines.line_of(target.end))
+    rest = analysis.text[target.end : min(line.end, target.end + 200)]
+    code = rest.partition(analysis.language.line_comment)[0].partition("=")[2]
+    return "".join(code.replace("'", '"').split()).rstrip(";")
+
+
+def _values(analysis: Analysis, trace: Trace, recording: Recording) -> str:
     texts = [_text(glimpse) for glimpse in trace.glimpses]
+    is_steady = len(texts) == trace.count and len(set(texts)) == 1 and CUT not in texts[0]
     separator = "; " if any(glimpse and len(glimpse) > 1 for glimpse in trace.glimpses) else ", "
     shown = [abbreviate(texts[0], WIDTH)]
-    for text in texts[1:]:
+    for text in () if is_steady else texts[1:]:
         if len(separator.join([*shown, text])) > WIDTH:
             break
         shown.append(text)
-    if trace.count > len(shown):
+    if trace.count > len(shown) and not is_steady:
         shown.append(CUT)
     at_least = "+" * (trace.count > 1 and _is_cut_short(analysis, trace.node, recording))
     times = f"  ({trace.count:,}{at_least}×)" if trace.count > 1 else ""
     varies = "  (varies)" * any(caveat.is_volatile for caveat in trace.caveats)
-    return f"{_lead(trace)} {separator.join(shown)}{times}{varies}"
+    return f"{separator.join(shown)}{times}{varies}"
 
 
 def _is_cut_short(analysis: Analysis, node: Cursor, recording: Recording) -> bool:

@@ -49,7 +49,8 @@ def with_value_hook(code: Callable[[Any], Raw], hook: ValueHook) -> Callable[[An
 class Role(Enum):
     """Why a node's values are worth showing beside its line."""
 
-    STORED = auto()  # a variable or a field that is given a value, by a call or a loop too
+    STORED = auto()  # a variable or a field that is assigned
+    BOUND = auto()  # a parameter, or a loop's variable
     TESTED = auto()
     RETURNED = auto()
 

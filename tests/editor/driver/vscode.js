@@ -203,6 +203,12 @@ export class VSCode {
     return this.#editor.locator(`.squiggly-${severity}`).count();
   }
 
+  /** The code that is shown dimmed. */
+  async dimmed() {
+    const parts = await this.#editor.locator(".squiggly-inline-unnecessary").allInnerTexts();
+    return parts.join("").replaceAll("\u00a0", " ");
+  }
+
   async colorAt(place) {
     return (await this.#locate(place)).color;
   }

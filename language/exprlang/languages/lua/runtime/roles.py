@@ -19,6 +19,8 @@ def role_of(node: Cursor) -> Role | None:
         # Several values are observed together, as their list.
         is_all = holder is statement or len(holder.nodes) == 1
         return Role.RETURNED if is_all else None
+    if node.kind == k.BINDING and holder.kind != k.LOCAL:
+        return Role.BOUND
     return Role.STORED if node.kind == k.BINDING or ast.is_assigned(node) else None
 
 
