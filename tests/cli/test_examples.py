@@ -31,5 +31,6 @@ def test_run_shows_their_values(exprls):
 def test_an_error_in_a_module_is_told_with_its_calls(exprls, arguments):
     done = exprls(*arguments, files={"lib.lua": LIBRARY, "a.lua": "-- >>> require('lib').f(1)"})
     assert (
-        "It happens here (lib.lua:2)\n  note: Called from here (lib.lua:4)" in done.out + done.err
+        "It happens here (work/lib.lua:2)\n  note: Called from here (work/lib.lua:4)"
+        in done.out + done.err
     )

@@ -37,7 +37,11 @@ class Projects:
         mirror = self._mirror_for(source.path, source.found_in)
         project, settings = mirror.project, source.settings
         path = mirror.bounds.canonical(source.path) if source.path else ""
-        file = replace(source.analysis.file, path=path, search=mirror.search_for(path, settings))
+        search = mirror.search_for(path, settings)
+        if not path:  # it looks for modules as a file in the current folder would
+            places = search.all_places(mirror.bounds.canonical(Path.cwd() / "input"))
+            search = search._replace(places=tuple(places))
+        file = replace(source.analysis.file, path=path, search=search)
         if closed := project.at(path):
             file = replace(file, id=closed.id)
         project.put(file)
