@@ -118,6 +118,9 @@ def project():
     against_t("hover on an imported function after an edit", small.hover, 1)
     target("other files analysed again after an edit in a function", "", small.renewals, 0, "")
     target("peak memory", "", small.megabytes, 200, " MB")
+    names = ("edit of an example to its values", "hover on a table under that example")
+    for name, seconds in zip(names, projects.example(), strict=True):
+        row(name, ms(seconds), f"{seconds / yardstick:.2f} T", "")
     for name, few, many in zip(
         ("index", "answer during the index", "edit to syntax error", "hover after an edit"),
         *((it.index, median(it.meanwhile), it.squiggle, it.hover) for it in (small, large)),

@@ -16,6 +16,7 @@ from benchmarks.measures import PAUSE, edit_and_wait, timed
 _MODULE_NAME = re.compile(r"""(?<=["'])(?=(?:pl|luarocks)\.[\w.]*["'])""")
 _IMPORT = 'local stringx = require "copy0.pl.stringx"\nlocal words = stringx.split("a b")\n'
 _MODULE, _IN_A_FUNCTION = "copy0/pl/stringx.lua", "function stringx.split(s,re,n)\n"
+_EXAMPLE = '-- >>> stringx.split("a,0", ",")\n'
 _REFRESH = "workspace/inlayHint/refresh"
 _KEYS = 15
 _REST = 2.0  # for all that follows a pause in the typing
@@ -54,6 +55,29 @@ def measure(lines):
             renewals = _renewals(server, folder / _MODULE)
             peak = server.megabytes("VmHWM")
     return Figures(written, index, list(chain(*meanwhile)), *afterwards, renewals, peak)
+
+
+def example():
+    """From an edit of an example in a real module to its value, and then to a hover on a table."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        _write(folder, 20_000)
+        text = _EXAMPLE + (folder / _MODULE).read_text("latin-1")
+        digit, table = (_EXAMPLE.index("0"), text.index("res = usplit", text.index(_IN_A_FUNCTION)))
+        whole = {"start": position(text, 0), "end": position(text, len(text))}
+
+        def edit_and_see(number):
+            server.edit(position(text, digit), position(text, digit + 1), str(number))
+            assert server.ask("inlayHint", range=whole)[0]["label"] == f'= {{"a", "{number}"}}'
+
+        def hover():
+            assert "table" in str(server.ask("hover", position=position(text, table)))
+
+        with Server(folder) as server:
+            server.await_index()
+            server.open_beside(text, folder / _MODULE)
+            times = [(timed(edit_and_see, number), timed(hover)) for number in range(1, 10)]
+    return tuple(map(median, zip(*times, strict=True)))
 
 
 def _write(folder, lines):

@@ -4,6 +4,7 @@
 local MOST_SEGMENTS = 2 ^ 4
 
 -- The first `count` segments of a path.
+-- >>> NSTEXT.FIRST_SEGMENTS("/shop/tea/green", 2)  --> "/shop/tea"
 function NSTEXT:FIRST_SEGMENTS(count : NSNUM) : NSTEXT
     local kept = {}
     for segment in self:gmatch("[^/]+") do
@@ -12,6 +13,3 @@ function NSTEXT:FIRST_SEGMENTS(count : NSNUM) : NSTEXT
     ns.logger:debug("kept %d segments of %s", #kept, self)
     return "/" .. table.concat(kept, "/")
 end
-
--- To try it, select the call and run Evaluate Selection:
--- NSTEXT.FIRST_SEGMENTS("/shop/tea/green", 2)

@@ -116,15 +116,14 @@ def _is_beside_entry(analysis: Analysis, node: Cursor) -> bool:
 
 
 def _is_informative(analysis: Analysis, trace: Trace) -> bool:
-    """Unlike `local n = 0`, a function, or what is not known."""
+    """Unlike a `local n = 0` that ran once, a function, or what is not known."""
     known = [glimpse for glimpse in trace.glimpses if glimpse is not None]
     if not known or all(each and all(v.type == "function" for v in each) for each in known):
         return False
-    if trace.role is not Role.STORED:
+    if trace.role is not Role.STORED or trace.count > 1:
         return True
     given = _given_to(analysis, trace.node)
-    spelt = {"".join(join_texts(glimpse).split()) for glimpse in known}
-    return len(spelt) > 1 or spelt.isdisjoint((given, *given.split(",")))
+    return "".join(join_texts(known[0]).split()) not in (given, *given.split(","))
 
 
 def _given_to(analysis: Analysis, target: Cursor) -> str:
