@@ -43,6 +43,7 @@ UNDER_EXAMPLES = {
         -- >>> #f() ⟨= 6⟩
         function f()
             local t = {}
+            local declared
             repeat
                 local same = t ⟨⇒ {}, {0}, {0, 1}, {0, 1, 2}, …  (6×)⟩
                 t[#t + 1] = #t ⟨⇒ 0, 1, 2, 3, …  (6×)⟩
@@ -139,7 +140,7 @@ IN_WORKSHEETS = {
         sign(-5) ⟨= -1⟩ ⟨prints -5⟩
     """,
     "a loop's output moves to its line": """
-        for _, word in ipairs{"a", "b"} do ⟨⇒ _ = 1, 2  (2×)⟩ ⟨⇒ word = "a", "b"  (2×)⟩
+        for _, word in ipairs{"a", "b"} do ⟨⇒ word = "a", "b"  (2×)⟩
             print(word) ⟨prints a ⏎ b⟩
         end
         a = 1 + 1; b = a * 2 ⟨⇒ a = 2⟩ ⟨= 4⟩

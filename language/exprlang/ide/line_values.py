@@ -116,13 +116,17 @@ def _is_beside_entry(analysis: Analysis, node: Cursor) -> bool:
 
 
 def _is_informative(analysis: Analysis, trace: Trace) -> bool:
-    """Unlike a `local n = 0` that ran once, a function, or what is not known."""
+    """Unlike a `local n = 0` that ran once, a function, a `_`, or what is not known."""
     known = [glimpse for glimpse in trace.glimpses if glimpse is not None]
     if not known or all(each and all(v.type == "function" for v in each) for each in known):
+        return False
+    if trace.node.text == "_":
         return False
     if trace.role is not Role.STORED or trace.count > 1:
         return True
     given = _given_to(analysis, trace.node)
+    if not given and all(value.data is None for value in known[0]):  # it is only declared
+        return False
     return "".join(join_texts(known[0]).split()) not in (given, *given.split(","))
 
 
