@@ -131,6 +131,7 @@ TWO = "-- >>> f(1)\n-- >>> f(2) + f(3)\nfunction f(n)\n    local t = {n}\n    t[
         (TWO.replace("{n}", "‸{n}") + "return 0\nend", 0, ["= {1}"]),
         (TWO + "return n == 1 and ‸-n or 0\nend", None, ["= -1", "example on line 1"]),
         (TWO + "return 60 ‸* 60\nend", None, ["= 3600\n\ninteger · 0xE10\n\n*"]),
+        (TWO + "return ‸{1, 2}\nend", None, ["= {1, 2}\n\ntable · 2 entries"]),
         (TWO + "return ‸g()\nend", None, ["Fails: attempt to call", "example on line 2"]),
         (TWO + "return 1\nend\nfunction g(m) return ‸m end", None, ["`m` is a parameter"]),
         (HALF + "-- >>> ha‸lf(3)", None, ["function half(n)", "= 1.5", "freshly loaded"]),

@@ -1,16 +1,15 @@
 """The value of an expression: from the file's run, or else by constant folding."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
-from exprlang.ide import lending, worksheet
+from exprlang.ide import lending
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.recording import FIRST_FEW, Trace, place_of, raws_of
+from exprlang.ide.recording import Trace, raws_of
+from exprlang.ide.snapshots import snapshots
 from exprlang.ide.worksheet import Result
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Unknown
-from exprlang.runtime.observer import Observer, Raw, ValueHook
 from exprlang.runtime.value import Value
 from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
@@ -34,17 +33,13 @@ class ExpressionValue(NamedTuple):
     basis: Basis | None = None
 
 
-class _Seen(Exception):
-    """Ends a replay."""
-
-
 def value_of(analysis: Analysis, node: Cursor, caret: int | None = None) -> ExpressionValue:
     """What the run has recorded comes first. Folding serves code that is not run or did not run,
     and a constant that the run is still far from.
     """
     entry, is_plain = entry_of(node), node.is_broken or node.kind == LITERAL
     if not (is_plain or analysis.language.is_worksheet):
-        return _in_program(analysis, node, caret)
+        return _in_program(analysis, node, node.start if caret is None else caret)
     if is_plain or entry is None:
         return ExpressionValue(analysis.fold(node))
     # What is in a function may run again in any later entry.
@@ -65,7 +60,7 @@ def value_of(analysis: Analysis, node: Cursor, caret: int | None = None) -> Expr
     return found
 
 
-def _in_program(analysis: Analysis, node: Cursor, caret: int | None) -> ExpressionValue:
+def _in_program(analysis: Analysis, node: Cursor, near: int) -> ExpressionValue:
     """From the nearest example that ran it, or else from the top level's run."""
     example = analysis.parse.examples.at(node.start)
     # What is constant in the program need not be so in its examples, which may assign to it.
@@ -75,34 +70,31 @@ def _in_program(analysis: Analysis, node: Cursor, caret: int | None) -> Expressi
     run = analysis.run
     results = run.partial_results() if folded and folded.values else run.results()
     takes = [take for take in run.takes if take.recording.trace(node)]
-    take = (
-        lending.nearest_take(analysis, takes, node.start if caret is None else caret)
-        if takes
-        else None
-    )
+    take = lending.nearest_take(analysis, takes, near) if takes else None
     trace = (take.recording if take else run.recording).trace(node)
     if trace is None:
-        return _not_run_by_examples(analysis, node, folded, caret)
+        return _not_run_by_examples(analysis, node, folded, near)
     start = run.top_level + run.takes.index(take) if take else 0
     earlier, own = results[:start], results[start : start + 1 if take else run.top_level]
     try:
         found = _shown(analysis, trace, own, earlier)
     except Unknown as unknown:
         found = ExpressionValue(Outcome(stop=unknown))
-    if folded and not folded.stop and {folded.values} == {found.last.values, *found.first}:
+    seen = (found.last.values, *found.first)
+    if folded and not folded.stop and all(values == folded.values for values in seen):
         return ExpressionValue(folded)
     is_lent = take and not take.entry.span.covers(node.span)
     return found._replace(basis=Basis(take.entry, len(takes)) if take and is_lent else Basis())
 
 
 def _not_run_by_examples(
-    analysis: Analysis, node: Cursor, folded: Outcome | None, caret: int | None
+    analysis: Analysis, node: Cursor, folded: Outcome | None, near: int
 ) -> ExpressionValue:
     if folded and not isinstance(folded.stop, Unknown):
         return ExpressionValue(folded)
     stopped = [t for t in analysis.run.takes if _stops_in(t.outcome, node.span, t.entry)]
     if stopped:
-        take = lending.nearest_take(analysis, stopped, node.start if caret is None else caret)
+        take = lending.nearest_take(analysis, stopped, near)
         is_own = take.entry.span.covers(node.span)
         basis = Basis() if is_own else Basis(take.entry)
         return ExpressionValue(Outcome(stop=take.outcome.stop), basis=basis)
@@ -143,51 +135,7 @@ def _shown(
     """The trace is of the `results`, which came after the `earlier` ones."""
     count, observed = trace.count, [*trace.first, trace.last]
     if any(analysis.language.is_mutable(raw) for each in observed for raw in raws_of(each)):
-        shown = _snapshots(analysis, trace, results, earlier)
+        shown = snapshots(analysis, trace, results, earlier)
     else:
         shown = [analysis.language.show(raws_of(each)) for each in observed]
     return ExpressionValue(Outcome(shown[-1], caveats=trace.caveats), tuple(shown[:-1]), count)
-
-
-def _snapshots(
-    analysis: Analysis, trace: Trace, results: Sequence[Result], earlier: Sequence[Result]
-) -> list[tuple[Value, ...]]:
-    """Copying each table as the run goes would be too slow, so the sheet runs again for one."""
-    observer = _SnapshotObserver(analysis, trace.node, trace.count)
-    with suppress(_Seen):
-        interpreter = analysis.interpreter(analysis.budget(), observer)
-        worksheet.replay(analysis.file, interpreter, earlier)
-        observer.is_watching = True
-        worksheet.replay(analysis.file, interpreter, results)
-        raise Unknown("the run that changes it did not finish")
-    if observer.failure:
-        raise observer.failure
-    return observer.snapshots
-
-
-class _SnapshotObserver(Observer):
-    """Shows a node's first few values and its last one, each as it is at that moment."""
-
-    def __init__(self, analysis: Analysis, node: Cursor, count: int) -> None:
-        self._analysis = analysis
-        self._place = place_of(node)
-        self._remaining = count
-        self.snapshots: list[tuple[Value, ...]] = []
-        self.failure: Unknown | None = None
-        self.is_watching = False
-
-    def on_value(self, node: Cursor) -> ValueHook | None:
-        return self._take if place_of(node) == self._place else None
-
-    def _take(self, observed: Raw) -> None:
-        if not self.is_watching:
-            return
-        self._remaining -= 1
-        copies = (len(self.snapshots) < FIRST_FEW) + (not self._remaining)
-        try:
-            if copies:
-                self.snapshots += [self._analysis.language.show(raws_of(observed))] * copies
-        except Unknown as unknown:
-            self.failure = unknown
-        if self.failure or not self._remaining:
-            raise _Seen

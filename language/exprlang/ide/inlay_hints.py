@@ -5,14 +5,8 @@ from itertools import islice
 
 from exprlang.ide import examples, expectations
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.line_values import (
-    WIDTH,
-    InlayHint,
-    line_values,
-    output_label,
-    prints_line_by_line,
-    stop_label,
-)
+from exprlang.ide.hints import VARIES, WIDTH, InlayHint, of_output, of_stop
+from exprlang.ide.line_values import line_values, prints_line_by_line
 from exprlang.ide.markup import Markup
 from exprlang.ide.worksheet import Result
 from exprlang.runtime.interpreter import Outcome
@@ -41,7 +35,7 @@ def inlay_hints(
 
 
 def value_label(outcome: Outcome, width: int = 10_000) -> str:
-    return abbreviate(join_texts(outcome.values), width) + "  (varies)" * outcome.is_volatile
+    return abbreviate(join_texts(outcome.values), width) + VARIES * outcome.is_volatile
 
 
 def constants(analysis: Analysis, span: Span) -> Iterator[tuple[Cursor, Outcome]]:
@@ -83,7 +77,7 @@ def _of_examples(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
         if span.touches(entry.end):
             yield from _of_result(analysis, result)
             if outcome.stop:
-                yield InlayHint(entry.end, *stop_label(outcome.stop))
+                yield of_stop(entry.end, outcome.stop)
 
 
 def _of_result(analysis: Analysis, result: Result, *, prints: bool = True) -> Iterator[InlayHint]:
@@ -92,7 +86,7 @@ def _of_result(analysis: Analysis, result: Result, *, prints: bool = True) -> It
     if not is_stated and is_informative(result):
         yield _value_hint(analysis, entry.end, outcome)
     if prints and outcome.output and not (is_stated and not outcome.values):
-        yield InlayHint(entry.end, *output_label(outcome.output))
+        yield of_output(entry.end, outcome.output)
 
 
 def _of_constants(analysis: Analysis, span: Span) -> Iterator[InlayHint]:
