@@ -118,6 +118,9 @@ def last_result(text, dialect=None):
         ("getmetatable(io.stdin) == getmetatable(io.stdout)", "true"),
         ("package.config:sub(1, 1)", '"/"'),
         ("package.config = '!'\npackage.config", '"!"'),
+        ("debug.sethook(print, 'l')\ndebug.gethook()", "unknown"),
+        ("debug.setmetatable('', {})\n('a'):len()", "unknown"),
+        ("debug.setmetatable('', nil)\nx = io.read()\ngetmetatable('')", "unknown"),
         ("os.getenv()", "error"),
         ("os.getenv('A')", "unknown"),
         ("io.stderr", "unknown"),
@@ -154,6 +157,12 @@ def test_the_count_of_a_vararg_table_is_unknown_too():
     "code",
     [
         "package.config",
+        "select('#', debug.sethook()), debug.gethook()",
+        "debug.getmetatable(setmetatable({}, {__metatable = 1})), debug.getmetatable({})",
+        "debug.setmetatable(setmetatable({}, {__metatable = 1}), nil)",
+        "(function(mt) debug.setmetatable('', nil) local ok = pcall(function() return ('').len end)"
+        " return ok, getmetatable(''), pcall(function() return '1' + 1 end),"
+        " debug.setmetatable('', mt), ('a'):len() end)(getmetatable(''))",
         "rawequal(io.stdin, io.stdin), io.stdin ~= io.stdout, ({[io.stdin] = 1})[io.stdin]",
         "tostring(assert):match('builtin'), tostring(require):match('builtin')",
     ],

@@ -30,6 +30,7 @@ SET_ENVIRONMENTS: Final = frozenset({"setfenv", "module", "debug.setfenv"})
 # …the metatable that all strings share.
 GET_METATABLES: Final = frozenset({GETMETATABLE, "debug.getmetatable"})
 SET_METATABLE: Final = "debug.setmetatable"
+SET_HOOK: Final = "debug.sethook"
 
 # These neither change nor keep an argument, call none, and hand out no table that is in one.
 _INSPECT: Final = frozenset(

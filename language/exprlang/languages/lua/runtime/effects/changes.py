@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Final
 
-from exprlang.languages.lua.runtime.effects.builtins import SET_METATABLE
+from exprlang.languages.lua.runtime.effects.builtins import SET_HOOK, SET_METATABLE
 from exprlang.languages.lua.runtime.effects.footprint import OTHER_FILES, Footprint, Source
 from exprlang.languages.lua.runtime.effects.summary import summary_of
 from exprlang.languages.lua.runtime.values import Closure, Table, Values
@@ -90,7 +90,9 @@ def _invalidate_library_state(vm: Machine, footprint: Footprint, cause: str) -> 
                 table.invalidate(key, _changed("{key}", cause))
             if table is not vm.string_metatable:
                 table.invalidate_absent(f"`{{key}}` may have been set by {cause}")
-    if SET_METATABLE in footprint.natives:
+    vm.may_have_hook |= SET_HOOK in footprint.natives
+    # Whatever has taken the strings' metatable away may have gone on to put it back.
+    if SET_METATABLE in footprint.natives or not vm.strings_have_metatable:
         vm.why_metatable_unknown = may_have_changed("any type's metatable", cause)
     for value in footprint.values:
         if type(value) is Native and value.holds:

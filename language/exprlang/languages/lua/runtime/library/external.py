@@ -10,6 +10,7 @@ from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LU
 from exprlang.runtime.interruption import Unknown, UnknownValue
 
 INSTALLED = "depends on the modules that are installed"
+INNER_WORKINGS = "depends on the inner workings of the real interpreter"
 _FILES = "works with files, which evaluation never touches"
 _SYSTEM = "needs the operating system, which evaluation never reaches"
 
@@ -125,7 +126,7 @@ _CLOSE = "Ends a coroutine, and closes its `<close>` variables."
 _threads("coroutine.close(co)", _CLOSE, since=LUA54, until=LUA54)
 _threads("coroutine.close(co?)", f"{_CLOSE} By default it is this one.", since=LUA55)
 
-_inside = partial(declare.external, "depends on the inner workings of the real interpreter")
+_inside = partial(declare.external, INNER_WORKINGS)
 _inside("collectgarbage(option?, ...)", 'Collects garbage; `"count"` gives the kilobytes in use.')
 _inside("gcinfo()", 'The old way to write `collectgarbage("count")`.', until=LUAJIT)
 _inside("newproxy(metatable?)", "An empty userdata; with `true`, it has a metatable.", until=LUAJIT)
@@ -139,11 +140,6 @@ declare.value("debug", "Looks into running code, and changes it.")
 _inside("debug.debug()", "Runs the lines that the user types, up to `cont`.")
 _inside("debug.traceback(thread?, message?, level?)", "The message, and the calls that led here.")
 _inside("debug.getinfo(thread?, f, what?)", "A table of facts about a function, or a call level.")
-_inside("debug.gethook(thread?)", "The hook function, its mask and its count.")
-_inside(
-    "debug.sethook(thread?, hook?, mask?, count?)",
-    "Has `hook` called on calls (`c`), returns (`r`), lines (`l`) or every `count` instructions.",
-)
 _inside("debug.getlocal(thread?, level, n)", "The name and value of the `n`th local at a level.")
 _inside("debug.setlocal(thread?, level, n, value)", "Sets the `n`th local at a call level.")
 _inside("debug.getupvalue(f, n)", "The name and value of a function's `n`th upvalue.")
@@ -154,8 +150,6 @@ _inside(
 _inside(
     "debug.upvaluejoin(f, n, g, m)", "Makes upvalue `n` of `f` upvalue `m` of `g`.", since=LUAJIT
 )
-_inside("debug.getmetatable(value)", "A value's metatable, even if it is protected.")
-_inside("debug.setmetatable(value, metatable)", "Sets the metatable of a value of any type.")
 _inside("debug.getregistry()", "The table in which C code keeps its values.")
 _inside("debug.getfenv(value)", "The environment of a function, thread or userdata.", until=LUAJIT)
 _inside(

@@ -90,6 +90,8 @@ class Machine:
         self.budget = sandbox.budget
         self.globals = Table()
         self.string_metatable = Table()
+        self.strings_have_metatable = True  # `debug.setmetatable` can take it away for a while
+        self.may_have_hook = False  # code that did not finish may have set one
         self.cdata_metatable: Table | None = None
         self.libraries: dict[Table, Library] = {}  # with the globals and the strings' metatable
         self.package: Package | None = None  # one that only folds has none
@@ -204,7 +206,9 @@ class Machine:
             raise Unknown(self.why_metatable_unknown)
         if type(value) is Int64:
             return self.cdata_metatable
-        return self.string_metatable if type(value) is bytes else None
+        return (
+            self.string_metatable if type(value) is bytes and self.strings_have_metatable else None
+        )
 
     def metamethod(self, value: Any, event: bytes) -> Any:
         metatable = self.metatable(value)
