@@ -8,8 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from exprlang.ide.analysis import Analysis
 from exprlang.project.index import LARGEST_INDEXED, Project
 from exprlang.project.queries import MAX_DOCUMENT
+from exprlang.runtime.value import join_texts
 from exprls import files
 from exprls.disk import Mirror, Root, reader, root_around
 from exprls.settings import resolve_for_index
@@ -131,6 +133,43 @@ def test_where_a_link_or_a_name_may_lead(bench, tree, module, expected):
     it = bench({"secret/m.lua": ""} | tree)
     assert it.find(module) == expected
     assert ("secret/m.lua" in it.texts()) == (expected == "secret/m.lua")
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "require '../secret/m'",
+        "require '..secret.m'",
+        "require '..\\\\secret\\\\m'",
+        "require 'TOP/secret/m'",
+        "require(('TOP/secret/m'):gsub('/', '.'))",
+        "require 'link'",
+        "require 'folder.m'",
+        "require 'notes.txt\\0'",
+        "package.path = '../secret/?.lua'; require 'm'",
+        "package.path = 'TOP/secret/?.lua;' .. package.path\nrequire 'm'",
+        "package.path = '?.txt'; require 'notes'",
+        "require 'redirect'; require 'm'",
+        "dofile 'TOP/secret/m.lua'",
+        "loadfile('TOP/secret/m.lua')()",
+    ],
+)
+def test_running_code_reads_nothing_outside(bench, tmp_path, code):
+    secret, top = "found = 'secret'", tmp_path.as_posix()
+    tree = {
+        "secret/m.lua": secret,
+        "ws/notes.txt": secret,
+        "ws/link.lua": Link("../secret/m.lua"),
+        "ws/folder": Link("../secret"),
+        "ws/redirect.lua": f"package.path = '{top}/secret/?.lua;' .. package.path",
+        "ws/inside.lua": "return 1",
+        "ws/try.luaexpr": f"(require 'inside')\n{code.replace('TOP', top)}\nfound",
+    }
+    it = bench(tree)
+    analysis = Analysis(it.project, it.project.at(f"{top}/ws/try.luaexpr"))
+    first, *_, last = (outcome for _, outcome in analysis.run.results())
+    assert (join_texts(first.values), last.status) == ("1", "unknown")
+    assert secret not in it.texts().values()
 
 
 @pytest.mark.parametrize("is_trusted", [True, False])
