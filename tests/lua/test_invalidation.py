@@ -94,6 +94,8 @@ def last_result(text, dialect=None):
         "big = {}\nfor i = 1, 30000 do big[i] = {} end\nu = big[1]\n"
         "do local c = big; big = nil; io.read(); c[1].x = 1 end\nu.x",
         "x = 0\nwhile true do x = x + 1 end\nx",
+        "t = {n = 1}\ndo local it = t; function f() return it.n end end\n"
+        "_, u = debug.getupvalue(f, 1)\nu.n = 2\nt.n",
         MODULE + "M.ask()\n#M.list",
         MODULE + "M.ask()\nM.count()",
         MODULE + "M:reset()\nM.limit",
@@ -145,6 +147,7 @@ def test_setfenv_may_have_changed_all_globals():
         ("t = {1}\nfunction f() local r = {} r[1] = t[1] + nil end\nf()\nt", "{1}"),
         (MODULE + "M.ask()\nM.twice(M.limit)", "6"),
         (MODULE + "lfs = require 'lfs'\nM.cwd = lfs.currentdir()\nM.twice(2), #M.list", "4, 0"),
+        (MODULE + "function add() local m = M; m.ask() end\nadd()\nM.twice(2)", "4"),
         ("t = {a = {}, b = {1}}\nt.a.x = io.read()\nt.b, t.a.y", "{1}, nil"),
         ("t = {a = {}, b = {1}}\ntable.insert(t.a, io.read())\nt.b", "{1}"),
         (COUNTER + "a, b = counter(), counter()\nio.read() and a()\nb()", "1"),

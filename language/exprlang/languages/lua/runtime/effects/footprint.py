@@ -33,6 +33,7 @@ from exprlang.syntax.tree import Element
 Field: TypeAlias = tuple[Table, bytes]
 
 _INSPECTING: Final = (Action.READ, Action.COMPARE)
+_LENGTH: Final = b"#"  # stands for a key in `fields`, where a table's length may be read
 _ITEMS_A_VISIT: Final = 50  # looking through this many takes as long as visiting one value
 # Code that is merely handed the globals is taken not to use these, or nothing would be known again.
 _ONLY_BY_NAME: Final = ("debug", "module", "setfenv", "setmetatable")
@@ -109,6 +110,8 @@ class Footprint:
         # A holder, a key, and the way to the holder: the ids of cells, tables and fields.
         self._stores: list[tuple[Any, str | None, list[Any]]] = []
         self._most_work = most_work
+        # A worksheet shows the values that its own code merely looks at.
+        self._shown = source if type(source) is Source and not source.is_in_module else None
         self.work = 0
         self.values: set[Any] = set()  # Lua's objects, `Source`s, `_Named`s and `OTHER_FILES`
         self.cells: dict[int, Cell] = {}  # that it reads
@@ -281,8 +284,11 @@ class Footprint:
         if use.action is Action.STORE:
             self.stores_anywhere |= bool(steps)
             self._stores.append((None if steps else value, use.literal, way))
-            if type(value) is Table and not (steps or value.may_have_metatable):
+            if _is_plain(value, steps):
                 return
+        elif use.action is Action.READ and source is not self._shown and _is_plain(value, steps):
+            self.fields.add((value, _LENGTH))  # `local t = a.b` does nothing with what is in it
+            return
         self._pending.append(value)
 
     def _callee(self, source: Source, use: Use) -> str | None:
@@ -425,6 +431,11 @@ class Footprint:
         for table, library in self._vm.libraries.items():
             if not library.holds_modules:
                 self._visit_additions(table)
+
+
+def _is_plain(value: Any, steps: Sequence[Any]) -> bool:
+    """Whether a path has been followed to its end, and leads to a table without metamethods."""
+    return type(value) is Table and not (steps or value.may_have_metatable)
 
 
 def _decides(value: Any, name: str) -> bool:
