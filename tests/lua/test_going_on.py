@@ -46,6 +46,7 @@ def after(code, text, dialect=None):
         "M.n = 0 do local a = 1 M.x = io.read() M.n = a end",
         "M.n = 0 if M.f() == 7 then M.x = io.read() M.n = 1 else M.n = 2 end",
         "M = {n = 1, x = os.getenv('HOME') or '/', f = M.f}",
+        "local big = {} for i = 1, 99 do big[i] = {} end M.x = #big + package.cpath",
         "M.x = require 'early'",
         "M.x = pcall(require, 'early')",
         "local getfenv = package.cpath or function() debug.getupvalue() end M.x = getfenv",
@@ -69,6 +70,11 @@ def test_the_rest_of_the_module_is_known(code, dialect):
         ("local _ENV = io.read() and M n = 2", "M.n"),
         ("local n = 1 if io.read() then debug.setlocal(1, 2, 5) end M.n = n", "M.n"),
         ("local t = M local function f() local c = t t = nil io.read() c.n = 2 end f()", "M.n"),
+        (
+            "local big = {} for i = 1, 99 do big[i] = {} end big[1] = M "
+            "for _ = 1, 1 do local c = big big = nil if package.cpath then c[1].n = 2 end end",
+            "M.n",
+        ),
         ("require 'early'", "require('counter').get()"),
         ("require 'tail'", "require('counter').get()"),
         ("M.n = pcall(require, 'early')", "M.n"),

@@ -47,8 +47,9 @@ class Attempt:
         self._vm = vm
         self._sources = [variables.source(summary_of(part)) for part in parts]
         self._earlier: list[Footprint] = []
-        self._steps = self._steps_so_far()
+        self._parts = parts
         self.look()
+        self._steps = self._steps_so_far()
 
     def look(self) -> None:
         for source in self._sources:
@@ -76,14 +77,24 @@ class Attempt:
         return True
 
     def _knows_what_is_held(self) -> bool:
-        if self._sources:
+        has_called = self._steps != self._steps_so_far()
+        if not has_called and all(map(_stores_last, self._parts)):
+            self._earlier.clear()  # nothing has changed yet
+            return True
+        if self._parts:
             return all(earlier.is_complete for earlier in self._earlier)
         running = [function for _, function in self._vm.calls[self.depth :]]
-        is_in_require = [type(it) is Native and it.name for it in running] == [REQUIRE]
-        return is_in_require or self._steps == self._steps_so_far()
+        return [type(it) is Native and it.name for it in running] == [REQUIRE]
 
     def _steps_so_far(self) -> int:
         return self._vm.budget.steps - self._vm.budget.fuel
+
+
+def _stores_last(code: Element) -> bool:
+    """Whether, its calls aside, it changes nothing before its very end."""
+    if code.kind == k.ASSIGNMENT:
+        return len(ast.assigned_by(code)) == 1
+    return code.kind in k.EXPRESSION_KINDS or code.kind in (k.LOCAL, k.CALL_STATEMENT, k.RETURN)
 
 
 def _callees(code: Sequence[Element]) -> Iterator[str]:
