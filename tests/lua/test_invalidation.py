@@ -96,6 +96,8 @@ def last_result(text, dialect=None):
         "x = 0\nwhile true do x = x + 1 end\nx",
         "t = {n = 1}\ndo local it = t; function f() return it.n end end\n"
         "_, u = debug.getupvalue(f, 1)\nu.n = 2\nt.n",
+        "u, t = {}, {}\nt.a = io.read() and u\n"
+        "do local c = t.a; t.a = nil; io.read(); c.x = 1 end\nu.x",
         MODULE + "M.ask()\n#M.list",
         MODULE + "M.ask()\nM.count()",
         MODULE + "M:reset()\nM.limit",

@@ -142,6 +142,7 @@ class Footprint:
     def include(self, earlier: "Footprint") -> None:
         """Of the same code, from before it ran."""
         self._stores += earlier._stores
+        self.meets_unknown |= earlier.meets_unknown  # it may hold one that it has since overwritten
         self.extend(value for value in earlier.values if type(value) is not Source)
 
     @property
