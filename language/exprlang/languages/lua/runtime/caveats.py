@@ -7,7 +7,8 @@ from exprlang.languages.lua.runtime.effects.footprint import OTHER_FILES, Footpr
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
 from exprlang.languages.lua.runtime.evaluator.variables import Outer
 from exprlang.languages.lua.runtime.invalidation import Variables, only_defines_functions
-from exprlang.languages.lua.runtime.values import Cell, Closure
+from exprlang.languages.lua.runtime.values import Cell, Closure, Table
+from exprlang.languages.lua.runtime.vm.machine import Native
 from exprlang.languages.lua.runtime.vm.package import Loaded
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
@@ -24,16 +25,33 @@ class Caveats:
         # or a cell's id. A cell is kept with them, so that its id stays its own.
         self._caveats: dict[Any, tuple[Any, frozenset[Caveat]]] = {}
         self._modules: dict[bytes, Loaded] = {}  # whose loading has been accounted for
+        self._lasting: frozenset[Caveat] = frozenset()  # on every later entry
+        # The tables among which chance or the clock may have chosen the one that a variable has.
+        self._candidates: set[Table] = set()
+        self._at_start: Footprint | None = None
+        self._has_inherited_choice = False
 
-    def inherit(self, entry: Cursor) -> None:
-        if not self._caveats or only_defines_functions(entry):
-            return
-        footprint, libraries = self._variables.footprint(entry), self._vm.libraries
-        wholes = [(value, ANY_KEY) for value in footprint.values]
-        holders = [table for table, _ in footprint.fields if table not in libraries]
-        for place in (*footprint.values, *wholes, *holders, *footprint.fields, *footprint.cells):
-            if place in self._caveats:
-                self._vm.sandbox.note(*self._caveats[place][1])
+    def inherit(self, entry: Cursor, at_start: Footprint | None) -> None:
+        """`at_start` is its footprint so far, which may lead where the one after it does not."""
+        sandbox, self._at_start = self._vm.sandbox, at_start
+        sandbox.note(*self._lasting)
+        if self._caveats and only_defines_functions(entry):
+            for holder in self._holders_of_functions(entry):
+                sandbox.note(*_volatile(self._on(holder)))
+        elif self._caveats:
+            footprint, libraries = self._variables.footprint(entry), self._vm.libraries
+            wholes = [(value, ANY_KEY) for value in footprint.values]
+            holders = [table for table, _ in footprint.fields if table not in libraries]
+            for place in (
+                *footprint.values,
+                *wholes,
+                *holders,
+                *footprint.fields,
+                *footprint.cells,
+            ):
+                if place in self._caveats:
+                    sandbox.note(*self._on(place))
+        self._has_inherited_choice = bool(_volatile(sandbox.caveats - self._lasting))
 
     def pass_on(self, entry: Cursor, declared: dict[str, Outer]) -> None:
         """For an entry that has finished."""
@@ -43,7 +61,21 @@ class Caveats:
 
     def pass_on_changes(self, entry: Cursor, declared: Sequence[Cell] = ()) -> None:
         if caveats := self._vm.sandbox.caveats:
-            self._add_to_changes(self._variables.footprint(entry), declared, caveats)
+            footprint = self._variables.footprint(entry)
+            if self._at_start:
+                footprint.include(self._at_start)
+            self._add_to_changes(footprint, declared, caveats)
+            if volatile := _volatile(caveats):
+                self._add_to_library(footprint, volatile)
+                self._add_to_candidates(footprint, declared, volatile)
+
+    def pass_on_to_all(self, caveats: frozenset[Caveat]) -> None:
+        self._lasting |= caveats
+
+    def pass_on_to_module(self, name: bytes) -> None:
+        """To what `require` gives for the present entry's own file."""
+        if self._vm.package and (caveats := self._vm.sandbox.caveats):
+            self._add([(self._vm.package.loaded, name)], caveats)
 
     def pass_on_from_modules(self) -> None:
         """Loading one may change what no entry names, whether or not the entry then finishes."""
@@ -70,6 +102,47 @@ class Caveats:
         for cell in (*declared, *(cell for _, cell in footprint.assigned_cells.values())):
             self._add([id(cell)], caveats, cell)
 
+    def _add_to_library(self, footprint: Footprint, volatile: frozenset[Caveat]) -> None:
+        """Of its state, code may use some parts without naming them."""
+        libraries, (tables, fields) = self._vm.libraries, footprint.changes()
+        stored = {table for table, _ in fields if table in libraries}
+        self._add(((table, ANY_KEY) for table in stored), volatile)
+        self._add((it for it in footprint.values if type(it) is Native and it.holds), volatile)
+        changed = stored.union(table for table in tables if table in libraries)
+        if footprint.sets_environments or any(libraries[it].serves_strings for it in changed):
+            self._lasting |= volatile
+
+    def _add_to_candidates(
+        self, footprint: Footprint, declared: Sequence[Cell], volatile: frozenset[Caveat]
+    ) -> None:
+        """A store to the table that was chosen might have gone to any of the others."""
+        if self._has_inherited_choice and footprint.has_stores:
+            self._add(self._candidates, volatile)
+        tables, fields = footprint.changes()
+        stored = [cell[0] for cell in declared]
+        stored += (cell[0] for _, cell in footprint.assigned_cells.values())
+        stored += (table.hash.get(key) for table, key in fields)
+        if tables or any(not value or type(value) is Table for value in stored):
+            reached = (it for it in footprint.values if type(it) is Table)
+            self._candidates.update(it for it in reached if it not in self._vm.libraries)
+
+    def _on(self, place: Any) -> frozenset[Caveat]:
+        return self._caveats[place][1] if place in self._caveats else frozenset()
+
+    def _holders_of_functions(self, entry: Cursor) -> Iterator[Any]:
+        """The variable and the fields on the way to the `b` of `function a.b.c()`."""
+        for part in (each for each in entry.nodes if each.kind == k.FUNCTION_STATEMENT):
+            tokens = ast.FunctionStatement(part).name.tokens()
+            names = [token.text for token in tokens if token.kind == k.IDENTIFIER][:-1]
+            cell = self._variables.environment.cell
+            if names and names[0] in self._variables.locals:
+                cell = self._variables.locals[names.pop(0)].cell
+                yield id(cell)
+            value = cell[0]
+            for key in map(to_bytes, names):
+                yield value, key
+                value = value.hash.get(key) if type(value) is Table else None
+
     def _add(self, places: Iterable[Any], caveats: frozenset[Caveat], kept: Any = None) -> None:
         for place in places:
             self._caveats[place] = kept, caveats | self._caveats.get(place, (None, caveats))[1]
@@ -80,3 +153,7 @@ class Caveats:
         for name in (ast.name_of(target) for target in targets if target.kind == k.NAME):
             outer = self._variables.locals.get(name)
             yield id(outer.cell) if outer else (self._variables.environment.cell[0], to_bytes(name))
+
+
+def _volatile(caveats: frozenset[Caveat]) -> frozenset[Caveat]:
+    return frozenset(caveat for caveat in caveats if caveat.is_volatile)

@@ -45,8 +45,7 @@ class LuaInterpreter(Interpreter):
         faults = global_declarations.faults(root) if root else ()
         if fault := next((each for each in faults if entry.span.covers(each.span)), None):
             raise BrokenCode(fault.span)
-        self._caveats.inherit(entry)
-        self._invalidator.start(entry)
+        self._caveats.inherit(entry, self._invalidator.start(entry))
         try:
             values, declared, _ = self._execute(entry)
         except Failure:

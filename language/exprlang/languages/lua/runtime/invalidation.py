@@ -31,7 +31,7 @@ class Variables:
 
     def __init__(self, vm: Machine) -> None:
         self.vm = vm
-        self.environment = Outer([vm.globals])
+        self.environment = self.first_environment = Outer([vm.globals])
         self.locals: dict[str, Outer] = {}
 
     def declare(self, entry: Cursor, declared: dict[str, Outer]) -> None:
@@ -74,13 +74,17 @@ class Invalidator:
         self._spare_work = _WORK_IN_ADVANCE
         self._failed: Cursor | None = None
 
-    def start(self, entry: Cursor) -> None:
-        """Call it before an entry runs, and `end` unless it is then cut short."""
+    def start(self, entry: Cursor) -> Footprint | None:
+        """Call it before an entry runs, and `end` unless it is then cut short.
+
+        Gives as much of its footprint as there was time for.
+        """
         if only_defines_functions(entry):
             self._at_start, self._unwatched_since = None, self._vm.budget.spent_steps
-            return
+            return None
         self._at_start = self._variables.footprint(entry, self._spare_work)
         self._spare_work = max(self._spare_work - self._at_start.work, 0) + _WORK_AN_ENTRY
+        return self._at_start
 
     def end(self) -> None:
         if self._at_start:

@@ -37,6 +37,8 @@ class ProgramInterpreter(LuaInterpreter):
         self._absent = AbsentGlobals(self._vm, self._body, are_nil=are_nil)
         self._stop: Interruption | None = None  # of the latest entry
         self._top_level: approach.TopLevel = []
+        self._results: Values = []  # of the top level
+        self._approach: approach.Approach | None = None
         self._is_loading = True
         self._is_whole = True  # no statement has failed, or may have returned
         self._has_left = False  # by `return`, or in an inner block by a jump
@@ -89,7 +91,13 @@ class ProgramInterpreter(LuaInterpreter):
 
         self._is_loading = self._has_left = False
         self._arguments, self._why_unreached = [*_UNKNOWN_ARGUMENTS], None
-        approach.Approach(self._variables, run, skip).go_to(place, self._top_level)
+        self._approach = approach.Approach(self._variables, run, skip)
+        self._approach.go_to(place, self._top_level, self._results)
+
+    def invalidate(self, entry: Cursor, reason: str) -> None:
+        if self._approach:
+            self._approach.give_up(entry, reason)
+        super().invalidate(entry, reason)
 
     def _run_statement(self, entry: Cursor) -> Values:
         if self._has_left:
@@ -123,9 +131,13 @@ class ProgramInterpreter(LuaInterpreter):
             name: locals_[name] for name in declarations.names(names) if name in locals_
         }
         self._top_level.append((entry, declared))
-        if self._has_left or entry.end == self._body.end:
-            self._is_loading = False
+        is_last = entry.end == self._body.end
+        if not is_last and any(ast.returns_in(entry)):  # it decides whether the rest runs
+            self._caveats.pass_on_to_all(self.sandbox.caveats)
+        if self._has_left or is_last:
+            self._is_loading, self._results = False, results
             if self._name and self._is_whole:
+                self._caveats.pass_on_to_module(to_bytes(self._name))
                 modules.finish_loading(self._vm, to_bytes(self._name), next(iter(results), None))
             elif self._name:
                 modules.abandon_loading(self._vm, to_bytes(self._name))
