@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.lua.truth import comparison, project_comparison
+from tests.lua.truth import comparison, example_comparison, project_comparison
 
 # Of the places asked about, the shares that must have an answer, so that silence cannot pass.
 LEAST_SHARES = {
@@ -16,6 +16,22 @@ LEAST_COUNTS = {
     "renames of a global offered in several files": 1,
     "edits to another file": 2,
 }
+# Of 24 modules with examples.
+LEAST_COMPARED = {
+    "examples": 80,
+    "traces": 800,
+    "hovers": 60,
+    "selections in functions": 15,
+    "selections in or under examples": 15,
+    "selections at the top level": 5,
+}
+
+
+def test_examples_agree_with_real_lua():
+    tally, faults = example_comparison.compare(range(24))
+    assert not faults, "\n".join(faults[:3])
+    compared = {what: min(tally[f"{what} compared"], n) for what, n in LEAST_COMPARED.items()}
+    assert compared == LEAST_COMPARED
 
 
 @pytest.mark.parametrize("start", range(0, 320, 80))

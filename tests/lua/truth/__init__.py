@@ -2,4 +2,5 @@
 
 python -m tests.lua.truth --programs 100000
 python -m tests.lua.truth --projects 10000
+python -m tests.lua.truth --examples 10000
 """

@@ -4,7 +4,7 @@ from collections import Counter
 from functools import partial
 from multiprocessing import Pool
 
-from tests.lua.truth import comparison, project_comparison
+from tests.lua.truth import comparison, example_comparison, project_comparison
 
 _BATCH = 100
 
@@ -17,12 +17,17 @@ def main():
     amount = parser.add_mutually_exclusive_group()
     amount.add_argument("--programs", type=int, default=1_000, help="of one file")
     amount.add_argument("--projects", type=int, help="of several files")
+    amount.add_argument("--examples", type=int, help="modules with examples")
     parser.add_argument("--start", type=int, default=0, help="the number of the first")
     parser.add_argument("--jobs", type=int, help="by default, one for each core")
     parser.add_argument("--edit-share", type=float, default=1.0, help="of the places to edit")
     options = parser.parse_args()
-    compare = project_comparison.compare if options.projects else comparison.compare
-    numbers = range(options.start, options.start + (options.projects or options.programs))
+    compare, count = comparison.compare, options.programs
+    if options.projects:
+        compare, count = project_comparison.compare, options.projects
+    elif options.examples:
+        compare, count = example_comparison.compare, options.examples
+    numbers = range(options.start, options.start + count)
     batches = [numbers[at : at + _BATCH] for at in range(0, len(numbers), _BATCH)]
     total, found = Counter(), 0
     with Pool(options.jobs) as pool:

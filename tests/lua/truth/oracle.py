@@ -15,8 +15,7 @@ from exprlang.syntax.text import TextEdit, apply_edits
 from tests.lua.differential.oracle import lupa_of
 
 # It must go on working whatever the program does to the library, so it keeps its own names.
-_HARNESS = b"""
-local names, texts, is_observed = ...
+SPELLING = b"""
 local G, type, next, select, rawset, pcall, error = _G, type, next, select, rawset, pcall, error
 local tostring, format, gsub = tostring, string.format, string.gsub
 local concat, sort = table.concat, table.sort
@@ -42,14 +41,20 @@ local function spell(value, open)
   return "{" .. concat(entries, ",") .. "}"
 end
 
-local seen, output = {}, {}
-local function note(place, ...)
-  local spelt = {place}
+local function spell_all(...)
+  local spelt = {}
   for index = 1, select("#", ...) do
     local value = select(index, ...)
-    spelt[index + 1] = (type(value) == "number" and kind_of(value) .. " " or "") .. spell(value, {})
+    spelt[index] = (type(value) == "number" and kind_of(value) .. " " or "") .. spell(value, {})
   end
-  seen[#seen + 1] = concat(spelt, "\\t")
+  return concat(spelt, "\\t")
+end
+"""
+_HARNESS = b"""
+local names, texts, is_observed = ...
+local seen, output = {}, {}
+local function note(place, ...)
+  seen[#seen + 1] = place .. "\\t" .. spell_all(...)
   return ...
 end
 
@@ -128,7 +133,7 @@ def run(texts, version, *, is_observed=False):
     lua = lupa_of(version).LuaRuntime(encoding=None)
     encoded = {name.encode(): text.encode() for name, text in texts.items()}
     tables = lua.table_from(list(encoded)), lua.table_from(encoded)
-    output, notes, file, line = lua.execute(_HARNESS, *tables, is_observed)
+    output, notes, file, line = lua.execute(SPELLING + _HARNESS, *tables, is_observed)
     seen = {}
     for note in filter(None, notes.decode().split("\x1e")):
         number, _, values = note.partition("\t")

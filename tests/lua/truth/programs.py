@@ -190,10 +190,10 @@ def choices(templates):
 
 
 def program(chance, version):
-    return _Writer(chance, version).statements()
+    return Writer(chance, version).statements()
 
 
-class _Writer:
+class Writer:
     """`@kind` is a variable in scope. `!` declares a local, `?` a parameter, and `^` a global."""
 
     def __init__(self, chance, version):
