@@ -11,6 +11,7 @@ from lsprotocol import types as lsp
 from exprlang.ide import lending
 from exprlang.ide.markup import printable
 from exprlang.project.index import Project
+from exprlang.syntax.examples import PROMPT
 from exprls.lsp import uris
 from exprls.lsp.client import Client, member
 from exprls.lsp.configuration import SECTION, Configuration
@@ -22,7 +23,7 @@ from exprls.lsp.garbage import Collector
 from exprls.lsp.indexer import Indexer
 from exprls.lsp.progress import Progress
 from exprls.lsp.publisher import Publisher
-from exprls.lsp.scheduler import Priority, Scheduler, Steps
+from exprls.lsp.scheduler import Priority, Scheduler, Steps, Wait
 from exprls.lsp.workspace import Workspace
 from exprls.settings import FILE_PATTERNS, editor
 from exprls.settings.tools import search
@@ -98,19 +99,20 @@ class Session:
         document = self._workspace.document(uri) if isinstance(uri, str) else None
         if document and type(line) is int and 0 <= line != document.snapshot.caret_line:
             before, document.snapshot.caret_line = document.snapshot.caret_line, line
-            # Otherwise the check that is under way will go by the new line.
-            if document.snapshot.diagnostics is not None:
+            if PROMPT in document.snapshot.analysis.text:
                 self._scheduler.spawn(Priority.BACKGROUND, self._follow_caret(document, before))
 
     def _follow_caret(self, document: Document, before: int | None) -> Steps[None]:
+        """If another example now counts, the hints and the dimming are out of date."""
         snapshot, analysis = document.snapshot, document.snapshot.analysis
-        if snapshot.diagnostics is not None and analysis.runs_examples and analysis.run.is_complete:
-            old = None if before is None else analysis.lines.span_of(before).start
-            if lending.lenders(analysis, old) != lending.lenders(analysis, snapshot.caret):
-                self._publisher.repeat(document)
-                if self.client.can(_HINT_REFRESH):
-                    self._connection.send_request(lsp.WORKSPACE_INLAY_HINT_REFRESH)
-        yield None
+        yield Wait(lambda: snapshot.diagnostics is not None or snapshot.is_superseded)
+        if snapshot.is_superseded or not (analysis.runs_examples and analysis.run.is_complete):
+            return
+        old = None if before is None else analysis.lines.span_of(before).start
+        if lending.lenders(analysis, old) != lending.lenders(analysis, snapshot.caret):
+            self._publisher.repeat(document)
+            if self.client.can(_HINT_REFRESH):
+                self._connection.send_request(lsp.WORKSPACE_INLAY_HINT_REFRESH)
 
     def _did_change_files(self, params: object) -> None:
         search.forget()
