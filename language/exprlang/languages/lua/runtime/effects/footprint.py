@@ -217,6 +217,7 @@ class Footprint:
             return
         self.values.add(value)
         self.work += 1
+        self._vm.budget.poll()
         _VISITS[type(value)](self, value)
         if is_in_module:
             reached, self._pending[found:] = self._pending[found:], []
@@ -312,9 +313,7 @@ class Footprint:
         if library := self._vm.libraries[package.loaded].members.get(key):
             self._pending.append(library)  # it may still be there
             return UnknownValue("")
-        # Which file asks for it is not known here.
-        importers = (None, *package.parsed)
-        found = [self._vm.sandbox.modules.find(name, importer) for importer in importers]
+        found = package.candidates(name)  # which file asks for it is not known here
         opener = package.preload.hash.get(key)
         if self._enters_modules and (opener or any(found)):
             self.unloaded |= {module.file: module for module in found if module}

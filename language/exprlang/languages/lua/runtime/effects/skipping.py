@@ -49,7 +49,7 @@ class Attempt:
         self._earlier: list[Footprint] = []
         self._parts = parts
         self.look()
-        self._steps = self._steps_so_far()
+        self._steps = self._vm.budget.spent_steps
 
     def look(self) -> None:
         for source in self._sources:
@@ -77,7 +77,7 @@ class Attempt:
         return True
 
     def _knows_what_is_held(self) -> bool:
-        has_called = self._steps != self._steps_so_far()
+        has_called = self._steps != self._vm.budget.spent_steps
         if not has_called and all(map(_stores_last, self._parts)):
             self._earlier.clear()  # nothing has changed yet
             return True
@@ -85,9 +85,6 @@ class Attempt:
             return all(earlier.is_complete for earlier in self._earlier)
         running = [function for _, function in self._vm.calls[self.depth :]]
         return [type(it) is Native and it.name for it in running] == [REQUIRE]
-
-    def _steps_so_far(self) -> int:
-        return self._vm.budget.steps - self._vm.budget.fuel
 
 
 def _stores_last(code: Element) -> bool:

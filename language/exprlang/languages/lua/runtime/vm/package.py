@@ -35,6 +35,7 @@ class Package:
         # To call when the running top level has loaded another module.
         self.on_load: list[Callable[[], None]] = []
         self.parsed: dict[FileId, Parse] = {}
+        self._candidates: dict[str, tuple[int, list[Module | None]]] = {}  # after so many importers
         self._version = version
         self._sandbox = sandbox
 
@@ -50,6 +51,17 @@ class Package:
                 self.contents.add(value)
                 pending += _held_by(value)
         self._sandbox.budget.step(len(pending) >> 4)
+
+    def candidates(self, name: str) -> list[Module | None]:
+        """What a name may mean, in the document or in any module that has been read."""
+        asked, found = self._candidates.get(name, (0, []))
+        if asked > len(self.parsed):
+            return found
+        for importer in [None, *self.parsed][asked:]:
+            if (module := self._sandbox.modules.find(name, importer)) not in found:
+                found.append(module)
+        self._candidates[name] = len(self.parsed) + 1, found
+        return found
 
     def parse(self, module: Module) -> Parse:
         """Only the first reading earns time, or a loop that reloads a module would never end."""
