@@ -65,7 +65,7 @@ _FORMS = {
         local function get() count = 1; return helper(M.x) end print(get()); local count = 7;
         local k, get = 0; for i = 1, 2 do k = i; get = get or function() return k end end get();
         local k = 1; repeat local count = k; k = k + 1 until count > 1; | print(Total);
-        $jump;
+        $jump; | if $condition then $effect else $effect end | if p > 1 then return $number end
     """,
     "ending": """
         return $number | return $number | return $number, $string | return $call | return count
@@ -135,6 +135,7 @@ _LAST_EXAMPLES = """
     count | M.x | M.y | M.sub.x | list | Total | object.x | object.sub.x | home | M.home | $call
     _G['To' .. 'tal']
 """
+_DEFINED = re.compile(r"function (\w+[.:]\w|helper|later|Shared)\(|(M\.b|M\.made) = [fm]")
 # An example runs in a function of its own in real Lua, where these mean something else.
 _NOT_IN_EXAMPLES = re.compile(r"setfenv\(1|module\(|\bglobal\b")
 
@@ -161,7 +162,9 @@ class _Writer(Writer):
         groups = [_DEFINITIONS, _TOP_LEVEL, self._own, DECLARATIONS]
         lines += map(self._line, chance.choices(groups, [6, 4, 2, 0.5], k=chance.randint(2, 6)))
         lines.append(self._line(_ENDS))
-        groups = [_EXAMPLES] * chance.randint(1, 4) + [_LAST_EXAMPLES] * 3
+        defined = _DEFINED.findall("\n".join(lines[len(_START.strip().splitlines()) :]))
+        calls = " | ".join(f"{''.join(name)}($digit)" for name in defined) or "$call"
+        groups = chance.choices([_EXAMPLES, calls], k=chance.randint(2, 5)) + [_LAST_EXAMPLES] * 3
         examples = [it for it in map(self._line, groups) if not _NOT_IN_EXAMPLES.search(it)]
         places = sorted(chance.randint(4, len(lines)) for _ in examples)
         for place, example in reversed(list(zip(places, examples, strict=True))):
@@ -172,6 +175,10 @@ class _Writer(Writer):
         text = self._expand(self._pick(templates), 0)
         text = re.sub(r"os\.getenv\('UNSET'\)", lambda _: self._unset(), text)
         return re.sub(r";\s*;", ";", text)
+
+    def _name(self, kind):
+        """In Lua 5.1, the function around an example has an `arg` of its own."""
+        return super()._name(kind).replace("arg", "n")
 
     def _unset(self):
         return "os.getenv('A')" if self.doubt == "outside" else "rawget(_G, 'unset')"
