@@ -58,6 +58,12 @@ def test_the_rest_is_not(top_level, example):
     assert (outcome.values[0].text, outcome.is_volatile) == ("1", False)
 
 
+@pytest.mark.parametrize("use", ["print(«M».x)", "function f() return «M».x end\n-- >>> f()"])
+def test_a_selected_table_has_the_caveats_of_its_fields(use):
+    analysis, _, span = opened(f"local M = {{x = 1, sub = {{}}}} M.sub.t = os.time() {use}")
+    assert evaluate(analysis, span).is_volatile
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -70,6 +76,7 @@ def test_the_rest_is_not(top_level, example):
         # What is unknown may be the file's own.
         "local n function f(p) n = 1 p() return «n» end function g() n = 2 end",
         "local n function f() n = 1 Host() return «n» end function g() n = 2 end",
+        "local n function f() n = 1 coroutine.yield() return «n» end function g() n = 2 end",
         "local M = {} function M:f() M.x = 1 self.x = 2 return «M.x» end return M",
         "local M = {} function M:f() M.x = 1 self:g() return «M.x» end\n"
         "function M:g() self.x = 2 end return M",

@@ -13,7 +13,7 @@ from exprlang.runtime.budget import Budget
 from exprlang.runtime.interpreter import BrokenCode, Interpreter, Outcome, attempt
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.modules import Modules
-from exprlang.runtime.observer import EnterHook, FragmentRunner, Observer, Pause, ValueHook
+from exprlang.runtime.observer import EnterHook, FragmentRunner, Observer, Pause, Raw, ValueHook
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.runtime.value import FULL
 from exprlang.syntax.cursor import Cursor
@@ -69,7 +69,7 @@ class Selection:
             return None
         checkpoint = _Checkpoint(self.anchor, self.observer or Observer())
         stopping = self._interpreter(checkpoint)
-        checkpoint.actions[total] = partial(self._run_and_stop, stopping.sandbox)
+        checkpoint.actions[total] = partial(self._run_and_stop, stopping)
         try:
             worksheet.replay(self.analysis.file, stopping, [result for result, _ in visits])
         except _Reached as reached:
@@ -79,9 +79,16 @@ class Selection:
     def _interpreter(self, observer: Observer | None) -> Interpreter:
         return self.analysis.interpreter(self._budget(), observer, for_examples=self.for_examples)
 
-    def _run_and_stop(self, sandbox: Sandbox, pause: Pause) -> None:
+    def _run_and_stop(self, interpreter: Interpreter, pause: Pause) -> None:
+        sandbox = interpreter.sandbox
+
+        def run(fragment: Cursor) -> Sequence[Raw]:
+            values = pause.run(fragment)
+            sandbox.note(*interpreter.caveats_within(values))
+            return values
+
         sandbox.take_output()
-        raise _Reached(self._attempt(sandbox, pause.run))
+        raise _Reached(self._attempt(sandbox, run))
 
     def _attempt(self, sandbox: Sandbox, run: FragmentRunner) -> Outcome:
         root, span = self.fragment.root, self.fragment.span

@@ -35,6 +35,10 @@ class Interpreter(ABC):
         `reason` completes the clause "`x` may have been changed by …".
         """
 
+    def caveats_within(self, values: Sequence[Raw]) -> frozenset[Caveat]:
+        """Those on what the values hold, which an entry that passes through them does not note."""
+        return frozenset()
+
     def give_up(self, entry: Cursor, lines: LineIndex) -> None:
         self.invalidate(entry, f"line {lines.line_of(entry.start) + 1}, which did not finish")
 

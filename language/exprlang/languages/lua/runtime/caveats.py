@@ -53,6 +53,18 @@ class Caveats:
                     sandbox.note(*self._on(place))
         self._has_inherited_choice = bool(_volatile(sandbox.caveats - self._lasting))
 
+    def within(self, values: Sequence[Any]) -> frozenset[Caveat]:
+        """On the contents of the tables among them, at any depth."""
+        found: frozenset[Caveat] = frozenset()
+        tables = list({it for it in values if type(it) is Table}) if self._caveats else []
+        seen = set(tables)
+        for table in tables:
+            found |= self._on(table) | self._on((table, ANY_KEY))
+            inner = {it for it in table.held() if type(it) is Table} - seen
+            seen |= inner
+            tables += inner
+        return found
+
     def pass_on(self, entry: Cursor, declared: dict[str, Outer]) -> None:
         """For an entry that has finished."""
         for place in self._surely_assigned(entry) if self._caveats else ():

@@ -1,6 +1,6 @@
 """Runs a worksheet's entries on one Lua state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from exprlang.languages.lua.runtime import host
@@ -15,7 +15,7 @@ from exprlang.languages.lua.syntax import global_declarations
 from exprlang.languages.lua.syntax.version import Version
 from exprlang.runtime.interpreter import BrokenCode, Interpreter
 from exprlang.runtime.interruption import Failure
-from exprlang.runtime.sandbox import Sandbox
+from exprlang.runtime.sandbox import Caveat, Sandbox
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.lines import LineIndex
 
@@ -61,6 +61,9 @@ class LuaInterpreter(Interpreter):
 
     def invalidate(self, entry: Cursor, reason: str) -> None:
         self._invalidator.invalidate(entry, reason)
+
+    def caveats_within(self, values: Sequence[Any]) -> frozenset[Caveat]:
+        return self._caveats.within(values)
 
     def give_up(self, entry: Cursor, lines: LineIndex) -> None:
         """One that has run to its end, and only cannot be shown, leaves nothing in doubt."""
