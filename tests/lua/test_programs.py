@@ -58,6 +58,11 @@ def test_the_rest_is_not(top_level, example):
     assert (outcome.values[0].text, outcome.is_volatile) == ("1", False)
 
 
+def test_a_local_after_an_early_return_does_not_get_the_files_arguments():
+    outcome = last_example("::top:: do return end local n = 1\n-- >>> n")
+    assert outcome.status == "unknown"
+
+
 @pytest.mark.parametrize("use", ["print(«M».x)", "function f() return «M».x end\n-- >>> f()"])
 def test_a_selected_table_has_the_caveats_of_its_fields(use):
     analysis, _, span = opened(f"local M = {{x = 1, sub = {{}}}} M.sub.t = os.time() {use}")

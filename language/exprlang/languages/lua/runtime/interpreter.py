@@ -7,7 +7,7 @@ from exprlang.languages.lua.runtime import host
 from exprlang.languages.lua.runtime.caveats import Caveats
 from exprlang.languages.lua.runtime.evaluator import compiler
 from exprlang.languages.lua.runtime.evaluator.compiler import Compiler
-from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Outer
+from exprlang.languages.lua.runtime.evaluator.variables import FIRST_LOCAL, Code, Frame, Outer
 from exprlang.languages.lua.runtime.invalidation import Invalidator, Variables
 from exprlang.languages.lua.runtime.values import Values
 from exprlang.languages.lua.runtime.vm.machine import TailCall
@@ -82,6 +82,8 @@ class LuaInterpreter(Interpreter):
         body, ends = rule(unit), list[tuple[Frame, bool]]()
 
         def remembering_frame(frame: Frame) -> Any:
+            # Arguments also land in the slots, where they would pass for locals that were declared.
+            frame[FIRST_LOCAL:] = [None] * (len(frame) - FIRST_LOCAL)
             signal = body(frame)
             ends.append((frame, signal is not None))
             return signal if isinstance(signal, list | TailCall) else None
