@@ -41,6 +41,11 @@ def results_of(analysis):
         ("local a = 1 +* 2\nlocal b = 2\n-- >>> a\n-- >>> b", ["unknown", "2"]),
         ("local n = 0\n::up::\nn = n + 1\nif n < 3 then goto up end\n-- >>> n", ["3"]),
         ("break\nlocal b = 2\n-- >>> b", ["2"]),
+        (
+            "local M = {home = os.getenv('HOME') or '/', n = 1}\n-- >>> M.home\n-- >>> M.n",
+            ["unknown", "1"],
+        ),
+        ("local a, b\ndo a = io.read() .. '' b = 2 end\n-- >>> a\n-- >>> b", ["unknown", "2"]),
         ("local name = ...\n-- >>> name", ["unknown"]),
         (
             "local c <close> = setmetatable({}, {__close = function() n = n * 2 end})\n"
@@ -70,6 +75,19 @@ def test_results(text, expected):
 def test_the_file_is_loaded_as_a_module(dialect, text, expected):
     analysis = in_project(f"--- FILE: src/shop/m.lua\n{text}", dialect).analysis
     assert results_of(analysis) == [expected]
+
+
+def test_a_note_on_one_field_is_not_on_the_others():
+    text = "local M = {}\nM.slash = package.config:sub(1, 1)\n"
+    text += "function M.list() local t = {} table.insert(t, 1) return t end\nreturn M\n"
+    found = examples.results(snippet(text + "-- >>> M.list()\n-- >>> M.slash").analysis)
+    assert [len(outcome.caveats) for _, outcome in found] == [0, 1]
+
+
+def test_a_run_ends_once_its_time_is_spent():
+    text = "-- >>> 1\n" + "-- >>> while true do end\n" * 6 + "-- >>> 2"
+    first, *_, (_, last) = examples.results(snippet(text).analysis)
+    assert (shown(first.outcome), last.stop.message) == ("1", "the run has used up its time")
 
 
 def test_a_netscaler_function():
@@ -137,6 +155,7 @@ TWO = "-- >>> f(1)\n-- >>> f(2) + f(3)\nfunction f(n)\n    local t = {n}\n    t[
         (HALF + "-- >>> ha‸lf(3)", None, ["function half(n)", "= 1.5", "freshly loaded"]),
         (HALF + "local h = ha‸lf(3)\n-- >>> 1", None, ["= 1.5", "freshly loaded"]),
         ("local K = 1\n-- >>> K = 5\n-- >>> f()\nfunction f() return ‸K end", None, ["= 5"]),
+        ("local M = {y = 1}\nM.t = os.time()\n-- >>> ‸M.y", None, ["depends on the clock"]),
         ("-- >>> f()\nfunction f() return ‸DEBUG end", None, ["= nil", "set the global `DEBUG`"]),
     ],
 )
@@ -208,6 +227,7 @@ function M.add(item) count = count + 1 table.insert(items, item) end
             "function M.f() local n = #M.twice('a') g(function() return «n» end) n = 0 end",
             "wants: ",
         ),
+        ("function M.f() return «M.twice(nil)» end", "wants: in a first call after loading it"),
         ("do local M = g() function F() return «M.twice('a')» end end", "wants: "),
         ("local k = M.twice('a')\nfunction M.f() return «k» end\nlocal k = 2", '"aa"'),
         ("-- >>> M.f(1)\n-- >>> M.f(2)\nfunction M.f(n) return «n + 10» end", "12"),

@@ -49,6 +49,11 @@ def test_values(main, value):
 @pytest.mark.parametrize(
     ("config", "value"),
     [
+        ("local M = {TIMEOUT = 1}\nfunction M:set() self.TIMEOUT = 5 end\nreturn M", None),
+        (
+            "local M = {TIMEOUT = 1}\nfunction M:get() self.n = 1 return self.TIMEOUT end\nreturn M",
+            "1",
+        ),
         ("return { TIMEOUT = 6 * 5 }", "30"),
         ("return { ['TIMEOUT'] = 30, started = os.time() }", "30"),
         ("local T = 30\nlocal M = {}\nM.TIMEOUT = T\nreturn M", "30"),

@@ -118,9 +118,13 @@ def _in_program(selection: Selection) -> Outcome:
         return selection.from_constants(selection.observer) if selection.observer else outcome
     if not analysis.semantics.is_in_function(selection.anchor):
         return _resting_on(analysis, _at_top_level(selection, top_level), None)
-    return _under_example(selection, top_level) or _wanting_example(
-        _resting_on(analysis, _unreached(selection, top_level), None)
-    )
+    if lent := _under_example(selection, top_level):
+        return lent
+    outcome = _unreached(selection, top_level)
+    if isinstance(failure := outcome.stop, Failure):  # its callers may well set things up first
+        reason = f"in a first call after loading it would fail: {failure.message}"
+        outcome = replace(outcome, stop=Unknown(reason, failure.span))
+    return _wanting_example(_resting_on(analysis, outcome, None))
 
 
 def _in_example(selection: Selection, top_level: Sequence[Cursor], example: Example) -> Outcome:

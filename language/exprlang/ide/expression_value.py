@@ -135,7 +135,8 @@ def _shown(
     """The trace is of the `results`, which came after the `earlier` ones."""
     count, observed = trace.count, [*trace.first, trace.last]
     if any(analysis.language.is_mutable(raw) for each in observed for raw in raws_of(each)):
-        shown = snapshots(analysis, trace, results, earlier)
+        shown, within = snapshots(analysis, trace, results, earlier)
     else:
-        shown = [analysis.language.show(raws_of(each)) for each in observed]
-    return ExpressionValue(Outcome(shown[-1], caveats=trace.caveats), tuple(shown[:-1]), count)
+        shown, within = [analysis.language.show(raws_of(each)) for each in observed], frozenset()
+    last = Outcome(shown[-1], caveats=trace.caveats | within)
+    return ExpressionValue(last, tuple(shown[:-1]), count)

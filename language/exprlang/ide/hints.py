@@ -30,7 +30,7 @@ def of_trace(
     label = " ".join(filter(None, parts))
     if trace.count > 1:
         label += f"  ({trace.count:,}{'+' * is_cut_short}×)"
-    label += VARIES * any(caveat.is_volatile for caveat in trace.caveats)
+    label += VARIES * any(caveat.is_volatile for caveat in trace.caveats | trace.within)
     return InlayHint(trace.node.end, label, _tooltip(analysis, trace, basis))
 
 
@@ -77,5 +77,5 @@ def _tooltip(analysis: Analysis, trace: Trace, basis: str) -> Markup | None:
     texts = [_text(glimpse) for glimpse in trace.glimpses]
     if len(", ".join(texts)) > WIDTH:
         parts.insert(0, Markup.code_block("\n".join(texts), analysis.language.highlighting))
-    parts += (Markup.message(caveat.note) for caveat in sorted(trace.caveats))
+    parts += (Markup.message(caveat.note) for caveat in sorted(trace.caveats | trace.within))
     return Markup.paragraphs(*parts) if parts else None

@@ -8,9 +8,10 @@ from functools import partial
 from typing import Final, NamedTuple, TypeAlias
 
 from exprlang.languages.language import Language
+from exprlang.runtime.interpreter import Interpreter
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.observer import MultipleValues, Observer, Raw, Role, Stretch, ValueHook
-from exprlang.runtime.sandbox import Caveat, Sandbox
+from exprlang.runtime.sandbox import Caveat
 from exprlang.runtime.value import DisplaySize, Value
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.kinds import LITERAL
@@ -28,7 +29,7 @@ Glimpse: TypeAlias = tuple[Value, ...] | None  # None: it is not known
 class Trace:
     """The values are the evaluator's own, so a mutable one may have changed since."""
 
-    __slots__ = ("caveats", "count", "first", "glimpses", "last", "node", "role")
+    __slots__ = ("caveats", "count", "first", "glimpses", "last", "node", "role", "within")
 
     def __init__(self, node: Cursor, role: Role | None) -> None:
         self.node = node
@@ -38,6 +39,7 @@ class Trace:
         self.glimpses: tuple[Glimpse, ...] = ()  # with a role: `first`, as each was at the time
         self.last: Raw = None
         self.caveats: frozenset[Caveat] = frozenset()
+        self.within: frozenset[Caveat] = frozenset()  # on what the `glimpses` hold
 
 
 class Output(NamedTuple):
@@ -60,7 +62,7 @@ class Recording:
 
 
 class Recorder(Observer):
-    sandbox: Sandbox  # of the run that it observes
+    interpreter: Interpreter  # of the run that it observes
 
     def __init__(self, language: Language) -> None:
         self.language = language
@@ -111,7 +113,7 @@ class _Tap:
 
     def __init__(self, recorder: Recorder, node: Cursor) -> None:
         self._recorder = recorder
-        self._sandbox = recorder.sandbox
+        self._sandbox = recorder.interpreter.sandbox
         self._node = node
         self.trace: Trace | None = None
 
@@ -132,6 +134,7 @@ class _Tap:
         trace.first += (raw,)
         if trace.role:
             trace.glimpses += (_glimpse(recorder.language, raw),)
+            trace.within |= recorder.interpreter.caveats_within(raws_of(raw))
         return trace
 
 

@@ -148,7 +148,7 @@ class Run:
         """The budget is made only now, on the clock of whoever takes the steps."""
         interpreter = self._new_interpreter(self._new_budget(), self._recorder)
         if self._recorder:
-            self._recorder.sandbox = interpreter.sandbox
+            self._recorder.interpreter = interpreter
         return interpreter
 
     def _file_recording(self, result: Result) -> None:

@@ -49,6 +49,10 @@ class Budget:
     def spent_steps(self) -> int:
         return self.steps + _TANK - self.fuel
 
+    @property
+    def is_spent(self) -> bool:
+        return self._spent() > self._deadline
+
     def step(self, count: int = 1) -> None:
         self.fuel -= count
         if self.fuel < 0:
@@ -62,7 +66,7 @@ class Budget:
 
     def refuel(self) -> None:
         self._cancellation.check()
-        if self._spent() > self._deadline:
+        if self.is_spent:
             raise Limit(f"Stopped after running for {self._allowance.seconds:g} s")
         self.steps += _TANK - self.fuel
         self.fuel = _TANK

@@ -135,15 +135,12 @@ class _Case:
         for stage, recording in enumerate([run.recording, *(t.recording for t in run.takes)]):
             for trace in recording.traces.values():
                 first = [None if it is None else _spelt(it) for it in trace.glimpses]
-                if not _excuses(trace.caveats):
+                if not _excuses(trace.caveats | trace.within):
                     yield from self._history("traces", trace.node, stage, first, trace.count)
 
     def _history(self, what, node, stage, first, count, last=None):
         if (place := self._probed.number(node)) is None:
             return
-        # A table that the code only passes through lacks the caveats of its fields.
-        if self._doubt == "chance":
-            *first, last = (None if "{" in (it or "") else it for it in (*first, last))
         self._tally[f"{what} compared"] += 1
         for world, real in self._real(stage):
             seen = real.seen[place]

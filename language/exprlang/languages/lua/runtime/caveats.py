@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from exprlang.languages.lua.runtime.effects.footprint import OTHER_FILES, Footprint
-from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
+from exprlang.languages.lua.runtime.effects.summary import Summary, summary_of
+from exprlang.languages.lua.runtime.effects.uses import ANY_KEY, Action
 from exprlang.languages.lua.runtime.evaluator.variables import Outer
 from exprlang.languages.lua.runtime.invalidation import Variables, only_defines_functions
 from exprlang.languages.lua.runtime.values import Cell, Closure, Table
@@ -30,10 +31,12 @@ class Caveats:
         self._candidates: set[Table] = set()
         self._at_start: Footprint | None = None
         self._has_inherited_choice = False
+        self._steps = 0
 
     def inherit(self, entry: Cursor, at_start: Footprint | None) -> None:
         """`at_start` is its footprint so far, which may lead where the one after it does not."""
         sandbox, self._at_start = self._vm.sandbox, at_start
+        self._steps = self._vm.budget.spent_steps  # the next is the entry's own call
         sandbox.note(*self._lasting)
         if self._caveats and only_defines_functions(entry):
             for holder in self._holders_of_functions(entry):
@@ -73,9 +76,7 @@ class Caveats:
 
     def pass_on_changes(self, entry: Cursor, declared: Sequence[Cell] = ()) -> None:
         if caveats := self._vm.sandbox.caveats:
-            footprint = self._variables.footprint(entry)
-            if self._at_start:
-                footprint.include(self._at_start)
+            footprint = self._changes_by(entry, caveats)
             self._add_to_changes(footprint, declared, caveats)
             if volatile := _volatile(caveats):
                 self._add_to_library(footprint, volatile)
@@ -104,6 +105,18 @@ class Caveats:
             # A string's method is not reached by its field.
             added = (table.hash.get(key) for table, key in loaded.fields)
             self._add((value for value in added if type(value) is Closure), caveats)
+
+    def _changes_by(self, entry: Cursor, caveats: frozenset[Caveat]) -> Footprint:
+        """One like `return M` leads to many functions, but has run none of them."""
+        summary = summary_of(entry.element)
+        has_called = summary.calls or self._vm.budget.spent_steps > self._steps + 1
+        if not (has_called or summary.stores_elsewhere or _volatile(caveats)):
+            stores = frozenset(use for use in summary.uses if use.action is Action.STORE)
+            return self._variables.footprint_of(Summary(stores, summary.assigned))
+        footprint = self._variables.footprint(entry)
+        if self._at_start:
+            footprint.include(self._at_start)
+        return footprint
 
     def _add_to_changes(
         self, footprint: Footprint, declared: Sequence[Cell], caveats: frozenset[Caveat]

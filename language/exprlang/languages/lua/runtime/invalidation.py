@@ -59,6 +59,9 @@ class Variables:
         source = Source.of(entry.element, self._cell, self.environment.cell)
         return Footprint(self.vm, source, most_work, enters_modules=enters_modules)
 
+    def footprint_of(self, summary: Summary) -> Footprint:
+        return Footprint(self.vm, Source.seeing(summary, self._cell, self.environment.cell))
+
     def _cell(self, name: str) -> Cell | None:
         return self.locals[name].cell if name in self.locals else None
 

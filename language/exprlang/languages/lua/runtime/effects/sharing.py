@@ -154,6 +154,10 @@ class _TopLevelReader(Reader):
         self.gifts[path] = statement, value
         if statement.kind == k.FUNCTION_STATEMENT:
             self.add(summary_of_call(statement.element), locals_)
+            if ast.is_method(statement.element):  # its `self` may well be the table
+                uses = summary_of(ast.Function.body.of(statement.element)).uses
+                of_self = Summary(frozenset(use for use in uses if use.path[0] == "self"))
+                self.add(of_self, locals_ | {"self": Origin([(f"#{path[0]}", *path[1:-1])])})
         elif len(path) == 2:
             self._hold(value, path, locals_)
         else:  # its holder may be anybody's

@@ -31,5 +31,17 @@ def is_statement(entry: Cursor) -> bool:
     return entry.parent is not None and entry.parent.kind == k.BLOCK
 
 
+def has_separate_parts(entry: Cursor) -> bool:
+    """Whether it has inner statements or may have fields, and no later entry hangs on them."""
+    statement = ast.Entry(entry).first
+    if statement.end < entry.end:
+        return False
+    if statement.kind in (k.DO, k.IF):
+        return not any(ast.returns_in(statement))
+    has_values = statement.kind in (k.LOCAL, k.ASSIGNMENT, k.RETURN)
+    values = ast.values_of(statement.element) if has_values else ()
+    return any(value.kind in (k.TABLE, k.CALL) for value in values)
+
+
 def closes(statement: Cursor) -> bool:
     return statement.kind == k.LOCAL and ast.Local(statement).to_be_closed is not None

@@ -1,14 +1,16 @@
 """Runs a file's top level as `require` would, and then entries that see its locals."""
 
+from functools import partial
 from typing import Final
 
-from exprlang.languages.lua.runtime.evaluator.variables import Outer
+from exprlang.languages.lua.runtime.evaluator.compiler import Compiler
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Outer
 from exprlang.languages.lua.runtime.interpreter import Execution, LuaInterpreter
 from exprlang.languages.lua.runtime.library import modules
 from exprlang.languages.lua.runtime.library.chunks import shown_name
 from exprlang.languages.lua.runtime.program import approach
 from exprlang.languages.lua.runtime.program.absent_globals import AbsentGlobals
-from exprlang.languages.lua.runtime.program.entries import is_statement
+from exprlang.languages.lua.runtime.program.entries import has_separate_parts, is_statement
 from exprlang.languages.lua.runtime.values import Values
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
@@ -40,6 +42,7 @@ class ProgramInterpreter(LuaInterpreter):
         self._results: Values = []  # of the top level
         self._approach: approach.Approach | None = None
         self._is_loading = True
+        self._is_halted = False  # nothing is known any more
         self._is_whole = True  # no statement has failed, or may have returned
         self._has_left = False  # by `return`, or in an inner block by a jump
         self._why_unreached: str | None = None
@@ -50,6 +53,8 @@ class ProgramInterpreter(LuaInterpreter):
             self._arguments = modules.start_loading(self._vm, to_bytes(self._name), path)
 
     def run(self, entry: Cursor) -> Values:
+        if self._is_halted:
+            raise Unknown("the run has used up its time")
         try:
             if is_statement(entry):
                 self._finish_statement(entry, self._run_statement(entry))
@@ -95,6 +100,10 @@ class ProgramInterpreter(LuaInterpreter):
         self._approach.go_to(place, self._top_level, self._results)
 
     def invalidate(self, entry: Cursor, reason: str) -> None:
+        # In a large project this takes long, and many statements in a row may need it.
+        self._is_halted |= self.sandbox.budget.is_spent
+        if self._is_halted:
+            return
         if self._approach:
             self._approach.give_up(entry, reason)
         super().invalidate(entry, reason)
@@ -115,13 +124,16 @@ class ProgramInterpreter(LuaInterpreter):
             self.sandbox.note(Caveat(f"it rests on this file being `{abbreviate(self._name)}`"))
         if not is_statement(entry):
             return self._execute_as(entry, lambda unit: unit.entries(entry), self._arguments[:])
-        done = self._execute_as(
-            entry, lambda unit: unit.statements(entry.nodes), self._arguments[:]
-        )
+        done = self._execute_as(entry, partial(self._compile_statement, entry), self._arguments[:])
         if done.has_left:
             self._has_left = True
             self._variables.declare_unknown(entry, "a part of the file that does not run")
         return done
+
+    def _compile_statement(self, entry: Cursor, unit: Compiler) -> Code:
+        """As in a module, one unknown part leaves the others."""
+        goes_on = self._is_loading and has_separate_parts(entry)
+        return unit.top_level(entry) if goes_on else unit.statements(entry.nodes)
 
     def _finish_statement(self, entry: Cursor, results: Values) -> None:
         if not self._is_loading:
