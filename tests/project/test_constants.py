@@ -51,7 +51,7 @@ def test_values(main, value):
     [
         ("local M = {TIMEOUT = 1}\nfunction M:set() self.TIMEOUT = 5 end\nreturn M", None),
         (
-            "local M = {TIMEOUT = 1}\nfunction M:get() self.n = 1 return self.TIMEOUT end\nreturn M",
+            "local M = {TIMEOUT = 1}\nfunction M:get() self.n = self.TIMEOUT end\nreturn M",
             "1",
         ),
         ("return { TIMEOUT = 6 * 5 }", "30"),

@@ -35,6 +35,13 @@ def test_a_selection_loads_modules(main, expected):
     )
 
 
+def test_a_module_that_is_set_up_elsewhere_does_not_fail():
+    module = "local M = {}\nfunction M.init() M.f = print end\nreturn M"
+    main = "local b = require 'b'\nreturn function() return «b.f(1)» end"
+    analysis, _, span = in_project(files(main=main, b=module))
+    assert evaluate(analysis, span).status == "unknown"
+
+
 def test_completion_runs_no_module():
     module = "local M = {spelt = 1}\nM['com' .. 'puted'] = 1\nreturn M"
     found = in_project(files(main="local m = require 'b'\nreturn m.‸", b=module))

@@ -14,7 +14,7 @@ from exprlang.runtime.budget import ON_REQUEST, Allowance
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure, Limit, Unknown
 from exprlang.runtime.observer import Observer
-from exprlang.runtime.sandbox import Caveat
+from exprlang.runtime.sandbox import CONTEXT, SAMPLE, Caveat
 from exprlang.runtime.scheduling import Cancellation
 from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
@@ -113,8 +113,10 @@ def _in_program(selection: Selection) -> Outcome:
     top_level = analysis.language.top_level(analysis.parse)
     if example:
         return _resting_on(analysis, _in_example(selection, top_level, example), None)
-    # An observer is to see only the run that counts.
-    if not isinstance((outcome := selection.from_constants(None)).stop, Unknown):
+    outcome = selection.from_constants(None)  # an observer is to see only the run that counts
+    # A freshly loaded module may fail only for want of what the rest of the file does to it.
+    is_premature = outcome.status == "error" and outcome.caveats - {CONTEXT, SAMPLE}
+    if not (isinstance(outcome.stop, Unknown) or is_premature):
         return selection.from_constants(selection.observer) if selection.observer else outcome
     if not analysis.semantics.is_in_function(selection.anchor):
         return _resting_on(analysis, _at_top_level(selection, top_level), None)

@@ -54,7 +54,7 @@ class Recording:
         self.traces: dict[Place, Trace] = {}
         self.outputs: dict[Span, Output] = {}
         self.reached: set[Span] = set()  # stretches
-        # The entries that were cut short, and the stretches that those had reached.
+        # The code that was cut short, and the stretches that its entry had reached.
         self.unfinished: set[Span] = set()
 
     def trace(self, node: Cursor) -> Trace | None:
@@ -89,6 +89,9 @@ class Recorder(Observer):
         _, earlier = self.recording.outputs.get(call.span, (call, ""))
         if len(earlier) < MOST_OUTPUT:
             self.recording.outputs[call.span] = Output(call, earlier + text[:MOST_OUTPUT])
+
+    def on_skip(self, code: Cursor) -> None:
+        self.recording.unfinished |= {code.span, *self._reached}
 
     def end_entry(self, entry: Cursor, *, is_cut_short: bool) -> None:
         self.recording.reached |= self._reached

@@ -77,5 +77,8 @@ class Observer:
         """What to call each time that it starts."""
         return None
 
+    def on_skip(self, code: Cursor) -> None:
+        """Told as the code runs, of a part that is cut short while its entry goes on."""
+
     def on_output(self, call: Cursor, text: str) -> None:
         """Told as the code runs."""

@@ -92,6 +92,8 @@ class _Case:
 
     def _is_exact(self, stage):
         """Whether our run of it is all that Lua does, in any world."""
+        if stage == _TOP_LEVEL and self._analysis.run.recording.unfinished:
+            return False
         return not any(
             each.status in ("unknown", "limit") or _excuses(each.caveats)
             for each in self._outcomes[stage]

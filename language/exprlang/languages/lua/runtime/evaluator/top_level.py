@@ -75,7 +75,7 @@ class TopLevelCompiler(StatementCompiler):
         def skip(frame: Frame, attempt: Attempt, stop: Unknown) -> Any:
             may_fail = modules.may_be_caught(vm.calls[: attempt.depth])
             is_last = may_fail or _may_return(node.element)
-            if not attempt.skip(self._skipped(frame, place, is_last), self._cause(node)):
+            if not self._skip(node, attempt, self._skipped(frame, place, is_last)):
                 frame[self._stop_slot] = stop
                 raise stop
             del vm.calls[attempt.depth :]
@@ -108,7 +108,7 @@ class TopLevelCompiler(StatementCompiler):
         def skip(frame: Frame, attempt: Attempt, stop: Unknown) -> Any:
             skipped = [Skipped([node.element], self._variables(frame, place))]
             may_fail = modules.may_be_caught(vm.calls[: attempt.depth])
-            if may_fail or not attempt.skip(skipped, self._cause(node)):
+            if may_fail or not self._skip(node, attempt, skipped):
                 raise stop
             del vm.calls[attempt.depth :]
             return UnknownValue(stop.message)
@@ -139,8 +139,12 @@ class TopLevelCompiler(StatementCompiler):
         assert environment
         return Variables(find, environment)
 
-    def _cause(self, node: Cursor) -> str:
-        return f"line {self.chunk.line_of(node.start) + 1} of `{self.chunk.name}`"
+    def _skip(self, node: Cursor, attempt: Attempt, skipped: Sequence[Skipped]) -> bool:
+        line = f"line {self.chunk.line_of(node.start) + 1}"
+        if not self.chunk.is_document:
+            return attempt.skip(skipped, f"{line} of `{self.chunk.name}`")
+        self.vm.sandbox.observer.on_skip(node)
+        return attempt.skip(skipped, line)
 
 
 def _cell(place: _Place, frame: Frame, name: str) -> Cell | None:
