@@ -1,16 +1,23 @@
 """Which nodes have their values shown beside their lines."""
 
+from typing import Final
+
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.runtime.observer import Role
 from exprlang.syntax.cursor import Cursor
 
+_TESTING: Final = (k.IF, k.WHILE, k.REPEAT)
+_HOLDERS: Final = k.FOR_LOOPS.union(
+    _TESTING, {k.EXPRESSIONS, k.RETURN, k.LOCAL, k.GLOBAL, k.PARAMETERS}
+)
+
 
 def role_of(node: Cursor) -> Role | None:
     holder = node.parent
-    if holder is None:
+    if holder is None or holder.kind not in _HOLDERS:
         return None
-    if holder.kind in (k.IF, k.WHILE, k.REPEAT):
+    if holder.kind in _TESTING:
         return Role.TESTED
     statement = holder.parent if holder.kind == k.EXPRESSIONS and holder.parent else holder
     if _is_shown_whole(statement):
@@ -29,5 +36,6 @@ def _is_shown_whole(statement: Cursor) -> bool:
     entry = statement.parent
     if not (entry and entry.parent and entry.parent.kind == k.ROOT and entry.kind == k.ENTRY):
         return False
-    *_, last = (part for part in entry.nodes if part.kind != k.EMPTY)
-    return statement.span == last.span and statement.kind not in k.FOR_LOOPS
+    later = entry.nodes if statement.end < entry.end else ()
+    is_last = all(part.kind == k.EMPTY or part.end <= statement.end for part in later)
+    return is_last and statement.kind not in k.FOR_LOOPS
