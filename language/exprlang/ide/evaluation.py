@@ -107,11 +107,10 @@ def _in_program(selection: Selection) -> Outcome:
     analysis, fragment = selection.analysis, selection.fragment
     if outcome := _without_code(fragment):
         return outcome
-    example = analysis.parse.examples.at(fragment.root.start)
     if not fragment.runs_files:
-        return Outcome() if example else selection.from_constants(selection.observer)
+        return selection.from_constants(selection.observer)
     top_level = analysis.language.top_level(analysis.parse)
-    if example:
+    if example := analysis.parse.examples.at(fragment.root.start):
         return _resting_on(analysis, _in_example(selection, top_level, example), None)
     outcome = selection.from_constants(None)  # an observer is to see only the run that counts
     # A freshly loaded module may fail only for want of what the rest of the file does to it.

@@ -11,7 +11,7 @@ from exprlang.ide.analysis import Analysis
 from exprlang.ide.completion.caret import Caret, caret_at
 from exprlang.ide.completion.fields import Glimpse, fields_of
 from exprlang.ide.documentation import documentation_of
-from exprlang.ide.markup import Markup, printable
+from exprlang.ide.markup import Markup, printable, snippet_text
 from exprlang.runtime.host import Host
 from exprlang.runtime.signature import Signature
 from exprlang.runtime.value import Value, count
@@ -28,7 +28,6 @@ _LONGEST_KEY = 1_000
 _REST_OF_KEY = re.compile(r"""[^"'\\\r\n]*(?=["']\])""")
 _REST_OF_NAME = re.compile(r"[\w./-]*")
 _OTHER_QUOTE = str.maketrans("\"'", "'\"")
-_SNIPPET_SYNTAX = re.compile(r"[$}\\]")
 
 
 class CompletionKind(Enum):
@@ -171,7 +170,7 @@ def _call_snippet(name: str, signature: Signature) -> str:
 
 
 def _escaped(text: str) -> str:
-    return _SNIPPET_SYNTAX.sub(r"\\\g<0>", printable(text))
+    return snippet_text(printable(text))
 
 
 def _in_string(analysis: Analysis, caret: Caret, offset: int) -> Completions:
