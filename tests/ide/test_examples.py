@@ -111,7 +111,7 @@ def test_a_netscaler_function():
         ("-- >>> io.read()  «--> 1»", "hint unchecked-expectation"),
         ("-- >>> half(math.random(2))  «--> 1»", "hint unchecked-expectation"),
         ("-- >>> half(3)  --> 1  -- exprls: ignore=expectation", ""),
-        ("-- >>> 1\nlocal api = «vim.api»", "hint example: Loading this file for its examples"),
+        ("-- >>> 1\nlocal api = «vim.api»", "hint example: When the file is run for its ex"),
         ("-- >>> Note: halves are floats", ""),
     ],
 )

@@ -61,7 +61,7 @@ def findings(analysis: Analysis, so_far: Sequence[Result]) -> Iterator[Diagnosti
     for entry, outcome in so_far[: analysis.run.top_level]:
         stop = outcome.stop
         if isinstance(stop, Failure | Limit) and not isinstance(stop, BrokenCode):
-            message = f"Loading this file for its examples ends here: {stop.message}"
+            message = f"When the file is run for its examples, this does not finish: {stop.message}"
             span = stop.span or entry.span
             related = tracebacks.related(analysis, stop, span)
             yield Diagnostic(span, message, EXAMPLE, Severity.HINT, related=related)
