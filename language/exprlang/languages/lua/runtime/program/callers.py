@@ -64,7 +64,7 @@ class Exposed:
 
 
 def _stored_keys(function: Cursor) -> Iterator[bytes]:
-    for node in function.nodes[-1].walk():
+    for node in ast.Function(function).body.walk():
         is_stored = node.kind in k.ACCESSES and ast.is_assigned(node)
         if is_stored and (key := ast.key_of(node.element)):
             yield to_bytes(key)
