@@ -210,6 +210,7 @@ function M.add(item) count = count + 1 table.insert(items, item) end
         ("print(«M.twice(NAME)»)", "`NAME` is a global, which any code may set"),
         ("Game = Game or {}\nfunction Game.f() return 1 end\nprint(«Game.f()»)", "1"),
         ("-- >>> M.add(1)\n-- >>> cou‸nt + 1", "2"),
+        ("«-- >>> M.twice('a')  --> 1\n»return M", '"aa"'),
         ("-- >>> M.twice(«M.twice('a')»)", '"aa"'),
         ("-- >>> (function(n) return «n + 1» end)(2)", "3"),
         # In a function

@@ -185,9 +185,6 @@ def _resting_on(analysis: Analysis, outcome: Outcome, example: Cursor | None) ->
 
 def _wanting_example(outcome: Outcome) -> Outcome:
     stop = outcome.stop
-    is_unknown = stop is not None and stop.status == "unknown"
-    return (
-        replace(outcome, stop=WantsExample(stop.message, stop.span))
-        if stop and is_unknown
-        else outcome
-    )
+    if not isinstance(stop, Unknown):
+        return outcome
+    return replace(outcome, stop=WantsExample(stop.message, stop.span))

@@ -24,7 +24,7 @@ class Fragment(NamedTuple):
 def fragment_at(analysis: Analysis, span: Span) -> Fragment:
     if span.start == span.end:
         span = _span_at_caret(analysis, span.start)
-    span = _with_receiver(analysis, span)
+    span = _with_receiver(analysis, _without_prompt(analysis, span))
     parsed = analysis.language.parse_fragment(span.of(analysis.text))
     errors = [error.shifted(span.start) for error in parsed.errors]
     return Fragment(Cursor(parsed.tree, span.start), errors, span)
@@ -36,6 +36,17 @@ def token_at(analysis: Analysis, offset: int) -> Cursor:
     if token.kind == STRING and offset > token.start:
         return (analysis.semantics.embedded(token) or token).token_at(offset)
     return token
+
+
+def _without_prompt(analysis: Analysis, span: Span) -> Span:
+    """A selection of an example's whole line means its code."""
+    line = analysis.lines.span_of(analysis.lines.line_of(span.start))
+    example = analysis.parse.examples.at(line.end)
+    if example is None or analysis.text[line.end : span.end].strip():
+        return span
+    return (
+        Span(example.code.start, span.end) if span.start < example.code.start < span.end else span
+    )
 
 
 def _with_receiver(analysis: Analysis, span: Span) -> Span:
