@@ -165,13 +165,15 @@ def test_a_hover_is_answered_while_its_worksheet_spins(wire):
 
 @pytest.mark.parametrize("feature", ["selectionRange", "formatting"])
 def test_a_long_document_holds_up_no_other(wire, feature):
-    short, long = wire.open("1 + 1"), wire.open("x = f(1, 2)\n" * 5_000, "lua")
+    short, long = wire.open("1 + 1"), wire.open("x = f(1, 2)\n" * 10_000, "lua")
     options = {"tabSize": 4, "insertSpaces": True}
     params = {"textDocument": long, "positions": [START], "options": options}
     if feature == "formatting":  # so that it is not the parser that gives way
         wire.call("textDocument/selectionRange", params)
-    slow = wire.send(f"textDocument/{feature}", params)
-    assert wire.call("textDocument/hover", {"textDocument": short, "position": START})
+    with wire.together():
+        slow = wire.send(f"textDocument/{feature}", params)
+        quick = wire.send("textDocument/hover", {"textDocument": short, "position": START})
+    assert wire.answer(quick)
     assert slow not in wire.answers
     assert isinstance(wire.answer(slow), list)
     wire.notify("textDocument/didClose", {"textDocument": long})

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from contextlib import contextmanager
 from itertools import count
 from queue import SimpleQueue
 from threading import Thread
@@ -18,6 +19,7 @@ class Wire:
         self.answers = {}  # in the order of their coming
         self.heard = []  # the server's own requests and notifications, up to the last answer
         self._ids = count(1)
+        self._is_holding = False
         self._inbox = SimpleQueue()
         Thread(target=self._read, daemon=True).start()
 
@@ -36,6 +38,15 @@ class Wire:
 
     def write(self, body, header=b"Content-Length: %d\r\n\r\n"):
         self.process.stdin.write(header % len(body) + body)
+        if not self._is_holding:
+            self.process.stdin.flush()
+
+    @contextmanager
+    def together(self):
+        """Short messages arrive at once, even if this process stalls between them."""
+        self._is_holding = True
+        yield
+        self._is_holding = False
         self.process.stdin.flush()
 
     def notify(self, method, params=None, **more):
