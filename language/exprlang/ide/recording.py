@@ -10,7 +10,16 @@ from typing import Final, NamedTuple, TypeAlias
 from exprlang.languages.language import Language
 from exprlang.runtime.interpreter import Interpreter
 from exprlang.runtime.interruption import Unknown
-from exprlang.runtime.observer import MultipleValues, Observer, Raw, Role, Stretch, ValueHook
+from exprlang.runtime.observer import (
+    MultipleValues,
+    Observer,
+    Raw,
+    Role,
+    Stretch,
+    Tally,
+    Tap,
+    ValueHook,
+)
 from exprlang.runtime.sandbox import Caveat
 from exprlang.runtime.value import DisplaySize, Value
 from exprlang.syntax.cursor import Cursor
@@ -71,14 +80,35 @@ class Recorder(Observer):
         self.taps_in_use: list[_Tap] = []
         self._taps: dict[Place, _Tap] = {}
         self._reached: set[Span] = set()  # by the present entry
+        self._tallies: list[Tally] = []
+        self._booked: dict[Tally, list[int]] = {}  # of the present entry's counts, for each tap
         self._kept = 0
+
+    def tap_of(self, node: Cursor) -> Tap | None:
+        return self._taps.get(place_of(node))
+
+    def keep(self, tally: Tally) -> bool:
+        self._tallies.append(tally)
+        return True
+
+    def catch_up(self) -> None:
+        """Brings the recording up to date with what hot code has done."""
+        for tally in [each for each in self._tallies if each.count]:
+            counts = [tally.count - missed for missed in tally.missed]
+            booked = self._booked.get(tally, [0] * len(counts))
+            for tap, count, before in zip(tally.taps, counts, booked, strict=True):
+                assert isinstance(tap, _Tap)
+                tap.book(count - before)
+            self._booked[tally] = counts
+            for reach in tally.stretches:
+                reach()
 
     def on_value(self, node: Cursor) -> ValueHook | None:
         if node.kind == LITERAL and not self.language.role_of(node):  # folding gives its value
             return None
         key = place_of(node)
         if key not in self._taps:
-            self._taps[key] = _Tap(self, node)
+            self._taps[key] = _EagerTap(self, node)
         return self._taps[key].add
 
     def on_stretch(self, stretch: Stretch) -> Callable[[], None]:
@@ -91,9 +121,14 @@ class Recorder(Observer):
             self.recording.outputs[call.span] = Output(call, earlier + text[:MOST_OUTPUT])
 
     def on_skip(self, code: Cursor) -> None:
+        self.catch_up()
         self.recording.unfinished |= {code.span, *self._reached}
 
     def end_entry(self, entry: Cursor, *, is_cut_short: bool) -> None:
+        self.catch_up()
+        for tally in self._booked:
+            tally.count, tally.missed[:] = 0, [0] * len(tally.missed)
+        self._booked.clear()
         self.recording.reached |= self._reached
         if is_cut_short:
             self.recording.unfinished |= {entry.span, *self._reached}
@@ -103,32 +138,49 @@ class Recorder(Observer):
         """Starts the next. Once too much is kept, it gives an empty one."""
         taken, self.recording = self.recording, Recording()
         for tap in self.taps_in_use:
-            tap.trace = None
+            tap.trace, tap.__class__ = None, _EagerTap
         self.taps_in_use.clear()
         self._kept += len(taken.traces) + len(taken.reached)
         return taken if self._kept <= _MOST_KEPT else Recording()
 
 
-class _Tap:
+class _Tap(Tap):
     """Code is compiled once, so its hook leads to the trace of whichever recording is running."""
 
-    __slots__ = ("_node", "_recorder", "_sandbox", "trace")
+    __slots__ = ("_node", "_recorder", "_sandbox", "_unbooked", "trace")
 
     def __init__(self, recorder: Recorder, node: Cursor) -> None:
         self._recorder = recorder
         self._sandbox = recorder.interpreter.sandbox
         self._node = node
+        self._unbooked = 0  # a tally counts a node before the code comes to it
         self.trace: Trace | None = None
 
     def add(self, raw: Raw) -> None:
+        self.last = raw
         trace = self.trace
-        if trace is None or trace.count < FIRST_FEW:
-            trace = self._add_early(raw)
-        trace.last = raw
-        trace.caveats = self._sandbox.caveats
+        assert trace
+        trace.last, trace.caveats = raw, self._sandbox.caveats
         trace.count += 1
 
-    def _add_early(self, raw: Raw) -> Trace:
+    def book(self, count: int) -> None:
+        self._unbooked += count
+        if (trace := self.trace) and (self._unbooked or trace.last is not self.last):
+            trace.last, trace.caveats = self.last, self._sandbox.caveats
+            trace.count += self._unbooked
+            self._unbooked = 0
+
+
+_LAST: Final = vars(Tap)["last"]
+
+
+class _EagerTap(_Tap):
+    """Keeps the first few values, and then turns into a plain tap, where a store costs nothing."""
+
+    __slots__ = ()
+
+    def _keep(self, raw: Raw) -> None:
+        _LAST.__set__(self, raw)
         recorder, node, trace = self._recorder, self._node, self.trace
         if trace is None:
             trace = self.trace = Trace(node, recorder.language.role_of(node))
@@ -138,7 +190,10 @@ class _Tap:
         if trace.role:
             trace.glimpses += (_glimpse(recorder.language, raw),)
             trace.within |= recorder.interpreter.caveats_within(raws_of(raw))
-        return trace
+        if len(trace.first) == FIRST_FEW:
+            self.__class__ = _Tap  # type: ignore[assignment]
+
+    last = property(_LAST.__get__, _keep)
 
 
 def _glimpse(language: Language, raw: Raw) -> Glimpse:

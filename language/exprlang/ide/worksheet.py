@@ -110,6 +110,8 @@ class Run:
             return self.is_finished or is_past or self._is_spinning()
 
         self._scheduler.wait_until(is_ready, self)
+        if self._recorder:
+            self._recorder.catch_up()
         return self._results[:]
 
     def distance_to(self, last: Cursor | None) -> int:

@@ -62,8 +62,35 @@ class Stretch(NamedTuple):
     after: Span | None  # the stretch that leads to it; None where a function or an entry starts
 
 
+class Tap:
+    """Stands for a value hook in hot code, which stores each value in `last` and calls nothing."""
+
+    __slots__ = ("last",)
+    last: Raw
+
+
+class Tally:
+    """Counts for all the taps that hot code passes in a row."""
+
+    __slots__ = ("count", "missed", "stretches", "taps")
+
+    def __init__(self) -> None:
+        self.count = 0  # how often the code has started
+        self.taps: list[Tap] = []
+        self.missed: list[int] = []  # how often it was interrupted before each
+        self.stretches: list[Callable[[], None]] = []  # the hooks of those that it starts
+
+
 class Observer:
     """Observes nothing."""
+
+    def tap_of(self, node: Cursor) -> Tap | None:
+        """What may take the place of the node's value hook."""
+        return None
+
+    def keep(self, tally: Tally) -> bool:
+        """Whether it will read the tally. If not, hot code calls the hooks."""
+        return False
 
     def on_value(self, node: Cursor) -> ValueHook | None:
         """What to call with each value of an expression, or each value assigned to a target."""
