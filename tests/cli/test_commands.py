@@ -22,6 +22,8 @@ from exprls.cli import main
         (["6 / 2", "--dialect", "lua5.1"], "3\n"),
         (["x = 2; x * 3, 'a'"], '6, "a"\n'),
         (["print('hi')"], "hi\n"),
+        (["io.write('hi'); 1"], "hi\n1\n"),
+        (["do io.write('hi') end"], "hi"),
         (["--dialect", "luaxp", "2 ^ 3"], "1\n"),
         (["--dialect", "liteexpr", "7 / 2"], "3\n"),
         (["t * 2", "--context", "data.json"], "42\n"),

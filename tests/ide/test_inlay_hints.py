@@ -15,6 +15,7 @@ from tests.support import snippet
         (".luaexpr", "x = 1 +\n  2⟨= 3⟩"),
         (".luaexpr", "for i = 1, 2 do print(i, 'a') end⟨⇒ i = 1, 2  (2×)⟩⟨prints 1 a ⏎ 2 a⟩"),
         (".luaexpr", "1 + 1 --> 2\n1 + 1⟨= 2⟩ --> 3\nprint('hi') --> hi"),
+        (".luaexpr", "io.write('a', 1)⟨prints a1⟩\nio.write('hi') --> hi"),
         (".luaexpr", "x = io.read()\nx\n1 + nil\n1 +* 2\n3 * 3⟨= 9⟩"),
         (
             ".luaexpr",

@@ -88,6 +88,7 @@ def test_replaces(file, marked, expected):
         (".luaexpr", "«('x'):rep(1e6)»", "too large"),
         (".luaexpr", "t = {}\nt.t = t\n«t»", "cyclic"),
         (".luaexpr", "function f() print(1) return 2 end\n«f()»", "prints"),
+        (".luaexpr", "function f() io.write(1) return 2 end\n«f()»", "prints"),
         (".luaexpr", "q = {1, 2}\nx = «table.remove(q)»\n#q", "changes something"),
         (".le", 'n = 0; f = FUNCTION("", ++GLOBAL.n); x = «f()»; n', "changes something"),
         (".luaexpr", "x = 1\n«x» = 2", "assigned to"),

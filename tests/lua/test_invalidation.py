@@ -134,7 +134,7 @@ def test_setfenv_may_have_changed_all_globals():
         ("t = {1}\nu = {}\nu.x = t[1] + nil\nt", "{1}"),
         ("t = {1}\nu = {}\ntable.insert(u, io.read())\nt", "{1}"),
         ("t = {1}\ntable.concat(t, {})\nt", "{1}"),
-        ("t = {1}\nio.write(t[1])\nt", "{1}"),
+        ("t = {1}\nio.write(t[1], nil)\nt", "{1}"),
         ("x = 1\nfunction f() local x = 2 error() end\nf()\nx", "1"),
         ("json = require('json')\njson.encode(1)\nmath.floor(2.5), ('a'):upper()", '2, "A"'),
         ("local n = 1\ndofile('other.lua')\nx = 2\nx + n", "3"),

@@ -191,7 +191,7 @@ def test_a_sort_that_lua_would_randomize_says_so():
     ("expression", "reason"),
     [
         ("pcall(io.open, 'x')", "`io.open` works with files"),
-        ("io.stdout:write()", "a file's method works with files"),
+        ("io.stderr:write()", "a file's method works with files"),
         ("not pcall(require, 'x')", "`require` depends on the modules"),
         ("coroutine.wrap(print)", "`coroutine.wrap` needs coroutines"),
         ("load('\\27Lua')", "precompiled code"),

@@ -42,7 +42,7 @@ def is_met(analysis: Analysis, expectation: Expectation, outcome: Outcome) -> bo
     """By its text, or else by the value that its text spells: `'a'` is as good as `"a"`."""
     if expectation.text == _stated(outcome):
         return True
-    if not outcome.values:
+    if is_known_by_output(outcome):
         return expectation.text.split() == outcome.output.split()
     literal = Analysis.of(analysis.language, expectation.text, is_live=False)
     if literal.parse.errors and analysis.language.belongs_to_host:  # which may have no such literal
@@ -88,7 +88,7 @@ def addition(analysis: Analysis, result: Result) -> Fix | None:
 
 def _mismatch(analysis: Analysis, expectation: Expectation, outcome: Outcome) -> Diagnostic:
     actual = abbreviate(_stated(outcome), 100)
-    found = f"the {'value' if outcome.values else 'output'} is `{actual}`"
+    found = f"the {'output' if is_known_by_output(outcome) else 'value'} is `{actual}`"
     expected = f"`{abbreviate(expectation.text, 100)}`" if expectation.text else "no value"
     message = f"Expected {expected}, but {found if actual else 'the entry has no value'}"
     comment = f"{analysis.language.expectation_marker} {_stated(outcome)}"
@@ -97,9 +97,16 @@ def _mismatch(analysis: Analysis, expectation: Expectation, outcome: Outcome) ->
     return Diagnostic(expectation.comment, message, MISMATCH, Severity.WARNING, fixes)
 
 
+def is_known_by_output(outcome: Outcome) -> bool:
+    """An entry is if it has no value, or only the file that it has written to."""
+    is_file = all(value.type == "userdata" for value in outcome.values)
+    return not outcome.values or (is_file and bool(outcome.output))
+
+
 def _stated(outcome: Outcome) -> str:
-    """An entry that has no value is known by what it prints."""
-    return join_texts(outcome.values) or printable(" ".join(outcome.output.split()))
+    if is_known_by_output(outcome):
+        return printable(" ".join(outcome.output.split()))
+    return join_texts(outcome.values)
 
 
 def _can_be_stated(outcome: Outcome) -> bool:

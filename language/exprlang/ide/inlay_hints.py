@@ -48,7 +48,7 @@ def constants(analysis: Analysis, span: Span) -> Iterator[tuple[Cursor, Outcome]
 def is_informative(result: Result) -> bool:
     """Whether an entry's value says more than its text does, unlike that of `rate = 0.07`."""
     entry, outcome = result
-    if all(value.type == "function" for value in outcome.values):
+    if all(value.type in ("function", "userdata") for value in outcome.values):
         return False
     stated = entry.text.rstrip("; ").partition("=")[2]
     return stated.strip() != join_texts(outcome.values)
@@ -85,7 +85,7 @@ def _of_result(analysis: Analysis, result: Result, *, prints: bool = True) -> It
     is_stated = expectations.is_stated(analysis, result)
     if not is_stated and is_informative(result):
         yield _value_hint(analysis, entry.end, outcome)
-    if prints and outcome.output and not (is_stated and not outcome.values):
+    if prints and outcome.output and not (is_stated and expectations.is_known_by_output(outcome)):
         yield of_output(entry.end, outcome.output)
 
 

@@ -52,6 +52,7 @@ class Sandbox:
         self.is_folding = is_folding
         self.modules = modules or Modules()
         self.caveats: frozenset[Caveat] = frozenset()  # on the present entry, so far
+        self.why_output_unknown: str | None = None  # if code may have sent its output elsewhere
         self._seed = seed
         self._printed: list[str] = []
         self._output_left = _MOST_OUTPUT

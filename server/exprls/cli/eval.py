@@ -45,7 +45,8 @@ def main(arguments: Namespace) -> Status:
 
 def _print(source: Source, outcome: Outcome) -> None:
     """Standard output gets only what the code printed, and then its values."""
-    print(terminal.harmless(outcome.output), end="")
+    is_line_open = outcome.output and not outcome.output.endswith("\n")
+    print(terminal.harmless(outcome.output), end="\n" if is_line_open and outcome.values else "")
     stop, analysis = outcome.stop, source.analysis
     if stop is None:
         if outcome.values:

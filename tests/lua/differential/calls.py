@@ -32,7 +32,7 @@ _BY_PARAMETER = {
     "time": _TIMES,
 }
 # Their results are the runner's business, or they would write to the terminal.
-_LEFT_OUT = {"print", "warn", "getfenv", "setfenv"}
+_LEFT_OUT = {"print", "io.write", "warn", "getfenv", "setfenv"}
 
 
 @cache

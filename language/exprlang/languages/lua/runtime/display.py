@@ -46,7 +46,9 @@ def describe_scalar(value: Any, characters: int, version: Version) -> Value:
         bits = f"0x{value.value & numbers.UNSIGNED_MASK:X}"
         return Value("cdata", str(value), str(value), str(value), (value.type_name, bits))
     if type(value) is Userdata:
-        raise Unknown(value.reason)
+        if value.reason:
+            raise Unknown(value.reason)
+        return Value("userdata", "<file io.stdout>", "<file io.stdout>")
     text = f"<function {value.name}>" if type(value) is Native else "<function>"
     return Value("function", text, text)
 

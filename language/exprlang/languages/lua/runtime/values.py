@@ -318,9 +318,9 @@ class Userdata:
 
     __slots__ = ("metatable", "reason")
 
-    def __init__(self, metatable: Table, reason: str) -> None:
+    def __init__(self, metatable: Table, reason: str | None) -> None:
         self.metatable = metatable
-        self.reason = reason  # why it cannot be shown
+        self.reason = reason  # why it cannot be shown. None for standard output
 
 
 _TYPE_NAMES: Final = {

@@ -31,6 +31,9 @@ SET_ENVIRONMENTS: Final = frozenset({"setfenv", "module", "debug.setfenv"})
 GET_METATABLES: Final = frozenset({GETMETATABLE, "debug.getmetatable"})
 SET_METATABLE: Final = "debug.setmetatable"
 SET_HOOK: Final = "debug.sethook"
+# …standard output, and so the metatable that all files share.
+SET_OUTPUT: Final = "io.output"
+GIVE_OUTPUT: Final = frozenset({SET_OUTPUT, "io.write"})
 
 # These neither change nor keep an argument, call none, and hand out no table that is in one.
 _INSPECT: Final = frozenset(

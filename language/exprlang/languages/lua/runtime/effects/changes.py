@@ -3,9 +3,15 @@
 from functools import partial
 from typing import Final
 
-from exprlang.languages.lua.runtime.effects.builtins import SET_HOOK, SET_METATABLE
+from exprlang.languages.lua.runtime.effects.builtins import (
+    GIVE_OUTPUT,
+    SET_HOOK,
+    SET_METATABLE,
+    SET_OUTPUT,
+)
 from exprlang.languages.lua.runtime.effects.footprint import OTHER_FILES, Footprint, Source
 from exprlang.languages.lua.runtime.effects.summary import summary_of
+from exprlang.languages.lua.runtime.library import files
 from exprlang.languages.lua.runtime.values import Closure, Table, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.syntax.strings import to_text
@@ -31,6 +37,8 @@ def complete(vm: Machine, footprint: Footprint) -> None:
     while True:
         if footprint.meets_unknown and _may_use_escaped(vm, footprint):
             footprint.extend(vm.escaped)
+        if vm.package and not footprint.natives.isdisjoint(GIVE_OUTPUT):
+            footprint.extend([files.standard_output(vm)])
         unread = {it.file: it for it in footprint.unloaded.values() if it.file not in read}
         if not (unread and vm.package):
             return
@@ -91,6 +99,8 @@ def _invalidate_library_state(vm: Machine, footprint: Footprint, cause: str) -> 
             if table is not vm.string_metatable:
                 table.invalidate_absent(f"`{{key}}` may have been set by {cause}")
     vm.may_have_hook |= SET_HOOK in footprint.natives
+    if SET_OUTPUT in footprint.natives:
+        vm.sandbox.why_output_unknown = may_have_changed("the current output", cause)
     # Whatever has taken the strings' metatable away may have gone on to put it back.
     if SET_METATABLE in footprint.natives or not vm.strings_have_metatable:
         vm.why_metatable_unknown = may_have_changed("any type's metatable", cause)

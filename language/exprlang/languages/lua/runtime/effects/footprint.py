@@ -13,7 +13,7 @@ from typing import Any, Final, TypeAlias
 from exprlang.languages.lua.runtime.effects import builtins
 from exprlang.languages.lua.runtime.effects.summary import Summary, summary_of, summary_of_call
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY, Action, Returned, Use
-from exprlang.languages.lua.runtime.library import Purity, in_any_version
+from exprlang.languages.lua.runtime.library import Purity, files, in_any_version
 from exprlang.languages.lua.runtime.values import (
     Cell,
     Closure,
@@ -204,7 +204,7 @@ class Footprint:
 
     def _has_effect(self, value: Any) -> bool:
         if type(value) is not Native:
-            return False
+            return type(value) is Userdata
         builtin = in_any_version().get(value.name)
         if value.holds or value.name in self._vm.sandbox.host.functions:
             return True
@@ -368,7 +368,8 @@ class Footprint:
     # Values
 
     def _visit_table(self, table: Table) -> None:
-        self.meets_unknown |= type(table.unknown_keys) is UnknownKeys
+        if type(table.unknown_keys) is UnknownKeys:
+            self.meets_unknown |= not files.lacks_only_methods(table)
         self.work += (len(table.array) + len(table.hash)) // _ITEMS_A_VISIT
         self._pending.append(table.metatable)
         if self._library(table) == "package":

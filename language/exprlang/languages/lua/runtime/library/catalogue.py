@@ -11,6 +11,7 @@ from exprlang.languages.lua.runtime.library import (  # noqa: F401
     chunks,
     debug,
     external,
+    files,
     luajit,
     maths,
     modules,
@@ -63,7 +64,7 @@ def install(vm: Machine) -> None:
     for name, table in libraries.items():
         vm.libraries[table] = Library(name.decode(), members[name], name == b"string")
     if not vm.sandbox.is_folding:
-        external.install_files(vm)
+        files.install(vm)
         modules.install(vm)
 
 

@@ -4,25 +4,15 @@ from functools import partial
 
 from exprlang.languages.lua.runtime.library import check
 from exprlang.languages.lua.runtime.library.builtin import Purity, declare
-from exprlang.languages.lua.runtime.values import Table, Userdata, Values
+from exprlang.languages.lua.runtime.values import Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT
 from exprlang.runtime.interruption import Unknown, UnknownValue
 
 INSTALLED = "depends on the modules that are installed"
 INNER_WORKINGS = "depends on the inner workings of the real interpreter"
-_FILES = "works with files, which evaluation never touches"
+FILES = "works with files, which evaluation never touches"
 _SYSTEM = "needs the operating system, which evaluation never reaches"
-
-
-def install_files(vm: Machine) -> None:
-    """Code can keep them and tell them apart, but do nothing with them."""
-    metatable = Table()
-    metatable.invalidate_absent(f"a file's method {_FILES}")
-    for absent in (b"__metatable", b"__eq"):
-        metatable.set(absent, None)
-    for name in ("stdin", "stdout", "stderr"):
-        vm.provide(b"io", name.encode(), Userdata(metatable, f"`io.{name}` {_FILES}"))
 
 
 @declare("os.getenv(name)", "The value of an environment variable, or `nil`.", Purity.EXTERNAL)
@@ -34,14 +24,11 @@ def _getenv(vm: Machine, args: Values) -> Values:
     return [UnknownValue(reason)]
 
 
-_files = partial(declare.external, _FILES)
+_files = partial(declare.external, FILES)
 declare.value("io", "Reading and writing files.")
 _files("io.close(file?)", "Closes a file, by default the current output.")
 _files("io.flush()", "Writes out what is buffered for the current output.")
 _files("io.input(file?)", "The current input. With a file or a name, makes that the input first.")
-_files(
-    "io.output(file?)", "The current output. With a file or a name, makes that the output first."
-)
 _files("io.lines(name?)", "For a `for` loop: the lines of a file, or of the input.", until=LUA51)
 _files(
     "io.lines(name?, ...)",
@@ -54,7 +41,6 @@ _files(
     "or `nil` and a message.",
 )
 _files("io.read(...)", "Reads a line from the current input, or one value for each format.")
-_files("io.write(...)", "Writes strings and numbers to the current output, with nothing between.")
 _files("io.tmpfile()", "Opens a new file that is removed when the program ends.")
 _files("io.type(value)", '`"file"` or `"closed file"`, or `nil` if the value is no file.')
 _files("io.stdin", "The standard input file.")
