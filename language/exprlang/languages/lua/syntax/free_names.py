@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import DECLARING_STATEMENTS, SEQUENCES
-from exprlang.languages.lua.syntax.memo import memoised
+from exprlang.syntax.memo import memoised
 from exprlang.syntax.tree import Element
 
 

@@ -9,10 +9,10 @@ from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT, EVERY_GLOBAL, SEQUENCES
 from exprlang.languages.lua.syntax.free_names import free_names
-from exprlang.languages.lua.syntax.memo import memo_of
 from exprlang.semantics.suggestions import Speller, Suggestion, closest
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Fix, Related
+from exprlang.syntax.memo import memo_of
 from exprlang.syntax.text import Span, TextEdit, abbreviate
 from exprlang.syntax.tree import BROKEN, MID_LINE, Element, tokens_of
 

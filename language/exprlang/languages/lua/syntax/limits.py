@@ -11,10 +11,10 @@ from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import DECLARING_STATEMENTS, ENVIRONMENT, SEQUENCES
 from exprlang.languages.lua.syntax.free_names import free_names
-from exprlang.languages.lua.syntax.memo import memo_of
 from exprlang.languages.lua.syntax.version import LUA52, LUA54, LUA55, Version
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
+from exprlang.syntax.memo import memo_of
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element
 

@@ -7,9 +7,9 @@ from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import SEQUENCES
 from exprlang.languages.lua.syntax.free_names import free_names
-from exprlang.languages.lua.syntax.memo import memoised
 from exprlang.semantics.scopes import Scope
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.memo import memoised
 from exprlang.syntax.tree import Element
 
 _WITH_BODY = ast.WithBody.kinds

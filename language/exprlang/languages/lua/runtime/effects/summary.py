@@ -13,8 +13,8 @@ from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.free_names import free_names, reassigned_locals
-from exprlang.languages.lua.syntax.memo import memoised
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.memo import memoised
 from exprlang.syntax.tree import Element
 
 _LONGEST_PATH: Final = 8  # a value that is further away escapes

@@ -13,9 +13,9 @@ from exprlang.languages.lua.runtime.effects.builtins import REQUIRE
 from exprlang.languages.lua.semantics.index.signatures import parameters_of
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax.memo import memoised
 from exprlang.semantics.surroundings import Definition
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.memo import memoised
 from exprlang.syntax.tree import Element
 
 _LONGEST_PIECE: Final = 4_000  # characters

@@ -14,9 +14,9 @@ from exprlang.languages.lua.semantics.index.signatures import (
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.free_names import free_names
-from exprlang.languages.lua.syntax.memo import memoised
 from exprlang.runtime.signature import Signature
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.memo import memoised
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element, Node
 

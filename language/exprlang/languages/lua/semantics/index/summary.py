@@ -13,9 +13,9 @@ from exprlang.languages.lua.semantics.index.mentions import Mentions, mentions_i
 from exprlang.languages.lua.semantics.index.stores import METATABLE, Path, Store
 from exprlang.languages.lua.syntax import ast, declarations, scopes
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax.memo import memoised, warm
 from exprlang.semantics.surroundings import Definition, Summary
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.memo import memoised, warm
 from exprlang.syntax.parse import Parse
 from exprlang.syntax.tree import Element, Token
 

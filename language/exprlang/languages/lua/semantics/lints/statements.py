@@ -21,11 +21,11 @@ from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.free_names import free_names, reassigned_locals
-from exprlang.languages.lua.syntax.memo import memo_of, warm
 from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Limit
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
+from exprlang.syntax.memo import memo_of, warm
 from exprlang.syntax.tree import Element
 
 
