@@ -2,6 +2,7 @@ import pytest
 
 import exprlang
 from exprlang.ide.evaluation import evaluate
+from exprlang.ide.worksheet import results_of
 from exprlang.project.queries import MAX_DOCUMENT
 from exprlang.runtime.budget import Allowance
 from exprlang.runtime.scheduling import Cancellation, Cancelled
@@ -135,3 +136,19 @@ def test_it_can_be_stopped():
     stop.cancel()
     with pytest.raises(Cancelled):
         evaluate(snippet("while true do end", ".luaexpr").analysis, cancellation=stop)
+
+
+@pytest.mark.parametrize(
+    ("file", "endless", "cheap"),
+    [
+        (".luaexpr", "while true do end\n", "n = 0 for i = 1, 3000 do n = n + 1 end\nn"),
+        (".le", "WHILE(1, 1);\n", "FOR(n = 0, n < 3000, n++, 0);\nn"),
+    ],
+)
+def test_only_the_first_endless_entry_gets_the_whole_time(file, endless, cheap):
+    analysis = snippet(endless * 6 + cheap, file).analysis
+    interpreter = analysis.interpreter(analysis.budget(Allowance(1, 32 << 20)))
+    outcomes = [it for _, it in results_of(analysis.file, interpreter, analysis.root.nodes)]
+    assert outcomes[0].stop.message == "Stopped after running for 1 s"
+    assert all(it.stop.message.startswith("Stopped early, since") for it in outcomes[1:6])
+    assert join_texts(outcomes[-1].values) == "3000"

@@ -85,7 +85,7 @@ def test_a_note_on_one_field_is_not_on_the_others():
 
 
 def test_a_run_ends_once_its_time_is_spent():
-    text = "-- >>> 1\n" + "-- >>> while true do end\n" * 6 + "-- >>> 2"
+    text = "-- >>> 1\n" + "-- >>> while true do end\n" * 60 + "-- >>> 2"
     first, *_, (_, last) = examples.results(snippet(text).analysis)
     assert (shown(first.outcome), last.stop.message) == ("1", "the run has used up its time")
 

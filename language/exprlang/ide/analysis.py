@@ -53,6 +53,7 @@ class Analysis:
         self.modules = self._view()  # for runs, which rest on all the text of what they load
         self._interfaces_seen = project.interface_changes.outside(file.id)
         self._semantics: tuple[int, Semantics] | None = None
+        self._second_run: Run | None = None
 
     def _view(self) -> View:
         return View(self.project, self.file, self.cancellation, waits=not self.is_live)
@@ -111,11 +112,27 @@ class Analysis:
         """Whether it has a `run`."""
         return self.language.is_worksheet or self.runs_examples
 
-    @cached_property
+    @property
     def run(self) -> Run:
         """Entries are run only when their results are asked for."""
-        allowance, records = self._allowance, self.is_live
-        return Run(self.file, self.parse, self.modules, allowance, self.cancellation, records)
+        second = self._second_run
+        return second if second and second.is_complete else self._first_run
+
+    def run_in_full(self, allowance: Allowance) -> Run:
+        """Lifts the typing limit. A run that has already met it ends, and another follows."""
+        run = self._first_run
+        if run.is_provisional:
+            run.results()
+            run = self._second_run = self._second_run or self._new_run(allowance)
+        run.allow(allowance)
+        return run
+
+    @cached_property
+    def _first_run(self) -> Run:
+        return self._new_run(self._allowance)
+
+    def _new_run(self, allowance: Allowance) -> Run:
+        return Run(self.file, self.parse, self.modules, allowance, self.cancellation, self.is_live)
 
     def interpreter(
         self, budget: Budget, observer: Observer | None = None, *, for_examples: bool = True

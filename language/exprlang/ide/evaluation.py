@@ -15,7 +15,7 @@ from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Failure, Limit, Unknown
 from exprlang.runtime.observer import Observer
 from exprlang.runtime.sandbox import CONTEXT, SAMPLE, Caveat
-from exprlang.runtime.scheduling import Cancellation
+from exprlang.runtime.scheduling import Cancellation, Cancelled
 from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.examples import Example
@@ -40,12 +40,26 @@ def evaluate(
         entries = analysis.root.nodes
         if not entries and not analysis.parse.errors:
             return Outcome(analysis.language.show(analysis.language.empty_file_values))
+        if allowance is ON_REQUEST and (shared := _of_live_run(analysis, cancellation)):
+            return shared
         budget = analysis.request_budget(allowance, cancellation)
         interpreter = analysis.interpreter(budget)
         results = worksheet.results_of(analysis.file, interpreter, entries, last_in_full=True)
         return combined(results, analysis.parse.errors)
     fragment = fragment_at(analysis, span or Span(0, len(analysis.text)))
     return evaluate_fragment(analysis, fragment, None, cancellation, allowance)
+
+
+def _of_live_run(analysis: Analysis, cancellation: Cancellation | None) -> Outcome | None:
+    """None if an edit has ended that run, or it does not have the last values in full."""
+    if not analysis.is_live or (cancellation and cancellation.is_cancelled):
+        return None
+    try:
+        results = analysis.run_in_full(ON_REQUEST).results()
+    except Cancelled:
+        return None
+    outcome = combined(results, analysis.parse.errors)
+    return None if any(value.is_cut for value in outcome.values) else outcome
 
 
 def evaluate_fragment(

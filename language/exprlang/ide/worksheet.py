@@ -10,7 +10,7 @@ from typing import NamedTuple
 from exprlang.ide.recording import Recorder, Recording
 from exprlang.languages.language import Language
 from exprlang.project.database import File
-from exprlang.runtime.budget import Allowance, Budget
+from exprlang.runtime.budget import ON_REQUEST, Allowance, Budget
 from exprlang.runtime.interpreter import Interpreter, Outcome, run_entry
 from exprlang.runtime.interruption import Limit
 from exprlang.runtime.modules import Modules
@@ -65,7 +65,10 @@ class Run:
         self.is_finished = not self._entries
         self._file = file
         self._scheduler = cancellation.scheduler
-        self._new_budget = partial(Budget, allowance, cancellation)
+        self._cancellation = cancellation
+        self._budget = Budget(ON_REQUEST, cancellation)
+        self._budget.pause()
+        self._budget.ration(allowance)
         self._new_interpreter = partial(interpreter_of, file, parse, modules)
         self._recorder = Recorder(file.language) if records else None
         self._interpreter: Interpreter | None = None
@@ -77,6 +80,7 @@ class Run:
         self.takes: list[Take] = []
 
     def step(self) -> None:
+        self._budget.resume(self._cancellation)
         try:
             interpreter = self._interpreter = self._interpreter or self._start()
             entry = self._entries[len(self._results)]
@@ -87,6 +91,7 @@ class Run:
             self._file_recording(self._results[-1])
         except Exception as error:  # it belongs to whoever asks for the results
             self._error = error
+        self._budget.pause()
         if self._error or len(self._results) == len(self._entries):
             self.is_finished, self._interpreter, self._recorder = True, None, None
 
@@ -94,6 +99,14 @@ class Run:
     def is_complete(self) -> bool:
         """Whether all its results are there. Then nothing waits for it."""
         return len(self._results) == len(self._entries) and not self._error
+
+    @property
+    def is_provisional(self) -> bool:
+        """Whether the whole allowance might give it more values."""
+        return self._budget.fell_short
+
+    def allow(self, allowance: Allowance) -> None:
+        self._budget.ration(allowance)
 
     def results(self) -> Sequence[Result]:
         """The results of all the entries. Raises Cancelled."""
@@ -147,8 +160,7 @@ class Run:
         return found
 
     def _start(self) -> Interpreter:
-        """The budget is made only now, on the clock of whoever takes the steps."""
-        interpreter = self._new_interpreter(self._new_budget(), self._recorder)
+        interpreter = self._new_interpreter(self._budget, self._recorder)
         if self._recorder:
             self._recorder.interpreter = interpreter
         return interpreter

@@ -114,6 +114,6 @@ def run_entry(
         outcome = attempt(sandbox, entry.span, partial(interpreter.run, entry), show)
     if outcome.stop:
         if isinstance(outcome.stop, Limit):
-            sandbox.budget.renew()
+            sandbox.budget.renew(outcome.stop)
         interpreter.give_up(entry, lines)
     return outcome

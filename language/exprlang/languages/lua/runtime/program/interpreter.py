@@ -101,7 +101,7 @@ class ProgramInterpreter(LuaInterpreter):
 
     def invalidate(self, entry: Cursor, reason: str) -> None:
         # In a large project this takes long, and many statements in a row may need it.
-        self._is_halted |= self.sandbox.budget.is_spent
+        self._is_halted |= not self.sandbox.budget.has_time()
         if self._is_halted:
             return
         if self._approach:
