@@ -14,6 +14,7 @@ FAMILIES = {
     "calls": calls.call_case,
     "sorts": calls.sort_case,
     "patterns": texts.pattern_case,
+    "hot-patterns": texts.hot_pattern_case,
     "formats": texts.format_case,
     "packs": texts.pack_case,
 }

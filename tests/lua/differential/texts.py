@@ -2,6 +2,7 @@
 
 # ruff: noqa: SIM905 (words between spaces are easier to read than lists)
 
+from exprlang.languages.lua.runtime.library.patterns.matcher import BYTES_A_SEARCH, WARM_UP
 from exprlang.languages.lua.syntax.version import LUA53
 from tests.lua.differential import pools
 from tests.lua.differential.pools import literal
@@ -18,6 +19,10 @@ _REPLACEMENTS = [
     *('{a = "A", b = false, [1] = 1.5, c = {}}', "function(...) return select('#', ...) end"),
     "function(a, b) return b end",
 ]
+_WARMING = f"""for _ = 1, {WARM_UP // BYTES_A_SEARCH + 1} do
+  pcall(string.match, "", p); pcall(string.gmatch("", p))
+end
+"""
 
 
 def _pattern(random, depth=2):
@@ -33,7 +38,7 @@ def _pattern(random, depth=2):
     return b"".join(pieces)
 
 
-def pattern_case(random, version):
+def pattern_case(random, version, before=""):
     anchored = b"^" * (random.random() < 0.15) + _pattern(random) + b"$" * (random.random() < 0.15)
     subject = bytes(random.choices(b"aaaabbbc11  ()().%]-^$A\0\n\xe9", k=random.randint(0, 12)))
     start = random.choice(["", "", "", *(f", {number}" for number in (0, 1, 3, -2, 13, 20, -20))])
@@ -46,7 +51,12 @@ def pattern_case(random, version):
             "return all",
         ]
     )
-    return f"local s, p = {literal(subject)}, {literal(anchored)}\n{use}"
+    return f"local s, p = {literal(subject)}, {literal(anchored)}\n{before}{use}"
+
+
+def hot_pattern_case(random, version):
+    """After so much use that the pattern is translated, if it can be."""
+    return pattern_case(random, version, _WARMING)
 
 
 def format_case(random, version):

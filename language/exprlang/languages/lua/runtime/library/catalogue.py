@@ -18,6 +18,7 @@ from exprlang.languages.lua.runtime.library import (  # noqa: F401
     os_time,
     string_format,
     string_pack,
+    string_search,
     strings,
     tables,
     utf8,

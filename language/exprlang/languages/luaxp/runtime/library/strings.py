@@ -78,19 +78,24 @@ def _format(arguments: Arguments) -> Raw:
     Table,
 )
 def _split(arguments: Arguments) -> Table:
-    from exprlang.languages.lua.runtime.library.patterns import Match, PatternError, gsub
+    from exprlang.languages.lua.runtime.library.patterns import (
+        Match,
+        PatternError,
+        gsub,
+        matcher_for,
+    )
 
     text, separator = arguments.text(0), arguments.text(1, b",")
     pieces: list[Raw] = []
 
     def take(match: Match) -> bytes:
-        pieces.append(match.capture(0))
+        pieces.append(matcher.capture(match, 0))
         return b""
 
     if text:
-        pattern = b"([^%b]*)%b" % (separator, separator)
+        matcher = matcher_for(b"([^%b]*)%b" % (separator, separator), LUA51)
         try:
-            rest, _ = gsub(text, pattern, take, LUA51, arguments.sandbox.budget)
+            rest, _ = gsub(matcher, text, take, arguments.sandbox.budget)
         except PatternError as error:
             message = f"This separator does not fit into a Lua pattern: {error}"
             raise Failure(message, arguments.expressions[1].span) from None
