@@ -7,7 +7,7 @@ from exprlang.languages.lua.runtime.library import Purity, builtins
 from exprlang.languages.lua.runtime.library.catalogue import versions_having
 from exprlang.languages.lua.runtime.library.chunks import WORDING
 from exprlang.languages.lua.runtime.library.luajit import PRELOADED
-from exprlang.languages.lua.runtime.library.tables import TIES
+from exprlang.languages.lua.runtime.library.sorting import TIES
 from exprlang.languages.lua.runtime.values import ADDRESS, BORDER, BUILD, NAN_SIGN, ORDER, REUSE
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT, Version
 from exprlang.runtime.budget import Allowance
@@ -122,6 +122,12 @@ def test_versions_are_those_of_the_name():
         "return ('a'):rep(300):find(('a?'):rep(199))",
         "return ('a'):rep(300):find(('a?'):rep(200))",
         "return ('a'):find(('()'):rep(33))",
+        "local strings = getmetatable('') strings.__tostring = function() return 'own' end "
+        "local text = ('%s %s'):format('a', 1) strings.__tostring = nil return text",
+        "return ('%%%d%%|%x|%-4s|%05.1f%%'):format(-0.0, 255, 12, 2)",
+        "local z = -tonumber('0.0') return math.floor(z), math.max(0, z), math.min(0 / z, 1)",
+        "local t = {1, 'b', 2.5, 4} return #t, table.concat(t, '-', 2, 3), table.concat(t)",
+        "local t = {1, 2, {}, 4} return #t, pcall(table.concat, t, '', 2)",
         "return select('#', unpack({}, 1, 7990)), pcall(unpack, {}, 1, 1e7)",
         "return select('#', ('x'):rep(9000):byte(1, -1))",
         # Operands that a later one changes

@@ -2,8 +2,8 @@
 
 import pytest
 
+from exprlang.languages.lua.runtime.library.conversions import Conversion, parse_format
 from exprlang.languages.lua.runtime.library.patterns import pattern_problem
-from exprlang.languages.lua.runtime.library.string_format import Conversion, parse_format
 from exprlang.languages.lua.syntax.version import LUA51, LUA53, LUA54
 
 

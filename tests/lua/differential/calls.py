@@ -72,6 +72,18 @@ def call_case(random, version):
     )
 
 
+_MEDDLING = [
+    *[""] * 5,
+    "seen[#seen + 1] = table.concat(list, ',')",
+    "list[2] = 0.5",
+    "list[2] = nil",
+    "table.remove(list)",
+    "table.insert(list, 1, 9)",
+    "for key in pairs(list) do list[key] = nil end",
+    "list[2], list[3] = setmetatable(list, {__index = {7, 7, 7}, __newindex = seen}) and nil",
+]
+
+
 def sort_case(random, version):
     """With ties and bad order functions, and the record of what was compared."""
     size = random.choice([2, 3, 4, 5, 6, 8, 13, 30])
@@ -82,7 +94,9 @@ def sort_case(random, version):
             *("true", "false", "#seen % 3 == 0", "a ~= b"),
         ]
     )
-    before = f"function(a, b) seen[#seen + 1] = tostring(a) .. tostring(b) return {order} end"
+    note = "seen[#seen + 1] = tostring(a) .. tostring(b)"
+    meddling = f"if #seen == {random.randint(1, 2 * size)} then {random.choice(_MEDDLING)} end"
+    before = f"function(a, b) {note} {meddling} return {order} end"
     return (
         f"local list, seen = {{{items}}}, {{}}\n"
         f"local ok, message = pcall(table.sort, list, {random.choice([before] * 5 + ['nil'])})\n"

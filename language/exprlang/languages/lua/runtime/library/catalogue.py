@@ -16,6 +16,7 @@ from exprlang.languages.lua.runtime.library import (  # noqa: F401
     maths,
     modules,
     os_time,
+    sorting,
     string_format,
     string_pack,
     string_search,

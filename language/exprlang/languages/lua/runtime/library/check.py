@@ -117,6 +117,8 @@ def integer(vm: Machine, args: Values, position: int, default: int | None = None
     value = args[position - 1] if position <= len(args) else None
     if type(value) is int:
         return value
+    if type(value) is float and value.is_integer() and -MAX_INT < value < MAX_INT:
+        return int(value)
     if value is None and default is not None:
         return default
     whole = to_integer(vm, value)
@@ -130,7 +132,7 @@ def integer(vm: Machine, args: Values, position: int, default: int | None = None
 def c_int(vm: Machine, args: Values, position: int, default: int | None = None) -> int:
     """An integer of which Lua 5.1 and 5.2 keep only 32 bits."""
     whole = integer(vm, args, position, default)
-    return whole if vm.version >= LUA53 else narrow(whole)
+    return whole if -MAX_INT < whole < MAX_INT or vm.version >= LUA53 else narrow(whole)
 
 
 def long(vm: Machine, args: Values, position: int, default: int | None = None) -> int:

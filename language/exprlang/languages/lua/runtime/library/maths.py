@@ -24,6 +24,7 @@ _old = partial(declare, until=LUA52)
 
 _DEGREE: Final = math.pi / 180
 _WARM_UP: Final = 16
+_NUMBERS: Final = (int, float)
 
 
 declare.value("math", "Mathematical functions and constants. Angles are in radians.")
@@ -35,7 +36,7 @@ declare.value("math.mininteger", "The smallest integer, -2^63.", MIN_INTEGER, si
 
 def _of_float(function: Callable[[float], float], invalid: float = NAN) -> Implementation:
     def run(vm: Machine, args: Values) -> Values:
-        number = check.number(vm, args, 1)
+        number = args[0] if args and type(args[0]) is float else check.number(vm, args, 1)
         try:
             return [function(number)]
         except ValueError:
@@ -173,7 +174,9 @@ def _whole(vm: Machine, number: float) -> int | float:
 
 @declare("math.abs(x)", "`x` without its sign.")
 def _abs(vm: Machine, args: Values) -> Values:
-    return [wrap(abs(args[0])) if _is_integer(args) else abs(check.number(vm, args, 1))]
+    if args and type(number := args[0]) is int:
+        return [number if number == MIN_INTEGER else abs(number)]
+    return [abs(check.number(vm, args, 1))]
 
 
 def _to_round(vm: Machine, args: Values) -> float:
@@ -184,11 +187,13 @@ def _to_round(vm: Machine, args: Values) -> float:
 
 @declare("math.floor(x)", "The largest whole number that is not above `x`.")
 def _floor(vm: Machine, args: Values) -> Values:
-    if _is_integer(args):
-        return args[:1]
-    number = _to_round(vm, args)
-    if vm.version >= LUA53 and -1e18 < number < 1e18:
-        return [math.floor(number)]
+    number = args[0] if args else None
+    if type(number) is int:
+        return [number]
+    if type(number) is not float:
+        number = _to_round(vm, args)
+    if number and -1e18 < number < 1e18:  # a zero has a sign to keep
+        return [math.floor(number) if vm.version >= LUA53 else float(math.floor(number))]
     return [_whole(vm, arithmetic.floor(number))]
 
 
@@ -233,8 +238,22 @@ def _extreme(is_max: bool, vm: Machine, args: Values) -> Values:
     return [best]
 
 
-declare("math.max(x, ...)", "The largest of the arguments.")(partial(_extreme, True))
-declare("math.min(x, ...)", "The smallest of the arguments.")(partial(_extreme, False))
+@declare("math.max(x, ...)", "The largest of the arguments.")
+def _max(vm: Machine, args: Values) -> Values:
+    if len(args) == 2 and type(args[0]) in _NUMBERS and type(args[1]) in _NUMBERS:
+        first, second = args
+        is_first = first > second if vm.version == LUAJIT else not first < second
+        return [first if is_first else second]
+    return _extreme(True, vm, args)
+
+
+@declare("math.min(x, ...)", "The smallest of the arguments.")
+def _min(vm: Machine, args: Values) -> Values:
+    if len(args) == 2 and type(args[0]) in _NUMBERS and type(args[1]) in _NUMBERS:
+        first, second = args
+        is_first = first < second if vm.version == LUAJIT else not second < first
+        return [first if is_first else second]
+    return _extreme(False, vm, args)
 
 
 @declare("math.tointeger(x)", "The integer that equals `x`, or `nil`.", since=LUA53)

@@ -137,6 +137,8 @@ def _clock(vm: Machine, args: Values) -> Values:
 @declare("os.difftime(later, earlier)", "The seconds from one time to another.", since=LUA53)
 def _difftime(vm: Machine, args: Values) -> Values:
     default = None if vm.version >= LUA53 else 0
+    if vm.version == LUAJIT:  # the usual C compilers have the second checked first
+        check.long(vm, args, 2, default)
     return [float(check.long(vm, args, 1) - check.long(vm, args, 2, default))]
 
 

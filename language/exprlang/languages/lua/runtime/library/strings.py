@@ -13,13 +13,16 @@ from exprlang.languages.lua.runtime.vm.site import TooLarge
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA55, LUAJIT
 
+_SHORT: Final = 64  # a part of a string that is not worth counting
+_FEW_COPIES: Final = 1 << 16
+
 declare.value(
     "string", 'Functions on strings, which are bytes. They are also methods: `("x"):rep(3)`.'
 )
 
 
 def _to_copy(vm: Machine, args: Values) -> bytes:
-    string = check.string(vm, args, 1)
+    string = args[0] if args and type(args[0]) is bytes else check.string(vm, args, 1)
     vm.budget.allocate(len(string))
     return string
 
@@ -50,11 +53,16 @@ def _reverse(vm: Machine, args: Values) -> Values:
     "from the end.",
 )
 def _sub(vm: Machine, args: Values) -> Values:
+    if len(args) == 3:
+        string, first, last = args
+        is_usual = type(string) is bytes and type(first) is int and type(last) is int
+        if is_usual and 0 < first <= last < first + _SHORT:
+            return [string[first - 1 : last]]
     string = check.string(vm, args, 1)
     first = from_start(check.integer(vm, args, 2), len(string))
     last = from_start(check.integer(vm, args, 3, -1), len(string))
     part = string[first and first - 1 : last]
-    if len(part) > 64 and part is not string:
+    if len(part) > _SHORT and part is not string:
         vm.budget.allocate(len(part))
     return [part]
 
@@ -62,6 +70,12 @@ def _sub(vm: Machine, args: Values) -> Values:
 @declare("string.rep(s, n)", "`n` copies of the string, joined.", until=LUA51)
 @declare("string.rep(s, n, sep?)", "`n` copies of the string, with `sep` between.", since=LUAJIT)
 def _rep(vm: Machine, args: Values) -> Values:
+    if len(args) == 2:
+        string, count = args
+        is_usual = type(string) is bytes and type(count) is int
+        if is_usual and 0 <= count < _FEW_COPIES and len(string) < _SHORT:
+            vm.budget.allocate(len(string) * count)
+            return [string * count]
     string, count = check.string(vm, args, 1), check.c_int(vm, args, 2)
     separator = b"" if vm.version == LUA51 else check.string(vm, args, 3, b"")
     size = (len(string) + len(separator)) * count
@@ -79,6 +93,10 @@ def _rep(vm: Machine, args: Values) -> Values:
     "The codes of the bytes from position `i` to `j`. By default `i` is 1, and `j` is `i`.",
 )
 def _byte(vm: Machine, args: Values) -> Values:
+    if args and type(string := args[0]) is bytes and len(args) <= 2:
+        first = args[1] if len(args) == 2 else 1
+        if type(first) is int and 0 < first <= len(string) and vm.version >= LUA53:
+            return [string[first - 1]]
     string = check.string(vm, args, 1)
     first = from_start(check.integer(vm, args, 2, 1), len(string))
     last = from_start(check.integer(vm, args, 3, first), len(string))
@@ -92,6 +110,8 @@ def _byte(vm: Machine, args: Values) -> Values:
 
 @declare("string.char(...)", "The string whose bytes have these codes, each from 0 to 255.")
 def _char(vm: Machine, args: Values) -> Values:
+    if len(args) == 1 and type(args[0]) is int and 0 <= args[0] <= 255:
+        return [args[0].to_bytes()]
     vm.budget.step(len(args))
     string = bytearray()
     for position in range(1, len(args) + 1):

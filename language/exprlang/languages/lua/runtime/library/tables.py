@@ -1,4 +1,7 @@
-"""The `table` library. It reaches items raw up to Lua 5.2, and later through metamethods."""
+"""The `table` library but for `sort`.
+
+It reaches items raw up to Lua 5.2, and later through metamethods.
+"""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -13,33 +16,28 @@ from exprlang.languages.lua.runtime.values import (
     Table,
     Values,
     is_number,
-    is_true,
     type_name,
 )
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
-from exprlang.languages.lua.runtime.vm.operations import equal, less_than
+from exprlang.languages.lua.runtime.vm.operations import equal
 from exprlang.languages.lua.runtime.vm.site import LuaError
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, wrap
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT
 from exprlang.runtime.interruption import Unknown
-from exprlang.runtime.sandbox import Caveat
 
 _ITEM_SIZE: Final = 16
-TIES: Final = Caveat("Lua does not promise the order in which it sorts equal items")
-_LOPSIDED: Final = 128  # a split this uneven makes Lua 5.3 and 5.4 pick pivots by the clock
-_SHORT_RANGE: Final = 100  # but not in one shorter than this
-_MOST_AT_ONCE: Final = 300_000  # items that Python may sort, which cannot be interrupted
-_LONGEST_AT_ONCE: Final = 1_000
+_STRINGS: Final = frozenset({bytes})
+_FEW: Final = 64  # values, which surely fit on the stack
 
 
 def check_list(vm: Machine, args: Values, position: int, *events: bytes) -> Any:
     """A table, or from Lua 5.3 anything with these metamethods."""
-    value = check.optional(args, position)
+    value = args[position - 1] if position <= len(args) else None
+    if type(value) is Table:
+        return value
     if type(value) is bytes and vm.version >= LUA55 and b"__newindex" not in events:
         events = (b"__index",)  # a string has a length without one
-    if type(value) is Table or (
-        vm.version >= LUA53 and all(vm.metamethod(value, event) is not None for event in events)
-    ):
+    if vm.version >= LUA53 and all(vm.metamethod(value, event) is not None for event in events):
         return value
     return check.table(vm, args, position)
 
@@ -53,6 +51,8 @@ def _position(vm: Machine, args: Values, position: int, default: int | None = No
 
 
 def length_of(vm: Machine, items: Any) -> int:
+    if (array := plain_array(items)) is not None:
+        return len(array)
     length = to_integer(vm, vm.length(items))
     if length is None:
         kind = "an integer" if vm.version >= LUA53 else "a number"
@@ -121,6 +121,10 @@ def _insert(vm: Machine, args: Values) -> Values:
 def _remove(vm: Machine, args: Values) -> Values:
     if len(args) == 1 and (array := plain_array(args[0])):
         return [array.pop()]
+    is_queue = len(args) == 2 and type(args[1]) in (int, float) and args[1] == 1
+    if is_queue and (array := plain_array(args[0])):
+        vm.budget.step(len(array) >> 10)
+        return [array.pop(0)]
     items = check_list(vm, args, 1, b"__len", b"__newindex")
     size = length_of(vm, items)
     position = _position(vm, args, 2, size)
@@ -182,6 +186,9 @@ def _create(vm: Machine, args: Values) -> Values:
     "Joins the strings and numbers from `list[i]` to `list[j]`, or all, with `sep` between.",
 )
 def _concat(vm: Machine, args: Values) -> Values:
+    separator = args[1] if len(args) == 2 else b"" if len(args) == 1 else None
+    if type(separator) is bytes and (array := plain_array(args[0])) is not None:
+        return [_joined(vm, array, separator)]
     if vm.version >= LUA53:
         size = length_of(vm, check_list(vm, args, 1, b"__len"))
     elif vm.version == LUAJIT:
@@ -193,19 +200,25 @@ def _concat(vm: Machine, args: Values) -> Values:
     elif vm.version < LUA53:
         size = length_of(vm, items)
     array = plain_array(items)
-    if array and (first, size) == (1, len(array)) and set(map(type, array)) == {bytes}:
-        vm.budget.step(size >> 3)
-        pieces = array
-    else:
-        get = reader(vm, items)
-        pieces = [_piece(vm, get(index), index) for index in range(first, size + 1)]
-    vm.budget.allocate(sum(map(len, pieces)) + len(separator) * len(pieces))
-    return [separator.join(pieces)]
+    if array and 1 <= first <= size <= len(array):
+        return [_joined(vm, array[first - 1 : size], separator, first)]
+    get = reader(vm, items)
+    pieces = [_piece(vm, get(index), index) for index in range(first, size + 1)]
+    return [_joined(vm, pieces, separator)]
+
+
+def _joined(vm: Machine, items: Values, separator: bytes, first: int = 1) -> bytes:
+    """`first` is the index of the first item."""
+    vm.budget.step(len(items) >> 3)
+    if not _STRINGS.issuperset(map(type, items)):
+        items = [_piece(vm, item, index) for index, item in enumerate(items, first)]
+    vm.budget.allocate(sum(map(len, items)) + len(separator) * len(items))
+    return separator.join(items)
 
 
 def _piece(vm: Machine, value: Any, index: int) -> bytes:
     vm.budget.step()
-    text = vm.to_string(value)
+    text = b"%d" % value if type(value) is int else vm.to_string(value)
     if text is None:
         shown = index if vm.version >= LUA54 else narrow(index)
         message = f"invalid value ({type_name(value)}) at index {shown} in table for 'concat'"
@@ -229,6 +242,8 @@ _UNPACK: Final = "The items from `list[i]` to `list[j]`, by default all, as sepa
 @declare("unpack(list, i?, j?)", _UNPACK, until=LUAJIT)
 @declare("table.unpack(list, i?, j?)", _UNPACK, since=LUA52)
 def _unpack(vm: Machine, args: Values) -> Values:
+    if len(args) == 1 and (array := plain_array(args[0])) is not None and len(array) < _FEW:
+        return array[:]
     is_unchecked = vm.version in (LUA53, LUA54)
     items = check.optional(args, 1) if is_unchecked else check_list(vm, args, 1, b"__len")
     size = length_of(vm, items) if vm.version >= LUA55 else None
@@ -301,105 +316,3 @@ def _foreachi(vm: Machine, args: Values) -> Values:
         if (result := _visit(vm, visit, [float(index), table.get(index)])) is not None:
             return [result]
     return []
-
-
-@declare(
-    "table.sort(list, before?)",
-    "Sorts the list in place, by `<` or by `before(a, b)`, which says whether `a` must come first. "
-    "Equal items may change places.",
-    Purity.MUTATES,
-)
-def _sort(vm: Machine, args: Values) -> Values:
-    items = check_list(vm, args, 1, b"__len", b"__newindex")
-    size = length_of(vm, items)
-    if vm.version >= LUA53 and size <= 1:
-        return []
-    if vm.version >= LUA53 and size >= MAX_INT:
-        raise check.bad_argument(vm, 1, "array too big")
-    if check.optional(args, 2) is not None:
-        before = check.function(vm, args, 2)
-        _Quicksort(vm, items, lambda a, b: is_true(vm.first(before, [a, b]))).sort(1, size)
-    elif (array := plain_array(items)) and _has_one_order(array):
-        vm.budget.step(size)
-        array.sort()
-    else:
-        _Quicksort(vm, items, partial(less_than, vm)).sort(1, size)
-    return []
-
-
-def _has_one_order(array: Values) -> bool:
-    """Whether every way of sorting gives the same list."""
-    kinds = set(map(type, array)) if len(array) <= _MOST_AT_ONCE else None
-    if kinds == {float}:
-        return all(item == item for item in array) and array.count(0) <= 1
-    return kinds == {int} or (kinds == {bytes} and max(map(len, array)) <= _LONGEST_AT_ONCE)
-
-
-class _Quicksort:
-    """It compares the pairs that Lua's does, in the same order, since that decides where equal
-    items end up and whether a bad order function is caught.
-    """
-
-    def __init__(self, vm: Machine, items: Any, less: Callable[[Any, Any], bool]) -> None:
-        self._vm = vm
-        self._get, self._put = reader(vm, items), writer(vm, items)
-        self._less = less
-
-    def sort(self, low: int, high: int, is_lopsided: bool = False) -> None:
-        while low < high:
-            self._order(low, high)
-            if high - low == 1:
-                return
-            middle = (low + high) // 2
-            if is_lopsided and high - low >= _SHORT_RANGE:
-                self._vm.sandbox.note(TIES)
-                middle -= hash((low, high)) % ((high - low) // 4)
-            if not self._order(low, middle, is_reversed=True):
-                self._order(middle, high)
-            if high - low == 2:
-                return
-            split = self._partition(low, middle, high)
-            below, above = (low, split - 1), (split + 1, high)
-            smaller, (low, high) = (below, above) if split - low < high - split else (above, below)
-            self.sort(*smaller, is_lopsided)
-            if self._vm.version >= LUA53:
-                is_lopsided |= (high - low) // _LOPSIDED > smaller[1] - smaller[0] + 1
-
-    def _order(self, left: int, right: int, *, is_reversed: bool = False) -> bool:
-        """Swaps two items if they are out of order. `is_reversed` touches the right one first."""
-        one, other = (right, left) if is_reversed else (left, right)
-        first, second = self._get(one), self._get(other)
-        must_swap = self._less(first, second) if is_reversed else self._less(second, first)
-        if must_swap:
-            self._put(one, second)
-            self._put(other, first)
-        return must_swap
-
-    def _partition(self, low: int, middle: int, high: int) -> int:
-        get, put, less, vm = self._get, self._put, self._less, self._vm
-        pivot = get(middle)
-        put(middle, get(high - 1))
-        put(high - 1, pivot)
-        # Each version lets a bad order function stray a little less far.
-        slack = {LUA51: 1, LUAJIT: 0, LUA52: 0}.get(vm.version, -1)
-        up, down = low, high - 1
-        while True:
-            vm.budget.step()
-            while less(rising := get(up := up + 1), pivot):
-                self._go_on(up < high + slack)
-            while less(pivot, falling := get(down := down - 1)):
-                self._go_on(down >= up if slack < 0 else down > low - slack)
-            if down < up:
-                break
-            put(up, falling)
-            put(down, rising)
-        if vm.version < LUA53:
-            pivot, rising = get(high - 1), get(up)
-        put(high - 1, rising)
-        put(up, pivot)
-        return up
-
-    def _go_on(self, is_in_range: bool) -> None:
-        if not is_in_range:
-            raise self._vm.library_error("invalid order function for sorting")
-        self._vm.budget.step()

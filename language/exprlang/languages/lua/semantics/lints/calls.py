@@ -3,9 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, Final, NamedTuple
 
-from exprlang.languages.lua.runtime.library import string_format
+from exprlang.languages.lua.runtime.library.conversions import (
+    FLOAT_LETTERS,
+    INTEGER_LETTERS,
+    Conversion,
+    parse_format,
+)
 from exprlang.languages.lua.runtime.library.patterns import is_plain, pattern_problem
-from exprlang.languages.lua.runtime.library.string_format import Conversion
 from exprlang.languages.lua.runtime.values import is_number
 from exprlang.languages.lua.semantics.lints.codes import FORMAT_MISMATCH, MALFORMED_PATTERN
 from exprlang.languages.lua.semantics.lints.facts import Fact
@@ -121,7 +125,7 @@ def _format_mismatch(call: CallSite, version: Version) -> Diagnostic | None:
     template = call.string_at(0)
     if template is None:
         return None
-    parts = string_format.parse_format(template, version)
+    parts = parse_format(template, version)
     conversions = [part for part in parts if isinstance(part, Conversion)]
     values = call.arguments[1:]
     if conversions and (last := conversions[-1]).problem:
@@ -160,13 +164,13 @@ def _unmet_need(conversion: Conversion, argument: Argument, version: Version) ->
     letter, value = conversion.letter, argument.fact.value
     if not argument.fact.has_value and argument.node.kind not in (k.TABLE, k.FUNCTION):
         return None
-    if letter not in string_format.INTEGER_LETTERS | string_format.FLOAT_LETTERS:
+    if letter not in INTEGER_LETTERS | FLOAT_LETTERS:
         return "a string or a number" if version == LUA51 and not _is_text(value) else None
     number = _as_number(value, version)
     if number is None:
         return "a number"
     is_fraction = isinstance(number, float) and exact_integer(number) is None
-    needs_integer = version.has_integers and letter in string_format.INTEGER_LETTERS
+    needs_integer = version.has_integers and letter in INTEGER_LETTERS
     return "an integer" if is_fraction and needs_integer else None
 
 
