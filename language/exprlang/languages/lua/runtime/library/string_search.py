@@ -98,7 +98,7 @@ def _gmatch(vm: Machine, args: Values) -> Values:
                 match = matcher.search(subject, start, budget)
             if not match:
                 return []
-            progress.hash[b"last"] = match
+            progress.hash[b"last"] = match.span()
             return matcher.captures(match, budget)
         except PatternError as error:
             raise vm.library_error(str(error)) from None

@@ -55,9 +55,9 @@ class Matcher:
             budget.step(1 + weight * (match.end() - start if match else reach) // _MOVES_A_STEP)
         return match
 
-    def after(self, last: Match, subject: bytes, budget: Budget) -> Match | None:
-        """The next match for `gmatch` and `gsub`."""
-        start, end = last.span()
+    def after(self, last: tuple[int, int], subject: bytes, budget: Budget) -> Match | None:
+        """The next match for `gmatch` and `gsub`, after the one with that span."""
+        start, end = last
         if self.pattern.version <= LUA52:
             return self.search(subject, end + (start == end), budget)
         match = self.search(subject, end, budget)

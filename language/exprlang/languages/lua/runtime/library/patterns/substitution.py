@@ -55,13 +55,13 @@ def _in_turn(
     match = matcher.search(subject, 0, budget)
     while match:
         piece = replace(match)
-        start, end = match.span()
+        start, end = span = match.span()
         if len(piece) > end - start:
             budget.grow(len(result), len(piece))
         result += subject[done:start]
         result += piece
         done, count = end, count + 1
-        match = None if count == most else matcher.after(match, subject, budget)
+        match = None if count == most else matcher.after(span, subject, budget)
     return (bytes(result) + subject[done:] if count else subject), count
 
 
