@@ -8,7 +8,7 @@ import pytest
 from exprls.lsp import scheduler as module
 from exprls.lsp.scheduler import Priority, Scheduler, Wait, retry_while_pending
 
-INTERACTIVE, BACKGROUND, EVALUATION = Priority
+INTERACTIVE, BACKGROUND, EVALUATION, IDLE = Priority
 TICK = 0.002
 
 
@@ -66,6 +66,11 @@ def simulation(monkeypatch):
         (EVALUATION, BACKGROUND, 10, 13),
         (EVALUATION, EVALUATION, 10, 13),
         (BACKGROUND, EVALUATION, 125, 130),
+        (IDLE, INTERACTIVE, 2, 4),
+        (IDLE, BACKGROUND, 10, 13),
+        (IDLE, EVALUATION, 10, 13),
+        (IDLE, IDLE, 500, 502),
+        (BACKGROUND, IDLE, 500, 502),
         (INTERACTIVE, BACKGROUND, 500, 502),
         (INTERACTIVE, EVALUATION, 500, 502),
     ],

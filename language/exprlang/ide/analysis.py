@@ -1,21 +1,25 @@
 """What every feature starts from: one revision of one file, in its project."""
 
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from exprlang.ide.worksheet import SEED, Run, interpreter_of
+from exprlang.ide.history import History
+from exprlang.ide.run import Run
+from exprlang.ide.runner import Runner
+from exprlang.ide.worksheet import SEED, Script, interpreter_of
 from exprlang.languages.language import Language
 from exprlang.project import queries
 from exprlang.project.database import Database, File
 from exprlang.project.index import Project
 from exprlang.project.view import View
-from exprlang.runtime.budget import ON_REQUEST, WHILE_TYPING, Allowance, Budget
+from exprlang.runtime.budget import ON_REQUEST, WHILE_IDLE, WHILE_TYPING, Allowance, Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.interpreter import Interpreter, Outcome, attempt
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.observer import Observer
 from exprlang.runtime.sandbox import Sandbox
-from exprlang.runtime.scheduling import Cancellation
+from exprlang.runtime.scheduling import Cancellation, Either
 from exprlang.semantics.model import Semantics
 from exprlang.semantics.symbols import Place
 from exprlang.syntax.cursor import Cursor
@@ -38,8 +42,15 @@ class Analysis:
     """
 
     def __init__(
-        self, project: Project, file: File, *, is_live: bool = True, is_trusted: bool = True
+        self,
+        project: Project,
+        file: File,
+        *,
+        is_live: bool = True,
+        is_trusted: bool = True,
+        earlier: "Analysis | None" = None,
     ) -> None:
+        """Its run goes on from that of an `earlier` analysis of the file, as far as it can."""
         self.is_trusted = is_trusted
         self.project = project
         self.file = file
@@ -53,6 +64,7 @@ class Analysis:
         self.modules = self._view()  # for runs, which rest on all the text of what they load
         self._interfaces_seen = project.interface_changes.outside(file.id)
         self._semantics: tuple[int, Semantics] | None = None
+        self._runner: Runner = earlier._runner if earlier else Runner(is_live=is_live)
         self._second_run: Run | None = None
 
     def _view(self) -> View:
@@ -67,8 +79,13 @@ class Analysis:
 
     def edited(self, edit: TextEdit) -> "Analysis":
         """As it would be after the edit. The project stays as it is."""
-        fork = self.file.forked().edited(edit)
-        return Analysis(self.project, fork, is_live=self.is_live, is_trusted=self.is_trusted)
+        return self.followed_by(self.file.forked().edited(edit))
+
+    def followed_by(self, file: File) -> "Analysis":
+        """Of another revision, or of the same once other files have changed."""
+        return Analysis(
+            self.project, file, is_live=self.is_live, is_trusted=self.is_trusted, earlier=self
+        )
 
     @property
     def lines(self) -> LineIndex:
@@ -119,20 +136,40 @@ class Analysis:
         return second if second and second.is_complete else self._first_run
 
     def run_in_full(self, allowance: Allowance) -> Run:
-        """Lifts the typing limit. A run that has already met it ends, and another follows."""
-        run = self._first_run
-        if run.is_provisional:
-            run.results()
-            run = self._second_run = self._second_run or self._new_run(allowance)
+        """Lifts the typing limit."""
+        run = self._first_run if self._first_run.short_at is None else self.second_run()
         run.allow(allowance)
         return run
+
+    def second_run(self) -> Run:
+        """Goes on from where the first met the typing limit. Waits until that has ended."""
+        self._first_run.results()
+        self._second_run = self._second_run or self._new_run(WHILE_IDLE)
+        return self._second_run
 
     @cached_property
     def _first_run(self) -> Run:
         return self._new_run(self._allowance)
 
+    @cached_property
+    def _script(self) -> Script:
+        return Script(self.file, self.parse, self.modules)
+
     def _new_run(self, allowance: Allowance) -> Run:
-        return Run(self.file, self.parse, self.modules, allowance, self.cancellation, self.is_live)
+        return Run(self._script, self._runner, allowance, self.cancellation)
+
+    def rerun(
+        self,
+        saved: History | None,
+        observer: Observer,
+        allowance: Allowance,
+        cancellation: Cancellation | None = None,
+    ) -> AbstractContextManager[Interpreter]:
+        """From one of the run's checkpoints, or else from the start. It ends with an edit."""
+        both = Either(self.cancellation, cancellation) if cancellation else self.cancellation
+        if saved:
+            return self._runner.rewound(saved, observer, allowance, both)
+        return nullcontext(self.interpreter(Budget(allowance, both), observer))
 
     def interpreter(
         self, budget: Budget, observer: Observer | None = None, *, for_examples: bool = True

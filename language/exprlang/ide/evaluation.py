@@ -8,7 +8,8 @@ from exprlang.ide import lending, worksheet
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.expression_value import value_of
 from exprlang.ide.fragments import Fragment, fragment_at, token_at
-from exprlang.ide.selection import Selection, combined
+from exprlang.ide.selection import FRESH_SECONDS, LiveSelection, Selection, combined
+from exprlang.ide.worksheet import Result
 from exprlang.project.queries import TOO_LARGE
 from exprlang.runtime.budget import ON_REQUEST, Allowance
 from exprlang.runtime.interpreter import Outcome
@@ -36,30 +37,45 @@ def evaluate(
     """An empty span means the entry or expression there, and none the whole file."""
     if analysis.is_too_large:
         return Outcome(stop=Limit(TOO_LARGE, Span(0, 0)))
-    if span is None and analysis.language.is_worksheet:
-        entries = analysis.root.nodes
-        if not entries and not analysis.parse.errors:
-            return Outcome(analysis.language.show(analysis.language.empty_file_values))
-        if allowance is ON_REQUEST and (shared := _of_live_run(analysis, cancellation)):
-            return shared
-        budget = analysis.request_budget(allowance, cancellation)
-        interpreter = analysis.interpreter(budget)
-        results = worksheet.results_of(analysis.file, interpreter, entries, last_in_full=True)
-        return combined(results, analysis.parse.errors)
-    fragment = fragment_at(analysis, span or Span(0, len(analysis.text)))
-    return evaluate_fragment(analysis, fragment, None, cancellation, allowance)
+    is_whole = span is None and analysis.language.is_worksheet
+    if is_whole and not (analysis.root.nodes or analysis.parse.errors):
+        return Outcome(analysis.language.show(analysis.language.empty_file_values))
+    fragment = None if is_whole else fragment_at(analysis, span or Span(0, len(analysis.text)))
+    if allowance is ON_REQUEST and (shared := _with_live_run(analysis, fragment, cancellation)):
+        return shared
+    if fragment:
+        return evaluate_fragment(analysis, fragment, None, cancellation, allowance)
+    interpreter = analysis.interpreter(analysis.request_budget(allowance, cancellation))
+    entries = analysis.root.nodes
+    results = worksheet.results_of(analysis.file, interpreter, entries, last_in_full=True)
+    return combined(results, analysis.parse.errors)
 
 
-def _of_live_run(analysis: Analysis, cancellation: Cancellation | None) -> Outcome | None:
-    """None if an edit has ended that run, or it does not have the last values in full."""
-    if not analysis.is_live or (cancellation and cancellation.is_cancelled):
+def _with_live_run(
+    analysis: Analysis, fragment: Fragment | None, cancellation: Cancellation | None
+) -> Outcome | None:
+    """An edit ends that run. The request goes on, and then needs a run of its own."""
+    if not (analysis.is_live and analysis.language.is_worksheet):
         return None
+    if cancellation:
+        cancellation.check()
     try:
-        results = analysis.run_in_full(ON_REQUEST).results()
+        if fragment is None:
+            return _of_live_run(analysis)
+        selection = LiveSelection(analysis, fragment, cancellation)
+        return _of_bare_name(analysis, fragment.span) or _in_worksheet(selection)
     except Cancelled:
         return None
-    outcome = combined(results, analysis.parse.errors)
-    return None if any(value.is_cut for value in outcome.values) else outcome
+
+
+def _of_live_run(analysis: Analysis) -> Outcome | None:
+    """None if the time has moved on since it was read, or the last values are not there in full."""
+    run = analysis.run_in_full(ON_REQUEST)
+    results = run.results()
+    last = run.last_in_full() if results and run.lag < FRESH_SECONDS else None
+    return last and combined(
+        [*results[:-1], Result(results[-1].entry, last)], analysis.parse.errors
+    )
 
 
 def evaluate_fragment(
@@ -107,8 +123,7 @@ def _in_worksheet(selection: Selection) -> Outcome:
     if entry is None:
         return selection.from_constants(selection.observer)
     is_top_level = analysis.semantics.is_top_level(selection.anchor)
-    visits = selection.visits(entries[: entry.index + 1] if is_top_level else entries)
-    if reached := selection.at_last(visits):
+    if reached := selection.at_last_in(entries[: entry.index + 1] if is_top_level else entries):
         return reached
     if not is_top_level:
         return selection.from_constants(selection.observer)
@@ -148,7 +163,7 @@ def _in_example(selection: Selection, top_level: Sequence[Cursor], example: Exam
     before = [*top_level, *(each.entry for each in runnable if each.code < example.code)]
     if selection.fragment.root.start <= entry.start:
         return selection.after(before)
-    if reached := selection.at_last(selection.visits([*before, entry])):
+    if reached := selection.at_last_in([*before, entry]):
         return reached
     if not selection.analysis.semantics.is_top_level(selection.anchor):
         return Outcome(stop=Unknown("the example does not come here", selection.fragment.span))
@@ -164,7 +179,7 @@ def _at_top_level(selection: Selection, top_level: Sequence[Cursor]) -> Outcome:
     own = top_level[len(before) : len(before) + 1]
     if not own or start <= own[0].start:
         return selection.after(before)
-    return selection.at_last(selection.visits([*before, *own])) or _unreached(selection, before)
+    return selection.at_last_in([*before, *own]) or _unreached(selection, before)
 
 
 def _under_example(selection: Selection, top_level: Sequence[Cursor]) -> Outcome | None:

@@ -10,6 +10,7 @@ from exprlang.ide.snapshots import snapshots
 from exprlang.ide.worksheet import Result
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Unknown
+from exprlang.runtime.sandbox import Caveat
 from exprlang.runtime.value import Value
 from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
@@ -135,7 +136,11 @@ def _shown(
     """The trace is of the `results`, which came after the `earlier` ones."""
     count, observed = trace.count, [*trace.first, trace.last]
     if any(analysis.language.is_mutable(raw) for each in observed for raw in raws_of(each)):
-        shown, within = snapshots(analysis, trace, results, earlier)
+        found = snapshots(analysis, trace, results, earlier)
+        if unknown := next((each.why_unknown for each in found if each.why_unknown), None):
+            return ExpressionValue(Outcome(stop=unknown))
+        shown = [each.values for each in found]
+        within = frozenset[Caveat]().union(*(each.caveats for each in found))
     else:
         shown, within = [analysis.language.show(raws_of(each)) for each in observed], frozenset()
     last = Outcome(shown[-1], caveats=trace.caveats | within)

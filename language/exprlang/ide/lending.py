@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from exprlang.ide.analysis import Analysis
-from exprlang.ide.worksheet import Take
+from exprlang.ide.history import Take
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
 

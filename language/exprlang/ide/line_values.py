@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator
 from exprlang.ide import hints, lending
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.hints import InlayHint
+from exprlang.ide.history import Take
 from exprlang.ide.recording import Recording, Trace
-from exprlang.ide.worksheet import Take, outermost_function
+from exprlang.ide.worksheet import outermost_function
 from exprlang.runtime.interruption import Limit
 from exprlang.runtime.observer import Role
 from exprlang.runtime.value import join_texts

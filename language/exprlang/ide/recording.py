@@ -3,7 +3,9 @@
 What is kept grows with the code, and never with the number of times that the code runs.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from functools import partial
 from typing import Final, NamedTuple, TypeAlias
 
@@ -11,6 +13,7 @@ from exprlang.languages.language import Language
 from exprlang.runtime.interpreter import Interpreter
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.observer import (
+    EnterHook,
     MultipleValues,
     Observer,
     Raw,
@@ -30,15 +33,36 @@ FIRST_FEW: Final = 4
 MOST_OUTPUT: Final = 1_000  # characters, of one call
 _GLIMPSE: Final = DisplaySize(12, 120)
 _MOST_KEPT: Final = 200_000  # traces and stretches, of all the examples together
+# A table is copied at once only where the entry has been slow, so that running it again would be.
+_STEPS_A_SNAPSHOT: Final = 2_000
+_MOST_SNAPSHOTS_IN_A_ROW: Final = 20
 
 Place: TypeAlias = tuple[int, int, str]
 Glimpse: TypeAlias = tuple[Value, ...] | None  # None: it is not known
 
 
+class Snapshot(NamedTuple):
+    """Values as they were at one moment."""
+
+    values: tuple[Value, ...]
+    caveats: frozenset[Caveat] = frozenset()  # on what they hold
+    why_unknown: Unknown | None = None
+
+
 class Trace:
     """The values are the evaluator's own, so a mutable one may have changed since."""
 
-    __slots__ = ("caveats", "count", "first", "glimpses", "last", "node", "role", "within")
+    __slots__ = (
+        "caveats",
+        "count",
+        "first",
+        "glimpses",
+        "last",
+        "node",
+        "role",
+        "snapshots",
+        "within",
+    )
 
     def __init__(self, node: Cursor, role: Role | None) -> None:
         self.node = node
@@ -49,6 +73,13 @@ class Trace:
         self.last: Raw = None
         self.caveats: frozenset[Caveat] = frozenset()
         self.within: frozenset[Caveat] = frozenset()  # on what the `glimpses` hold
+        self.snapshots: Mapping[int, Snapshot] = _NO_SNAPSHOTS  # of some values, counting from 1
+
+    def add(self, ordinal: int, snapshot: Snapshot) -> None:
+        self.snapshots = {**self.snapshots, ordinal: snapshot}
+
+
+_NO_SNAPSHOTS: Final[Mapping[int, Snapshot]] = {}
 
 
 class Output(NamedTuple):
@@ -69,6 +100,12 @@ class Recording:
     def trace(self, node: Cursor) -> Trace | None:
         return self.traces.get(place_of(node))
 
+    def copy(self) -> "Recording":
+        """It shares the traces. See `Recorder.seal`."""
+        twin = Recording()
+        vars(twin).update({name: part.copy() for name, part in vars(self).items()})
+        return twin
+
 
 class Recorder(Observer):
     interpreter: Interpreter  # of the run that it observes
@@ -76,16 +113,20 @@ class Recorder(Observer):
     def __init__(self, language: Language) -> None:
         self.language = language
         self.recording = Recording()
-        self.stretches: list[Stretch] = []  # an inner or a later one after the one that leads to it
+        # An inner or a later one comes after the one that leads to it.
+        self.stretches: dict[Span, Stretch] = {}
+        self.guest: Observer | None = None
         self.taps_in_use: list[_Tap] = []
         self._taps: dict[Place, _Tap] = {}
         self._reached: set[Span] = set()  # by the present entry
         self._tallies: list[Tally] = []
         self._booked: dict[Tally, list[int]] = {}  # of the present entry's counts, for each tap
         self._kept = 0
+        self._guests_from = math.inf
+        self._paid_steps = 0
 
     def tap_of(self, node: Cursor) -> Tap | None:
-        return self._taps.get(place_of(node))
+        return self._taps.get(place_of(node)) if node.offset < self._guests_from else None
 
     def keep(self, tally: Tally) -> bool:
         self._tallies.append(tally)
@@ -104,15 +145,23 @@ class Recorder(Observer):
                 reach()
 
     def on_value(self, node: Cursor) -> ValueHook | None:
+        if self.guest and node.offset >= self._guests_from:
+            return self.guest.on_value(node)
         if node.kind == LITERAL and not self.language.role_of(node):  # folding gives its value
             return None
         key = place_of(node)
-        if key not in self._taps:
-            self._taps[key] = _EagerTap(self, node)
-        return self._taps[key].add
+        if (tap := self._taps.get(key)) is None:
+            tap = self._taps[key] = _EagerTap(self, node, key)
+        return tap.add
+
+    def on_enter(self, node: Cursor) -> EnterHook | None:
+        return (
+            self.guest.on_enter(node) if self.guest and node.offset >= self._guests_from else None
+        )
 
     def on_stretch(self, stretch: Stretch) -> Callable[[], None]:
-        self.stretches.append(stretch)
+        if stretch.span.start < self._guests_from:
+            self.stretches[stretch.span] = stretch
         return partial(self._reached.add, stretch.span)
 
     def on_output(self, call: Cursor, text: str) -> None:
@@ -133,27 +182,72 @@ class Recorder(Observer):
         if is_cut_short:
             self.recording.unfinished |= {entry.span, *self._reached}
         self._reached.clear()
+        self._paid_steps = self.interpreter.sandbox.budget.steps
 
     def take_recording(self) -> Recording:
         """Starts the next. Once too much is kept, it gives an empty one."""
         taken, self.recording = self.recording, Recording()
-        for tap in self.taps_in_use:
-            tap.trace, tap.__class__ = None, _EagerTap
-        self.taps_in_use.clear()
+        self.seal()
         self._kept += len(taken.traces) + len(taken.reached)
         return taken if self._kept <= _MOST_KEPT else Recording()
+
+    def seal(self) -> None:
+        """Between entries. No trace changes after this: a node that runs again gets a copy."""
+        for tap in self.taps_in_use:
+            tap.trace, tap.unbooked, tap.__class__ = None, 0, _EagerTap
+        self.taps_in_use.clear()
+
+    def switch_to(self, recording: Recording) -> None:
+        """Goes on with a top level's recording, even if it was stopped within an entry."""
+        for tally in self._tallies:
+            tally.count, tally.missed[:] = 0, [0] * len(tally.missed)
+            for tap in tally.taps:
+                assert isinstance(tap, _Tap)
+                tap.unbooked = 0
+        self._booked.clear()
+        self._reached.clear()
+        self.seal()
+        self.recording, self.guest, self._guests_from, self._kept = recording, None, math.inf, 0
+        self._paid_steps = self.interpreter.sandbox.budget.steps
+
+    def host(self, guest: Observer, offset: int) -> None:
+        """Until the next `switch_to`, the code from there on is compiled for the guest alone."""
+        self.guest, self._guests_from = guest, offset
+
+    def forget_from(self, offset: int) -> None:
+        """The code from there on has changed."""
+        self._taps = {at: tap for at, tap in self._taps.items() if at[0] < offset}
+        self.stretches = {at: it for at, it in self.stretches.items() if at[0] < offset}
+        self._tallies = [tally for tally in self._tallies if _start_of(tally) < offset]
+
+    def can_afford_snapshot(self, steps: int) -> bool:
+        return steps - self._paid_steps >= _STEPS_A_SNAPSHOT
+
+    def pay_for_snapshot(self, steps: int) -> None:
+        saved_up = _MOST_SNAPSHOTS_IN_A_ROW * _STEPS_A_SNAPSHOT
+        self._paid_steps = max(self._paid_steps, steps - saved_up) + _STEPS_A_SNAPSHOT
+
+
+def _start_of(tally: Tally) -> int:
+    """An offset within its code."""
+    for tap in tally.taps:
+        assert isinstance(tap, _Tap)
+        return tap.place[0]
+    spans = (hook.args[0] for hook in tally.stretches if isinstance(hook, partial))
+    return next((span.start for span in spans), 0)
 
 
 class _Tap(Tap):
     """Code is compiled once, so its hook leads to the trace of whichever recording is running."""
 
-    __slots__ = ("_node", "_recorder", "_sandbox", "_unbooked", "trace")
+    __slots__ = ("_node", "_recorder", "_sandbox", "place", "trace", "unbooked")
 
-    def __init__(self, recorder: Recorder, node: Cursor) -> None:
+    def __init__(self, recorder: Recorder, node: Cursor, place: Place) -> None:
         self._recorder = recorder
         self._sandbox = recorder.interpreter.sandbox
         self._node = node
-        self._unbooked = 0  # a tally counts a node before the code comes to it
+        self.place = place
+        self.unbooked = 0  # a tally counts a node before the code comes to it
         self.trace: Trace | None = None
 
     def add(self, raw: Raw) -> None:
@@ -164,11 +258,11 @@ class _Tap(Tap):
         trace.count += 1
 
     def book(self, count: int) -> None:
-        self._unbooked += count
-        if (trace := self.trace) and (self._unbooked or trace.last is not self.last):
+        self.unbooked += count
+        if (trace := self.trace) and (self.unbooked or trace.last is not self.last):
             trace.last, trace.caveats = self.last, self._sandbox.caveats
-            trace.count += self._unbooked
-            self._unbooked = 0
+            trace.count += self.unbooked
+            self.unbooked = 0
 
 
 _LAST: Final = vars(Tap)["last"]
@@ -181,17 +275,32 @@ class _EagerTap(_Tap):
 
     def _keep(self, raw: Raw) -> None:
         _LAST.__set__(self, raw)
-        recorder, node, trace = self._recorder, self._node, self.trace
-        if trace is None:
-            trace = self.trace = Trace(node, recorder.language.role_of(node))
-            recorder.recording.traces[place_of(node)] = trace
-            recorder.taps_in_use.append(self)
-        trace.first += (raw,)
-        if trace.role:
-            trace.glimpses += (_glimpse(recorder.language, raw),)
-            trace.within |= recorder.interpreter.caveats_within(raws_of(raw))
-        if len(trace.first) == FIRST_FEW:
+        recorder, trace = self._recorder, self.trace or self._start_trace()
+        if recorder.guest and (hook := recorder.guest.on_value(self._node)):
+            hook(raw)
+        elif recorder.guest or len(trace.first) == FIRST_FEW:
             self.__class__ = _Tap  # type: ignore[assignment]
+        else:
+            trace.first += (raw,)
+            if trace.role:
+                trace.glimpses += (_glimpse(recorder.language, raw),)
+                trace.within |= recorder.interpreter.caveats_within(raws_of(raw))
+            if recorder.can_afford_snapshot(self._sandbox.budget.steps):
+                self._take_snapshot(trace, raw)
+
+    def _start_trace(self) -> Trace:
+        recorder, node = self._recorder, self._node
+        sealed = recorder.recording.traces.get(self.place)
+        trace = copy(sealed) if sealed else Trace(node, recorder.language.role_of(node))
+        self.trace = recorder.recording.traces[self.place] = trace
+        recorder.taps_in_use.append(self)
+        return trace
+
+    def _take_snapshot(self, trace: Trace, raw: Raw) -> None:
+        recorder = self._recorder
+        if any(map(recorder.language.is_mutable, raws_of(raw))):
+            recorder.pay_for_snapshot(self._sandbox.budget.steps)
+            trace.add(len(trace.first), snapshot_of(raw, recorder.language, recorder.interpreter))
 
     last = property(_LAST.__get__, _keep)
 
@@ -201,6 +310,14 @@ def _glimpse(language: Language, raw: Raw) -> Glimpse:
         return language.show(raws_of(raw), _GLIMPSE)
     except Unknown:
         return None
+
+
+def snapshot_of(observed: Raw, language: Language, interpreter: Interpreter) -> Snapshot:
+    raws = raws_of(observed)
+    try:
+        return Snapshot(language.show(raws), interpreter.caveats_within(raws))
+    except Unknown as unknown:
+        return Snapshot((), why_unknown=Unknown(unknown.message, unknown.span))
 
 
 def raws_of(observed: Raw) -> Sequence[Raw]:

@@ -1,23 +1,31 @@
 """The ways to run a fragment with the variables as they stand at its place."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
+from typing import Final
 
 from exprlang.ide import worksheet
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.fragments import Fragment, anchor_of
+from exprlang.ide.history import History
 from exprlang.ide.recording import place_of
+from exprlang.ide.run import Run
 from exprlang.ide.worksheet import Result
-from exprlang.runtime.budget import Budget
+from exprlang.runtime.budget import ON_REQUEST, Budget
 from exprlang.runtime.interpreter import BrokenCode, Interpreter, Outcome, attempt
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.modules import Modules
 from exprlang.runtime.observer import EnterHook, FragmentRunner, Observer, Pause, Raw, ValueHook
 from exprlang.runtime.sandbox import Sandbox
+from exprlang.runtime.scheduling import Cancellation
 from exprlang.runtime.value import FULL
+from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
+
+FRESH_SECONDS: Final = 1  # how old the clock's reading may be in an answer to a request
 
 
 class Selection:
@@ -47,37 +55,61 @@ class Selection:
         self, entries: Sequence[Cursor], then: Callable[[Interpreter], None] = lambda _: None
     ) -> Outcome:
         """As further entries. Raises what `then` does."""
-        file, interpreter = self.analysis.file, self._interpreter(self.observer)
-        for _ in worksheet.results_of(file, interpreter, entries):
-            pass
-        then(interpreter)
-        own = worksheet.results_of(file, interpreter, self.fragment.root.nodes, last_in_full=True)
-        return combined(own, self.fragment.errors)
+        file = self.analysis.file
+        with self._started(self.observer or Observer()) as (interpreter, done):
+            for _ in worksheet.results_of(file, interpreter, entries[len(done) :]):
+                pass
+            then(interpreter)
+            own = self.fragment.root.nodes
+            results = worksheet.results_of(file, interpreter, own, last_in_full=True)
+            return combined(results, self.fragment.errors)
 
     def visits(self, entries: Sequence[Cursor]) -> list[tuple[Result, int]]:
         """How often each entry comes to the place. One that meets a limit does not count."""
-        counter, found = _Checkpoint(self.anchor, Observer()), []
-        for result in worksheet.results_of(self.analysis.file, self._interpreter(counter), entries):
-            found.append((result, 0 if result.outcome.status == "limit" else counter.visits))
-            counter.visits = 0
-        return found
+        counter = _Breakpoint(self.anchor, Observer())
+        with self._started(counter) as (interpreter, done):
+            return self._count(counter, interpreter, done, entries)
 
     def at_last(self, visits: Sequence[tuple[Result, int]]) -> Outcome | None:
         """Runs those entries again, and stops at the last of the visits."""
         total = sum(count for _, count in visits)
         if not total:
             return None
-        checkpoint = _Checkpoint(self.anchor, self.observer or Observer())
-        stopping = self._interpreter(checkpoint)
-        checkpoint.actions[total] = partial(self._run_and_stop, stopping)
+        breakpoint = _Breakpoint(self.anchor, self.observer or Observer())
         try:
-            worksheet.replay(self.analysis.file, stopping, [result for result, _ in visits])
+            with self._started(breakpoint) as (interpreter, done):
+                breakpoint.actions[total] = partial(self._run_and_stop, interpreter)
+                results = [result for result, _ in visits[len(done) :]]
+                worksheet.replay(self.analysis.file, interpreter, results)
         except _Reached as reached:
             return reached.outcome
         return None
 
-    def _interpreter(self, observer: Observer | None) -> Interpreter:
-        return self.analysis.interpreter(self._budget(), observer, for_examples=self.for_examples)
+    def at_last_in(self, entries: Sequence[Cursor]) -> Outcome | None:
+        return self.at_last(self.visits(entries))
+
+    @contextmanager
+    def _started(self, observer: Observer) -> Iterator[tuple[Interpreter, Sequence[Result]]]:
+        """An interpreter, and the entries that it has already run. The place is in none of them."""
+        yield (
+            self.analysis.interpreter(self._budget(), observer, for_examples=self.for_examples),
+            (),
+        )
+
+    def _count(
+        self,
+        counter: "_Breakpoint",
+        interpreter: Interpreter,
+        done: Sequence[Result],
+        entries: Sequence[Cursor],
+    ) -> list[tuple[Result, int]]:
+        found, before = [(result, 0) for result in done], 0
+        for result in worksheet.results_of(self.analysis.file, interpreter, entries[len(done) :]):
+            found.append(
+                (result, 0 if result.outcome.status == "limit" else counter.visits - before)
+            )
+            before = counter.visits
+        return found
 
     def _run_and_stop(self, interpreter: Interpreter, pause: Pause) -> None:
         sandbox = interpreter.sandbox
@@ -97,6 +129,65 @@ class Selection:
         return attempt(sandbox, span, partial(run, root), show)
 
 
+class LiveSelection(Selection):
+    """In a worksheet whose run has checkpoints and a recording. An edit cancels it."""
+
+    def __init__(
+        self, analysis: Analysis, fragment: Fragment, cancellation: Cancellation | None
+    ) -> None:
+        budget = partial(analysis.request_budget, ON_REQUEST, cancellation)
+        super().__init__(analysis, fragment, None, budget)
+        self._cancellation = cancellation
+        self._index = entry.index if (entry := entry_of(self.anchor)) else 0
+
+    def at_last_in(self, entries: Sequence[Cursor]) -> Outcome | None:
+        """The recording has the number of values, which is that of the visits if none failed."""
+        expected = self._recorded_visits(entries)
+        if not expected:
+            return super().at_last_in(entries)
+        values = _ValueCounter(self.anchor)
+        counter = _Breakpoint(self.anchor, values)
+
+        def stop_if_last(interpreter: Interpreter, pause: Pause) -> None:
+            if values.count == expected - 1:
+                self._run_and_stop(interpreter, pause)
+
+        try:
+            with self._started(counter) as (interpreter, done):
+                counter.actions[expected] = partial(stop_if_last, interpreter)
+                visits = self._count(counter, interpreter, done, entries)
+        except _Reached as reached:
+            is_last = reached.outcome.status in ("ok", "limit")
+            return reached.outcome if is_last else super().at_last_in(entries)
+        return self.at_last(visits)
+
+    def _recorded_visits(self, entries: Sequence[Cursor]) -> int:
+        """In a function, a failure may be caught. Only the selection itself would show that."""
+        run, anchor = self._run, self.anchor
+        trace, results = run.recording.trace(anchor), run.results()[self._index : len(entries)]
+        is_whole = anchor.span == self.fragment.span or self.analysis.semantics.is_top_level(anchor)
+        return trace.count if trace and is_whole and not any(it.stop for _, it in results) else 0
+
+    @cached_property
+    def _run(self) -> Run:
+        """One that is right up to the place's entry."""
+        run = self.analysis.run
+        run.results()
+        if run.short_at is not None and run.short_at < self._index:
+            run = self.analysis.run_in_full(ON_REQUEST)
+            run.results()
+        return run
+
+    @contextmanager
+    def _started(self, observer: Observer) -> Iterator[tuple[Interpreter, Sequence[Result]]]:
+        def is_wanted(saved: History) -> bool:
+            return len(saved.results) <= self._index and saved.lag < FRESH_SECONDS
+
+        saved = self._run.checkpoint(is_wanted)
+        with self.analysis.rerun(saved, observer, ON_REQUEST, self._cancellation) as interpreter:
+            yield interpreter, saved.results if saved else ()
+
+
 def combined(results: Iterable[Result], errors: Sequence[Diagnostic]) -> Outcome:
     """The last entry's values, the first interruption, and all the output."""
     last, stop, output = Outcome(), None, []
@@ -113,7 +204,19 @@ class _Reached(Exception):
         self.outcome = outcome
 
 
-class _Checkpoint(Observer):
+class _ValueCounter(Observer):
+    def __init__(self, node: Cursor) -> None:
+        self._place = place_of(node)
+        self.count = 0
+
+    def on_value(self, node: Cursor) -> ValueHook | None:
+        return self._count if place_of(node) == self._place else None
+
+    def _count(self, _: Raw) -> None:
+        self.count += 1
+
+
+class _Breakpoint(Observer):
     """Counts the times that evaluation comes to a node, and may act on one of them."""
 
     def __init__(self, node: Cursor, value_hooks: Observer) -> None:

@@ -4,18 +4,27 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
+from exprlang.runtime.checkpoint import Constants
 from exprlang.runtime.interruption import Failure, Interruption, Limit, Status
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
 from exprlang.runtime.value import Value
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.lines import LineIndex
+from exprlang.syntax.parse import Parse
 from exprlang.syntax.text import Span
 
 
 class Interpreter(ABC):
-    """The variables that one run's entries share."""
+    """The variables that one run's entries share.
+
+    All that code can change must be reachable from it, and not only from compiled code, so that a
+    checkpoint finds it.
+    """
+
+    constants: ClassVar = Constants()
 
     def __init__(self, sandbox: Sandbox) -> None:
         self.sandbox = sandbox
@@ -41,6 +50,10 @@ class Interpreter(ABC):
 
     def give_up(self, entry: Cursor, lines: LineIndex) -> None:
         self.invalidate(entry, f"line {lines.line_of(entry.start) + 1}, which did not finish")
+
+    def carry_over(self, parse: Parse) -> bool:
+        """Whether it can go on in another revision, in which the entries so far are the same."""
+        return True
 
     def enter(self, place: Cursor, lines: LineIndex) -> None:
         """For a program's: lets entries see what a place does that the run has not come to.

@@ -53,6 +53,8 @@ class Sandbox:
         self.modules = modules or Modules()
         self.caveats: frozenset[Caveat] = frozenset()  # on the present entry, so far
         self.why_output_unknown: str | None = None  # if code may have sent its output elsewhere
+        self.lag = 0.0  # how many seconds its clock is behind
+        self._has_read_clock = False
         self._seed = seed
         self._printed: list[str] = []
         self._output_left = _MOST_OUTPUT
@@ -74,7 +76,11 @@ class Sandbox:
 
     def now(self) -> float:
         self.note(CLOCK)
-        return time.time()
+        self._has_read_clock = True
+        return time.time() - self.lag
+
+    def time_if_read(self) -> float | None:
+        return time.time() - self.lag if self._has_read_clock else None
 
     def chance(self) -> random.Random:
         self.note(CHANCE)

@@ -56,3 +56,15 @@ class Cancellation:
         self.scheduler.poll()
         if self.is_cancelled:
             raise Cancelled
+
+
+class Either(Cancellation):
+    """Gives up as soon as one of two does."""
+
+    def __init__(self, first: Cancellation, second: Cancellation) -> None:
+        super().__init__(first.scheduler)
+        self._both = first, second
+
+    def check(self) -> None:
+        for each in self._both:
+            each.check()

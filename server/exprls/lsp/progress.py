@@ -16,12 +16,14 @@ _Value = lsp.WorkDoneProgressBegin | lsp.WorkDoneProgressReport | lsp.WorkDonePr
 
 
 class Progress:
-    def __init__(self, connection: Connection, client: Client, title: str) -> None:
+    def __init__(
+        self, connection: Connection, client: Client, title: str, *, is_long: bool = False
+    ) -> None:
         self._connection = connection
         self._title = title
         self._token = f"exprls/{next(_numbers)}"
         self._may_ask = client.can("window.workDoneProgress")
-        self._due = time.monotonic() + _QUIET_SECONDS
+        self._due = time.monotonic() + (0 if is_long else _QUIET_SECONDS)
         self._is_shown = self._is_over = False
         self._percentage = 0
 

@@ -3,8 +3,9 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from lsprotocol import types as lsp
 
@@ -12,16 +13,20 @@ from exprlang.ide import diagnostics, dimming
 from exprlang.ide.analysis import Analysis
 from exprlang.runtime.scheduling import Cancelled
 from exprlang.syntax.diagnostic import SYNTAX, Diagnostic, Related
+from exprls.lsp import idle
 from exprls.lsp.client import Client
 from exprls.lsp.connection import Connection
 from exprls.lsp.documents import Document, Snapshot
 from exprls.lsp.garbage import Collector
 from exprls.lsp.positions import Positions
+from exprls.lsp.progress import Progress
 from exprls.lsp.scheduler import Priority, Scheduler, Steps, Wait, retry_while_pending
 from exprls.lsp.workspace import Workspace
 from exprls.settings.exclusion import is_excluded
 
 logger = logging.getLogger(__name__)
+
+HINT_REFRESH: Final = "workspace.inlayHint.refreshSupport"
 
 # A document of up to so many characters gets one publish, if all is known within so many seconds.
 _ON_OPEN = (50_000, 0.2)
@@ -72,6 +77,10 @@ class Publisher:
         if (found := document.snapshot.diagnostics) is not None:
             self._publish_all(_Round(document, document.snapshot), found)
 
+    def refresh_hints(self) -> None:
+        if self._client.can(HINT_REFRESH):
+            self._connection.send_request(lsp.WORKSPACE_INLAY_HINT_REFRESH)
+
     def clear(self, uri: str) -> None:
         params = lsp.PublishDiagnosticsParams(uri, [])
         self._connection.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, params)
@@ -108,6 +117,14 @@ class Publisher:
             snapshot.diagnostics = found
             self._publish_all(round, found)
         self._collector.tidy()
+        if snapshot.diagnostics is not errors and not snapshot.is_superseded:
+            yield from self._fill_in(round, errors)
+
+    def _fill_in(self, round: "_Round", errors: list[Diagnostic]) -> Steps[None]:
+        progress = partial(Progress, self._connection, self._client, "Running", is_long=True)
+        if (yield from idle.finish_run(round.snapshot, self._scheduler, progress)):
+            self.refresh_hints()
+            yield from self._check(round, errors)
 
     def _publish_all(self, round: "_Round", found: Sequence[Diagnostic]) -> None:
         analysis = round.snapshot.analysis

@@ -28,6 +28,7 @@ class Priority(IntEnum):
     INTERACTIVE = 0  # about one place, while the user waits
     BACKGROUND = 1  # about a whole document, or its run
     EVALUATION = 2  # runs code on the long budget
+    IDLE = 3  # likewise, but nobody waits for it, so it interrupts nothing
 
 
 class Wait(NamedTuple):
@@ -133,7 +134,7 @@ class Scheduler(scheduling.Scheduler):
         has_had_turn = now - top.since > _TURN_SECONDS
         if task.priority < top.priority:
             return has_had_turn or task.priority is Priority.INTERACTIVE
-        if not has_had_turn or len(self._running) >= _MOST_NESTED:
+        if not has_had_turn or task.priority is Priority.IDLE or len(self._running) >= _MOST_NESTED:
             return False
         if task.priority is Priority.EVALUATION and top.priority is Priority.BACKGROUND:
             return now - task.since > _EVALUATION_PATIENCE_SECONDS

@@ -22,7 +22,7 @@ from exprls.lsp.folders import Folders
 from exprls.lsp.garbage import Collector
 from exprls.lsp.indexer import Indexer
 from exprls.lsp.progress import Progress
-from exprls.lsp.publisher import Publisher
+from exprls.lsp.publisher import HINT_REFRESH, Publisher
 from exprls.lsp.scheduler import Priority, Scheduler, Steps, Wait
 from exprls.lsp.workspace import Workspace
 from exprls.settings import FILE_PATTERNS, editor
@@ -31,9 +31,8 @@ from exprls.settings.tools import search
 _DIALECT = "exprls/dialect"
 _CARET = "exprls/caret"
 _SOURCE_PATTERNS = ("*.lua", "*.luaexpr")
-_HINT_REFRESH = "workspace.inlayHint.refreshSupport"
 _REFRESHES = {
-    _HINT_REFRESH: lsp.WORKSPACE_INLAY_HINT_REFRESH,
+    HINT_REFRESH: lsp.WORKSPACE_INLAY_HINT_REFRESH,
     "workspace.semanticTokens.refreshSupport": lsp.WORKSPACE_SEMANTIC_TOKENS_REFRESH,
 }
 
@@ -111,8 +110,7 @@ class Session:
         old = None if before is None else analysis.lines.span_of(before).start
         if lending.lenders(analysis, old) != lending.lenders(analysis, snapshot.caret):
             self._publisher.repeat(document)
-            if self.client.can(_HINT_REFRESH):
-                self._connection.send_request(lsp.WORKSPACE_INLAY_HINT_REFRESH)
+            self._publisher.refresh_hints()
 
     def _did_change_files(self, params: object) -> None:
         search.forget()

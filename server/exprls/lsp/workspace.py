@@ -213,7 +213,7 @@ class Workspace:
         """Not while the index is being built, or each file that it reads would cancel requests."""
         old = document.snapshot
         if self.project.is_read and not old.is_superseded and old.analysis.is_outdated():
-            analysis = Analysis(self.project, old.analysis.file, is_trusted=old.analysis.is_trusted)
+            analysis = old.analysis.followed_by(old.analysis.file)
             self._replace(document, old.version, analysis, old.settings)
 
     def _advance(self, document: Document, version: int, file: File) -> None:
@@ -223,7 +223,8 @@ class Workspace:
             file = file.configured(settings.language, settings.host, settings.ignored, file.search)
         file = self._placed(file, document.location, settings)
         if file is not old.analysis.file:
-            self._replace(document, version, self._put(file, old.analysis.is_trusted), settings)
+            self.project.put(file)
+            self._replace(document, version, old.analysis.followed_by(file), settings)
         elif version != old.version or settings != old.settings:
             self._replace(document, version, old.analysis, settings)
 

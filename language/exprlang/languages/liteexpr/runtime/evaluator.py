@@ -350,7 +350,6 @@ class Call:
         self._callee = callee
         # Code without loops and calls takes no steps itself, so each turn or call pays for it.
         self.steps = 1 + node.element.width // _CHARACTERS_A_STEP
-        self.evaluated: tuple[str, Code] | None = None  # the last code that `EVAL` ran here
         self._checked: Signature | None = None
         self._target: Place | None = None
 

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from itertools import chain
 
 from exprlang.languages.liteexpr.runtime.effects import variable_in
-from exprlang.languages.liteexpr.runtime.evaluator import Evaluator
+from exprlang.languages.liteexpr.runtime.evaluator import Call, Evaluator
 from exprlang.languages.liteexpr.runtime.library import AUTOMATIC_VARIABLES, BUILTINS, host_function
-from exprlang.languages.liteexpr.runtime.machine import Machine
-from exprlang.languages.liteexpr.runtime.values import Scope, load
+from exprlang.languages.liteexpr.runtime.machine import Evaluated, Machine
+from exprlang.languages.liteexpr.runtime.values import Array, Builtin, Function, Object, Scope, load
 from exprlang.languages.liteexpr.runtime.variables import Variables
 from exprlang.languages.liteexpr.syntax import ast
 from exprlang.languages.liteexpr.syntax.lexer import is_name
+from exprlang.runtime.checkpoint import Constants
 from exprlang.runtime.host import why_unsampled
 from exprlang.runtime.interpreter import Interpreter
 from exprlang.runtime.interruption import Failure, UnknownValue
@@ -56,6 +57,8 @@ class HostVariables(Variables):
 
 
 class LiteexprInterpreter(Interpreter):
+    constants = Constants((Builtin, Call, Evaluated), {Function: ("body",)}, (Array, Object))
+
     def __init__(self, sandbox: Sandbox) -> None:
         super().__init__(sandbox)
         self._variables = HostVariables(sandbox)

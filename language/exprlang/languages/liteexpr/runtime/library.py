@@ -8,6 +8,7 @@ from typing import Final, TypeAlias
 from exprlang.languages.liteexpr.runtime.conversions import as_text, joined
 from exprlang.languages.liteexpr.runtime.display import describe
 from exprlang.languages.liteexpr.runtime.evaluator import Call
+from exprlang.languages.liteexpr.runtime.machine import Evaluated
 from exprlang.languages.liteexpr.runtime.values import (
     CONTAINERS,
     NUMBERS,
@@ -287,9 +288,9 @@ def _eval(call: Call, scope: Scope) -> Raw:
     if len(source) > _LONGEST_CODE:
         raise Limit(f"Stopped before evaluating more than {_LONGEST_CODE:,} characters of code")
     call.budget.step(1 + len(source))
-    if call.evaluated is None or call.evaluated[0] != source:
-        call.evaluated = source, _compiled(call, source)
-    return machine.run_nested(call.evaluated[1], scope)
+    if (last := machine.evaluated.get(call)) is None or last.source != source:
+        last = machine.evaluated[call] = Evaluated(source, _compiled(call, source))
+    return machine.run_nested(last.code, scope)
 
 
 def _compiled(call: Call, source: str) -> Code:

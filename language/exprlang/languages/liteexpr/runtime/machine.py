@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from exprlang.languages.liteexpr.runtime.invalidation import Invalidator
 from exprlang.languages.liteexpr.runtime.values import Code, Scope, known
@@ -17,11 +18,17 @@ _DEEPEST_CALL = 10_000
 _LONGEST_QUOTED = 200
 
 
+class Evaluated(NamedTuple):
+    source: str
+    code: Code
+
+
 class Machine:
     def __init__(self, variables: Variables) -> None:
         self.variables = variables
         self.sandbox = variables.sandbox
         self.invalidator = Invalidator(variables)
+        self.evaluated: dict[object, Evaluated] = {}  # the last code that each `EVAL` has run
         self._depth = 0
 
     def run(self, code: Code, scope: Scope) -> Raw:

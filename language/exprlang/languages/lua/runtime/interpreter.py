@@ -5,14 +5,18 @@ from typing import Any, NamedTuple
 
 from exprlang.languages.lua.runtime import host
 from exprlang.languages.lua.runtime.caveats import Caveats
+from exprlang.languages.lua.runtime.effects.footprint import Footprint
+from exprlang.languages.lua.runtime.effects.summary import Summary
 from exprlang.languages.lua.runtime.evaluator import compiler
 from exprlang.languages.lua.runtime.evaluator.compiler import Compiler
 from exprlang.languages.lua.runtime.evaluator.variables import FIRST_LOCAL, Code, Frame, Outer
 from exprlang.languages.lua.runtime.invalidation import Invalidator, Variables
-from exprlang.languages.lua.runtime.values import Values
-from exprlang.languages.lua.runtime.vm.machine import TailCall
+from exprlang.languages.lua.runtime.values import Closure, LazyContents, Values
+from exprlang.languages.lua.runtime.vm.machine import Loader, TailCall
+from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.languages.lua.syntax import global_declarations
 from exprlang.languages.lua.syntax.version import Version
+from exprlang.runtime.checkpoint import Constants
 from exprlang.runtime.interpreter import BrokenCode, Interpreter
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.sandbox import Caveat, Sandbox
@@ -27,6 +31,11 @@ class Execution(NamedTuple):
 
 
 class LuaInterpreter(Interpreter):
+    # A footprint is of use only to the entry that it was made for.
+    constants = Constants(
+        (Footprint, Loader, Site, Summary), {Closure: ("names", "run"), LazyContents: ("fill",)}
+    )
+
     def __init__(self, version: Version, sandbox: Sandbox) -> None:
         super().__init__(sandbox)
         self._vm = vm = compiler.new_machine(version, sandbox)

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 
 from exprlang.languages.luaxp.runtime.evaluator import Evaluator
+from exprlang.languages.luaxp.runtime.invalidation import Invalidator
 from exprlang.languages.luaxp.runtime.results import Results
+from exprlang.languages.luaxp.runtime.values import JsonTable
 from exprlang.languages.luaxp.runtime.variables import Variables
 from exprlang.languages.luaxp.syntax.ast import RESULTS
 from exprlang.languages.luaxp.syntax.dialect import SITESENSOR, Dialect
+from exprlang.runtime.checkpoint import Constants
 from exprlang.runtime.interpreter import Interpreter
 from exprlang.runtime.interruption import Failure, Unknown, UnknownValue
 from exprlang.runtime.observer import Raw
@@ -17,6 +20,10 @@ from exprlang.syntax.lines import LineIndex
 
 
 class LuaXPInterpreter(Interpreter):
+    constants = Constants(
+        attributes={JsonTable: ("_source",), Evaluator: ("_builtins",), Invalidator: ("_samples",)}
+    )
+
     def __init__(self, dialect: Dialect, sandbox: Sandbox) -> None:
         super().__init__(sandbox)
         self._variables = Variables(dialect, sandbox)

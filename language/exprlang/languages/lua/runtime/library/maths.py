@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import islice
 from typing import Final
 
 from exprlang.languages.lua.runtime.library import check
@@ -279,15 +278,18 @@ def _rotated(bits: int, count: int) -> int:
     return (bits << count | bits >> (64 - count)) & UNSIGNED_MASK
 
 
-def _xoshiro(a: int, b: int, c: int, d: int) -> Iterator[int]:
-    """Blackman and Vigna's xoshiro256**."""
-    while True:
-        yield _rotated(b * 5, 7) * 9 & UNSIGNED_MASK
-        a, b, c, d = a ^ b ^ d, a ^ b ^ c, (a ^ c ^ b << 17) & UNSIGNED_MASK, _rotated(b ^ d, 45)
+class _Xoshiro(Iterator[int]):
+    """Blackman and Vigna's xoshiro256**. Unlike a generator's, its state can be saved."""
 
+    def __init__(self, first: int, second: int) -> None:
+        self._state = first & UNSIGNED_MASK, 0xFF, second & UNSIGNED_MASK, 0
+        for _ in range(_WARM_UP):
+            next(self)
 
-def _seeded(first: int, second: int) -> Iterator[int]:
-    return islice(_xoshiro(first & UNSIGNED_MASK, 0xFF, second & UNSIGNED_MASK, 0), _WARM_UP, None)
+    def __next__(self) -> int:
+        a, b, c, d = self._state
+        self._state = a ^ b ^ d, a ^ b ^ c, (a ^ c ^ b << 17) & UNSIGNED_MASK, _rotated(b ^ d, 45)
+        return _rotated(b * 5, 7) * 9 & UNSIGNED_MASK
 
 
 def _bits(vm: Machine) -> int:
@@ -359,5 +361,5 @@ def _randomseed(vm: Machine, args: Values) -> Values:
     else:
         seed = [wrap(_bits(vm)), wrap(_bits(vm))]
     vm.sandbox.side_effect("seeding")
-    vm.random_bits = _seeded(*seed)
+    vm.random_bits = _Xoshiro(*seed)
     return seed if vm.version >= LUA54 else []

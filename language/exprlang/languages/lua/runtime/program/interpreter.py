@@ -46,11 +46,23 @@ class ProgramInterpreter(LuaInterpreter):
         self._is_whole = True  # no statement has failed, or may have returned
         self._has_left = False  # by `return`, or in an inner block by a jump
         self._why_unreached: str | None = None
-        self._name, self._arguments = sandbox.modules.own_name(), [*_UNKNOWN_ARGUMENTS]
-        if self._name and (module := sandbox.modules.find(self._name)):
-            path = to_bytes(module.name)
+        self._name, self._path = self._identity()
+        self._arguments = [*_UNKNOWN_ARGUMENTS]
+        if self._name and self._path:
+            path = to_bytes(self._path)
             self._chunk_name = to_text(shown_name(b"@" + path, version))
             self._arguments = modules.start_loading(self._vm, to_bytes(self._name), path)
+
+    def _identity(self) -> tuple[str | None, str | None]:
+        """The name under which the file is required, and its own."""
+        name = self.sandbox.modules.own_name()
+        module = self.sandbox.modules.find(name) if name else None
+        return name, module.name if module else None
+
+    def carry_over(self, parse: Parse) -> bool:
+        self._body = ast.Root(parse.root).body
+        is_same = parse.errors == self._errors and self._identity() == (self._name, self._path)
+        return is_same and self._absent.are_those_of(self._body)
 
     def run(self, entry: Cursor) -> Values:
         if self._is_halted:
