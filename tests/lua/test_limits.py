@@ -206,6 +206,6 @@ def test_edits_near_the_limits_give_what_a_fresh_parse_and_the_compiler_give(ver
 def test_an_edit_looks_only_at_what_it_changed(monkeypatch):
     text = expanded("⟨100:local a#\n⟩⟨200:function f#(p) " + "local b = a1 " * 20 + "end\n⟩")
     before, seen, steps = parsed(text, LUA51), [], limits._steps
-    monkeypatch.setattr(limits, "_steps", lambda *given: seen.append(1) or steps(*given))
+    monkeypatch.setattr(limits, "_steps", lambda *a, **k: seen.append(1) or steps(*a, **k))
     before.edited(TextEdit.insert(text.index("function f99(p)") + 15, " local c"))
     assert 0 < len(seen) < 20

@@ -1,9 +1,21 @@
 """Navigation in a tree."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
+from itertools import accumulate
+from operator import attrgetter
 
+from exprlang.syntax.memo import memoised
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import BROKEN, Element, Node, Token, source_of
+
+_MANY = 64  # children, among which a search beats a scan
+
+
+@memoised
+def bounds_of(node: Element) -> list[int]:
+    """Where each child starts and where the last one ends, in offsets from the node's own."""
+    return list(accumulate(map(attrgetter("width"), node.children), initial=0))
 
 
 class Cursor:
@@ -74,6 +86,8 @@ class Cursor:
         children = self.element.children
         index %= len(children)
         offset = self.offset
+        if index > _MANY:
+            return Cursor(children[index], offset + bounds_of(self.element)[index], self, index)
         for earlier in children[:index]:
             offset += earlier.width
         return Cursor(children[index], offset, self, index)
@@ -116,8 +130,11 @@ class Cursor:
 
     def child_at(self, offset: int) -> "Cursor | None":
         """The child whose text or leading trivia holds the character at `offset`."""
-        end = self.offset
-        for index, child in enumerate(self.element.children):
+        end, children = self.offset, self.element.children
+        if len(children) > _MANY:
+            index = bisect_right(bounds_of(self.element), offset - end, 1) - 1
+            return self.child(index) if index < len(children) else None
+        for index, child in enumerate(children):
             end += child.width
             if offset < end:
                 return Cursor(child, end - child.width, self, index)

@@ -31,9 +31,14 @@ def tokens_holding(node: Cursor, offsets: Sequence[int]) -> Iterator[Cursor]:
         children = []
         end = cursor.offset
         position = bisect_left(offsets, end)
-        for index, child in enumerate(cursor.element.children):
+        first = cursor.child_at(offsets[position]) if position < len(offsets) else None
+        if first is None:
+            continue
+        end, elements = first.offset, cursor.element.children
+        for index in range(first.index, len(elements)):
             if position == len(offsets):
                 break
+            child = elements[index]
             end += child.width
             if offsets[position] < end:
                 children.append(Cursor(child, end - child.width, cursor, index))

@@ -179,7 +179,9 @@ class LuaSemantics(Semantics):
         if symbol is None or symbol.kind is not SymbolKind.GLOBAL:
             return False
         is_provided = name == "arg" or (name in in_any_version() and not self.is_declared)
-        return is_provided or not self.constants.effects.globals.names.isdisjoint({name, ANY_KEY})
+        return is_provided or not self.constants.effects.all_globals.names.isdisjoint(
+            {name, ANY_KEY}
+        )
 
     def is_in_function(self, place: Cursor) -> bool:
         return any(node.kind in k.FUNCTIONS for node in (place.parent or place).ancestors())

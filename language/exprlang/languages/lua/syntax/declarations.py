@@ -10,6 +10,7 @@ from typing import Final, TypeVar
 from exprlang.languages.lua.syntax import ast
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.segments import Segmenter
 from exprlang.syntax.tree import Element
 
 _Node = TypeVar("_Node", Element, Cursor)
@@ -27,21 +28,38 @@ _IMPLICIT_NAMES = {k.PARAMETERS: "self", "...": "arg"}
 
 def statements_in(sequence: _Node) -> Sequence[_Node]:
     """The code that shares its scope, in order."""
-    inner = EXTENDS_SCOPE_OF.get(sequence.kind)
+    return _flattened(sequence.kind, sequence.children)
+
+
+def segments_in(sequence: Element) -> Sequence[Element]:
+    """As `statements_in`, with segments for most of a long one's."""
+    return _flattened(sequence.kind, SEGMENTS.parts(sequence))
+
+
+def _flattened(kind: str, parts: Sequence[_Node]) -> Sequence[_Node]:
+    inner = EXTENDS_SCOPE_OF.get(kind)
     if inner is None:
-        return sequence.children
+        return parts
     statements: list[_Node] = []
-    for part in sequence.children:
+    for part in parts:
         if children := part.children:
             statements += children if part.kind == inner else [part]
     return statements
+
+
+def _declares(item: Element) -> bool:
+    return bool(after(item) or globals_after(item))
+
+
+# A segment declares nothing, so it means what a `do` block of its statements would.
+SEGMENTS: Final = Segmenter(_declares)
 
 
 def after(statement: Element) -> list[Element]:
     """What it declares for the statements that follow it. It may be one of `EXTENDS_SCOPE_OF`."""
     if statement.kind in DECLARING_STATEMENTS:
         return ast.bindings_of(statement)
-    is_extended = statement.kind == k.ENTRY or statement.kind == k.BLOCK
+    is_extended = statement.kind == k.ENTRY or (statement.kind == k.BLOCK and not statement.height)
     return [each for part in statement.children for each in after(part)] if is_extended else []
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax.declarations import DECLARING_STATEMENTS, SEQUENCES
+from exprlang.languages.lua.syntax.declarations import DECLARING_STATEMENTS, SEGMENTS, SEQUENCES
 from exprlang.syntax.memo import memoised
 from exprlang.syntax.tree import Element
 
@@ -64,7 +64,7 @@ class _Collector:
     def collect(self, node: Element) -> FreeNames:
         kind = node.kind
         if kind in SEQUENCES:
-            for statement in reversed(declarations.statements_in(node)):
+            for statement in reversed(declarations.segments_in(node)):
                 if statement.kind in DECLARING_STATEMENTS:
                     self._declare(declarations.after(statement))
                 self._add(free_names(statement))
@@ -81,7 +81,7 @@ class _Collector:
         else:
             for target in ast.assigned_by(node):
                 self._assign(target)
-            self._visit(list(node.children))
+            self._visit(list(SEGMENTS.parts(node)))
         assigned, stored = frozenset(self._assigned) or _EMPTY, frozenset(self._stored) or _EMPTY
         return FreeNames(frozenset(self._names) or _EMPTY, assigned, stored)
 
@@ -105,7 +105,7 @@ class _Collector:
                 if element.height or kind in _MEMOISED:
                     self._add(free_names(element))
                 else:
-                    pending += element.children
+                    pending += SEGMENTS.parts(element) if kind == k.TABLE else element.children
 
     def _assign(self, target: Element) -> None:
         root = target

@@ -37,11 +37,12 @@ def check_entry(entry: Cursor, version: Version) -> Iterator[Diagnostic]:
             yield from _Checker(version).check(part)
 
 
-def _steps(node: Element, version: Version) -> Sequence[Element]:
+def _steps(node: Element, version: Version, *, in_segments: bool = False) -> Sequence[Element]:
     """Its code and its declarations, in the order in which the compiler meets them."""
     if node.kind in SEQUENCES:
         steps: list[Element] = []
-        for statement in declarations.statements_in(node):
+        code = declarations.segments_in if in_segments else declarations.statements_in
+        for statement in code(node):
             if statement.kind in DECLARING_STATEMENTS:
                 early = declarations.within(statement)
                 steps += (*early, statement, *declarations.after(statement)[len(early) :])
@@ -97,7 +98,7 @@ class _Checker:
         if counts is not None:
             return counts
         active = own = inner = total = 0
-        for step in _steps(node, self._version):
+        for step in _steps(node, self._version, in_segments=True):
             if step.kind in _DECLARATIONS:
                 active += 1
             elif step.flags & k.HAS_LOCALS:

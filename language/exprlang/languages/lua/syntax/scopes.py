@@ -34,8 +34,9 @@ def _scope_of(node: Element) -> Scope[_Declared]:
         for each in declarations.inside(node):
             scope.declare(declarations.name(each), _Declared(each))
         return scope
-    offset, inner = 0, declarations.EXTENDS_SCOPE_OF.get(node.kind)
-    for position, child in enumerate(node.children):
+    inner = declarations.EXTENDS_SCOPE_OF.get(node.kind)
+    for part in declarations.SEGMENTS.cursors(Cursor(node)):
+        child, position, offset = part.element, part.index, part.offset
         if child.kind in declarations.DECLARING_STATEMENTS or child.kind == inner:
             for each in declarations.after(child):
                 declared = _Declared(each, child, position, offset)
@@ -44,7 +45,6 @@ def _scope_of(node: Element) -> Scope[_Declared]:
             for name in declarations.globals_after(child):
                 is_early = child.kind == k.FUNCTION_STATEMENT
                 scope.declare(name, _Declared(None), position + (not is_early))
-        offset += child.width
     return scope
 
 
@@ -136,7 +136,7 @@ def is_reassigned(declaration: Cursor) -> bool:
 @memoised
 def _assigned_in(sequence: Element) -> frozenset[str]:
     """Unlike its free names, these include the names that the sequence itself declares."""
-    statements = declarations.statements_in(sequence)
+    statements = declarations.segments_in(sequence)
     return frozenset().union(*[free_names(statement).assigned for statement in statements])
 
 

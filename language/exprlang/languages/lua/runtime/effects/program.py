@@ -45,12 +45,24 @@ class Effects:
 
     @cached_property
     def globals(self) -> "GlobalEffects":
+        """On what the library and the host provide. Few edits touch those uses."""
+        summary, samples = summary_of(self._parse.tree), self._host.variables or ()
+        roots = _roots().union([ENVIRONMENT], (n.partition(".")[0] for n in self._host.functions))
+        uses = [use for use in summary.uses if (name := use.path[0]) in roots or name in samples]
+        assigned = [name for name in summary.assigned if name in roots or name in samples]
+        return self._following(frozenset(uses), frozenset(assigned))
+
+    @cached_property
+    def all_globals(self) -> "GlobalEffects":
+        """As `globals`, with the `names` and the `changes` of the file's own too."""
         summary = summary_of(self._parse.tree)
+        return self._following(summary.uses, summary.assigned)
+
+    def _following(self, uses: frozenset[Use], assigned: frozenset[str]) -> "GlobalEffects":
         hosts = frozenset(name for name in _roots() if self._is_hosts(name))
-        uses = summary.uses
         if any("." in name for name in self._host.functions):
             uses = frozenset(filterfalse(self._is_hosts_receiver, uses))
-        return _global_effects(uses, summary.assigned, hosts, self._trusted, self._has_equality)
+        return _global_effects(uses, assigned, hosts, self._trusted, self._has_equality)
 
     @cached_property
     def provided_changes(self) -> frozenset[Path]:

@@ -103,7 +103,7 @@ class Reader:
     def read(self, node: Element) -> None:
         kind = node.kind
         if kind in declarations.SEQUENCES:
-            locals_ = self.sequence(declarations.statements_in(node))
+            locals_ = self.sequence(declarations.segments_in(node))
             if kind == k.ENTRY:  # later entries have them
                 self.let_escape(locals_)
         elif kind == k.LOCAL:
@@ -315,6 +315,8 @@ class Reader:
             self.add(summary_of(node))
         elif kind == k.ERROR:
             self._skipped(node)
+        elif kind == k.TABLE:
+            self._parts(Action.ESCAPE, declarations.SEGMENTS.parts(node))
         else:
             self._parts(Action.READ if kind == k.UNARY else Action.ESCAPE, node.children)
         return []

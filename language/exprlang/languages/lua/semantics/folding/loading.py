@@ -53,5 +53,5 @@ class Loading:
                 tables.invalidate_changes(
                     module, [k for k in stores if Returned not in map(type, k)], name
                 )
-        own = [change for change in self._effects.globals.changes if change[0] is not None]
+        own = [change for change in self._effects.all_globals.changes if change[0] is not None]
         tables.invalidate_changes(vm.globals, own, "")

@@ -4,7 +4,6 @@ Which declaration a local's name refers to is decided in `syntax/scopes.py`. Whi
 names for one value is decided in `tracing.py`.
 """
 
-from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Final
@@ -13,11 +12,12 @@ from exprlang.languages.lua.semantics.annotations import classes, comments, tags
 from exprlang.languages.lua.semantics.index import stores
 from exprlang.languages.lua.semantics.index.neighbours import Address
 from exprlang.languages.lua.semantics.index.signatures import signature_of, takes_self
-from exprlang.languages.lua.semantics.index.stores import LONGEST_PATH, Path, Store
+from exprlang.languages.lua.semantics.index.stores import LONGEST_PATH, Path, Store, Stores
 from exprlang.languages.lua.semantics.index.summary import is_old_module
+from exprlang.languages.lua.semantics.names.fields import Fields
 from exprlang.languages.lua.syntax import ast, scopes, typed_headers
 from exprlang.languages.lua.syntax import kinds as k
-from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
+from exprlang.languages.lua.syntax.declarations import ENVIRONMENT, SEGMENTS
 from exprlang.runtime.host import JsonPath, Sample, holds
 from exprlang.runtime.modules import FileId
 from exprlang.runtime.signature import Signature
@@ -75,13 +75,12 @@ class Entity:
         return is_function or self.path in self.table.environment.namespaces
 
     @cached_property
-    def fields(self) -> dict[str, list[Store]]:
+    def fields(self) -> Fields:
         """The stores to each of its fields, those in its constructors included."""
-        fields: dict[str, list[Store]] = {key: [] for key in self.annotated}
+        found: Stores = []
         for store in self.stores:
-            for each in _in_constructor(store) if len(store.path) == len(self.path) else (store,):
-                fields.setdefault(each.path[len(self.path)], []).append(each)
-        return fields
+            found += stores.in_constructor(store) if len(store.path) == len(self.path) else (store,)
+        return Fields(self.path, found, self.annotated)
 
     def has(self, key: str | int) -> bool:
         if key in self.fields or holds(self.sample, _as_json(key)):
@@ -179,8 +178,8 @@ class SymbolTable:
     @cached_property
     def globals(self) -> Entity:
         """The table whose fields are the globals."""
-        found = [s._replace(path=stores.from_globals(s.path)) for s in stores.to_globals(self.root)]
-        table = Entity(self, (), SymbolKind.BUILTIN, [store for store in found if store.path])
+        table = Entity(self, (), SymbolKind.BUILTIN, ())
+        table.fields = Fields((), stores.to_globals(self.root))
         table.is_global, table.address = True, Address(self.file if self.is_old_module else None)
         table.host_path, table.sample = (), self.environment.host.variables
         return table
@@ -202,8 +201,11 @@ class SymbolTable:
     def exports(self) -> list[Cursor]:
         """What the file may return."""
         body = ast.Root(self.root).body
-        returns = list(filter(None, map(ast.Return.cast, self._statements[-1:])))
-        return [value for each in returns or ast.returns_in(body) for value in each.values[:1]]
+        if body.kind == k.ROOT or not body.element.children:  # a worksheet is no module
+            return []
+        last = ast.Return.cast(body.child_at(body.end - 1))
+        returns = [last] if last else ast.returns_in(body)
+        return [value for each in returns for value in each.values[:1]]
 
     def resolve(self, name: str, place: Cursor) -> Entity | None:
         """None for a global."""
@@ -279,10 +281,9 @@ class SymbolTable:
 
     def selves_of(self, table: Entity) -> Iterator[Entity]:
         """The `self` of each method that it is given as a value: `new = function(self)`."""
-        for found in table.fields.values():
-            store = found[0] if found else None
-            is_value = store and store.value and store.value.kind == k.FUNCTION
-            if store and is_value and store.signature and takes_self(store.signature.parameters):
+        for store in table.fields.functions():
+            is_value = store.value and store.value.kind == k.FUNCTION
+            if is_value and store.signature and takes_self(store.signature.parameters):
                 function = self.value_of(store)
                 if function.parent and len(store.path) == len(table.path) + 1:
                     yield self.local(ast.Function(function).parameters[0])
@@ -296,7 +297,7 @@ class SymbolTable:
     @cached_property
     def _renamings(self) -> dict[str, list[tuple[Cursor, Cursor]]]:
         found: dict[str, list[tuple[Cursor, Cursor]]] = {}
-        for statement in self._statements:
+        for statement in SEGMENTS.cursors(ast.Root(self.root).body):
             values = ast.values_of(statement.element) if statement.kind == k.LOCAL else ()
             if any(value.kind == k.NAME for value in values):
                 for binding, value in ast.given_by(statement):
@@ -305,8 +306,7 @@ class SymbolTable:
         return found
 
     def token_at(self, offset: int) -> Cursor:
-        index = bisect_right(self._statements, offset, key=lambda node: node.offset) - 1
-        token = (self._statements[index] if index >= 0 else self.root).token_at(offset)
+        token = self.root.token_at(offset)
         example = self.parse.examples.at(offset) if not token.start <= offset < token.end else None
         return example.entry.token_at(offset) if example else token
 
@@ -374,10 +374,6 @@ class SymbolTable:
         named = (scopes.resolve(each.text, each) for each in values if each.kind == k.NAME)
         return {each.start for each in (*values, *filter(None, named))}
 
-    @cached_property
-    def _statements(self) -> list[Cursor]:
-        return ast.Root(self.root).body.nodes
-
 
 def key_of(access: Element) -> str | int | None:
     key = ast.Access.key.of(access)
@@ -387,11 +383,3 @@ def key_of(access: Element) -> str | int | None:
 
 def _as_json(key: str | int) -> str | int:
     return key - 1 if isinstance(key, int) else key
-
-
-def _in_constructor(store: Store) -> Iterator[Store]:
-    if store.value:
-        value = Cursor(store.value, store.start + store.distance)
-        table = next(iter(stores.metatable_arguments(value)), value)
-        for field in table.nodes if table.kind == k.TABLE else ():
-            yield from stores.made_by(field, store.path)

@@ -62,12 +62,12 @@ def _places(asker: Names, token: Cursor, new: str | None, version: Version) -> I
         is_module = neighbours.surroundings.is_module(file)
         if not (own or is_module):
             continue
-        if ANY_KEY in effects.globals.names and neighbours.surroundings.is_member(file):
+        if ANY_KEY in effects.all_globals.names and neighbours.surroundings.is_member(file):
             raise Doubt(f"`{name}` may use any global, in a way that cannot be traced")
-        if new and new in effects.globals.names:
+        if new and new in effects.all_globals.names:
             raise Doubt(f"`{name}` already uses the global `{new}`")
         for each in found:
-            if each.meaning is None and old in effects.globals.names:
+            if each.meaning is None and old in effects.all_globals.names:
                 raise Doubt.at(neighbours, Place(file, each.span), "its name is in a string")
         for each in own:
             doubts.check_is_ours(neighbours, file)
