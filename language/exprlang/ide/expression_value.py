@@ -52,7 +52,7 @@ def value_of(analysis: Analysis, node: Cursor, caret: int | None = None) -> Expr
     if trace is None:
         return ExpressionValue(_without_a_trace(analysis, node, entry, results))
     try:
-        found = _shown(analysis, trace, results)
+        found = _shown(analysis, node, trace, results)
     except Unknown as unknown:
         return ExpressionValue(Outcome(stop=unknown))
     # A trace has the caveats of all that its entry did before it.
@@ -78,7 +78,7 @@ def _in_program(analysis: Analysis, node: Cursor, near: int) -> ExpressionValue:
     start = run.top_level + run.takes.index(take) if take else 0
     earlier, own = results[:start], results[start : start + 1 if take else run.top_level]
     try:
-        found = _shown(analysis, trace, own, earlier)
+        found = _shown(analysis, node, trace, own, earlier)
     except Unknown as unknown:
         found = ExpressionValue(Outcome(stop=unknown))
     seen = (found.last.values, *found.first)
@@ -131,12 +131,16 @@ def _without_a_trace(
 
 
 def _shown(
-    analysis: Analysis, trace: Trace, results: Sequence[Result], earlier: Sequence[Result] = ()
+    analysis: Analysis,
+    node: Cursor,
+    trace: Trace,
+    results: Sequence[Result],
+    earlier: Sequence[Result] = (),
 ) -> ExpressionValue:
     """The trace is of the `results`, which came after the `earlier` ones."""
     count, observed = trace.count, [*trace.first, trace.last]
     if any(analysis.language.is_mutable(raw) for each in observed for raw in raws_of(each)):
-        found = snapshots(analysis, trace, results, earlier)
+        found = snapshots(analysis, node, trace, results, earlier)
         if unknown := next((each.why_unknown for each in found if each.why_unknown), None):
             return ExpressionValue(Outcome(stop=unknown))
         shown = [each.values for each in found]

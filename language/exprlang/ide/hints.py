@@ -4,7 +4,7 @@ from typing import Final, NamedTuple
 
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.markup import Markup, printable
-from exprlang.ide.recording import Glimpse, Trace
+from exprlang.ide.recording import Glimpse, NodeTrace
 from exprlang.runtime.interruption import Failure, Interruption, Unknown
 from exprlang.runtime.observer import Role
 from exprlang.runtime.value import CUT, join_texts
@@ -24,7 +24,7 @@ class InlayHint(NamedTuple):
 
 
 def of_trace(
-    analysis: Analysis, trace: Trace, basis: str, *, is_named: bool, is_cut_short: bool
+    analysis: Analysis, trace: NodeTrace, basis: str, *, is_named: bool, is_cut_short: bool
 ) -> InlayHint:
     parts = [_MARK, _lead(trace) if is_named else "", _first_values(trace)]
     label = " ".join(filter(None, parts))
@@ -46,7 +46,7 @@ def of_stop(offset: int, stop: Interruption) -> InlayHint:
     return InlayHint(offset, label, Markup.message(abbreviate(stop.message, 500)))
 
 
-def _lead(trace: Trace) -> str:
+def _lead(trace: NodeTrace) -> str:
     if trace.role in _LEADS:
         return _LEADS[trace.role]
     name = " ".join(trace.node.text.split())
@@ -55,7 +55,7 @@ def _lead(trace: Trace) -> str:
     return f"{abbreviate(printable(name), _NAME_WIDTH)} ="
 
 
-def _first_values(trace: Trace) -> str:
+def _first_values(trace: NodeTrace) -> str:
     texts = [_text(glimpse) for glimpse in trace.glimpses]
     shown = [abbreviate(texts[0], WIDTH)]
     if len(texts) == trace.count and len(set(texts)) == 1 and CUT not in texts[0]:
@@ -72,7 +72,7 @@ def _text(glimpse: Glimpse) -> str:
     return "?" if glimpse is None else join_texts(glimpse) or "nothing"
 
 
-def _tooltip(analysis: Analysis, trace: Trace, basis: str) -> Markup | None:
+def _tooltip(analysis: Analysis, trace: NodeTrace, basis: str) -> Markup | None:
     parts = [Markup.message(basis)] if basis else []
     texts = [_text(glimpse) for glimpse in trace.glimpses]
     if len(", ".join(texts)) > WIDTH:

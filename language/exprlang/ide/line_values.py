@@ -7,7 +7,7 @@ from exprlang.ide import hints, lending
 from exprlang.ide.analysis import Analysis
 from exprlang.ide.hints import InlayHint
 from exprlang.ide.history import Take
-from exprlang.ide.recording import Recording, Trace
+from exprlang.ide.recording import NodeTrace, Recording
 from exprlang.ide.worksheet import outermost_function
 from exprlang.runtime.interruption import Limit
 from exprlang.runtime.observer import Role
@@ -42,7 +42,7 @@ def prints_line_by_line(analysis: Analysis, entry: Cursor) -> bool:
     return not all(map(analysis.semantics.is_in_function, own))
 
 
-def _is_plain_top_level(analysis: Analysis, trace: Trace) -> bool:
+def _is_plain_top_level(analysis: Analysis, trace: NodeTrace) -> bool:
     """Modules, constructors and functions are most of what it assigns, and say nothing."""
     if not all(glimpse and all(value.literal for value in glimpse) for glimpse in trace.glimpses):
         return False
@@ -63,9 +63,9 @@ def _of_recording(
     recording: Recording,
     span: Span,
     basis: str = "",
-    is_wanted: Callable[[Analysis, Trace], bool] = lambda *_: True,
+    is_wanted: Callable[[Analysis, NodeTrace], bool] = lambda *_: True,
 ) -> Iterator[InlayHint]:
-    traces = [t for t in recording.traces.values() if t.role and span.touches(t.node.end)]
+    traces = [t for t in recording.node_traces() if t.role and span.touches(t.node.end)]
     sharing = Counter(analysis.lines.line_of(trace.node.end) for trace in traces)
     for trace in traces:
         if is_wanted(analysis, trace) and _is_informative(analysis, trace):
@@ -86,7 +86,7 @@ def _is_beside_entry(analysis: Analysis, node: Cursor) -> bool:
     return bool(is_one_line) and not analysis.semantics.is_in_function(node)
 
 
-def _is_informative(analysis: Analysis, trace: Trace) -> bool:
+def _is_informative(analysis: Analysis, trace: NodeTrace) -> bool:
     """Unlike a `local n = 0` that ran once, a function, a `_`, or what is not known."""
     known = [glimpse for glimpse in trace.glimpses if glimpse is not None]
     if not known or all(each and all(v.type == "function" for v in each) for each in known):

@@ -49,37 +49,38 @@ class Snapshot(NamedTuple):
     why_unknown: Unknown | None = None
 
 
+_NO_SNAPSHOTS: Final[Mapping[int, Snapshot]] = {}
+_NO_CAVEATS: Final = frozenset[Caveat]()
+
+
 class Trace:
     """The values are the evaluator's own, so a mutable one may have changed since."""
 
-    __slots__ = (
-        "caveats",
-        "count",
-        "first",
-        "glimpses",
-        "last",
-        "node",
-        "role",
-        "snapshots",
-        "within",
-    )
+    __slots__ = ("caveats", "count", "epoch", "first", "last", "snapshots")
 
-    def __init__(self, node: Cursor, role: Role | None) -> None:
-        self.node = node
-        self.role = role
+    def __init__(self, epoch: int) -> None:
+        self.epoch = epoch  # the recorder's. In a later one it does not change
         self.count = 0
         self.first: tuple[Raw, ...] = ()
-        self.glimpses: tuple[Glimpse, ...] = ()  # with a role: `first`, as each was at the time
         self.last: Raw = None
-        self.caveats: frozenset[Caveat] = frozenset()
-        self.within: frozenset[Caveat] = frozenset()  # on what the `glimpses` hold
-        self.snapshots: Mapping[int, Snapshot] = _NO_SNAPSHOTS  # of some values, counting from 1
+        self.caveats = _NO_CAVEATS
+        self.snapshots = _NO_SNAPSHOTS  # of some values, counting from 1
 
     def add(self, ordinal: int, snapshot: Snapshot) -> None:
         self.snapshots = {**self.snapshots, ordinal: snapshot}
 
 
-_NO_SNAPSHOTS: Final[Mapping[int, Snapshot]] = {}
+class NodeTrace(Trace):
+    """Of a node that has a role, or is in a program. Other cursors are not worth keeping."""
+
+    __slots__ = ("glimpses", "node", "role", "within")
+
+    def __init__(self, epoch: int, node: Cursor, role: Role | None) -> None:
+        super().__init__(epoch)
+        self.node = node
+        self.role = role
+        self.glimpses: tuple[Glimpse, ...] = ()  # with a role: `first`, as each was at the time
+        self.within = _NO_CAVEATS  # on what the `glimpses` hold
 
 
 class Output(NamedTuple):
@@ -100,6 +101,9 @@ class Recording:
     def trace(self, node: Cursor) -> Trace | None:
         return self.traces.get(place_of(node))
 
+    def node_traces(self) -> list[NodeTrace]:
+        return [trace for trace in self.traces.values() if type(trace) is NodeTrace]
+
     def copy(self) -> "Recording":
         """It shares the traces. See `Recorder.seal`."""
         twin = Recording()
@@ -117,16 +121,18 @@ class Recorder(Observer):
         self.stretches: dict[Span, Stretch] = {}
         self.guest: Observer | None = None
         self.taps_in_use: list[_Tap] = []
-        self._taps: dict[Place, _Tap] = {}
+        self.epoch = 0
+        self.snapshot_due = _STEPS_A_SNAPSHOT  # in the budget's steps
+        self._taps: dict[Place, _Tap] = {}  # that the present entry has asked for
         self._reached: set[Span] = set()  # by the present entry
         self._tallies: list[Tally] = []
         self._booked: dict[Tally, list[int]] = {}  # of the present entry's counts, for each tap
         self._kept = 0
         self._guests_from = math.inf
-        self._paid_steps = 0
 
-    def tap_of(self, node: Cursor) -> Tap | None:
-        return self._taps.get(place_of(node)) if node.offset < self._guests_from else None
+    def tap_of(self, hook: ValueHook) -> Tap | None:
+        tap = getattr(hook, "__self__", None)
+        return tap if isinstance(tap, _Tap) else None
 
     def keep(self, tally: Tally) -> bool:
         self._tallies.append(tally)
@@ -147,11 +153,12 @@ class Recorder(Observer):
     def on_value(self, node: Cursor) -> ValueHook | None:
         if self.guest and node.offset >= self._guests_from:
             return self.guest.on_value(node)
-        if node.kind == LITERAL and not self.language.role_of(node):  # folding gives its value
+        role = self.language.role_of(node)
+        if node.kind == LITERAL and not role:  # folding gives its value
             return None
         key = place_of(node)
         if (tap := self._taps.get(key)) is None:
-            tap = self._taps[key] = _EagerTap(self, node, key)
+            tap = self._taps[key] = _EagerTap(self, node, role, key)
         return tap.add
 
     def on_enter(self, node: Cursor) -> EnterHook | None:
@@ -181,21 +188,17 @@ class Recorder(Observer):
         self.recording.reached |= self._reached
         if is_cut_short:
             self.recording.unfinished |= {entry.span, *self._reached}
-        self._reached.clear()
-        self._paid_steps = self.interpreter.sandbox.budget.steps
+        self._let_go()
 
     def take_recording(self) -> Recording:
         """Starts the next. Once too much is kept, it gives an empty one."""
         taken, self.recording = self.recording, Recording()
-        self.seal()
         self._kept += len(taken.traces) + len(taken.reached)
         return taken if self._kept <= _MOST_KEPT else Recording()
 
     def seal(self) -> None:
         """Between entries. No trace changes after this: a node that runs again gets a copy."""
-        for tap in self.taps_in_use:
-            tap.trace, tap.unbooked, tap.__class__ = None, 0, _EagerTap
-        self.taps_in_use.clear()
+        self.epoch += 1
 
     def switch_to(self, recording: Recording) -> None:
         """Goes on with a top level's recording, even if it was stopped within an entry."""
@@ -205,10 +208,9 @@ class Recorder(Observer):
                 assert isinstance(tap, _Tap)
                 tap.unbooked = 0
         self._booked.clear()
-        self._reached.clear()
+        self._let_go()
         self.seal()
         self.recording, self.guest, self._guests_from, self._kept = recording, None, math.inf, 0
-        self._paid_steps = self.interpreter.sandbox.budget.steps
 
     def host(self, guest: Observer, offset: int) -> None:
         """Until the next `switch_to`, the code from there on is compiled for the guest alone."""
@@ -216,16 +218,24 @@ class Recorder(Observer):
 
     def forget_from(self, offset: int) -> None:
         """The code from there on has changed."""
-        self._taps = {at: tap for at, tap in self._taps.items() if at[0] < offset}
         self.stretches = {at: it for at, it in self.stretches.items() if at[0] < offset}
         self._tallies = [tally for tally in self._tallies if _start_of(tally) < offset]
 
-    def can_afford_snapshot(self, steps: int) -> bool:
-        return steps - self._paid_steps >= _STEPS_A_SNAPSHOT
-
-    def pay_for_snapshot(self, steps: int) -> None:
+    def snapshot(self, raw: Raw, steps: int) -> Snapshot:
         saved_up = _MOST_SNAPSHOTS_IN_A_ROW * _STEPS_A_SNAPSHOT
-        self._paid_steps = max(self._paid_steps, steps - saved_up) + _STEPS_A_SNAPSHOT
+        self.snapshot_due = max(self.snapshot_due, steps - saved_up) + _STEPS_A_SNAPSHOT
+        return snapshot_of(raw, self.language, self.interpreter)
+
+    def _let_go(self) -> None:
+        """Of an entry's taps. Most go with its code, and the others find their traces again."""
+        for tap in self.taps_in_use:
+            tap.trace = None
+            if type(tap) is _Tap:
+                tap.__class__ = _EagerTap
+        self.taps_in_use.clear()
+        self._taps.clear()
+        self._reached.clear()
+        self.snapshot_due = self.interpreter.sandbox.budget.steps + _STEPS_A_SNAPSHOT
 
 
 def _start_of(tally: Tally) -> int:
@@ -240,12 +250,13 @@ def _start_of(tally: Tally) -> int:
 class _Tap(Tap):
     """Code is compiled once, so its hook leads to the trace of whichever recording is running."""
 
-    __slots__ = ("_node", "_recorder", "_sandbox", "place", "trace", "unbooked")
+    __slots__ = ("_node", "_recorder", "_role", "_sandbox", "place", "trace", "unbooked")
 
-    def __init__(self, recorder: Recorder, node: Cursor, place: Place) -> None:
+    def __init__(self, recorder: Recorder, node: Cursor, role: Role | None, place: Place) -> None:
         self._recorder = recorder
         self._sandbox = recorder.interpreter.sandbox
         self._node = node
+        self._role = role
         self.place = place
         self.unbooked = 0  # a tally counts a node before the code comes to it
         self.trace: Trace | None = None
@@ -275,32 +286,35 @@ class _EagerTap(_Tap):
 
     def _keep(self, raw: Raw) -> None:
         _LAST.__set__(self, raw)
-        recorder, trace = self._recorder, self.trace or self._start_trace()
+        recorder = self._recorder
+        trace = self.trace or self._find_trace(recorder)
         if recorder.guest and (hook := recorder.guest.on_value(self._node)):
             hook(raw)
         elif recorder.guest or len(trace.first) == FIRST_FEW:
             self.__class__ = _Tap  # type: ignore[assignment]
         else:
             trace.first += (raw,)
-            if trace.role:
+            if self._role:
+                assert type(trace) is NodeTrace
                 trace.glimpses += (_glimpse(recorder.language, raw),)
                 trace.within |= recorder.interpreter.caveats_within(raws_of(raw))
-            if recorder.can_afford_snapshot(self._sandbox.budget.steps):
-                self._take_snapshot(trace, raw)
+            steps = self._sandbox.budget.steps
+            if steps >= recorder.snapshot_due and any(
+                map(recorder.language.is_mutable, raws_of(raw))
+            ):
+                trace.add(len(trace.first), recorder.snapshot(raw, steps))
 
-    def _start_trace(self) -> Trace:
-        recorder, node = self._recorder, self._node
-        sealed = recorder.recording.traces.get(self.place)
-        trace = copy(sealed) if sealed else Trace(node, recorder.language.role_of(node))
-        self.trace = recorder.recording.traces[self.place] = trace
+    def _find_trace(self, recorder: Recorder) -> Trace:
+        traces, epoch = recorder.recording.traces, recorder.epoch
+        if (trace := traces.get(self.place)) is None:
+            is_bare = recorder.language.is_worksheet and not self._role
+            trace = Trace(epoch) if is_bare else NodeTrace(epoch, self._node, self._role)
+        elif trace.epoch != epoch:
+            trace = copy(trace)
+            trace.epoch = epoch
+        self.trace = traces[self.place] = trace
         recorder.taps_in_use.append(self)
         return trace
-
-    def _take_snapshot(self, trace: Trace, raw: Raw) -> None:
-        recorder = self._recorder
-        if any(map(recorder.language.is_mutable, raws_of(raw))):
-            recorder.pay_for_snapshot(self._sandbox.budget.steps)
-            trace.add(len(trace.first), snapshot_of(raw, recorder.language, recorder.interpreter))
 
     last = property(_LAST.__get__, _keep)
 

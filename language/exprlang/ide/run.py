@@ -162,7 +162,7 @@ class Run:
         function_of = cache(partial(outermost_function, self._script.file.language))
         found = defaultdict[Span, list[Take]](list)
         for take in self.takes:
-            nodes = (trace.node for trace in take.recording.traces.values())
+            nodes = (trace.node for trace in take.recording.node_traces())
             for function in {each.span for each in map(function_of, nodes) if each}:
                 if not take.entry.span.covers(function):
                     found[function].append(take)

@@ -127,8 +127,9 @@ class Runner:
         finally:
             sandbox.budget.pause()
             self.is_busy = False
-        self._pace.ran(sandbox.budget.spent_seconds - history.seconds)
-        history.seconds, history.time = sandbox.budget.spent_seconds, sandbox.time_if_read()
+        seconds = sandbox.budget.spent_seconds
+        self._pace.ran(seconds - history.seconds)
+        history.seconds, history.time = seconds, sandbox.time_if_read()
         if history.short_at is None and sandbox.budget.fell_short:
             history.short_at = index
         elif history.short_at is None and index in self.checkpoints.short_at:

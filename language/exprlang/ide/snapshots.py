@@ -21,7 +21,11 @@ class _Seen(Exception):
 
 
 def snapshots(
-    analysis: Analysis, trace: Trace, results: Sequence[Result], earlier: Sequence[Result]
+    analysis: Analysis,
+    node: Cursor,
+    trace: Trace,
+    results: Sequence[Result],
+    earlier: Sequence[Result],
 ) -> list[Snapshot]:
     """Of its first few values and its last. Raises Unknown.
 
@@ -31,14 +35,14 @@ def snapshots(
     wanted = [*range(1, min(trace.count, FIRST_FEW) + 1), trace.count]
 
     def count_at(saved: History | None) -> int:
-        before = saved.recording.trace(trace.node) if saved and not earlier else None
+        before = saved.recording.trace(node) if saved and not earlier else None
         return before.count if before else 0
 
     def checkpoint_before(ordinal: int) -> History | None:
         return analysis.run.checkpoint(lambda saved: count_at(saved) < ordinal)
 
     for saved, ordinals in groupby(sorted({*wanted} - {*trace.snapshots}), checkpoint_before):
-        observer = _SnapshotObserver(analysis, trace, count_at(saved), list(ordinals))
+        observer = _SnapshotObserver(analysis, node, trace, count_at(saved), list(ordinals))
         done = len(saved.results) if saved else 0
         with suppress(_Seen), analysis.rerun(saved, observer, WHILE_TYPING) as interpreter:
             worksheet.replay(analysis.file, interpreter, earlier[done:])
@@ -53,10 +57,12 @@ class _SnapshotObserver(Observer):
 
     interpreter: Interpreter | None = None  # of the run that it observes, once values count
 
-    def __init__(self, analysis: Analysis, trace: Trace, count: int, ordinals: list[int]) -> None:
+    def __init__(
+        self, analysis: Analysis, node: Cursor, trace: Trace, count: int, ordinals: list[int]
+    ) -> None:
         self._language = analysis.language
         self._trace = trace
-        self._place = place_of(trace.node)
+        self._place = place_of(node)
         self._count = count
         self._ordinals = ordinals
 

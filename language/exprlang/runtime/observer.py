@@ -84,8 +84,8 @@ class Tally:
 class Observer:
     """Observes nothing."""
 
-    def tap_of(self, node: Cursor) -> Tap | None:
-        """What may take the place of the node's value hook."""
+    def tap_of(self, hook: ValueHook) -> Tap | None:
+        """What may take the place of one of its value hooks."""
         return None
 
     def keep(self, tally: Tally) -> bool:

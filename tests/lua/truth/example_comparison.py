@@ -135,7 +135,7 @@ class _Case:
     def _traces(self):
         run = self._analysis.run
         for stage, recording in enumerate([run.recording, *(t.recording for t in run.takes)]):
-            for trace in recording.traces.values():
+            for trace in recording.node_traces():
                 first = [None if it is None else _spelt(it) for it in trace.glimpses]
                 if not _excuses(trace.caveats | trace.within):
                     yield from self._history("traces", trace.node, stage, first, trace.count)

@@ -59,6 +59,8 @@ class Liteexpr(Language):
 
     def role_of(self, node: Cursor) -> Role | None:
         """What is assigned inside a call, which is what loops, branches and functions are."""
+        if node.parent is None or node.parent.kind not in WRITES:
+            return None
         is_target = ast.Assignment.left.owner(node) or ast.Update.cast(node.parent)
         is_inside = is_target and any(each.kind == CALL for each in node.ancestors())
         return Role.STORED if is_inside else None

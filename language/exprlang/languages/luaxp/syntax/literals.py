@@ -22,6 +22,7 @@ NUMERAL: Final = re.compile(
 _RADIXES = {"hex": 16, "binary": 2, "octal": 8}
 
 ESCAPE: Final = re.compile(r"\\(.)", re.DOTALL)
+_EXACT_DIGITS = 15
 _CONTROLS = {"t": "\t", "r": "\r", "n": "\n"}
 
 
@@ -31,6 +32,8 @@ def is_constant(name: str) -> bool:
 
 def number_value(numeral: str, dialect: Dialect) -> float:
     """The runtime rounds after each digit, so it often misses the nearest double."""
+    if len(numeral) <= _EXACT_DIGITS and numeral.isdigit() and numeral[0] != "0":
+        return float(numeral)
     parts = NUMERAL.fullmatch(numeral)
     assert parts
     if parts.lastgroup in _RADIXES:
