@@ -26,7 +26,15 @@ _LUA = {
         *["function N:K()\nS\nself.K = V\nend", "for N, N in pairs(N) do\nS\nend", "goto x"],
         *["repeat\nS\nuntil N", "setmetatable(N, N)", "local N = rawget", "N(N, 1)", "::x::"],
         *["---@class C\n---@field K fun()\nlocal N = {F}", "---@type C\nN = V", "-- >>> N.K = V"],
-        *["---@param N fun()\nfunction N(N, N)\nS\nend", "N.K = V ---@type fun()", "-- >>> N"],
+        *[
+            "---@param N fun()\nfunction N(N, N)\nS\nend",
+            "N.K = V ---@type fun()",
+            "---@type C",
+            "---@type fun()",
+            "---@param N C",
+            "-- N",
+            "-- >>> N",
+        ],
     ],
 }
 _LUAXP = {

@@ -1,12 +1,13 @@
 """The semantic model: what editor features may ask about a file without running it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
+from exprlang.semantics.dependencies import Dependencies, Impact, Inquiry
 from exprlang.semantics.symbols import (
     Candidates,
     Description,
@@ -19,7 +20,7 @@ from exprlang.semantics.symbols import (
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.parse import Parse
-from exprlang.syntax.text import Span
+from exprlang.syntax.text import Span, TextEdit
 
 
 class Semantics(ABC):
@@ -48,6 +49,18 @@ class Semantics(ABC):
     @abstractmethod
     def symbol_at(self, token: Cursor) -> Symbol | None:
         """What an IDENTIFIER stands for."""
+
+    def inquiry(self) -> Inquiry:
+        """For `symbol_at`, where the answers are to outlast edits."""
+        return Inquiry(self.symbol_at, Dependencies())
+
+    def premises(self) -> Hashable:
+        """What any answer of an inquiry may rest on, besides its dependencies."""
+        return None
+
+    def impact(self, earlier: Parse, edit: TextEdit) -> Impact | None:
+        """Of the edit that leads from an earlier version to this one. None: no answer stands."""
+        return None
 
     @abstractmethod
     def references(self, token: Cursor) -> Sequence[Reference]:

@@ -5,9 +5,9 @@ from lsprotocol import types as lsp
 from exprlang.ide import formatting
 from exprlang.ide.code_actions import ActionKind
 from exprls.lsp.client import Client
+from exprls.lsp.colours import LEGEND
 from exprls.lsp.handlers.commands import COMMANDS
 from exprls.lsp.handlers.completion import TRIGGERS
-from exprls.lsp.handlers.structure import LEGEND
 
 
 def capabilities_for(client: Client) -> lsp.ServerCapabilities:

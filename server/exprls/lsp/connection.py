@@ -53,6 +53,12 @@ class Message(NamedTuple):
     id: MessageId | None  # None for a notification
 
 
+class Encoded(NamedTuple):
+    """A result that is JSON text already."""
+
+    text: str
+
+
 def structured(message: Message) -> Any:
     """The parameters of a standard method in lsprotocol's types. Raises JsonRpcInvalidParams."""
     return structure(message.params, lsp.METHOD_TO_TYPES[message.method][2], message.method)
@@ -94,7 +100,10 @@ class Connection:
 
     def reply(self, id: MessageId, result: object) -> None:
         try:
-            self._send(id=id, result=result)
+            if isinstance(result, Encoded):
+                self._write(f'{{"jsonrpc":"2.0","id":{json.dumps(id)},"result":{result.text}}}')
+            else:
+                self._send(id=id, result=result)
         except (TypeError, ValueError):
             logger.exception("A result is not JSON")
             self.reply_error(id, lsp.ErrorCodes.InternalError, "The result cannot be sent as JSON")
@@ -125,7 +134,9 @@ class Connection:
 
     def _send(self, **members: object) -> None:
         message = {"jsonrpc": "2.0", **members}
-        text = json.dumps(message, default=_unstructure, ensure_ascii=False, allow_nan=False)
+        self._write(json.dumps(message, default=_unstructure, ensure_ascii=False, allow_nan=False))
+
+    def _write(self, text: str) -> None:
         try:
             body = text.encode()
         except UnicodeEncodeError:

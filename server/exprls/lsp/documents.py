@@ -14,6 +14,7 @@ from exprlang.languages.registry import FileType
 from exprlang.project.database import File
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.text import Span, TextEdit, apply_edits, difference
+from exprls.lsp.colours import Colours
 from exprls.lsp.positions import Positions
 from exprls.settings import Settings
 
@@ -55,6 +56,7 @@ class Document:
     # What the last complete check found besides syntax errors, moved along with the text.
     carried: Sequence[Diagnostic] = ()
     published: Sequence[lsp.Diagnostic] | None = None  # since the last edit
+    colours: Colours | None = None  # of the last version that was asked about
 
     def file_after(self, changes: Sequence[Change], encoding: str) -> File:
         file, remaining = self.snapshot.analysis.file, list(reversed(changes))

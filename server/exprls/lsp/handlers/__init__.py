@@ -21,7 +21,7 @@ HANDLERS: Final = {
     lsp.TEXT_DOCUMENT_SELECTION_RANGE: Handler(structure.selection_ranges),
     lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL: Handler(structure.semantic_tokens, Priority.BACKGROUND),
     lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_RANGE: Handler(
-        structure.semantic_tokens, Priority.BACKGROUND
+        structure.semantic_tokens_in, Priority.BACKGROUND
     ),
     lsp.TEXT_DOCUMENT_CODE_ACTION: Handler(editing.code_actions, Priority.BACKGROUND),
     lsp.TEXT_DOCUMENT_PREPARE_RENAME: Handler(editing.prepare_rename),

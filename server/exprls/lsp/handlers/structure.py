@@ -1,7 +1,6 @@
 """Document symbols, folding ranges, selection ranges and semantic tokens."""
 
 from collections.abc import Iterator, Sequence
-from typing import Final
 
 from lsprotocol import types as lsp
 
@@ -9,22 +8,12 @@ from exprlang.ide import folding_ranges as ide_folding_ranges
 from exprlang.ide import selection_ranges as ide_selection_ranges
 from exprlang.ide import semantic_tokens as ide_semantic_tokens
 from exprlang.ide.outline import outline
-from exprlang.semantics.symbols import OutlineItem, SymbolKind
+from exprlang.semantics.symbols import OutlineItem
+from exprls.lsp import colours
+from exprls.lsp.connection import Encoded
 from exprls.lsp.request import Request
 
-LEGEND: Final = lsp.SemanticTokensLegend(
-    token_types=["variable", "parameter", "property", "function"],
-    token_modifiers=["declaration", "readonly", "defaultLibrary", "global", "host"],
-)
-_TYPES = {SymbolKind.PARAMETER: "parameter", SymbolKind.FIELD: "property"}
-_MODIFIERS = {
-    SymbolKind.CONSTANT: "readonly",
-    SymbolKind.BUILTIN: "defaultLibrary",
-    SymbolKind.GLOBAL: "global",
-    SymbolKind.HOST: "host",
-}
 _MOST_FOLDING_RANGES = 10_000
-_MOST_TOKENS = 200_000
 
 
 def symbols(
@@ -89,28 +78,16 @@ def selection_ranges(
     return chains
 
 
-def semantic_tokens(
-    request: Request, params: lsp.SemanticTokensParams | lsp.SemanticTokensRangeParams
-) -> lsp.SemanticTokens:
-    positions = request.positions
-    span = (
-        positions.span(params.range) if isinstance(params, lsp.SemanticTokensRangeParams) else None
-    )
-    data: list[int] = []
-    last_line = last_column = 0
-    for token in ide_semantic_tokens.semantic_tokens(request.analysis, span)[:_MOST_TOKENS]:
-        line, column = positions.place(token.span.start)
-        length = positions.place(token.span.end)[1] - column
-        advance = column - last_column if line == last_line else column
-        data += (line - last_line, advance, length, *_classified(token))
-        last_line, last_column = line, column
-    return lsp.SemanticTokens(data)
+def semantic_tokens(request: Request, params: lsp.SemanticTokensParams) -> Encoded:
+    document = request.workspace.document(request.snapshot.uri)
+    earlier = document.colours if document else None
+    encoded, kept = colours.of_document(request.analysis, request.positions, earlier)
+    if document:
+        document.colours = kept
+    return encoded
 
 
-def _classified(token: ide_semantic_tokens.SemanticToken) -> tuple[int, int]:
-    """The index of its type, and the bits of its modifiers."""
-    is_function = token.is_function and token.kind is not SymbolKind.PARAMETER
-    type = "function" if is_function else _TYPES.get(token.kind, "variable")
-    modifiers = (_MODIFIERS.get(token.kind), "declaration" if token.is_declaration else None)
-    bits = sum(1 << LEGEND.token_modifiers.index(name) for name in modifiers if name)
-    return LEGEND.token_types.index(type), bits
+def semantic_tokens_in(request: Request, params: lsp.SemanticTokensRangeParams) -> Encoded:
+    span = request.positions.span(params.range)
+    tokens = ide_semantic_tokens.semantic_tokens(request.analysis, span)
+    return colours.of_span(tokens, request.positions)

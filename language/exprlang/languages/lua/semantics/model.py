@@ -1,7 +1,6 @@
 """What can be said about a Lua file without running it."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 
 from exprlang.languages.lua.runtime.effects.uses import ANY_KEY
@@ -10,6 +9,7 @@ from exprlang.languages.lua.semantics.example_calls import example_call
 from exprlang.languages.lua.semantics.folding.computed import computed_constants
 from exprlang.languages.lua.semantics.folding.constants import Constants
 from exprlang.languages.lua.semantics.folding.imports import Member
+from exprlang.languages.lua.semantics.impact import impact_of
 from exprlang.languages.lua.semantics.index.exposure import Exposures
 from exprlang.languages.lua.semantics.index.neighbours import Neighbours
 from exprlang.languages.lua.semantics.lints import spelling
@@ -18,9 +18,10 @@ from exprlang.languages.lua.semantics.lints.linter import Linter
 from exprlang.languages.lua.semantics.lints.statements import lints
 from exprlang.languages.lua.semantics.names import definitions, references
 from exprlang.languages.lua.semantics.names.completion import candidates
-from exprlang.languages.lua.semantics.names.meanings import Names, as_called_with_colon
+from exprlang.languages.lua.semantics.names.meanings import Names
 from exprlang.languages.lua.semantics.names.outline import outline
-from exprlang.languages.lua.semantics.names.symbol_table import Entity, SymbolTable
+from exprlang.languages.lua.semantics.names.symbol_table import SymbolTable
+from exprlang.languages.lua.semantics.own_symbols import OwnSymbols
 from exprlang.languages.lua.semantics.renaming import fields, globals_
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
@@ -29,6 +30,7 @@ from exprlang.runtime.budget import Budget
 from exprlang.runtime.host import Host
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
+from exprlang.semantics.dependencies import Impact, Inquiry
 from exprlang.semantics.environment import Environment
 from exprlang.semantics.model import Semantics
 from exprlang.semantics.surroundings import Surroundings
@@ -45,7 +47,7 @@ from exprlang.semantics.symbols import (
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 from exprlang.syntax.parse import Parse
-from exprlang.syntax.text import Span
+from exprlang.syntax.text import Span, TextEdit
 
 
 class LuaSemantics(Semantics):
@@ -63,7 +65,6 @@ class LuaSemantics(Semantics):
         # Lints and colours rest on these, so that they are kept while other files change.
         self.constants = Constants(parse, host, version)
         self._surroundings = surroundings
-        self._symbols: dict[Entity, Symbol] = {}
         self.is_worksheet = is_worksheet
         self.is_declared = is_declared
         self.has_types = has_types
@@ -91,10 +92,10 @@ class LuaSemantics(Semantics):
         return Names(self._table, self._neighbours, follows_calls=True)
 
     @cached_property
-    def _own_names(self) -> Names:
+    def _own_symbols(self) -> OwnSymbols:
         """These are asked about every name of the file, so they look no further."""
         alone = Neighbours(Surroundings(), self.parse, self._surroundings.file)
-        return Names(self._table, alone, follows_calls=False)
+        return OwnSymbols(Names(self._table, alone, follows_calls=False), self.constants)
 
     def fold(self, expression: Cursor, sandbox: Sandbox) -> Sequence[Raw]:
         return self._project_constants.fold(expression, sandbox)
@@ -115,21 +116,21 @@ class LuaSemantics(Semantics):
         return computed_constants(self._project_constants, span)
 
     def symbol_at(self, token: Cursor) -> Symbol | None:
-        meaning = self._own_names.meaning(token)
-        if not (meaning and meaning.entities):
-            return Symbol(token.text, SymbolKind.FIELD) if meaning else None
-        symbol = self._symbol(meaning.entities[0])
-        is_method = token.parent and token.parent.kind == k.METHOD
-        return as_called_with_colon(symbol) if is_method else symbol
+        return self._own_symbols.at(token)
 
-    def _symbol(self, entity: Entity) -> Symbol:
-        if entity not in self._symbols:
-            symbol = self._own_names.symbol(entity)
-            may_be_constant = symbol.kind is SymbolKind.LOCAL and not symbol.signature
-            if may_be_constant and entity.binding and self.constants.is_constant(entity.binding):
-                symbol = replace(symbol, kind=SymbolKind.CONSTANT)
-            self._symbols[entity] = symbol
-        return self._symbols[entity]
+    def inquiry(self) -> Inquiry:
+        symbols = self._own_symbols.recording()
+        return Inquiry(symbols.at, symbols.dependencies)
+
+    def premises(self) -> Hashable:
+        table, effects = self._table, self.constants.effects
+        on_globals = effects.globals
+        reach = on_globals.changes_metatables, on_globals.loads_modules, on_globals.reaches_locals
+        environment = table.has_own_environment, table.is_old_module
+        return environment, reach, frozenset(on_globals.changes), effects.has_equality
+
+    def impact(self, earlier: Parse, edit: TextEdit) -> Impact | None:
+        return impact_of(earlier, self.parse, edit)
 
     def describe(self, token: Cursor) -> Description | None:
         return definitions.describe(self.names, token)

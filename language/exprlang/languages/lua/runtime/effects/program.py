@@ -62,7 +62,7 @@ class Effects:
         hosts = frozenset(name for name in _roots() if self._is_hosts(name))
         if any("." in name for name in self._host.functions):
             uses = frozenset(filterfalse(self._is_hosts_receiver, uses))
-        return _global_effects(uses, assigned, hosts, self._trusted, self._has_equality)
+        return _global_effects(uses, assigned, hosts, self._trusted, self.has_equality)
 
     @cached_property
     def provided_changes(self) -> frozenset[Path]:
@@ -109,7 +109,7 @@ class Effects:
         changes = set()
         for use in uses:
             callee = self._builtin_at(self._resolved(use.callee, place)) if use.callee else None
-            if change := _change_by(primitive(use, callee, self._has_equality)):
+            if change := _change_by(primitive(use, callee, self.has_equality)):
                 changes.add(change[1:])
         return changes
 
@@ -142,7 +142,7 @@ class Effects:
         return name in self._host.functions or name in (self._host.variables or ())
 
     @cached_property
-    def _has_equality(self) -> bool:
+    def has_equality(self) -> bool:
         return "__eq" in self._parse.text
 
 

@@ -23,20 +23,20 @@ def of_name(text: str, offset: int) -> str:
     if offset - start > 200 or not _LEAD_IN.fullmatch(text, start, offset):
         return ""
     beside = _BESIDE.match(text, start, start + 1_000)
-    above = _above(text, offset)
-    if beside and _above_examples(text, above.end) <= above.start:
-        return f"{beside[1]}\n{above.of(text)}".rstrip("\n")
-    return above.of(text)
+    over = above(text, offset)
+    if beside and _above_examples(text, over.end) <= over.start:
+        return f"{beside[1]}\n{over.of(text)}".rstrip("\n")
+    return over.of(text)
 
 
 def of_function(text: str, offset: int) -> Span:
     """For the function that starts at an offset, if it is the first on its line."""
     before = text[max(line_start(text, offset), offset - 200) : offset]
     is_first = "function" not in before and not _EXAMPLE.match(before)
-    return _above(text, offset) if is_first else Span(offset, offset)
+    return above(text, offset) if is_first else Span(offset, offset)
 
 
-def _above(text: str, offset: int) -> Span:
+def above(text: str, offset: int) -> Span:
     """The comment that ends on the line before an offset's. It is empty if there is none."""
     top = end = _end_of_line_before(text, line_start(text, offset))
     if (long := _long_comment(text, _above_examples(text, end))) is not None:

@@ -7,6 +7,7 @@ from typing import Final
 
 from exprlang.languages.lua.semantics.annotations import tags, types
 from exprlang.languages.lua.semantics.index.neighbours import Address, Neighbours
+from exprlang.languages.lua.semantics.names import keys
 from exprlang.languages.lua.semantics.names.metatables import Metatables, metatables_in
 from exprlang.languages.lua.semantics.names.symbol_table import Entity, SymbolTable
 from exprlang.runtime.host import Host
@@ -80,4 +81,6 @@ class Entities:
         name = name.partition("<")[0]
         files = [file for file, it in self.neighbours.modules.items() if name in it.types]
         tables = dict.fromkeys((table, self.own, *map(self.table, files[:_MOST_NAMESAKES])))
-        return [entity for each in tables for entity in each.declared_types.get(name, ())]
+        found = [entity for each in tables for entity in each.declared_types.get(name, ())]
+        self.own.reads.update([keys.TYPES], *(entity.keys_on_path() for entity in found))
+        return found

@@ -1,6 +1,7 @@
 """What an identifier, or a key in quotes, stands for."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from exprlang.languages.lua.semantics.annotations import tags
 from exprlang.languages.lua.semantics.index import stores
 from exprlang.languages.lua.semantics.index.neighbours import Neighbours
 from exprlang.languages.lua.semantics.index.signatures import as_method
+from exprlang.languages.lua.semantics.names import keys
 from exprlang.languages.lua.semantics.names.entities import Entities
 from exprlang.languages.lua.semantics.names.symbol_table import Entity, SymbolTable
 from exprlang.languages.lua.semantics.names.trace import Trace
@@ -36,6 +38,12 @@ class Names:
         self.tracer = Tracer(Entities(table, neighbours), follows_calls=follows_calls)
         self._labels: dict[Span, dict[str, Entity]] = {}
 
+    def retracing(self) -> "Names":
+        """A copy that remembers no trace, so that the table sees all that its answers rest on."""
+        names = copy(self)
+        names.tracer = Tracer(self.tracer.entities, follows_calls=self.tracer.follows_calls)
+        return names
+
     def trace(self, expression: Cursor) -> Trace:
         return self.tracer.of(self.table, expression)
 
@@ -57,6 +65,7 @@ class Names:
             return Meaning([table.local(holder)]) if ast.Binding.identifier.owner(token) else None
         if kind == k.TYPE:
             return self._global(name, holder)
+        table.reads.add(keys.label(name))
         labels = self.labels(holder) if kind in (k.GOTO, k.LABEL) else ()
         return next((Meaning([seen[name]]) for seen in labels if name in seen), None)
 
@@ -168,7 +177,7 @@ _PLAIN = (k.TABLE, k.LITERAL)
 
 def may_be_string(trace: Trace) -> bool:
     """An object of a class that is only guessed at is none."""
-    return trace.is_string or (trace.is_open and not any(each.fields for each in trace))
+    return trace.is_string or (trace.is_open and not any(each.has_fields() for each in trace))
 
 
 def as_called_with_colon(symbol: Symbol) -> Symbol:

@@ -14,6 +14,7 @@ from exprlang.languages.lua.semantics.index.neighbours import Address
 from exprlang.languages.lua.semantics.index.signatures import signature_of, takes_self
 from exprlang.languages.lua.semantics.index.stores import LONGEST_PATH, Path, Store, Stores
 from exprlang.languages.lua.semantics.index.summary import is_old_module
+from exprlang.languages.lua.semantics.names import keys
 from exprlang.languages.lua.semantics.names.fields import Fields
 from exprlang.languages.lua.syntax import ast, scopes, typed_headers
 from exprlang.languages.lua.syntax import kinds as k
@@ -21,6 +22,7 @@ from exprlang.languages.lua.syntax.declarations import ENVIRONMENT, SEGMENTS
 from exprlang.runtime.host import JsonPath, Sample, holds
 from exprlang.runtime.modules import FileId
 from exprlang.runtime.signature import Signature
+from exprlang.semantics.dependencies import Key
 from exprlang.semantics.environment import Environment
 from exprlang.semantics.symbols import SymbolKind
 from exprlang.syntax.cursor import Cursor
@@ -51,6 +53,7 @@ class Entity:
         self.later_results = [store.start for store in own if not store.value]  # or no value
         self.declaration = declaration or (own[0].span if own else None)
         self.signature = next((store.signature for store in own if store.signature), None)
+        self.key: Key = keys.NAMELESS
         self.owner: Entity | None = None  # for a field
         self.binding: Cursor | None = None  # for a local
         self.function: Cursor | None = None  # for a parameter
@@ -83,19 +86,34 @@ class Entity:
         return Fields(self.path, found, self.annotated)
 
     def has(self, key: str | int) -> bool:
+        if not (key in self.fields and self.field(key).declaration):
+            self.table.reads.update((self._key_of(key), keys.below(str(key))))
         if key in self.fields or holds(self.sample, _as_json(key)):
             return True
         return self.is_global and key in self.table.environment.namespaces.get(self.path, ())
 
     def field(self, key: str | int) -> "Entity":
         known = self.table.fields.get((self, key))
-        return known or self.table.fields.setdefault((self, key), self._new_field(key))
+        field = known or self.table.fields.setdefault((self, key), self._new_field(key))
+        self.table.reads.add(field.key)
+        return field
+
+    def keys_on_path(self) -> list[Key]:
+        """Its own, and those of the tables on its path."""
+        return [self.key, *(self.owner.keys_on_path() if self.owner and self.owner.path else ())]
+
+    def has_fields(self) -> bool:
+        self.table.reads.add(keys.below(self.name))
+        return bool(self.fields)
+
+    def _key_of(self, field: str | int) -> Key:
+        return (keys.field if self.path else keys.global_)(str(field))
 
     def _new_field(self, key: str | int) -> "Entity":
         path, environment = (*self.path, str(key)), self.table.environment
         kind = SymbolKind.FIELD if self.path else SymbolKind.GLOBAL
         field = Entity(self.table, path, kind, self.fields.get(key, ()) if type(key) is str else ())
-        field.owner, field.is_global = self, self.is_global
+        field.owner, field.is_global, field.key = self, self.is_global, self._key_of(key)
         field.address = self.address and self.address.field(str(key))
         if tag := self.annotated.get(str(key)):
             field.annotate(tag)
@@ -151,6 +169,7 @@ class SymbolTable:
         self.parse, self.root, self.text = parse, parse.root, parse.text
         self.environment = environment
         self.fields: dict[tuple[Entity, str | int], Entity] = {}  # by owner and key
+        self.reads: set[Key] = set()  # gets the key of each fact that is asked for
         self._locals: dict[int, Entity] = {}
         self._values: dict[int, Entity] = {}
         self._resolver = scopes.CachingResolver()
@@ -210,12 +229,18 @@ class SymbolTable:
     def resolve(self, name: str, place: Cursor) -> Entity | None:
         """None for a global."""
         declaration = self._resolver.resolve(name, place)
+        if declaration is None:
+            self.reads.add(keys.global_(name))
         return self.local(declaration) if declaration else None
 
     def local(self, declaration: Cursor) -> Entity:
         """For what `scopes.resolve` gives."""
         known = self._locals.get(declaration.start)
-        return known or self._locals.setdefault(declaration.start, self._new_local(declaration))
+        if known is None:
+            known = self._locals[declaration.start] = self._new_local(declaration)
+            known.key = keys.local(declaration)
+        self.reads.add(known.key)
+        return known
 
     def spelt(self, expression: Cursor, depth: int = 0) -> Entity | None:
         """For a binding, or a name followed by any number of constant keys."""
@@ -291,7 +316,7 @@ class SymbolTable:
     def aliases_of(self, local: Entity) -> Iterator[Entity]:
         """The `b` of a top-level `local b = a`, if fields are stored through it."""
         for binding, value in self._renamings.get(local.name, ()) if local.binding else ():
-            if self.spelt(value) is local and (alias := self.local(binding)).fields:
+            if self.spelt(value) is local and (alias := self.local(binding)).has_fields():
                 yield alias
 
     @cached_property
@@ -336,6 +361,7 @@ class SymbolTable:
             store = Store(value.start, (_NO_NAME,), value.element, -value.element.lead, signature)
             entity = self._values[value.start] = Entity(self, store.path, SymbolKind.FIELD, [store])
             entity.address = Address(self.file) if value.start in self._exported else None
+        self.reads.add(keys.NAMELESS)
         return self._values[value.start]
 
     def _new_local(self, declaration: Cursor) -> Entity:

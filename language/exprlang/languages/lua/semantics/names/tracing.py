@@ -45,7 +45,7 @@ class Tracer:
 
     def __init__(self, entities: Entities, *, follows_calls: bool) -> None:
         self.entities = entities
-        self._follows_calls = follows_calls
+        self.follows_calls = follows_calls
         self._known: dict[Hashable, _Known] = {}
         self._answers: dict[Hashable, Trace] = {}  # those that hold only when asked from outside
         self._under_way: list[Hashable] = []
@@ -147,7 +147,7 @@ class Tracer:
             trace.add(self._later_result(entity.table, entity.table.token_at(start)))
         trace.is_open |= max(len(entity.values), len(entity.later_results)) > _MOST_SOURCES
         trace.same |= dict.fromkeys(entity.table.aliases_of(entity))
-        if self._follows_calls:
+        if self.follows_calls:
             trace.same |= dict.fromkeys(entity.table.selves_of(entity))
         if METATABLE in entity.fields:
             trace.inherit(self._index_of(self.of_entity(entity.field(METATABLE))))
@@ -188,7 +188,7 @@ class Tracer:
     def _self(self, owner: Trace) -> Trace:
         """The method's table stands for its objects, which also have what they were made with."""
         trace = Trace().add(owner)
-        for each in owner.same if self._follows_calls else ():
+        for each in owner.same if self.follows_calls else ():
             trace.same |= dict.fromkeys(self.entities.metatables(each.table).objects.get(each, ()))
         return trace
 
@@ -306,7 +306,7 @@ class Tracer:
                 trace.inherit(self._index_of(metatable))
                 trace.metatables |= metatable.same
             return trace
-        trace = self._results(table, call, position) if self._follows_calls else Trace(is_open=True)
+        trace = self._results(table, call, position) if self.follows_calls else Trace(is_open=True)
         return self._with_guess(table, call, trace) if trace.is_open and not position else trace
 
     def _module(self, table: SymbolTable, argument: Cursor) -> Trace:
