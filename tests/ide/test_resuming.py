@@ -14,6 +14,7 @@ from exprlang.ide.dimming import dimmed
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.hover import hover
 from exprlang.ide.inlay_hints import inlay_hints
+from exprlang.ide.pace import Pace
 from exprlang.runtime.budget import ON_REQUEST
 from exprlang.runtime.host import Host
 from exprlang.runtime.value import join_texts
@@ -44,9 +45,8 @@ def entries_run():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(runner, "run_entry", run_entry)
         patch.setattr("exprlang.ide.worksheet.run_entry", run_entry)
-        patch.setattr(runner.Pace, "patience", 60)
-        patch.setattr(runner.Pace, "share", 1, raising=False)
-        patch.setattr(runner.Pace, "is_due", lambda pace, **_: chance.random() < pace.share)
+        patch.setattr(Pace, "share", 1, raising=False)
+        patch.setattr(Pace, "patience", lambda pace, **_: 60 * (chance.random() < pace.share))
         yield texts
 
 
@@ -81,9 +81,9 @@ def check_like_fresh(analysis, chance):
     nodes = [node.span for node in analysis.root.walk() if node.kind in kinds]
     spans = chance.sample(nodes, min(len(nodes), 6))
     found = answers(analysis, spans, ON_REQUEST)
-    share, runner.Pace.share = runner.Pace.share, 0
+    share, Pace.share = Pace.share, 0
     expected = answers(afresh(analysis), spans, OWN_RUN)
-    runner.Pace.share = share
+    Pace.share = share
     assert found == expected, analysis.text
 
 
@@ -108,7 +108,7 @@ def with_other_module(analysis, step):
 @settings(max_examples=5)
 @given(SEEDS)
 def test_edits_give_what_a_fresh_run_gives(entries_run, file, dialects, chance):
-    runner.Pace.share = 0.4
+    Pace.share = 0.4
     analysis = opened(file, worksheet(file, chance, 16), chance.choice(dialects))
     analysis.run.results()
     for step in range(2, 6):
@@ -129,7 +129,7 @@ def test_edits_give_what_a_fresh_run_gives(entries_run, file, dialects, chance):
 
 def resumed(entries_run, file, marked, replacement):
     """The entries that run again after what is marked has been replaced, and the last values."""
-    runner.Pace.share = 1
+    Pace.share = 1
     analysis = opened(file, unmarked(marked) + "\n")
     analysis.run.results()
     entries_run.clear()
@@ -161,7 +161,7 @@ def test_only_what_follows_an_edit_runs(entries_run, file, marked, replacement, 
 
 
 def test_a_changed_module_counts_from_where_it_is_loaded(entries_run):
-    runner.Pace.share = 1
+    Pace.share = 1
     analysis = opened(".luaexpr", "x = 1\nrequire('counter').bump()\n")
     analysis.run.results()
     entries_run.clear()
@@ -171,7 +171,7 @@ def test_a_changed_module_counts_from_where_it_is_loaded(entries_run):
 
 
 def test_a_module_that_is_not_loaded_again_is_still_watched():
-    runner.Pace.share = 1
+    Pace.share = 1
     analysis = opened(".luaexpr", "m = require 'counter'\n1\n")
     analysis.run.results()
     later = analysis.edited(TextEdit.insert(len(analysis.text), "2"))
@@ -183,7 +183,7 @@ def test_a_module_that_is_not_loaded_again_is_still_watched():
 
 @pytest.mark.parametrize(("seconds", "again"), [(30, 1), (90, 2)])
 def test_entries_agree_on_the_time(entries_run, monkeypatch, seconds, again):
-    runner.Pace.share, now = 1, 1e9
+    Pace.share, now = 1, 1e9
     monkeypatch.setattr(time, "time", lambda: now)
     analysis = opened(".luaexpr", "start = os.time()\n")
     analysis.run.results()
@@ -211,7 +211,7 @@ SLOW = "function slow() for i = 1, 20000 do end return {1} end\n"
     ],
 )
 def test_a_hover_on_a_table_runs_no_more_than_its_entries(entries_run, marked, shown, again):
-    runner.Pace.share = 1
+    Pace.share = 1
     analysis, offset, _ = snippet(marked, ".luaexpr")
     analysis.run.results()
     entries_run.clear()
@@ -231,7 +231,7 @@ def test_a_hover_on_a_table_runs_no_more_than_its_entries(entries_run, marked, s
     ],
 )
 def test_a_selection_runs_once_from_its_entry(entries_run, marked, values, again):
-    runner.Pace.share = 1
+    Pace.share = 1
     analysis, _, span = snippet(marked, ".luaexpr")
     analysis.run.results()
     entries_run.clear()

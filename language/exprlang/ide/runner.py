@@ -7,6 +7,7 @@ from functools import partial
 from typing import Final
 
 from exprlang.ide.history import Checkpoints, History, NotedModules, Take
+from exprlang.ide.pace import Pace
 from exprlang.ide.recording import Recorder
 from exprlang.ide.worksheet import Result, Script, interpreter_of, size_of
 from exprlang.runtime.budget import ON_REQUEST, WHILE_TYPING, Allowance, Budget
@@ -18,44 +19,7 @@ from exprlang.runtime.value import FULL, Value
 
 # An entry that has taken this many steps may never end, so nobody who can do without waits for it.
 _SPINNING_STEPS: Final = 5_000
-
-
-class Pace:
-    """When a checkpoint is worth its cost, which is taken to be that of the last. In seconds."""
-
-    _LEAST_COST: Final = 0.0002
-    _LEAST_PATIENCE: Final = 0.02
-
-    def __init__(self) -> None:
-        self._cost = self._LEAST_COST
-        self._unsaved = self._since_attempt = self._last_entry = 0.0
-
-    def ran(self, seconds: float) -> None:
-        self._unsaved += seconds
-        self._since_attempt += seconds
-        self._last_entry = seconds
-
-    def is_due(self, *, is_needed: bool) -> bool:
-        """It `is_needed` where a run is about to come back to."""
-        if is_needed:
-            return self._since_attempt > self._cost
-        return self._since_attempt > 20 * self._cost or self._last_entry > 4 * self._cost
-
-    @property
-    def patience(self) -> float:
-        """A checkpoint that takes longer than the work that it saves is given up."""
-        return max(self._unsaved, self._LEAST_PATIENCE)
-
-    @property
-    def has_unsaved_work(self) -> bool:
-        return self._unsaved > self._cost
-
-    def attempted(self, seconds: float) -> None:
-        self._cost = max(seconds, self._LEAST_COST)
-        self._since_attempt = self._last_entry = 0
-
-    def saved(self) -> None:
-        self._unsaved = self._since_attempt = self._last_entry = 0
+_FIRST_PATIENCE: Final = 0.05  # seconds, for the checkpoint before the first entry
 
 
 class Runner:
@@ -116,9 +80,9 @@ class Runner:
         index = len(history.results)
         self.is_busy, self._steps_before_entry = True, sandbox.budget.steps
         try:
-            is_needed = index in (self._edited_at, script.top_level)
-            if not index or self._pace.is_due(is_needed=is_needed):
-                self._save(history, cancellation)
+            self._save(
+                history, cancellation, is_needed=index in (self._edited_at, script.top_level)
+            )
             sandbox.budget.resume(cancellation)
             self._run_entry(history)
         except BaseException:
@@ -148,9 +112,9 @@ class Runner:
         """Whether it may be `rewound` for this script, without setting a run far back."""
         if self.is_busy or not self._is_started or script is not self._script:
             return False
-        if self.head and self._pace.is_due(is_needed=True):
+        if self.head:
             with self._occupied():
-                self._save(self.head, cancellation)
+                self._save(self.head, cancellation, is_needed=True)
         is_under_way = self.head and len(self.head.results) < len(script.entries)
         return not (is_under_way and self._pace.has_unsaved_work)
 
@@ -243,16 +207,18 @@ class Runner:
                 history.takes.append(Take(entry, outcome, recorder.take_recording()))
         history.results.append(Result(entry, outcome))
 
-    def _save(self, history: History, cancellation: Cancellation) -> None:
-        """Examples are seldom unchanged, since they follow the whole of the top level."""
-        if not self.recorder or len(history.results) > self._script.top_level:
+    def _save(self, history: History, cancellation: Cancellation, *, is_needed: bool) -> None:
+        """If it is time to. Examples are seldom unchanged, as they follow the whole top level."""
+        is_first = not (history.results or self.checkpoints.all)
+        patience = _FIRST_PATIENCE if is_first else self._pace.patience(is_needed=is_needed)
+        if not (patience and self.recorder and len(history.results) <= self._script.top_level):
             return
         clock, interpreter = cancellation.scheduler.clock, self._interpreter
         start = clock()
 
         def poll() -> None:
             cancellation.check()
-            if clock() - start > self._pace.patience:
+            if clock() - start > patience:
                 raise Unsavable("it takes too long")
 
         with suppress(Unsavable, MemoryError):

@@ -7,14 +7,14 @@ which leaves the loops to C.
 
 import re
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from enum import Enum
 from functools import cache, partial
-from itertools import chain, repeat
+from itertools import chain, filterfalse
 from operator import attrgetter
 from random import Random
 from types import BuiltinFunctionType, CellType, FunctionType, MethodType, NoneType
-from typing import Any, Final, NamedTuple
+from typing import Any, Final, NamedTuple, TypeAlias
 
 from exprlang.runtime.host import Host, HostFunction
 from exprlang.runtime.modules import Module, Modules
@@ -35,7 +35,9 @@ _CONSTANT: Final = (
     *(Observer, Cancellation, Modules),  # these are the caller's
 )
 _DICTIONARIES: Final = (dict, defaultdict, Counter)
-_BATCH: Final = 2_000  # objects between two polls
+_BATCH: Final = 1_000  # objects between two polls. So many also stay in the processor's cache
+
+_Reader: TypeAlias = Callable[[list[Any]], Iterable[Any]]  # gives what objects of one type hold
 
 
 class Constants(NamedTuple):
@@ -57,8 +59,9 @@ class Checkpoint:
         self.size = 0  # in references
         self._actions: list[tuple[Callable[..., object], *tuple[Iterable[Any], ...]]] = []
         for kind, objects in _Search(constants, poll).run(root).items():
-            poll()
-            self._save(kind, objects, constants)
+            for start in range(0, len(objects), _BATCH):
+                poll()
+                self._save(kind, objects[start : start + _BATCH], constants)
 
     def restore(self) -> None:
         """Any number of times, and in any order with other checkpoints."""
@@ -75,7 +78,7 @@ class Checkpoint:
         elif kind is Random:
             self._actions.append((Random.setstate, objects, list(map(Random.getstate, objects))))
         elif kind is CellType or _is_ours(kind):
-            for name in _slots(kind, _constant_attributes(kind, constants)):
+            for name in _slots(kind, constants):
                 values = list(map(attrgetter(name), objects))
                 self._actions.append((getattr(kind, name).__set__, objects, values))
                 self.size += len(values)
@@ -96,64 +99,76 @@ class _Search:
         self._constants = constants
         self._poll = poll
         self._is_constant = cache(lambda kind: issubclass(kind, _CONSTANT + constants.types))
+        self._reader = cache(self._new_reader)
         self._seen: set[int] = set()
-        self._found = defaultdict[type, list[Any]](list)
-        self._pending: list[tuple[type, list[Any]]] = []
+        self._found = defaultdict[Any, list[Any]](list)
 
     def run(self, root: object) -> Mapping[type, list[Any]]:
-        self._reach([root])
-        while self._pending:
-            self._poll()
-            kind, objects = self._pending.pop()
+        pending, work = [root], 0
+        while pending:
+            values = pending[-_BATCH:]
+            del pending[-_BATCH:]
+            if (work := work + len(values)) > _BATCH:
+                self._poll()
+                work = 0
             try:
-                held = list(self._held(kind, objects))
+                pending += self._held_by(values)
             except (AttributeError, ValueError) as error:  # a slot or a cell is empty
                 raise Unsavable(str(error)) from None
-            self._reach(
-                self._beside_json(held) if kind in self._constants.holders_of_json else held
-            )
         return self._found
 
-    def _reach(self, values: list[Any]) -> None:
-        for kind, objects in self._new(values).items():
-            starts = range(0, len(objects), _BATCH)
-            self._pending += ((kind, objects[start : start + _BATCH]) for start in starts)
-
-    def _new(self, values: list[Any]) -> Mapping[type, list[Any]]:
-        kinds = set(map(type, values)) - _SCALARS
-        new: dict[type, list[Any]] = {kind: [] for kind in kinds if not self._is_constant(kind)}
-        seen = self._seen
+    def _held_by(self, values: list[Any]) -> list[Any]:
+        """By those that are new."""
+        kinds = filterfalse(self._is_constant, set(map(type, values)) - _SCALARS)
+        new: dict[Any, list[Any]] = {kind: [] for kind in kinds}
+        seen, held = self._seen, list[Any]()
         for value in values if new else ():
             if type(value) in new and id(value) not in seen:
                 seen.add(id(value))
                 new[type(value)].append(value)
         for kind, objects in new.items():
             self._found[kind] += objects
-        return new
+            held += self._reader(kind)(objects)
+        return held
 
-    def _beside_json(self, containers: list[Any]) -> list[Any]:
-        held = (self._held(kind, objects) for kind, objects in self._new(containers).items())
-        return [it for it in chain(*held) if type(it) is not list and type(it) is not dict]
-
-    def _held(self, kind: Any, objects: list[Any]) -> Iterator[Any]:
-        if kind in (list, set, frozenset) or issubclass(kind, tuple):
-            return chain.from_iterable(objects)
-        if kind in _DICTIONARIES:
-            return chain.from_iterable(chain(objects, map(dict.values, objects)))
-        if kind is FunctionType:
-            return chain.from_iterable(filter(None, map(attrgetter("__closure__"), objects)))
-        if kind is MethodType:
-            return map(attrgetter("__self__"), objects)
-        if kind is partial:
-            return chain.from_iterable((it.func, *it.args, *it.keywords.values()) for it in objects)
-        if kind is Random:
-            return iter(())
-        if kind is not CellType and not _is_ours(kind):
+    def _new_reader(self, kind: Any) -> _Reader:
+        if kind in _READERS:
+            return _READERS[kind]
+        if issubclass(kind, tuple):
+            return chain.from_iterable
+        if not _is_ours(kind):
             raise Unsavable(f"a {kind.__qualname__} cannot be copied")
         constant = _constant_attributes(kind, self._constants)
-        slots = map(map, map(attrgetter, _slots(kind, constant)), repeat(objects))
-        others = map(vars, objects) if kind.__dictoffset__ else ()
-        return chain(*slots, (v for it in others for name, v in it.items() if name not in constant))
+        slots = list(map(attrgetter, _slots(kind, self._constants)))
+
+        def attributes(objects: list[Any]) -> list[Any]:
+            found: list[Any] = []
+            for slot in slots:
+                found += map(slot, objects)
+            for each in map(vars, objects) if kind.__dictoffset__ else ():
+                found += (value for name, value in each.items() if name not in constant)
+            return found
+
+        def beside_json(objects: list[Any]) -> Iterable[Any]:
+            held = self._held_by(attributes(objects))
+            return (it for it in held if type(it) is not list and type(it) is not dict)
+
+        return beside_json if kind in self._constants.holders_of_json else attributes
+
+
+def _items(dictionaries: list[dict[Any, Any]]) -> Iterable[Any]:
+    return chain.from_iterable(chain(dictionaries, map(dict.values, dictionaries)))
+
+
+_READERS: Final[Mapping[type, _Reader]] = {
+    **dict.fromkeys((list, set, frozenset), chain.from_iterable),
+    **dict.fromkeys(_DICTIONARIES, _items),
+    FunctionType: partial(map, attrgetter("__closure__")),
+    CellType: partial(map, attrgetter("cell_contents")),
+    MethodType: partial(map, attrgetter("__self__")),
+    partial: partial(map, attrgetter("func", "args", "keywords")),
+    Random: lambda _: (),
+}
 
 
 @cache
@@ -167,7 +182,7 @@ def _constant_attributes(kind: type, constants: Constants) -> tuple[str, ...]:
     return sum((constants.attributes.get(base, ()) for base in kind.__mro__), ())
 
 
-@cache
-def _slots(kind: type, constant: tuple[str, ...]) -> list[str]:
+def _slots(kind: type, constants: Constants) -> list[str]:
     names = [name for base in kind.__mro__ for name in vars(base).get("__slots__", ())]
+    constant = _constant_attributes(kind, constants)
     return ["cell_contents"] if kind is CellType else [it for it in names if it not in constant]
