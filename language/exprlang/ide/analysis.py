@@ -36,7 +36,7 @@ class Location(NamedTuple):
 class Analysis:
     """Making one costs nothing: each part is computed when it is first asked for.
 
-    A live one serves an editor: its worksheet runs on a short budget, and records every
+    A live one serves an editor: its worksheet runs on a short `allowance`, and records every
     subexpression. Otherwise the run has the long budget and records nothing. Unless it
     `is_trusted`, its examples run only on request.
     """
@@ -48,6 +48,7 @@ class Analysis:
         *,
         is_live: bool = True,
         is_trusted: bool = True,
+        allowance: Allowance = WHILE_TYPING,
         earlier: "Analysis | None" = None,
     ) -> None:
         """Its run goes on from that of an `earlier` analysis of the file, as far as it can."""
@@ -58,7 +59,7 @@ class Analysis:
         self.is_live = is_live
         self.is_too_large = queries.is_too_large(file.text)
         self.cancellation = Cancellation(project.scheduler)  # for when the file has changed
-        self._allowance = WHILE_TYPING if is_live else ON_REQUEST
+        self.allowance = allowance if is_live else ON_REQUEST
         self._db = Database(project, file)
         self.surroundings = self._view()
         self.modules = self._view()  # for runs, which rest on all the text of what they load
@@ -66,6 +67,9 @@ class Analysis:
         self._semantics: tuple[int, Semantics] | None = None
         self._runner: Runner = earlier._runner if earlier else Runner(is_live=is_live)
         self._second_run: Run | None = None
+        self.in_other_dialects: dict[Language, Analysis] = (
+            earlier.in_other_dialects if earlier else {}
+        )
 
     def _view(self) -> View:
         return View(self.project, self.file, self.cancellation, waits=not self.is_live)
@@ -84,7 +88,12 @@ class Analysis:
     def followed_by(self, file: File) -> "Analysis":
         """Of another revision, or of the same once other files have changed."""
         return Analysis(
-            self.project, file, is_live=self.is_live, is_trusted=self.is_trusted, earlier=self
+            self.project,
+            file,
+            is_live=self.is_live,
+            is_trusted=self.is_trusted,
+            allowance=self.allowance,
+            earlier=self,
         )
 
     @property
@@ -149,7 +158,7 @@ class Analysis:
 
     @cached_property
     def _first_run(self) -> Run:
-        return self._new_run(self._allowance)
+        return self._new_run(self.allowance)
 
     @cached_property
     def _script(self) -> Script:
@@ -183,7 +192,7 @@ class Analysis:
 
     def budget(self, allowance: Allowance | None = None) -> Budget:
         """For work that is of no use once the file has changed."""
-        return Budget(allowance or self._allowance, self.cancellation)
+        return Budget(allowance or self.allowance, self.cancellation)
 
     def request_budget(self, allowance: Allowance, cancellation: Cancellation | None) -> Budget:
         """For work that was asked for, and goes on although the file changes."""

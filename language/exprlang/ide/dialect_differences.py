@@ -10,9 +10,11 @@ from exprlang.project.database import File
 from exprlang.project.index import Project
 from exprlang.runtime.budget import AT_A_GLANCE
 from exprlang.runtime.interpreter import Outcome
+from exprlang.runtime.scheduling import Synchronous
 from exprlang.runtime.value import join_texts
 from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.text import difference
 
 # This is a footnote to a hover, so it must not keep the hover waiting.
 _LONGEST_TEXT = 20_000
@@ -45,9 +47,20 @@ def _outcome_in(language: Language, analysis: Analysis, expression: Cursor) -> O
     if expression.end > _LONGEST_TEXT:
         return None
     text = analysis.text[: (entry_of(expression) or analysis.root).end]
-    project = Project(analysis.project.scheduler)
-    other = Analysis(project, File(language, text, analysis.host), is_live=False)
-    return evaluate(other, expression.span, allowance=AT_A_GLANCE)
+    other = _in_dialect(language, analysis, text)
+    outcome = evaluate(other, expression.span, allowance=AT_A_GLANCE)
+    analysis.in_other_dialects[language] = other
+    return outcome
+
+
+def _in_dialect(language: Language, analysis: Analysis, text: str) -> Analysis:
+    """It goes on from the last hover's. That is taken out, since a poll may start another hover."""
+    last = analysis.in_other_dialects.pop(language, None)
+    if last and last.host is analysis.host:
+        is_same = last.text == text
+        return last if is_same else last.followed_by(last.file.edited(difference(last.text, text)))
+    project = Project(Synchronous(analysis.project.scheduler))
+    return Analysis(project, File(language, text, analysis.host), allowance=AT_A_GLANCE)
 
 
 def _is_certain(outcome: Outcome) -> bool:

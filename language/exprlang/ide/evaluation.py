@@ -41,7 +41,7 @@ def evaluate(
     if is_whole and not (analysis.root.nodes or analysis.parse.errors):
         return Outcome(analysis.language.show(analysis.language.empty_file_values))
     fragment = None if is_whole else fragment_at(analysis, span or Span(0, len(analysis.text)))
-    if allowance is ON_REQUEST and (shared := _with_live_run(analysis, fragment, cancellation)):
+    if shared := _with_live_run(analysis, fragment, cancellation, allowance):
         return shared
     if fragment:
         return evaluate_fragment(analysis, fragment, None, cancellation, allowance)
@@ -52,17 +52,21 @@ def evaluate(
 
 
 def _with_live_run(
-    analysis: Analysis, fragment: Fragment | None, cancellation: Cancellation | None
+    analysis: Analysis,
+    fragment: Fragment | None,
+    cancellation: Cancellation | None,
+    allowance: Allowance,
 ) -> Outcome | None:
     """An edit ends that run. The request goes on, and then needs a run of its own."""
-    if not (analysis.is_live and analysis.language.is_worksheet):
+    is_alike = allowance is ON_REQUEST or (fragment and allowance is analysis.allowance)
+    if not (is_alike and analysis.is_live and analysis.language.is_worksheet):
         return None
     if cancellation:
         cancellation.check()
     try:
         if fragment is None:
             return _of_live_run(analysis)
-        selection = LiveSelection(analysis, fragment, cancellation)
+        selection = LiveSelection(analysis, fragment, allowance, cancellation)
         return _of_bare_name(analysis, fragment.span) or _in_worksheet(selection)
     except Cancelled:
         return None

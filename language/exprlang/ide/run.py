@@ -39,17 +39,20 @@ class Run:
         self._error: Exception | None = None
 
     def step(self) -> None:
-        runner = self._runner
         if self.is_finished:  # two tasks may be waiting to advance it
             return
-        if runner.is_busy and not self._cancellation.is_cancelled:
-            self._scheduler.wait_until(lambda: not runner.is_busy)
+        if self._runner.is_busy and not self._cancellation.is_cancelled:
+            self._scheduler.wait_until(lambda: not self._runner.is_busy)
+        self._go_on(runs_entry=True)
+
+    def _go_on(self, *, runs_entry: bool) -> None:
+        runner = self._runner
         try:
             if self._cancellation.is_cancelled:
                 raise Cancelled
             if not self._has_runner:
                 self._history = runner.resume(self._script, self._allowance, self._cancellation)
-            if not self._has_all_results:
+            if runs_entry and not self._has_all_results:
                 runner.advance(self._cancellation)
         except Pending:
             raise
@@ -129,8 +132,10 @@ class Run:
 
     def distance_to(self, last: Cursor | None) -> int:
         """How many characters of a worksheet are still to run, to the end of `last` or of all."""
+        if not (self.is_finished or self._runner.is_busy):
+            self._go_on(runs_entry=False)
         entries, done = self._script.entries, len(self._history.results)
-        if self.is_finished or done == len(entries):
+        if self.is_finished:
             return 0
         return max((last or entries[-1]).end - entries[done].offset, 0)
 

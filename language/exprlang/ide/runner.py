@@ -10,7 +10,7 @@ from exprlang.ide.history import Checkpoints, History, NotedModules, Take
 from exprlang.ide.pace import Pace
 from exprlang.ide.recording import Recorder
 from exprlang.ide.worksheet import Result, Script, interpreter_of, size_of
-from exprlang.runtime.budget import ON_REQUEST, WHILE_TYPING, Allowance, Budget
+from exprlang.runtime.budget import ON_REQUEST, Allowance, Budget
 from exprlang.runtime.checkpoint import Checkpoint, Unsavable
 from exprlang.runtime.interpreter import Interpreter, Outcome, attempt, run_entry
 from exprlang.runtime.observer import Observer, Raw
@@ -52,10 +52,8 @@ class Runner:
         """Gives a new `head`: the longest history that is true of the script."""
 
         def is_usable(history: History) -> bool:
-            is_final = history.short_at is None
-            return len(history.results) <= script.top_level and (
-                is_final or allowance is WHILE_TYPING
-            )
+            is_good_enough = history.short_at is None or allowance.seconds < ON_REQUEST.seconds
+            return is_good_enough and len(history.results) <= script.top_level
 
         if self._is_started and script is not self._script:
             self._follow(script)

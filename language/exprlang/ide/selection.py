@@ -13,7 +13,7 @@ from exprlang.ide.history import History
 from exprlang.ide.recording import place_of
 from exprlang.ide.run import Run
 from exprlang.ide.worksheet import Result
-from exprlang.runtime.budget import ON_REQUEST, Budget
+from exprlang.runtime.budget import ON_REQUEST, Allowance, Budget
 from exprlang.runtime.interpreter import BrokenCode, Interpreter, Outcome, attempt
 from exprlang.runtime.interruption import Failure
 from exprlang.runtime.modules import Modules
@@ -133,10 +133,15 @@ class LiveSelection(Selection):
     """In a worksheet whose run has checkpoints and a recording. An edit cancels it."""
 
     def __init__(
-        self, analysis: Analysis, fragment: Fragment, cancellation: Cancellation | None
+        self,
+        analysis: Analysis,
+        fragment: Fragment,
+        allowance: Allowance,
+        cancellation: Cancellation | None,
     ) -> None:
-        budget = partial(analysis.request_budget, ON_REQUEST, cancellation)
+        budget = partial(analysis.request_budget, allowance, cancellation)
         super().__init__(analysis, fragment, None, budget)
+        self._allowance = allowance
         self._cancellation = cancellation
         self._index = entry.index if (entry := entry_of(self.anchor)) else 0
 
@@ -170,10 +175,11 @@ class LiveSelection(Selection):
 
     @cached_property
     def _run(self) -> Run:
-        """One that is right up to the place's entry."""
+        """One that has had as much time, up to the place's entry."""
         run = self.analysis.run
         run.results()
-        if run.short_at is not None and run.short_at < self._index:
+        is_short = run.short_at is not None and run.short_at < self._index
+        if is_short and self._allowance is ON_REQUEST:
             run = self.analysis.run_in_full(ON_REQUEST)
             run.results()
         return run
@@ -184,7 +190,9 @@ class LiveSelection(Selection):
             return len(saved.results) <= self._index and saved.lag < FRESH_SECONDS
 
         saved = self._run.checkpoint(is_wanted)
-        with self.analysis.rerun(saved, observer, ON_REQUEST, self._cancellation) as interpreter:
+        with self.analysis.rerun(
+            saved, observer, self._allowance, self._cancellation
+        ) as interpreter:
             yield interpreter, saved.results if saved else ()
 
 

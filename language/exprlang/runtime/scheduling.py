@@ -41,6 +41,19 @@ class Scheduler:
             work.step()
 
 
+class Synchronous(Scheduler):
+    """Lets another scheduler's tasks in, but has its caller take the steps of what it waits for."""
+
+    def __init__(self, outer: Scheduler) -> None:
+        self._outer = outer
+
+    def poll(self) -> None:
+        self._outer.poll()
+
+    def clock(self) -> float:
+        return self._outer.clock()
+
+
 class Cancellation:
     """Tells one piece of work when to give up."""
 
