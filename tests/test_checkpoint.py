@@ -7,7 +7,7 @@ import pytest
 from exprlang.ide.worksheet import results_of
 from exprlang.runtime.checkpoint import Checkpoint, Unsavable
 from tests.ide.test_resuming import KINDS, opened
-from tests.ide.worksheets import every_form
+from tests.ide.worksheets import every_form, opening
 from tests.support import snippet
 
 
@@ -24,7 +24,8 @@ def checkpoint_of(interpreter):
 @pytest.mark.parametrize(("file", "dialect"), [(f, it) for f, each in KINDS for it in each])
 def test_all_state_is_either_saved_or_declared_constant(file, dialect):
     """If this fails, keep the state in attributes, or add to the interpreter's `constants`."""
-    analysis = opened(file, every_form(file, random.Random(1), but="coroutine"), dialect)
+    forms = (form for form in every_form(file, random.Random(1)) if "coroutine" not in form)
+    analysis = opened(file, opening(file) + "".join(forms), dialect)
     interpreter = analysis.interpreter(analysis.budget())
     for _ in results_of(analysis.file, interpreter, analysis.language.top_level(analysis.parse)):
         assert checkpoint_of(interpreter).size

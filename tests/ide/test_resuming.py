@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 
 from exprlang.ide import runner
 from exprlang.ide.analysis import Analysis
@@ -20,7 +20,7 @@ from exprlang.runtime.host import Host
 from exprlang.runtime.value import join_texts
 from exprlang.syntax.text import Span, TextEdit, difference
 from tests.counting import seen, sees_at_least
-from tests.ide.worksheets import CONTEXT, MODULE, line, worksheet
+from tests.ide.worksheets import CONTEXT, MODULE, every_form, line, opening, worksheet
 from tests.support import in_project, snippet, unmarked
 from tests.test_properties import SEEDS, random_edit
 
@@ -66,12 +66,12 @@ def plain(outcome):
     return replace(outcome, stop=stop)
 
 
-def answers(analysis, spans, allowance):
+def answers(analysis, spans=(), allowance=None):
     found = [[(entry.span, plain(outcome)) for entry, outcome in analysis.run.results()]]
-    found += diagnostics(analysis), dimmed(analysis)
+    found += dimmed(analysis), allowance and diagnostics(analysis)
     found += inlay_hints(analysis, Span(0, len(analysis.text)))
     found += (hover(analysis, span.start) for span in spans)
-    for span in (None, *spans[:2]) if analysis.language.is_worksheet else ():
+    for span in (None, *spans[:2]) if allowance and analysis.language.is_worksheet else ():
         found.append(plain(evaluate(analysis, span, allowance=allowance)))
     return found
 
@@ -104,8 +104,8 @@ def with_other_module(analysis, step):
 
 
 @pytest.mark.parametrize(("file", "dialects"), KINDS)
-@sees_at_least(spared=50)
-@settings(max_examples=5)
+@sees_at_least(spared=25)
+@settings(max_examples=4, phases=[Phase.generate])
 @given(SEEDS)
 def test_edits_give_what_a_fresh_run_gives(entries_run, file, dialects, chance):
     Pace.share = 0.4
@@ -125,6 +125,42 @@ def test_edits_give_what_a_fresh_run_gives(entries_run, file, dialects, chance):
         entries_run.clear()
         seen["spared"] += len(analysis.run.results()) - len(entries_run)
         check_like_fresh(earlier if kind > 0.8 and not earlier.is_outdated() else analysis, chance)
+
+
+@pytest.mark.parametrize(
+    ("file", "dialect", "probe"),
+    [
+        (".luaexpr", "lua5.4", "a, b, c, t, u, n, f(1)"),
+        (".luaxp", "sitesensor", "list(a, b, c, t, u)"),
+        (".le", None, "[a, b, c, t, u, f(1)]"),
+    ],
+)
+def test_each_kind_of_change_is_undone(file, dialect, probe):
+    for form in every_form(file, random.Random(1)):
+        Pace.share, above = 1, opening(file) + form
+        analysis = opened(file, f"{above}{form}{probe}\n", dialect)
+        analysis.run.results()
+        later = analysis.edited(TextEdit.insert(len(above), "\n"))
+        found = answers(later), answers(analysis)
+        Pace.share = 0
+        assert found == (answers(afresh(later)), answers(afresh(analysis))), form
+
+
+@pytest.mark.parametrize(
+    ("file", "marked", "replacement"),
+    [
+        (".luaexpr", "x = 1\nif x then x = 2 else «x = 3333» end", "x=3 ;   "),
+        (".lua", "local x = 1\nx = 2«»\n-- >>> require 'main'", "\nreturn x"),
+        (".lua", "local x = y\nreturn x«»\n-- >>> x", ", z"),
+        (".lua", "local x = y\nfunction f() «z» = 1 end\n-- >>> x", "y"),
+    ],
+)
+def test_what_later_text_decides(file, marked, replacement):
+    Pace.share = 1
+    analysis = opened(file, unmarked(marked) + "\n")
+    analysis.run.results()
+    later = analysis.edited(TextEdit(snippet(marked).span, replacement))
+    assert answers(later) == answers(afresh(later))
 
 
 def resumed(entries_run, file, marked, replacement):

@@ -2,7 +2,13 @@
 
 import re
 
-_LUA_OPENING = "a, b, c = 1, 2, 3\nt, u = {1, 2, k = 3}, {}\nlocal n = 0\nf = function() end"
+_LUA_OPENING = """\
+a, b, c = 1, 2, 3
+t, u = {1, 2, k = 3}, {}
+local n = 0
+function f(x) n = n + 1 if n > 1 then return x end end
+function make() return function() return n end end
+words, m = ("a b c d e"):gmatch("%a"), require("counter")"""
 _LUA = """
 @v = @e
 @v = @e
@@ -21,7 +27,6 @@ string.twice = function(s) return s .. s end
 ("x"):twice(), ("xy")()
 function f(x) n = n + 1 if n % 2 == 0 then @t[n] = x else print(n) end return @t end
 do local own = 0 function f() own = own + 1 return own end end
-function make() return function() return n end end
 make() == make()
 f(@e)
 f(@e)
@@ -31,6 +36,7 @@ for k in pairs(@t) do @t[k] = nil break end
 next(@t), #@t
 math.randomseed(@d)
 @v = math.random(100)
+math.randomseed(1); f = function() return math.random(100) end
 words = ("a b c d e"):gmatch("%a")
 words()
 tostring(@t)
@@ -128,10 +134,12 @@ def line(file, chance):
     return _filled(chance.choice(_FORMS[file][1].strip().splitlines()), chance)
 
 
-def every_form(file, chance, but):
-    opening, forms = _FORMS[file]
-    wanted = (form for form in forms.strip().splitlines() if but not in form)
-    return f"{opening}\n" + "".join(_filled(form, chance) for form in wanted)
+def opening(file):
+    return f"{_FORMS[file][0]}\n"
+
+
+def every_form(file, chance):
+    return [_filled(form, chance) for form in dict.fromkeys(_FORMS[file][1].strip().splitlines())]
 
 
 def _filled(form, chance):
@@ -139,4 +147,4 @@ def _filled(form, chance):
 
 
 def worksheet(file, chance, length):
-    return f"{_FORMS[file][0]}\n" + "".join(line(file, chance) for _ in range(length))
+    return opening(file) + "".join(line(file, chance) for _ in range(length))

@@ -24,18 +24,18 @@ class AbsentGlobals:
         """If they `are_nil`, that is with a caveat. Otherwise they are unknown."""
         self._vm = vm
         self._are_nil = are_nil
-        self._names = used, own = self._names_in(body)
+        self._names = absent, own = self._names_in(body)
         self._seen = {*own, *in_any_version(), ENVIRONMENT}
-        self._doubt(used)
+        self._doubt(absent)
 
     def are_those_of(self, body: Cursor) -> bool:
         return self._names_in(body) == self._names
 
     def _names_in(self, body: Cursor) -> tuple[frozenset[str], frozenset[str]]:
-        """The globals that it uses, and those that are its own."""
+        """The globals that it lacks, and as far as that matters for examples, its own."""
         free = free_names(body.element)
-        own = free.assigned if self._are_nil else _assigned_outside_functions(body)
-        return free.names, frozenset(own)
+        own = frozenset(() if self._are_nil else _assigned_outside_functions(body))
+        return free.names.difference(free.assigned if self._are_nil else own, in_any_version()), own
 
     def include(self, entry: Cursor) -> None:
         """An example's own slip is simply nil."""
