@@ -51,7 +51,7 @@ class Server:
     def open(self, text, suffix):
         if self._uri:
             self._send(method="textDocument/didClose", params={"textDocument": {"uri": self._uri}})
-        self.open_beside(text, Path(self._folder.name, f"{self._version + 1}{suffix}"))
+        return self.open_beside(text, Path(self._folder.name, f"{self._version + 1}{suffix}"))
 
     def open_beside(self, text, path):
         """The document before it stays open."""
@@ -59,6 +59,7 @@ class Server:
         self._uri = path.as_uri()
         document = {"uri": self._uri, "languageId": "", "version": self._version, "text": text}
         self._send(method="textDocument/didOpen", params={"textDocument": document})
+        return self._uri
 
     def edit(self, start, end, text):
         self._version += 1
@@ -67,23 +68,34 @@ class Server:
         params = {"textDocument": document, "contentChanges": changes}
         self._send(method="textDocument/didChange", params=params)
 
-    def ask(self, method, **params):
-        return self._request(
-            f"textDocument/{method}", {"textDocument": {"uri": self._uri}, **params}
-        )
+    def ask(self, method, uri=None, **params):
+        document = {"uri": uri or self._uri}
+        return self._request(f"textDocument/{method}", {"textDocument": document, **params})
+
+    def hover(self, position):
+        hover = self.ask("hover", position=position)
+        return hover["contents"]["value"] if hover else ""
+
+    def hints(self, text):
+        """The labels of all the document's inlay hints."""
+        whole = {"start": position(text, 0), "end": position(text, len(text))}
+        return [hint["label"] for hint in self.ask("inlayHint", range=whole)]
 
     def format(self):
         return self.ask("formatting", options={"tabSize": 4, "insertSpaces": True})
 
-    def evaluate(self):
-        params = {"command": "exprls.evaluate", "arguments": [{"uri": self._uri}]}
+    def evaluate(self, **selection):
+        params = {"command": "exprls.evaluate", "arguments": [{"uri": self._uri, **selection}]}
         return self._request("workspace/executeCommand", params)
 
-    def await_diagnostics(self, code=None):
-        """Until the present version's are published, with one of this code if given."""
-        while self._published.get("version") != self._version or not (
+    def has_published(self, code=None):
+        """The present version's diagnostics, with one of this code if given."""
+        return self._published.get("version") == self._version and (
             code is None or any(found["code"] == code for found in self._published["diagnostics"])
-        ):
+        )
+
+    def await_diagnostics(self, code=None):
+        while not self.has_published(code):
             self._receive()
         return self._published["diagnostics"]
 

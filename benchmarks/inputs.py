@@ -2,6 +2,8 @@
 
 import random
 import re
+from functools import reduce
+from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +11,7 @@ from lupa import lua54
 
 CORPUS = Path("/usr/share/lua/5.1")
 _SPOT_OR_PROSE = re.compile(
-    r"(?P<spot>\blocal \w+ = |\bv\d+ = )|(?:--)?\[(?P<level>=*)\[(?s:.*?)\](?P=level)\]"
+    r"(?P<spot>\blocal \w+ = |\bv[1-9]\d* = \(?)|(?:--)?\[(?P<level>=*)\[(?s:.*?)\](?P=level)\]"
     r"""|--.*|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'"""
 )
 
@@ -20,25 +22,27 @@ class Input(NamedTuple):
     last_code: str  # of the diagnostic at its end
 
     def spots(self, count):
-        """Offsets at which an expression starts."""
+        """Offsets at which an expression starts, but for the failure's."""
         found = [match.end() for match in _SPOT_OR_PROSE.finditer(self.text) if match["spot"]]
-        return random.Random(1).choices(found[:-1], k=count)
+        return random.Random(1).choices(found[:-1] if self.suffix == ".lua" else found, k=count)
 
 
 def real_lua(lines):
-    """Real files, each as the body of a function."""
+    """Whole files of any size, each as the body of a function. It may be a tenth longer."""
     is_valid = lua54.LuaRuntime(encoding=None).eval("function(text) return load(text) ~= nil end")
     paths = sorted(path for path in CORPUS.rglob("*.lua") if path.is_file())
     texts = [
-        text.decode() for path in paths if len(text := path.read_bytes()) < 8_000 and is_valid(text)
+        text.decode(errors="replace") for text in map(Path.read_bytes, paths) if is_valid(text)
     ]
     if not texts:
         raise SystemExit(f"No Lua in {CORPUS}: install Debian's lua-penlight and luarocks")
     random.Random(1).shuffle(texts)
-    parts, total = [], 0
+    parts, total, supply = [], 0, cycle(texts)
     while total < lines:
-        parts.append(f"function part{len(parts)}(...)\n{texts[len(parts) % len(texts)]}\nend\n")
-        total += parts[-1].count("\n")
+        part = f"function part{len(parts)}(...)\n{next(supply)}\nend\n"
+        if total + part.count("\n") <= 1.1 * lines:
+            parts.append(part)
+            total += part.count("\n")
     return _program("".join(parts))
 
 
@@ -51,16 +55,23 @@ def one_table(lines):
 
 
 def entries(suffix, count):
+    """Each needs the one before, so that only a run gives their values."""
     pattern = {
-        ".luaexpr": "v{0} = math.max(v{1} % 97, {0}) * 2 + 1\n",
-        ".luaxp": "v{0} = (max(v{1} % 97, {0}) * 2 + 1)\n",
-        ".le": "v{0} = IF(v{1} % 97 > {0}, 1, {0}) * 2 + 1;\n",
+        ".luaexpr": "v{0} = v{1} % 97 + math.max({0}, 50) * 2\n",
+        ".luaxp": "v{0} = (v{1} % 97 + max({0}, 50) * 2)\n",
+        ".le": "v{0} = v{1} % 97 + IF({0} > 50, {0}, 50) * 2;\n",
     }[suffix]
     return _sheet(suffix, _lines(pattern, count))
 
 
+def entry_value(number, factor):
+    """Of one of the `entries`, with another factor than 2."""
+    before = reduce(lambda value, each: value % 97 + max(each, 50) * 2, range(1, number), 1)
+    return before % 97 + max(number, 50) * factor
+
+
 def chain(suffix, terms):
-    return _sheet(suffix, "v1 = 1" + " + v0" * terms + (";\n" if suffix == ".le" else "\n"))
+    return _sheet(suffix, "v1 = v0" + " + v0" * terms + (";\n" if suffix == ".le" else "\n"))
 
 
 def one_line(suffix, characters):

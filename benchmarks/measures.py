@@ -1,5 +1,6 @@
 """Each function gives a median in seconds, unless it says otherwise."""
 
+import math
 import random
 import re
 import subprocess
@@ -10,7 +11,6 @@ from typing import NamedTuple
 
 import tree_sitter
 import tree_sitter_lua
-from lupa import lua54
 
 from benchmarks.client import position
 
@@ -30,6 +30,16 @@ def timed(action, *arguments, **keywords):
     return time.perf_counter() - start
 
 
+def until(is_there, *arguments, patience=8, interval=0.01):
+    """The seconds until an answer is the right one, asking again and again. Infinite if none is."""
+    start = time.perf_counter()
+    while not is_there(*arguments):
+        if time.perf_counter() - start > patience:
+            return math.inf
+        time.sleep(interval)
+    return time.perf_counter() - start
+
+
 def median_of(runs, action, *arguments):
     return median(timed(action, *arguments) for _ in range(runs))
 
@@ -41,7 +51,7 @@ def tree_sitter_parse(text):
 
 def opening(server, input, runs=3):
     """From `didOpen` to the complete diagnostics."""
-    return median_of(runs, _open_fully, server, input)
+    return median_of(runs, open_fully, server, input)
 
 
 def full_parse(server, input):
@@ -59,16 +69,28 @@ def full_parse(server, input):
 
 
 def keystroke(server, input, runs=15):
-    """From a `*` that breaks a line to its squiggle, and from mending it to an answer."""
-    _open_fully(server, input)
+    """From a `*` that breaks a line to its squiggle, and from mending it to an answer.
+
+    In a worksheet, a hover must have a value.
+    """
+
+    def hovers(place):
+        hover = server.hover(place)
+        return input.suffix == ".lua" or "= " in hover
+
+    def completes(place):
+        return server.ask("completion", position=place) is not None
+
+    open_fully(server, input)
     samples = []
     for offset in input.spots(runs):
         here, after = position(input.text, offset), position(input.text, offset + 1)
         times = []
-        for method in ("hover", "completion"):
+        for is_answered in (hovers, completes):
             squiggle = timed(edit_and_wait, server, here, here, "*", "syntax")
             time.sleep(PAUSE)
-            times.append(timed(_edit_and_ask, server, here, after, method))
+            server.edit(here, after, "")
+            times.append(until(is_answered, here, patience=30))
             time.sleep(PAUSE)
         samples.append((squiggle, *times))
     return Keystroke(*map(median, zip(*samples, strict=True)))
@@ -76,7 +98,7 @@ def keystroke(server, input, runs=15):
 
 def lost_token(server, input):
     """From deleting a bracket or a keyword to its squiggle: the median and the ninth decile."""
-    _open_fully(server, input)
+    open_fully(server, input)
     tokens = list(re.finditer(r"(?<=[\w)] )then$|(?<=  )end$|\)$|(?<= = )\{$", input.text, re.M))
     times = []
     for token in random.Random(1).sample(tokens, 60):
@@ -88,33 +110,23 @@ def lost_token(server, input):
 
 
 def formatting(server, input, runs=3):
-    _open_fully(server, input)
+    open_fully(server, input)
     return median_of(runs, server.format)
 
 
 def memory(server, input):
     """In megabytes: the peak, and the growth from the first 500 edits to 5,000 edits later."""
-    _open_fully(server, input)
+    open_fully(server, input)
     sizes = []
     for offset in input.spots(2_750):
         here, after = position(input.text, offset), position(input.text, offset + 1)
         edit_and_wait(server, here, here, "*", "syntax")
-        _edit_and_ask(server, here, after, "hover")
+        server.edit(here, after, "")
+        server.hover(here)
         sizes.append(server.megabytes("VmRSS"))
     server.await_diagnostics(input.last_code)  # the peak includes a complete check after them
     # One reading depends on what the allocator happens to hold at that moment.
     return server.megabytes("VmHWM"), median(sizes[-125:]) - median(sizes[125:250])
-
-
-def loop(server, code):
-    """The times of our interpreter and of real Lua, in turns, since a machine's speed drifts."""
-    lua = lua54.LuaRuntime()
-    server.open(code, ".luaexpr")
-    result = server.evaluate()
-    assert result["values"][0]["data"] == lua.execute(code), result
-    time.sleep(1)  # the run that follows each change is over by then
-    pairs = [(timed(server.evaluate), median_of(9, lua.execute, code)) for _ in range(9)]
-    return sorted(pairs, key=lambda pair: pair[0] / pair[1])[len(pairs) // 2]
 
 
 def hover_while_spinning(server):
@@ -131,7 +143,7 @@ def process(*arguments):
     return median_of(15, lambda: subprocess.run(command, check=True, capture_output=True))
 
 
-def _open_fully(server, input):
+def open_fully(server, input):
     server.open(input.text, input.suffix)
     server.await_diagnostics(input.last_code)
 
@@ -139,8 +151,3 @@ def _open_fully(server, input):
 def edit_and_wait(server, start, end, text, code=None):
     server.edit(start, end, text)
     server.await_diagnostics(code)
-
-
-def _edit_and_ask(server, start, end, method):
-    server.edit(start, end, "")
-    server.ask(method, position=start)

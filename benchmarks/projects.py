@@ -64,11 +64,10 @@ def example():
         _write(folder, 20_000)
         text = _EXAMPLE + (folder / _MODULE).read_text("latin-1")
         digit, table = (_EXAMPLE.index("0"), text.index("res = usplit", text.index(_IN_A_FUNCTION)))
-        whole = {"start": position(text, 0), "end": position(text, len(text))}
 
         def edit_and_see(number):
             server.edit(position(text, digit), position(text, digit + 1), str(number))
-            assert server.ask("inlayHint", range=whole)[0]["label"] == f'= {{"a", "{number}"}}'
+            assert server.hints(text)[0] == f'= {{"a", "{number}"}}'
 
         def hover():
             assert "table" in str(server.ask("hover", position=position(text, table)))
