@@ -23,9 +23,13 @@ _LUA = {
         *["local N = V"] * 8,
         *["N = V", "N.K = V", "N.K = V", "N.K.K = V", "N, N = V", "local N, N = V", "f(V)", "f(V)"],
         *["local function N(N)\nS\nreturn V end", "function N.K(N)\nS\nend", "do\nS\nend"],
-        *["function N:K()\nS\nself.K = V\nend", "for N, N in pairs(N) do\nS\nend", "goto x"],
-        *["repeat\nS\nuntil N", "setmetatable(N, N)", "local N = rawget", "N(N, 1)", "::x::"],
-        *["---@class C\n---@field K fun()\nlocal N = {F}", "---@type C\nN = V", "-- >>> N.K = V"],
+        *[
+            "function N:K()\nS\nself.K = V\nend",
+            "for N, N in pairs(N) do\nS\nend",
+            "do goto x ::x:: end",
+        ],
+        *["repeat\nS\nuntil N", "setmetatable(N, N)", "local N = rawget", "N(N, 1)", "::K::"],
+        *["---@class C\n---@field K fun()\nlocal N = {F}", "---@type C\nN = V", "-- >>> N.K = N"],
         *[
             "---@param N fun()\nfunction N(N, N)\nS\nend",
             "N.K = V ---@type fun()",
@@ -40,10 +44,22 @@ _LUA = {
 _LUAXP = {
     "N": [*"abcde", "response", "scores"],
     "K": ["city", "x", "temp"],
-    "V": ["1", "N", "N", "N.K", "N.K", "N + 1", "1/0", "{ K=V }", "first(N).K", "['N']", "nope(N)"],
+    "V": [
+        "1",
+        "N",
+        "N",
+        "N.K",
+        "N.K",
+        "N + 1",
+        "1/0",
+        "{'K'=N}",
+        "first(N).K",
+        "(['N'])",
+        "nope(N)",
+    ],
     "L": [
         *["N = V"] * 6,
-        *["V", "V", "push(N, V)", "N[1] = V", "iterate(N, 'V', \"N\")", "if(N, V, V)", "N + N"],
+        *["V", "V", "push(N, V)", "N[1] = V", "iterate(N, 'N.K', 'N')", "if(N, V, V)", "N + N"],
     ],
 }
 _LITEEXPR = {
@@ -58,6 +74,8 @@ _LITEEXPR = {
     "L": ["E;"],
 }
 _GRAMMARS = {".lua": _LUA, ".luaexpr": _LUA, ".luaxp": _LUAXP, ".le": _LITEEXPR}
+_WORD = re.compile(r"\b(?:([a-e]|self|math)|[x-z]|__index)\b")
+_NESTING = re.compile(r"[{}]|\b(?:function|do|end|repeat|until)\b")
 _SYMBOL = re.compile(r"\b[NKVSFLE]\b")
 
 
@@ -66,14 +84,16 @@ def sheet(file, chance):
 
 
 def line_edit(file, text, chance):
-    """Puts a line in, takes one out or replaces it, or changes a word."""
-    if chance.random() < 0.3 and (words := list(re.finditer(r"\w+", text))):
-        word = _expanded(file, chance.choice("NNKV"), chance)
-        return TextEdit(Span(*chance.choice(words).span()), word)
-    line = chance.choice(list(re.finditer(r".*\n|.*$", text)))
-    new = _expanded(file, "K = V,\n" if line[0].endswith(",\n") else "L\n", chance)
+    """Puts a line in, takes one out or replaces it, or changes a word. The code seldom breaks."""
+    if chance.random() < 0.35 and (words := list(_WORD.finditer(text))):
+        word = chance.choice(words)
+        return TextEdit(Span(*word.span()), _expanded(file, "N" if word[1] else "K", chance))
+    line = chance.choice(list(re.finditer(r".*\n|.+$|^$", text)))
+    is_field = re.match(r"\}|.*,(\}.*)?$", line[0])
+    new = _expanded(file, "K = V,\n" if is_field else "L\n", chance)
     start, end = line.span()
-    return TextEdit(Span(start, chance.choice([start, end])), chance.choice([new, new, "", "\n"]))
+    end = start if _NESTING.search(line[0]) else chance.choice([start, end])
+    return TextEdit(Span(start, end), chance.choice([new, new, "" if start < end else "\n"]))
 
 
 def _expanded(file, text, chance):

@@ -3,11 +3,9 @@
 import pytest
 from hypothesis import given, settings
 
-from exprlang.ide.completion import complete
-from exprlang.ide.diagnostics import diagnostics
-from exprlang.ide.hover import hover
 from exprlang.ide.semantic_tokens import semantic_tokens
 from exprlang.syntax import segments
+from exprlang.syntax.kinds import IDENTIFIER, NAME
 from exprlang.syntax.segments import Segmenter
 from exprlang.syntax.text import TextEdit
 from exprlang.syntax.tree import source_of
@@ -27,22 +25,26 @@ def test_an_edit_spares_the_other_segments(line):
     assert len(set(after) - set(before)) <= 5 < len(after) < 25
 
 
-@pytest.mark.parametrize("file", [".lua", ".luaexpr"])
-@sees_at_least(hovers=15, completions=5)
-@settings(max_examples=5)
+@pytest.mark.parametrize("file", [".lua", ".luaexpr", ".luaxp", ".le"])
+@sees_at_least(descriptions=10)
+@settings(max_examples=4)
 @given(SEEDS)
 def test_segments_change_no_answer(file, chance):
     def answers(analysis):
-        hovers = [hover(analysis, offset) for offset in offsets]
-        return semantic_tokens(analysis), diagnostics(analysis), hovers, complete(analysis, caret)
+        model = analysis.semantics
+        names = [token for token in analysis.root.tokens() if token.kind == IDENTIFIER]
+        described = [model.describe(name) for name in names[::3]]
+        folded = [analysis.fold(name.parent).values for name in names if name.parent.kind == NAME]
+        offered = list(model.candidates(names[-1]).symbols)
+        seen.update(descriptions=sum(map(bool, described)))
+        lints = list(model.lints(analysis.budget()))
+        return described, folded, offered, lints, semantic_tokens(analysis)
 
     analysis = snippet(sheet(file, chance), file, context=CONTEXT).analysis
-    for _ in range(3):
-        analysis = analysis.edited(line_edit(file, analysis.text, chance))
-        caret, *offsets = chance.choices(range(len(analysis.text)), k=6)
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(segments, "MOST_ITEMS", 2)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(segments, "MOST_ITEMS", 2)
+        semantic_tokens(analysis)
+        for _ in range(2):
+            analysis = analysis.edited(line_edit(file, analysis.text, chance))
             found = answers(analysis)
-            patch.setattr(segments, "MOST_ITEMS", 1_000)
-            assert found == answers(invariants.afresh(analysis))
-        seen.update(hovers=sum(map(bool, found[2])), completions=bool(found[3].items))
+    assert found == answers(invariants.afresh(analysis))

@@ -173,6 +173,16 @@ def test_semantic_tokens(editor, suffix, text, expected):
     assert "|".join(found) == expected
 
 
+def test_semantic_tokens_after_an_edit_equal_those_of_the_whole_range(editor):
+    rest = "\n" + "f('😀', k) g(k,\r\nk)" * 60
+    document = editor.open(f"«local k = 1»{rest}", ".lua")
+    before = document.ask("semanticTokens/full")["data"]
+    document.edit(f"«local k = 1»{rest}", "local j\nlocal k = 1 ")
+    whole = {"start": document.text.position(0), "end": {"line": 1_000, "character": 0}}
+    data = document.ask("semanticTokens/full")["data"]
+    assert before != data == document.ask("semanticTokens/range", range=whole)["data"]
+
+
 @cases(
     (".lua", "return x ‸!= 1", "return x ~= 1"),
     (".luaxp", "abs(1‸", "abs(1)"),

@@ -74,13 +74,11 @@ def colouring(analysis: Analysis, earlier: Colouring | None = None) -> Colouring
 
 def _kept(analysis: Analysis, earlier: Colouring) -> Iterator[tuple[int, Piece]]:
     """Each with its new start."""
-    parse = analysis.parse
-    edit = difference(earlier.parse.text, parse.text)
+    edit = difference(earlier.parse.text, analysis.parse.text)
     impact = analysis.semantics.impact(earlier.parse, edit)
     if impact is None:
         return
     changed, keys = _extent(edit, impact), impact.keys
-    examples = [example.code for example in reversed(parse.examples.all)]
     for start, piece in earlier.placed():
         if piece.dependencies is None:
             continue
@@ -91,10 +89,7 @@ def _kept(analysis: Analysis, earlier: Colouring) -> Iterator[tuple[int, Piece]]
             start += edit.growth
         elif start + piece.width >= changed.start:
             continue
-        while examples and examples[-1].end <= start:
-            examples.pop()
-        has_example = examples and examples[-1].start < start + piece.width
-        if not has_example and keys.isdisjoint(piece.dependencies.reads):
+        if keys.isdisjoint(piece.dependencies.reads):
             yield start, piece
 
 

@@ -1,6 +1,6 @@
 """The semantic model of a language whose variables are declared by assignment."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Generic, TypeVar
 
 from exprlang.runtime.budget import Budget
@@ -8,14 +8,18 @@ from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.semantics import calls
+from exprlang.semantics.dependencies import Dependencies, Impact, Inquiry
 from exprlang.semantics.model import Semantics
 from exprlang.semantics.names import Names
 from exprlang.semantics.suggestions import suggest
 from exprlang.semantics.symbols import Candidates, OutlineItem, Reference, Symbol
+from exprlang.semantics.variables import ASSIGNS_ANY
 from exprlang.syntax import ast
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
+from exprlang.syntax.diff import changes_between
 from exprlang.syntax.parse import Parse
+from exprlang.syntax.text import TextEdit
 
 N = TypeVar("N", bound=Names)
 
@@ -31,6 +35,27 @@ class ExpressionSemantics(Semantics, Generic[N]):
 
     def symbol_at(self, token: Cursor) -> Symbol | None:
         return self.names.symbol_at(token)
+
+    def inquiry(self) -> Inquiry:
+        names, dependencies = self.names.afresh(), Dependencies()
+
+        def symbol_at(token: Cursor) -> Symbol | None:
+            names.bindings.reads = dependencies.reads
+            try:
+                return names.symbol_at(token)
+            finally:
+                names.bindings.reads = set()
+
+        return Inquiry(symbol_at, dependencies)
+
+    def premises(self) -> Hashable:
+        return ASSIGNS_ANY in self.names.bindings.index
+
+    def impact(self, earlier: Parse, edit: TextEdit) -> Impact | None:
+        changes = changes_between(earlier.root, self.parse.root, descends=False)
+        if changes is None:
+            return None
+        return Impact(changes, self.names.bindings.changed_names(changes))
 
     def references(self, token: Cursor) -> Sequence[Reference]:
         return self.names.references(token)

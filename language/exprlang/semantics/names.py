@@ -1,8 +1,10 @@
 """What the names stand for in a language whose variables are declared by assignment."""
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
 from itertools import chain
+from typing import Self
 
 from exprlang.semantics.environment import Environment
 from exprlang.semantics.symbols import Candidates, OutlineItem, Reference, Symbol, SymbolKind
@@ -21,10 +23,16 @@ class Names:
 
     @cached_property
     def bindings(self) -> Bindings:
-        return Bindings(plain_occurrences(self.root))
+        return Bindings(self.root, plain_occurrences, plain_occurrences)
+
+    def afresh(self) -> Self:
+        """A copy that remembers no answer, so that the bindings see all that its own rest on."""
+        names = copy(self)
+        names.bindings, names._symbols = self.bindings, {}
+        return names
 
     def symbol_at(self, token: Cursor) -> Symbol | None:
-        variable = self.bindings.variable_at.get(token.span)
+        variable = self.bindings.variable_at(token.span)
         return self.cached_symbol(variable) if variable else self.other_symbol(token)
 
     def cached_symbol(self, variable: Variable) -> Symbol:
@@ -43,8 +51,8 @@ class Names:
         return None
 
     def references(self, token: Cursor) -> list[Reference]:
-        if variable := self.bindings.variable_at.get(token.span):
-            spelt = variable.occurrences
+        if variable := self.bindings.variable_at(token.span):
+            spelt = self.bindings.occurrences_of(variable)
             return sorted(
                 Reference(it.span, it.access is not Access.READ) for it in spelt if it.span
             )
@@ -54,8 +62,7 @@ class Names:
         yield from ()
 
     def outline(self, frame: Frame | None = None) -> list[OutlineItem]:
-        variables = (frame or self.bindings.top).variables.values()
-        definitions = (self.outline_item(variable) for variable in variables if variable.writes)
+        definitions = map(self.outline_item, self.bindings.variables_in(frame or self.bindings.top))
         return sorted(filter(None, definitions), key=lambda definition: definition.span)
 
     def outline_item(self, variable: Variable) -> OutlineItem | None:
@@ -68,13 +75,14 @@ class Names:
         return Candidates(chain(own, self.environment.symbols()))
 
     def frame_at(self, name: Cursor) -> Frame:
-        occurrence = self.bindings.occurrence_at.get(name.span)
+        occurrence = self.bindings.occurrence_at(name.span)
         return (occurrence and occurrence.frame) or self.bindings.top
 
     def visible(self, caret: Cursor, frame: Frame) -> Iterator[Variable]:
         """Those that something other than the word being typed assigns, the innermost first."""
-        start, span = caret.start, caret.span
-        for outer in frame.outwards():
-            for variable in filter(None, (outer.lookup(name, start) for name in outer)):
-                if any(write.span != span for write in variable.writes[:2]):
-                    yield variable
+        variables = (it for outer in frame.outwards() for it in self.bindings.variables_in(outer))
+        return (variable for variable in variables if self.is_visible(variable, caret))
+
+    def is_visible(self, variable: Variable, caret: Cursor) -> bool:
+        is_assigned = any(write.span != caret.span for write in variable.writes[:2])
+        return is_assigned and self.bindings.is_set(variable, caret.start)

@@ -1,14 +1,25 @@
 """Variables that are declared by assignment: where they occur, and which one each occurrence is."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import NamedTuple
+from itertools import islice
+from typing import Final, NamedTuple
 
-from exprlang.semantics.scopes import Scope
+from exprlang.semantics.dependencies import Key
+from exprlang.semantics.entry_index import EntryIndex, Mark
+from exprlang.semantics.lazy import LazyList
 from exprlang.syntax import ast
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.diff import Change
 from exprlang.syntax.text import Span
+
+# The roles that an entry gives to names. A computed name counts as the empty one.
+SPELT: Final = "spelt"
+ASSIGNED: Final = "assigned"  # in the file's frame
+MUTATED: Final = "mutated"
+COMPUTED: Final[Mark] = ("computed", "")
+ASSIGNS_ANY: Final[Mark] = ("assigns any", "")
 
 
 class Access(Enum):
@@ -20,24 +31,20 @@ class Access(Enum):
     EXTEND = auto()  # likewise, or assigns a new table if it holds none
 
 
-class Frame(Scope["Variable"]):
-    """The scope of the file, or of a function's body. Its positions are offsets."""
+@dataclass(eq=False, slots=True)
+class Frame:
+    """The scope of the file, or of a function's body."""
 
-    def __init__(self, parent: "Frame | None" = None, body: Span | None = None) -> None:
-        super().__init__()
-        self.parent = parent
-        self.body = body
-        self.variables: dict[str, Variable] = {}
+    parent: "Frame | None" = None
+    body: Span | None = None
+    # Of a function's: the occurrences whose lookup starts there, in the order in which they run.
+    occurrences: "dict[str, list[Occurrence]]" = field(default_factory=dict)
 
     def outwards(self) -> Iterator["Frame"]:
         frame: Frame | None = self
         while frame is not None:
             yield frame
             frame = frame.parent
-
-    def resolve(self, name: str, offset: int = 0) -> "Variable | None":
-        found = self.lookup(name, offset)
-        return found if found or self.parent is None else self.parent.resolve(name, offset)
 
 
 class Occurrence(NamedTuple):
@@ -59,44 +66,121 @@ class Occurrence(NamedTuple):
         return self.access is not Access.READ and self.access is not Access.MUTATE
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Variable:
     name: str
     frame: Frame | None  # None: it is a free name, which only the environment can give a value
-    occurrences: list[Occurrence] = field(default_factory=list)
-    writes: list[Occurrence] = field(default_factory=list)  # those that assign in its own frame
+    # Those that assign in its own frame. There may be thousands, so ask for no more than needed.
+    writes: Sequence[Occurrence] = ()
+
+    @property
+    def only_write(self) -> Occurrence | None:
+        return self.writes[0] if len(self.writes[:2]) == 1 else None
 
 
 class Bindings:
-    """The variable of each occurrence. They come in source order, an outer frame's first."""
+    """The variable of each occurrence, in a language that has one scope.
 
-    def __init__(self, occurrences: Iterable[Occurrence], top: Frame | None = None) -> None:
-        self.top = top or Frame()
-        self.computed: list[Occurrence] = []
-        self._free: dict[str, Variable] = {}
-        self.occurrence_at: dict[Span | None, Occurrence] = {}  # by the span of its name
-        self.variable_at: dict[Span | None, Variable] = {}
-        for occurrence in occurrences:
-            if occurrence.name is None:
-                self.computed.append(occurrence)
+    It reads an entry only when a question leads there.
+    """
+
+    def __init__(
+        self, root: Cursor, occurrences_in: Callable[[Cursor], Iterable[Occurrence]], key: Hashable
+    ) -> None:
+        """`key` tells one way of finding occurrences from another."""
+        self.top = Frame()
+        self.index = EntryIndex(root, self.marks_of, (Bindings, key))
+        self.reads: set[Key] = set()  # gets each name that is asked about
+        self._root = root
+        self._occurrences_in = occurrences_in
+        self._entries: dict[int, Sequence[Occurrence]] = {}
+        self._by_name: dict[int, dict[str | None, list[Occurrence]]] = {}
+        self._by_span: dict[int, dict[Span | None, Occurrence]] = {}
+        self._variables: dict[tuple[str, Frame | None], Variable] = {}
+
+    # Occurrences
+
+    def occurrences_in(self, entry: Cursor) -> Sequence[Occurrence]:
+        if entry.index not in self._entries:
+            self._entries[entry.index] = tuple(self._occurrences_in(entry))
+        return self._entries[entry.index]
+
+    def marks_of(self, entry: Cursor) -> Iterator[Mark]:
+        for occurrence in self.occurrences_in(entry):
+            name, access = occurrence.name, occurrence.access
+            if name is None:
+                yield from (COMPUTED, ASSIGNS_ANY)[: 1 + occurrence.may_assign]
                 continue
-            frame = occurrence.frame or self.top
-            variable = self.bind(occurrence.name, occurrence, frame)
-            variable.occurrences.append(occurrence)
-            if variable.frame is frame and occurrence.may_assign:
-                variable.writes.append(occurrence)
-            if span := occurrence.span:
-                self.occurrence_at[span], self.variable_at[span] = occurrence, variable
+            yield SPELT, name
+            if occurrence.may_assign and (occurrence.frame or self.top) is self.top:
+                yield ASSIGNED, name
+            if access is Access.MUTATE or access is Access.EXTEND:
+                yield MUTATED, name
 
-    def bind(self, name: str, occurrence: Occurrence, frame: Frame) -> Variable:
-        """A write is to a variable of its own frame, which reads see once it has been assigned."""
-        if occurrence.access is Access.READ:
-            found = frame.resolve(name, occurrence.node.start) or self._free.get(name)
-            return found or self._free.setdefault(name, Variable(name, None))
-        variable = frame.variables.setdefault(name, Variable(name, frame))
-        if occurrence.may_assign and not variable.writes:
-            frame.declare(name, variable, (occurrence.source or occurrence.node).end)
-        return variable
+    def occurrence_at(self, span: Span | None) -> Occurrence | None:
+        """By the span of its name."""
+        entry = self._root.child_at(span.start) if span else None
+        if entry is None or entry.is_token:
+            return None
+        if entry.index not in self._by_span:
+            named = (it for it in self.occurrences_in(entry) if it.name is not None)
+            self._by_span[entry.index] = {it.span: it for it in named}
+        return self._by_span[entry.index].get(span)
+
+    def named(self, role: str, name: str) -> Iterator[Occurrence]:
+        """All with that name, in the entries where it has the role."""
+        for entry in self.index.bearing((role, name)):
+            if entry.index not in self._by_name:
+                by_name = self._by_name[entry.index] = {}
+                for occurrence in self.occurrences_in(entry):
+                    by_name.setdefault(occurrence.name, []).append(occurrence)
+            yield from self._by_name[entry.index][name]
+
+    def occurrences_of(self, variable: Variable) -> Iterator[Occurrence]:
+        return (it for it in self.named(SPELT, variable.name) if self.bind(it) is variable)
+
+    # Variables
+
+    def variable_at(self, span: Span | None) -> Variable | None:
+        occurrence = self.occurrence_at(span)
+        return self.bind(occurrence) if occurrence else None
+
+    def bind(self, occurrence: Occurrence) -> Variable:
+        """A read is of the file's variable once that has been assigned."""
+        assert occurrence.name is not None
+        variable = self.variable(occurrence.name)
+        if occurrence.access is not Access.READ or self.is_set(variable, occurrence.node.start):
+            return variable
+        free = Variable(occurrence.name, None)
+        return self._variables.setdefault((free.name, None), free)
+
+    def variable(self, name: str) -> Variable:
+        """The file's with that name, whether or not any code uses it."""
+        self.reads.add(name)
+        if (name, self.top) not in self._variables:
+            own = (it for it in self.named(ASSIGNED, name) if (it.frame or self.top) is self.top)
+            writes = LazyList(it for it in own if it.may_assign)
+            self._variables[name, self.top] = Variable(name, self.top, writes)
+        return self._variables[name, self.top]
+
+    def is_set(self, variable: Variable, offset: int) -> bool:
+        return any((it.source or it.node).end <= offset for it in variable.writes[:1])
+
+    def variables_in(self, frame: Frame) -> Iterable[Variable]:
+        """Those that it assigns."""
+        return map(self.variable, self.index.names(ASSIGNED))
+
+    def changed_names(self, changes: Sequence[Change]) -> set[Key]:
+        """Those whose symbols may differ. These rest on the first two entries of each role."""
+        names: set[Key] = set()
+        for old, new in changes:
+            entries = (*new.items, *old.items)
+            start = entries[0].index
+            for role, name in {m for it in entries for m in self.index.known_marks(it.element)}:
+                second = next(islice(self.index.bearing((role, name)), 1, None), None)
+                if role != SPELT and (second is None or second.index >= start):
+                    names.add(name)
+        return names
 
 
 def plain_occurrences(root: Cursor) -> Iterator[Occurrence]:

@@ -1,6 +1,8 @@
 """Evaluates code that did not run, knowing only what is constant."""
 
 from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
 from typing import Final
 
 from exprlang.languages.liteexpr.runtime.effects import effects_of, variable_in
@@ -14,11 +16,17 @@ from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Failure, Unknown, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
+from exprlang.semantics.entry_index import EntryIndex, Mark
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span, abbreviate
 
 # Loops are left out, so that folding is always quick.
 FOLDED_BUILTINS: Final = frozenset({"CEIL", "FLOOR", "ROUND", "SQRT", "LEN", "IF"})
+
+_WRITTEN: Final = "written"
+_WRITTEN_AGAIN: Final = "written again"  # by the same entry
+_ASSIGNED: Final = "assigned"  # that is all that the entry does
+_UNSEEN_CODE: Final = ("unseen code", "")
 
 
 class Constants:
@@ -26,22 +34,24 @@ class Constants:
 
     def __init__(self, root: Cursor, host: Host) -> None:
         self._host = host
-        self.writes: Counter[str] = Counter()  # by name, whatever the scope
+        self._index = EntryIndex(root, _marks_of, Constants)
         self._values: dict[str, tuple[Raw, frozenset[Caveat]]] = {}
-        self.has_unseen_code = False
-        entries = root.nodes
-        pending = [entry.element for entry in entries]
-        while pending:
-            effects = effects_of(pending.pop())
-            self.writes.update(map(variable_in, effects.written))
-            self.has_unseen_code |= effects.runs_unseen_code or effects.renames_builtins
-            pending += effects.bodies
-        sound = (ast.Item(entry).expression for entry in entries if not entry.is_broken)
-        self._assignments = {ast.assigned_name(it.element): ast.Assignment(it) for it in sound}
+        self.has_unseen_code = _UNSEEN_CODE in self._index
+
+    @cached_property
+    def written_names(self) -> list[str]:
+        return self._index.names(_WRITTEN)
+
+    def is_written(self, name: str) -> bool:
+        """In any scope."""
+        return (_WRITTEN, name) in self._index
+
+    def is_written_again(self, name: str) -> bool:
+        return (_WRITTEN_AGAIN, name) in self._index or self._index.has_several((_WRITTEN, name))
 
     def is_builtin(self, name: str) -> bool:
         is_hosts = name in self._host.functions or name in (self._host.variables or ())
-        return name in BUILTINS and name not in self.writes and not is_hosts
+        return name in BUILTINS and not self.is_written(name) and not is_hosts
 
     def evaluate(
         self, code: Cursor, sandbox: Sandbox, offset: int = 0, *, is_in_function: bool = False
@@ -55,20 +65,37 @@ class Constants:
 
     def value_of(self, name: str, offset: int, sandbox: Sandbox) -> Raw:
         """None if it is not constant there."""
-        assignment = self._assignments.get(name)
-        start = assignment.syntax.offset if assignment else offset
-        if not assignment or start >= offset or self.writes[name] > 1 or self.has_unseen_code:
+        entry = next(self._index.bearing((_ASSIGNED, name)), None)
+        if not entry or entry.offset >= offset or self.has_unseen_code:
+            return None
+        if self.is_written_again(name):
             return None
         if name not in self._values:
             own = Sandbox(sandbox.host, sandbox.budget, is_folding=True)
             try:
-                value = self.evaluate(assignment.right, own, start)
+                assignment = ast.Assignment(ast.Item(entry).expression)
+                value = self.evaluate(assignment.right, own, entry.offset)
             except (Failure, Unknown):
                 value = None
             self._values[name] = value, own.caveats
         value, caveats = self._values[name]
         sandbox.note(*caveats)
         return copy(value, sandbox.budget)
+
+
+def _marks_of(entry: Cursor) -> Iterator[Mark]:
+    writes: Counter[str] = Counter()
+    pending = [entry.element]
+    while pending:
+        effects = effects_of(pending.pop())
+        writes.update(sorted(map(variable_in, effects.written)))
+        if effects.runs_unseen_code or effects.renames_builtins:
+            yield _UNSEEN_CODE
+        pending += effects.bodies
+    yield from ((_WRITTEN, name) for name in writes)
+    yield from ((_WRITTEN_AGAIN, name) for name, count in writes.items() if count > 1)
+    if not entry.is_broken and (name := ast.assigned_name(ast.Item(entry).expression.element)):
+        yield _ASSIGNED, name
 
 
 class _ConstantVariables(Variables):

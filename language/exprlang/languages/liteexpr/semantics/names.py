@@ -10,7 +10,14 @@ from exprlang.languages.liteexpr.runtime import library
 from exprlang.languages.liteexpr.syntax import ast
 from exprlang.languages.liteexpr.syntax import kinds as k
 from exprlang.languages.liteexpr.syntax.lexer import is_name
-from exprlang.languages.liteexpr.syntax.scopes import Scopes, access_of, frame_named
+from exprlang.languages.liteexpr.syntax.scopes import (
+    KEY,
+    STORED_KEY,
+    Scopes,
+    access_of,
+    frame_named,
+    is_stored_key,
+)
 from exprlang.runtime.host import Host, JsonPath
 from exprlang.runtime.signature import Signature
 from exprlang.semantics.environment import Environment
@@ -43,20 +50,21 @@ class LiteexprNames(Names):
 
     def variable_of(self, node: Cursor) -> Variable | None:
         named = ast.Named.cast(node)
-        return self.bindings.variable_at.get(named.identifier.span) if named else None
+        return self.bindings.variable_at(named.identifier.span) if named else None
 
     # Variables
 
     def symbol_of(self, variable: Variable) -> Symbol:
         name, writes = variable.name, variable.writes
         is_global = variable.frame is self.bindings.top
-        provided, first = self.environment.lookup(name), variable.occurrences[0]
-        is_read_first = first.is_unconditional and first.access in (Access.READ, Access.UPDATE)
-        if not writes or (is_global and is_read_first and first.frame is variable.frame):
+        provided = self.environment.lookup(name)
+        first = self.bindings.first_at_top(name) if is_global and writes else None
+        is_read = first and first.is_unconditional and first.access in (Access.READ, Access.UPDATE)
+        if not writes or is_read:
             return provided or Symbol(name, SymbolKind.HOST)
         if is_global and provided and provided.kind is SymbolKind.HOST:
             return replace(provided, signature=None)
-        value = writes[0].value if len(writes) == 1 else None
+        value = write.value if (write := variable.only_write) else None
         kind = SymbolKind.GLOBAL if is_global else SymbolKind.LOCAL
         index = ast.Index.cast(value)
         if value and value.kind == k.LITERAL:
@@ -69,13 +77,11 @@ class LiteexprNames(Names):
         definition, value = super().outline_item(variable), variable.writes[0].value
         if not (definition and value and (signature := _signature(variable.name, value))):
             return definition
-        body = self._bodies.get(value.end)
+        entry = self.root.child_at(value.start) or value
+        frames = self.bindings.reading(entry).frames
+        body = next((it for it in reversed(frames) if it.body and it.body.end == value.end), None)
         children = self.outline(body) if body and body is not variable.frame else ()
         return definition._replace(signature=signature, children=tuple(children))
-
-    @cached_property
-    def _bodies(self) -> dict[int, Frame]:
-        return {frame.body.end: frame for frame in self.bindings.frames if frame.body}
 
     def candidates(self, token: Cursor) -> Candidates:
         if token.parent and token.parent.kind == k.NAME:
@@ -104,9 +110,9 @@ class LiteexprNames(Names):
         provided = chain(automatic, samples, declared, library.BUILTINS)
         yield from filter(None, map(lookup, provided))
         # Without a context, the names that the file reads are all that is known of the host's.
-        for name, variable in self.bindings.top.variables.items():
-            is_guess = not host.has_context and not lookup(name)
-            if is_guess and any(it.span != caret.span for it in variable.occurrences[:2]):
+        for variable in () if host.has_context else self.bindings.globals():
+            occurrences = self.bindings.occurrences_of(variable)
+            if not lookup(variable.name) and any(it.span != caret.span for it in occurrences):
                 yield self.symbol_of(variable)
 
     # Keys
@@ -117,35 +123,18 @@ class LiteexprNames(Names):
 
     def other_references(self, token: Cursor) -> Iterator[Reference]:
         symbol = self.other_symbol(token)
-        for other in self._keys.get(symbol.name, ()) if symbol else ():
+        for other in self.bindings.keys(KEY, symbol.name) if symbol else ():
             if self._field(other) == symbol:
                 is_write = other.kind == k.PAIR or access_of(other) is not Access.READ
                 yield Reference(ast.key_of(other).span, is_write)
-
-    @cached_property
-    def _keys(self) -> dict[str, list[Cursor]]:
-        """The PAIR and MEMBER nodes with each."""
-        keys: dict[str, list[Cursor]] = {}
-        for node, _, _ in self.bindings.sites:
-            if node.kind == k.PAIR or (node.kind == k.MEMBER and not self.variable_of(node)):
-                keys.setdefault(ast.key_of(node).text, []).append(node)
-        return keys
-
-    @cached_property
-    def _first_writes(self) -> dict[str, Cursor]:
-        return {
-            key: node
-            for key, nodes in self._keys.items()
-            for node in reversed(nodes)
-            if node.kind == k.MEMBER and access_of(node) is not Access.READ
-        }
 
     def _field(self, node: Cursor) -> Symbol:
         key = ast.key_of(node).text
         origin = ast.Pair(node).value if node.kind == k.PAIR else self._origin(node, _MOST_HOPS)
         if isinstance(origin, tuple):
             return Symbol(key, SymbolKind.HOST, host_path=origin)
-        declaring = origin.parent if origin else self._first_writes.get(key)
+        stores = filter(is_stored_key, self.bindings.keys(STORED_KEY, key))
+        declaring = origin.parent if origin else next(stores, None)
         if declaring is None:
             return Symbol(key, SymbolKind.FIELD)
         signature = _signature(key, origin or ast.assigned_value(declaring))

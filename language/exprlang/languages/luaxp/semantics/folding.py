@@ -64,7 +64,7 @@ class Folder:
             if name not in self._defined:
                 self._sandbox.budget.extend_for(definition.element.width)
                 self._defined[name] = self.value(definition)
-            value = ABSENT if name in self._names.mutated else self._defined[name]
+            value = ABSENT if self._names.is_mutated(name) else self._defined[name]
         else:
             value = ABSENT if self._names.may_be_set(name) else self._host.read(name, span)
         if value is ABSENT or (isinstance(value, Table) and self._names.mutates_shared_tables):

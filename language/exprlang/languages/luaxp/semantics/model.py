@@ -15,7 +15,7 @@ from exprlang.runtime.budget import Budget
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.semantics.expression_model import ExpressionSemantics
-from exprlang.semantics.variables import Access
+from exprlang.semantics.variables import COMPUTED, Access
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 
@@ -61,4 +61,4 @@ class LuaXPSemantics(ExpressionSemantics[LuaXPNames]):
         return any(changed) or changes_variables(expression, dialect)
 
     def may_use_dynamically(self, name: str, token: Cursor) -> bool:
-        return bool(self.names.bindings.computed)
+        return COMPUTED in self.names.bindings.index

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain
+from typing import Self
 
 from exprlang.languages.luaxp.runtime import samples
 from exprlang.languages.luaxp.runtime.effects import changed_by_host
@@ -13,15 +14,26 @@ from exprlang.languages.luaxp.syntax.dialect import SITESENSOR, Dialect
 from exprlang.languages.luaxp.syntax.lexer import is_name
 from exprlang.languages.luaxp.syntax.scopes import loops_around, occurrences, walk
 from exprlang.runtime.host import Host, JsonPath
+from exprlang.semantics.entry_index import EntryIndex, Mark
 from exprlang.semantics.environment import Environment
 from exprlang.semantics.names import Names
 from exprlang.semantics.symbols import Candidates, OutlineItem, Reference, Symbol, SymbolKind
-from exprlang.semantics.variables import Access, Bindings, Occurrence, Variable
+from exprlang.semantics.variables import (
+    ASSIGNED,
+    ASSIGNS_ANY,
+    MUTATED,
+    Access,
+    Bindings,
+    Occurrence,
+    Variable,
+)
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
 
 _LONGEST_SUBSCRIPT = 9
 _LONGEST_DECLARED = 8  # parts of a name
+_SHARES = "shares"  # the role of a name that is given what may be another's table
+_CHANGED_BY_HOST = ("changed by the host", "")
 _CONSTANTS = {
     name: Symbol(name, SymbolKind.BUILTIN, signature=signature)
     for name, signature in CONSTANT_SIGNATURES.items()
@@ -38,8 +50,16 @@ class LuaXPNames(Names):
 
     @cached_property
     def bindings(self) -> Bindings:
-        found = occurrences(self.root, self.dialect)
-        return Bindings(map(self._in_place, found) if self.dialect is SITESENSOR else found)
+        return Bindings(self.root, self._occurrences_in, self.dialect)
+
+    def afresh(self) -> Self:
+        names = super().afresh()
+        names._paths = {}
+        return names
+
+    def _occurrences_in(self, entry: Cursor) -> Iterator[Occurrence]:
+        found = occurrences(entry, self.dialect)
+        return map(self._in_place, found) if self.dialect is SITESENSOR else found
 
     def _in_place(self, occurrence: Occurrence) -> Occurrence:
         """`push` makes no local where SiteSensor already has a table."""
@@ -80,7 +100,7 @@ class LuaXPNames(Names):
         if not writes:
             return Symbol(name, SymbolKind.LOCAL)
         kind = SymbolKind.PARAMETER if writes[0].access is Access.BIND else SymbolKind.LOCAL
-        value = None if name in self.mutated else self.only_value(name, self.root.end)
+        value = None if self.is_mutated(name) else self.only_value(name, self.root.end)
         is_constant = value and all(part.kind != k.NAME for part in value.walk())
         return Symbol(name, SymbolKind.CONSTANT if is_constant else kind, writes[0].span)
 
@@ -119,16 +139,16 @@ class LuaXPNames(Names):
 
     def _in_scope(self, token: Cursor) -> Iterator[Symbol]:
         """The loop's element comes first, and then the newest local."""
-        loops, environment = loops_around(token), self.environment
-        bound = [name for loop in loops for name in loop.names]
-        visible = {
-            it.name: it
-            for it in reversed(list(self.visible(token, self.bindings.top)))
-            if is_name(it.name)
-            if it.name in bound or any(write.access is not Access.BIND for write in it.writes)
-        }
-        ordered = sorted(visible.values(), key=lambda it: [it.name] != bound[:1])
-        yield from map(self.symbol_of, ordered)
+        bindings, environment = self.bindings, self.environment
+        bound = [name for loop in loops_around(token) for name in loop.names]
+        assigned = reversed(bindings.index.names(ASSIGNED, until=token.start))
+        visible = set()
+        for name in dict.fromkeys(filter(None, chain(bound[:1], assigned))):
+            variable = bindings.variable(name)
+            is_kept = name in bound or any(it.access is not Access.BIND for it in variable.writes)
+            if is_kept and is_name(name) and self.is_visible(variable, token):
+                visible.add(name)
+                yield self.symbol_of(variable)
         provided = chain(environment.members(), self.declared_in(()))
         yield from (symbol for symbol in provided if symbol.name not in visible)
         functions = {**environment.host.functions, **environment.builtins}
@@ -138,37 +158,38 @@ class LuaXPNames(Names):
     # What a variable may hold
 
     def writes(self, name: str) -> Sequence[Occurrence]:
-        variable = self.bindings.top.variables.get(name)
-        return variable.writes if variable else ()
+        return self.bindings.variable(name).writes
 
     def may_be_set(self, name: str) -> bool:
-        return bool(self.writes(name)) or self._sets_any_name
+        return (ASSIGNED, name) in self.bindings.index or self._sets_any_name
 
     @cached_property
     def _sets_any_name(self) -> bool:
-        return any(occurrence.may_assign for occurrence in self.bindings.computed)
+        return ASSIGNS_ANY in self.bindings.index
 
-    @cached_property
-    def mutated(self) -> set[str]:
-        return {
-            name
-            for name, variable in self.bindings.top.variables.items()
-            if any(it.access in (Access.MUTATE, Access.EXTEND) for it in variable.occurrences)
-        }
+    def is_mutated(self, name: str) -> bool:
+        return (MUTATED, name) in self.bindings.index
 
     @cached_property
     def mutates_shared_tables(self) -> bool:
         """Whether a table may be changed through a name other than the one that it was made for."""
-        if any(map(self.is_hosts_array, self.mutated)):
+        mutated = self.bindings.index.names(MUTATED)
+        if any(map(self.is_hosts_array, mutated)):
             return True
-        if any(changed_by_host(self.root, self.dialect, self.environment.host)):
-            return True
-        return not all(_makes_table(write) for name in self.mutated for write in self.writes(name))
+        index = EntryIndex(self.root, self._hazards_in, (LuaXPNames, self.dialect))
+        return _CHANGED_BY_HOST in index or any((_SHARES, name) in index for name in mutated)
+
+    def _hazards_in(self, entry: Cursor) -> Iterator[Mark]:
+        if any(changed_by_host(entry, self.dialect, self.environment.host)):
+            yield _CHANGED_BY_HOST
+        for it in self.bindings.occurrences_in(entry):
+            if it.name is not None and it.may_assign and not _makes_table(it):
+                yield _SHARES, it.name
 
     def only_value(self, name: str, offset: int) -> Cursor | None:
         """The expression whose value the name has at `offset`, if it never gets another."""
-        writes = self.writes(name)
-        value = writes[0].value if len(writes) == 1 and not self._sets_any_name else None
+        write = self.bindings.variable(name).only_write
+        value = write.value if write and not self._sets_any_name else None
         entry = value.parent.parent if value and value.parent and value.end <= offset else None
         is_entry = entry and entry.kind == k.ENTRY and entry.parent and not entry.parent.parent
         return value if entry and is_entry and not entry.is_broken else None
@@ -186,7 +207,7 @@ class LuaXPNames(Names):
         while len(keys) < _LONGEST_DECLARED and not (path := self.host_path(node)):
             node = ast.without_empty_index(ast.unparenthesized(node))
             if node.kind != k.MEMBER:
-                variable = self.bindings.variable_at.get(node.span) if node.kind == k.NAME else None
+                variable = self.bindings.variable_at(node.span) if node.kind == k.NAME else None
                 is_hosts = variable and self.cached_symbol(variable).kind is SymbolKind.HOST
                 return (node.text, *keys) if is_hosts else ()
             keys.insert(0, ast.Member(node).key.text)
@@ -211,10 +232,9 @@ class LuaXPNames(Names):
         return None
 
     def _path_of_variable(self, span: Span | None) -> JsonPath | None:
-        occurrence = self.bindings.occurrence_at.get(span)
-        variable = self.bindings.variable_at.get(span)
-        if occurrence is None or variable is None:
+        if (occurrence := self.bindings.occurrence_at(span)) is None:
             return None
+        variable = self.bindings.bind(occurrence)
         if loop := ast.Loop.cast(occurrence.loop):
             return self._step(loop.arguments[0], 0) if variable.name == loop.names[0] else None
         if variable.frame is None:

@@ -21,15 +21,17 @@ def check_call(
     symbol = names.cached_symbol(variable)
     if symbol.signature and symbol.signature.parameters is not None:
         # The signature holds if nothing but its one definition could give the name a value.
-        if constants.writes[variable.name] > (1 if symbol.declaration else 0):
+        may_differ = constants.is_written_again if symbol.declaration else constants.is_written
+        if may_differ(variable.name):
             return None
         if found := argument_count(call.syntax, symbol.signature, len(call.arguments)):
             return found
         return round_trap(call) if name == "ROUND" and constants.is_builtin(name) else None
-    may_be_defined = name in constants.writes or constants.has_unseen_code
+    may_be_defined = constants.is_written(name) or constants.has_unseen_code
     if not name or may_be_defined or environment.lookup(name):
         return None
-    meant = suggest(name, callee.span, chain(environment.function_names, constants.writes), budget)
+    known = chain(environment.function_names, constants.written_names)
+    meant = suggest(name, callee.span, known, budget)
     # Without a context it may well be the host's, unless it looks like a slip.
     is_slip = meant.fixes or name.isupper() or environment.host.has_context
     return unknown_function(callee, meant, Severity.WARNING if is_slip else Severity.HINT)

@@ -11,14 +11,22 @@ from exprlang.languages.liteexpr.semantics.lints.scoping import scope_traps
 from exprlang.languages.liteexpr.semantics.names import LiteexprNames
 from exprlang.languages.liteexpr.syntax.ast import Call
 from exprlang.languages.liteexpr.syntax.kinds import BINARY, CALL, CONDITIONAL, LITERAL
+from exprlang.languages.liteexpr.syntax.scopes import Reading
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.semantics.calls import ARGUMENT_COUNT
 from exprlang.syntax.diagnostic import Diagnostic
 
 
 def lints(names: LiteexprNames, constants: Constants, sandbox: Sandbox) -> Iterator[Diagnostic]:
+    for entry in names.root.nodes:
+        yield from _in_entry(names.bindings.reading(entry), names, constants, sandbox)
+
+
+def _in_entry(
+    reading: Reading, names: LiteexprNames, constants: Constants, sandbox: Sandbox
+) -> Iterator[Diagnostic]:
     miscounted = set()
-    for node, frame, _ in names.bindings.sites:
+    for node, frame, _ in reading.sites:
         sandbox.budget.step()
         if node.is_broken:
             continue
@@ -34,5 +42,5 @@ def lints(names: LiteexprNames, constants: Constants, sandbox: Sandbox) -> Itera
             yield finding
             if finding.code == ARGUMENT_COUNT:
                 miscounted.add(finding.span)
-    yield from scope_traps(names)
-    yield from sure_failures(names.bindings.sites, constants, sandbox, miscounted)
+    yield from scope_traps(reading, names)
+    yield from sure_failures(reading.sites, constants, sandbox, miscounted)

@@ -13,7 +13,7 @@ from exprlang.languages.luaxp.syntax.literals import is_constant
 from exprlang.semantics import calls
 from exprlang.semantics.suggestions import Speller
 from exprlang.semantics.symbols import SymbolKind
-from exprlang.semantics.variables import Access
+from exprlang.semantics.variables import ASSIGNED, Access
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic, Severity, warning
 
@@ -23,7 +23,7 @@ class NameChecker:
         self._names = names
         self._host = names.environment.host
         self._suggest = Speller(is_name).suggest
-        self._locals = list(filter(None, names.bindings.top))
+        self._locals = list(filter(None, names.bindings.index.names(ASSIGNED)))
 
     def check(self, node: Cursor) -> Diagnostic | None:
         if node.kind == k.CALL:
@@ -63,7 +63,7 @@ class NameChecker:
         """The run finds only an entry's first undefined name, and none in a branch not taken."""
         if not (host := self._host).has_context:
             return None
-        read = self._names.bindings.occurrence_at.get(span := ast.name_span(node))
+        read = self._names.bindings.occurrence_at(span := ast.name_span(node))
         if not span or not read or read.access is not Access.READ or (name := read.name) is None:
             return None
         is_hosts = samples.is_variable(name, host) or self._names.is_results(name)
