@@ -196,6 +196,17 @@ def test_only_what_follows_an_edit_runs(entries_run, file, marked, replacement, 
     assert resumed(entries_run, file, marked, replacement) == (again, values)
 
 
+def test_entries_that_are_kept_do_not_keep_old_trees():
+    analysis = opened(".luaexpr", "x = 0\n")
+    for _ in range(3):
+        addition = TextEdit.insert(len(analysis.text), "function f(n) return n end\nf(1)\n")
+        analysis = analysis.edited(addition)
+        analysis.run.results()
+    kept = [entry for entry, _ in analysis.run.results()]
+    kept += (trace.node for trace in analysis.run.recording.node_traces())
+    assert {[*node.ancestors()][-1].element for node in kept} == {analysis.parse.tree}
+
+
 def test_a_changed_module_counts_from_where_it_is_loaded(entries_run):
     Pace.share = 1
     analysis = opened(".luaexpr", "x = 1\nrequire('counter').bump()\n")

@@ -34,8 +34,6 @@ class Take(NamedTuple):
 
 @dataclass(eq=False)
 class History:
-    """The entries' cursors may be of an earlier revision, in which they were the same."""
-
     results: list[Result] = field(default_factory=list)
     recording: Recording = field(default_factory=Recording)  # of the top level
     takes: list[Take] = field(default_factory=list)
@@ -74,11 +72,16 @@ class History:
 
 
 class NotedModules(Modules):
-    """Notes in a history what a run finds."""
+    """Notes in a history what a run finds. Checkpoints hold this, and so keep no revision alive."""
 
-    def __init__(self, modules: Modules, found: Found) -> None:
-        self._modules = modules
-        self._found = found
+    def __init__(self) -> None:
+        self.switch_to(Modules(), {})
+
+    def switch_to(self, modules: Modules, found: Found) -> None:
+        self._modules, self._found = modules, found
+
+    def own_name(self) -> str | None:
+        return self._modules.own_name()
 
     def find(self, name: str, importer: FileId | None = None) -> Module | None:
         module = self._modules.find(name, importer)

@@ -34,6 +34,7 @@ class Runner:
         self.head: History | None = None  # what has led to the interpreter's state, if anything
         self._is_live = is_live
         self.checkpoints = Checkpoints()
+        self._modules = NotedModules()
         self._pace = Pace()
         self._edited_at = 0  # the first entry that the last edit changed
         self._last_values: Sequence[Raw] = ()
@@ -146,7 +147,7 @@ class Runner:
     def _follow(self, script: Script) -> None:
         """Drops all that is not true of another revision."""
         unchanged = self._edited_at = script.unchanged_since(self._script)
-        self._interpreter.sandbox.modules = script.modules
+        self._modules.switch_to(script.modules, {})
         if not (unchanged and self._interpreter.carry_over(script.parse)):
             self.head, self.checkpoints = None, Checkpoints()
             return
@@ -156,6 +157,7 @@ class Runner:
 
         self.head = self.head if self.head and is_valid(self.head) else None
         self.checkpoints.keep(is_valid)
+        script.adopt(self._script.entries[:unchanged])
         if self.recorder:
             self.recorder.forget_from(max(entry.end for entry in script.entries[:unchanged]))
 
@@ -163,10 +165,9 @@ class Runner:
         script, budget = self._script, Budget(ON_REQUEST, cancellation)
         recorder = Recorder(script.file.language) if self._is_live else None
         self.checkpoints, self._pace = Checkpoints(), Pace()
+        self._modules.switch_to(script.modules, {})
         with self._occupied():
-            interpreter = interpreter_of(
-                script.file, script.parse, script.modules, budget, recorder
-            )
+            interpreter = interpreter_of(script.file, script.parse, self._modules, budget, recorder)
         budget.pause()
         self._interpreter, self.recorder = interpreter, recorder
         if recorder:
@@ -180,10 +181,11 @@ class Runner:
 
     def _go_on_from(self, earlier: History) -> History:
         """The interpreter is in its state. It may be another run's, so it stays as it is."""
-        history, sandbox = earlier.copy(), self._interpreter.sandbox
-        sandbox.modules, sandbox.lag = self._script.modules, history.lag
-        self._interpreter.carry_over(self._script.parse)
-        sandbox.modules = NotedModules(self._script.modules, history.modules)
+        history, script = earlier.copy(), self._script
+        self._interpreter.sandbox.lag = history.lag
+        self._modules.switch_to(script.modules, {})  # a program looks for itself, which has changed
+        self._interpreter.carry_over(script.parse)
+        self._modules.switch_to(script.modules, history.modules)
         if self.recorder:
             self.recorder.switch_to(history.recording)
         return history

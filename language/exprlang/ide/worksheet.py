@@ -60,6 +60,15 @@ class Script:
             count -= 1
         return count
 
+    def adopt(self, unchanged: Sequence[Cursor]) -> None:
+        """Moves an earlier script's first entries into this tree.
+
+        Their code and their traces live on, and would otherwise keep a tree of each revision.
+        """
+        for old, new in zip(unchanged, self.entries, strict=False):
+            old.parent = new.parent
+        self.entries[: len(unchanged)] = unchanged
+
 
 def _is_same(old: Element, new: Element) -> bool:
     """Of two that are made of the same text. How it is read may depend on what follows."""
