@@ -7,11 +7,11 @@ from itertools import islice
 from typing import Final, NamedTuple
 
 from exprlang.semantics.dependencies import Key
-from exprlang.semantics.entry_index import EntryIndex, Mark
 from exprlang.semantics.lazy import LazyList
 from exprlang.syntax import ast
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diff import Change
+from exprlang.syntax.entry_index import EntryIndex, Mark
 from exprlang.syntax.text import Span
 
 # The roles that an entry gives to names. A computed name counts as the empty one.

@@ -16,8 +16,8 @@ from exprlang.runtime.host import Host
 from exprlang.runtime.interruption import Failure, Unknown, UnknownValue
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Caveat, Sandbox
-from exprlang.semantics.entry_index import EntryIndex, Mark
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.entry_index import EntryIndex, Mark
 from exprlang.syntax.text import Span, abbreviate
 
 # Loops are left out, so that folding is always quick.

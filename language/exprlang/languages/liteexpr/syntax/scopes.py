@@ -8,9 +8,9 @@ from typing import Final, NamedTuple
 from exprlang.languages.liteexpr.syntax import ast
 from exprlang.languages.liteexpr.syntax import kinds as k
 from exprlang.languages.liteexpr.syntax.embedded import embedded_in
-from exprlang.semantics.entry_index import Mark
 from exprlang.semantics.variables import ASSIGNED, Access, Bindings, Frame, Occurrence, Variable
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.entry_index import Mark
 from exprlang.syntax.text import Span
 
 # More roles of names.

@@ -14,7 +14,6 @@ from exprlang.languages.luaxp.syntax.dialect import SITESENSOR, Dialect
 from exprlang.languages.luaxp.syntax.lexer import is_name
 from exprlang.languages.luaxp.syntax.scopes import loops_around, occurrences, walk
 from exprlang.runtime.host import Host, JsonPath
-from exprlang.semantics.entry_index import EntryIndex, Mark
 from exprlang.semantics.environment import Environment
 from exprlang.semantics.names import Names
 from exprlang.semantics.symbols import Candidates, OutlineItem, Reference, Symbol, SymbolKind
@@ -28,6 +27,7 @@ from exprlang.semantics.variables import (
     Variable,
 )
 from exprlang.syntax.cursor import Cursor
+from exprlang.syntax.entry_index import EntryIndex, Mark
 from exprlang.syntax.text import Span
 
 _LONGEST_SUBSCRIPT = 9
