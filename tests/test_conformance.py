@@ -38,7 +38,9 @@ def test_results_match_the_recorded_ones(dialect):
     if dialect in HOSTS:
         language, host = hosted(HOSTS[dialect], file_type.suffixes[0], CONTEXT)
     assert language.dialect == dialect
-    lines = (CONFORMANCE / f"{HOSTS.get(dialect, dialect)}.jsonl").read_text("utf-8").split("\n")
+    name = HOSTS.get(dialect, dialect)
+    files = [CONFORMANCE / f"{name}.jsonl", *CONFORMANCE.glob(f"{name}-coroutines.jsonl")]
+    lines = [line for file in files for line in file.read_text("utf-8").split("\n")]
     cases = [json.loads(line) for line in lines if line]
     results = [(case, result_of(language, host, case["source"])) for case in cases]
     assert cases

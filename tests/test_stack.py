@@ -38,7 +38,6 @@ BODIES = [
     "local c <close> = o return 1 + R",
     "for _ in ipairs({1}) do for _ in pairs({1}) do for _ = 1, 1 do return 1 + R end end end",
     "while true do repeat ::on:: if n then do return 1 + R end end until true end",
-    "for v in function() return R end do return v + 1 end",
     "local t = {R, 0} t = {k = t[1], [1] = 0} return t.k + 1",
     "local t = {[R] = 1} return next(t) + 1",
     "local t = {} t[1], t[2] = R, 0 return t[1] + 1",
@@ -51,13 +50,18 @@ BODIES = [
     "for i = R, 1 << 40 do return i + 1 end",
 ]
 CALLBACKS = [
-    "return 1 + select(2, assert(pcall(f, n - 1)))",
+    "return 1 + coroutine.wrap(f)(n - 1)",
+    "for v in function() return R end do return v + 1 end",
     "return 1 + setmetatable({}, {__index = function() return R end}).k",
     "return setmetatable({}, {__concat = function() return R end}) .. ''",
     "table.sort({1, 2}, function() return R end)",
     "return ('a'):gsub('a', function() return R end)",
     "local c <close> = setmetatable({}, {__close = function() return R end})",
-    "return load(function() return R end)",
+]
+CATCHING_CALLBACKS = [
+    "return 1 + select(2, assert(pcall(f, n - 1)))",
+    "return 1 + select(2, assert(coroutine.resume(coroutine.create(f), n - 1)))",
+    "return assert(load(function() return R end))",
 ]
 LITEEXPR_BODIES = [
     "1 + R",
@@ -88,6 +92,11 @@ def test_recursion_through_any_construct():
     assert results([(".luaexpr", recursion(body)) for body in BODIES]) == [str(DEPTH)] * len(BODIES)
 
 
+def test_recursion_in_a_coroutine():
+    texts = [recursion(body).replace("\nf(", "\ncoroutine.wrap(f)(") for body in BODIES]
+    assert results([(".luaexpr", text) for text in texts]) == [str(DEPTH)] * len(BODIES)
+
+
 def test_recursion_through_any_construct_of_liteexpr():
     calls = [re.sub(r"\bR\b", "f(ARG[0] - 1)", body) for body in LITEEXPR_BODIES]
     texts = [f'f = FUNCTION("?", IF(ARG[0], {call}, 0));\nf({DEPTH})' for call in calls]
@@ -96,6 +105,7 @@ def test_recursion_through_any_construct_of_liteexpr():
 
 def test_recursion_through_callbacks_is_limited():
     assert set(results([(".luaexpr", recursion(body)) for body in CALLBACKS])) == {"limit"}
+    assert set(results([(".luaexpr", recursion(it)) for it in CATCHING_CALLBACKS])) == {"error"}
 
 
 @pytest.mark.parametrize(

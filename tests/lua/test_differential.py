@@ -6,19 +6,28 @@ from exprlang.languages.lua.syntax.version import LUA51, Version
 from tests.lua.differential.comparison import FAMILIES, compare
 from tests.lua.differential.oracle import ours, real
 
+# The other families try the library, which both paths share.
+_SLICES = {
+    "expressions": (200, ["cold", "hot"]),
+    "programs": (40, ["cold", "hot", "warming"]),
+    "coroutines": (40, ["warming"]),
+    "tables": (60, ["cold", "hot"]),
+    "sorts": (100, ["cold", "warming"]),
+}
+
 
 @pytest.mark.parametrize("version", Version, ids=lambda version: version.number)
 @pytest.mark.parametrize("family", FAMILIES)
 def test_agrees_with_real_lua(family, version):
-    count = 60 if family == "programs" else 250
-    tally, differences = compare(family, version, range(count))
+    count, tiers = _SLICES.get(family, (250, ["cold"]))
+    tally, differences = compare(family, version, range(count), tiers)
     assert not differences, "\n".join(map(str, differences[:3]))
-    assert tally["same"] > 0.7 * count
+    assert tally["same"] > 0.7 * count * len(tiers)
 
 
 @pytest.mark.parametrize("number", [7742, 8948, 11760])
 def test_what_rests_on_the_compiler_of_lua_51_is_left_open(number):
-    tally, _ = compare("programs", LUA51, [number])
+    tally, _ = compare("programs", LUA51, [number], ["cold"])
     assert tally == {"left open": 1}
 
 

@@ -51,7 +51,7 @@ def last_result(text, dialect=None):
         "require('globals')\nundefined",
         "x = 1\nload(io.read())()\nx",
         "x = 1\n_G[io.read()] = 2\nx",
-        "x = 1\ncoroutine.wrap(function() x = 2 end)()\nx",
+        "x = 1\ncoroutine.wrap(function() io.read() x = 2 end)()\nx",
         "math.pi = io.read()\nmath.pi",
         "rawset(math, 'pi', io.read())\nmath.pi",
         "string.upper = io.read()\n('a'):upper()",

@@ -199,7 +199,6 @@ def test_a_sort_that_lua_would_randomize_says_so():
         ("pcall(io.open, 'x')", "`io.open` works with files"),
         ("io.stderr:write()", "a file's method works with files"),
         ("not pcall(require, 'x')", "`require` depends on the modules"),
-        ("coroutine.wrap(print)", "`coroutine.wrap` needs coroutines"),
         ("load('\\27Lua')", "precompiled code"),
     ],
 )

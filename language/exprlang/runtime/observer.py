@@ -1,6 +1,6 @@
 """How editor features look into a running evaluation.
 
-Evaluators turn each node into a closure once, and ask the observer about it then. So what nobody
+Evaluators compile each node once, and ask the observer about it then. So what nobody
 observes costs nothing.
 """
 

@@ -18,8 +18,9 @@ from exprlang.syntax.text import TextEdit, apply_edits, difference
 from exprlang.syntax.tree import BROKEN, Node
 
 # Nesting is limited, but a flat chain like `1 + 1 + …` is a tree as deep as it is long. Calls from
-# Python to Python take no C stack, so plain recursion over such a tree is safe.
-_RECURSION_LIMIT = 1_000_000
+# Python to Python take no C stack, so plain recursion over such a tree is safe. Lua's own
+# stack holds a million calls.
+_RECURSION_LIMIT = 1_500_000
 _DERAILED = 50  # errors, after which a guess at a habit is not worth reading on with
 
 

@@ -1,16 +1,20 @@
 """Generates numbered cases, and compares their results."""
 
 from collections import Counter
+from itertools import product
 from random import Random
 from typing import NamedTuple
 
-from tests.lua.differential import calls, expressions, programs, texts
+from tests.lua.differential import calls, coroutines, expressions, programs, tables, texts
 from tests.lua.differential.oracle import ours, real
+from tests.lua.tiers import THRESHOLDS, tier
 
 FAMILIES = {
     "expressions": expressions.expression_case,
     "numerals": expressions.numeral_case,
     "programs": programs.program_case,
+    "coroutines": coroutines.coroutine_case,
+    "tables": tables.table_case,
     "calls": calls.call_case,
     "sorts": calls.sort_case,
     "patterns": texts.pattern_case,
@@ -30,13 +34,14 @@ class Difference(NamedTuple):
         return f"-- {self.name}\n{self.source}\n-- ours: {self.ours!r}\n-- real: {self.real!r}\n"
 
 
-def compare(family, version, numbers):
-    """How many cases were the same, differed under a caveat or had no value; and the rest."""
+def compare(family, version, numbers, tiers=THRESHOLDS):
+    """How many runs were the same, differed under a caveat or had no value; and the rest."""
     tally, differences = Counter(), []
-    for number in numbers:
+    for number, path in product(numbers, tiers):
         name = f"{family} {version.number} #{number}"
         source = FAMILIES[family](Random(name), version)
-        result = ours(source, version)
+        with tier(path):
+            result = ours(source, version)
         if result.text is None:  # real Lua might not end, so it is not asked
             tally["no value"] += 1
         elif result.text == (expected := real(source, version)):
@@ -45,5 +50,5 @@ def compare(family, version, numbers):
             tally["left open"] += 1
         else:
             tally["different"] += 1
-            differences.append(Difference(name, source, result.text, expected))
+            differences.append(Difference(f"{name}, {path}", source, result.text, expected))
     return tally, differences

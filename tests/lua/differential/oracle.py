@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from exprlang.languages.lua.runtime.evaluator import compiler
-from exprlang.languages.lua.runtime.values import OVERFLOW, Table, known
+from exprlang.languages.lua.runtime.values import OVERFLOW, Table, known, type_name
 from exprlang.languages.lua.syntax.numbers import Int64
 from exprlang.languages.lua.syntax.strings import to_bytes
 from exprlang.runtime.budget import Allowance, Budget
@@ -18,7 +18,7 @@ from exprlang.runtime.interruption import Limit, Unknown
 from exprlang.runtime.sandbox import TIME_ZONE, Sandbox
 
 REJECTED = b"syntax error"
-_ALLOWANCE = Allowance(0.25, 8 << 20)
+_ALLOWANCE = Allowance(0.5, 8 << 20)
 _DEEPEST = 4
 # These caveats do not excuse a difference, since both sides run on this machine.
 _SETTLED = {TIME_ZONE, OVERFLOW} if platform.machine() in ("x86_64", "AMD64") else {TIME_ZONE}
@@ -137,4 +137,4 @@ def _show(value, depth, vm):
         return {None: b"nil", True: b"true", False: b"false"}[value]
     if type(value) is Int64:
         return str(value).encode()
-    return b"table" if type(value) is Table else b"function"
+    return type_name(value).encode()

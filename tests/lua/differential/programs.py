@@ -18,10 +18,10 @@ _ODD_VALUES = ["nil", "true", "false", '"x"', '"4"', "0.5", "{}", "t", "missing"
 
 
 def program_case(random, version):
-    return _Writer(random, version).program()
+    return Writer(random, version).program()
 
 
-class _Writer:
+class Writer:
     def __init__(self, random, version):
         self.random, self.version = random, version
         self.pick, self.chance = random.choice, lambda odds: random.random() < odds

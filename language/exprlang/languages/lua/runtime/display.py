@@ -6,6 +6,7 @@ from typing import Any
 
 from exprlang.languages.lua.runtime.values import (
     NAN_SIGN,
+    Coroutine,
     Table,
     Userdata,
     is_number,
@@ -49,6 +50,9 @@ def describe_scalar(value: Any, characters: int, version: Version) -> Value:
         if value.reason:
             raise Unknown(value.reason)
         return Value("userdata", "<file io.stdout>", "<file io.stdout>")
+    if type(value) is Coroutine:
+        details = () if value.why_unknown else (value.status.decode(),)
+        return Value("thread", "<thread>", "<thread>", None, details)
     text = f"<function {value.name}>" if type(value) is Native else "<function>"
     return Value("function", text, text)
 

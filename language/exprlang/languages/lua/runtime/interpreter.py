@@ -9,9 +9,9 @@ from exprlang.languages.lua.runtime.effects.footprint import Footprint
 from exprlang.languages.lua.runtime.effects.summary import Summary
 from exprlang.languages.lua.runtime.evaluator import compiler
 from exprlang.languages.lua.runtime.evaluator.compiler import Compiler
-from exprlang.languages.lua.runtime.evaluator.variables import FIRST_LOCAL, Code, Frame, Outer
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Outer
 from exprlang.languages.lua.runtime.invalidation import Invalidator, Variables
-from exprlang.languages.lua.runtime.values import Closure, LazyContents, Values
+from exprlang.languages.lua.runtime.values import LazyContents, Prototype, Values
 from exprlang.languages.lua.runtime.vm.machine import Loader, TailCall
 from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.languages.lua.syntax import global_declarations
@@ -30,11 +30,21 @@ class Execution(NamedTuple):
     has_left: bool  # it did not simply come to its end
 
 
+class _Entry(NamedTuple):
+    """Code that keeps its frame, for the locals that it declares."""
+
+    body: Code
+    ends: list[tuple[Frame, bool]]  # gets that, and whether the body has given a signal
+
+    def run(self, frame: Frame) -> Any:
+        signal = self.body.run(frame)
+        self.ends.append((frame, signal is not None))
+        return signal if isinstance(signal, list | TailCall) else None
+
+
 class LuaInterpreter(Interpreter):
     # A footprint is of use only to the entry that it was made for.
-    constants = Constants(
-        (Footprint, Loader, Site, Summary), {Closure: ("names", "run"), LazyContents: ("fill",)}
-    )
+    constants = Constants((Footprint, Loader, Prototype, Site, Summary), {LazyContents: ("fill",)})
 
     def __init__(self, version: Version, sandbox: Sandbox) -> None:
         super().__init__(sandbox)
@@ -88,16 +98,8 @@ class LuaInterpreter(Interpreter):
         variables, chunk = self._variables, compiler.document_chunk(entry, self._chunk_name)
         unit = Compiler(self._vm, chunk, entry, variables.environment, variables.locals.get)
         unit.exports_locals = True
-        body, ends = rule(unit), list[tuple[Frame, bool]]()
-
-        def remembering_frame(frame: Frame) -> Any:
-            # Arguments also land in the slots, where they would pass for locals that were declared.
-            frame[FIRST_LOCAL:] = [None] * (len(frame) - FIRST_LOCAL)
-            signal = body(frame)
-            ends.append((frame, signal is not None))
-            return signal if isinstance(signal, list | TailCall) else None
-
-        function = unit.finish(remembering_frame)
+        ends: list[tuple[Frame, bool]] = []
+        function = unit.finish(_Entry(rule(unit), ends))
         values = compiler.run(self._vm, function, arguments)
         frame, has_left = ends[0]
         declared = dict(unit.scope.exported(frame))

@@ -9,7 +9,7 @@ and results. Whatever else gets a value gets it through `known`, and a table kee
 among its `UnknownKeys`. A list of values that ends in one may really be shorter.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from typing import Any, Final, TypeAlias
 
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, Int64
@@ -23,6 +23,8 @@ _BOOLEAN_KEYS = {True: object(), False: object()}
 _BOOLEANS = {key: boolean for boolean, key in _BOOLEAN_KEYS.items()}
 Values: TypeAlias = list[Any]
 Cell: TypeAlias = list[Any]  # of one value: a variable that closures share
+# A call in a coroutine. `vm/coroutines.py` says what it may yield.
+Resumable: TypeAlias = Generator[Any, Any, Any]
 
 # What Lua leaves open.
 BORDER: Final = Caveat("Lua does not promise the length of a table with holes")
@@ -85,16 +87,20 @@ class _Traversal:
         return self._first
 
     def after(self, last: Any, hash: dict[Any, Any], budget: Budget) -> Any:
+        for key in self.following(last, hash, budget):
+            if key in hash:
+                return key
+            budget.step()
+        return None
+
+    def following(self, last: Any, hash: dict[Any, Any], budget: Budget) -> Iterator[Any]:
+        """The keys that it has had after that one."""
         if not self._keys:
             budget.step(len(hash) >> 2)
             is_first_gone = self._first is not None and self._first not in hash
             self._keys = [self._first, *hash] if is_first_gone else list(hash)
             self._positions = dict(zip(self._keys, range(len(self._keys)), strict=True))
-        for index in range(self._positions[last] + 1, len(self._keys)):
-            if self._keys[index] in hash:
-                return self._keys[index]
-            budget.step()
-        return None
+        return map(self._keys.__getitem__, range(self._positions[last] + 1, len(self._keys)))
 
 
 class LazyContents(UnknownKeys):
@@ -224,6 +230,33 @@ class Table:
             key = traversal.after(key, self.hash, budget)
         return None if key is None else (_BOOLEANS.get(key, key), self.hash[key])
 
+    def walk(self, budget: Budget) -> Iterator[tuple[Any, Any]]:
+        """The pairs that `next` gives. It may stop early, where `next` can go on from the last."""
+        traversal = self._traversal = self._traversal or _Traversal()
+        for index, item in enumerate(self.array, 1):
+            if item is None:
+                budget.step()
+                continue
+            if index > traversal.furthest:
+                traversal.furthest = index
+            yield index, item
+            if self._traversal is not traversal or self.unknown_keys is not None:
+                return
+        hash, size = self.hash, len(self.array)
+        if (first := traversal.start(hash, budget)) is None:
+            return
+        yield _BOOLEANS.get(first, first), hash[first]
+        if self._traversal is not traversal:
+            return
+        for key in traversal.following(first, hash, budget):
+            is_same = self._traversal is traversal and len(self.array) == size
+            if not is_same or self.unknown_keys is not None:
+                return
+            if (item := hash.get(key)) is None:
+                budget.step()
+            else:
+                yield key if type(key) is bytes else _BOOLEANS.get(key, key), item
+
     def invalidate(self, key: Any, reason: str) -> None:
         """Makes the value of one key unknown."""
         self.set(key, None)
@@ -292,25 +325,79 @@ class Function:
     __slots__ = ()
 
 
+class Prototype:
+    """The code of a Lua function, with three ways to call it on a closure's cells.
+
+    Each gives one value, or a list of any number, or a `TailCall`. Only the machine and translated
+    code may use them, since the call must first be put on the stack.
+    """
+
+    __slots__ = ("direct", "is_in_module", "names", "node", "resumable", "run")
+
+    node: Element
+    names: list[str]  # of its upvalues; the first is always `_ENV`
+    is_in_module: bool  # its code is another file's
+    run: Callable[[list[Cell], Values], Any]
+    direct: Callable[..., Any]  # takes the arguments one by one, and spends the call's step itself
+    resumable: Callable[[list[Cell], Values], Resumable]
+
+    def guarded(self, check: Callable[[], None]) -> "Prototype":
+        """The same code, before which a check runs."""
+
+        def checked(form: str) -> Callable[..., Any]:
+            def call(*arguments: Any) -> Any:
+                check()
+                return getattr(self, form)(*arguments)
+
+            return call
+
+        other = Prototype()
+        other.node, other.names, other.is_in_module = self.node, self.names, self.is_in_module
+        other.run, other.direct, other.resumable = map(checked, ("run", "direct", "resumable"))
+        return other
+
+
 class Closure(Function):
     """A function written in Lua."""
 
-    __slots__ = ("cells", "is_in_module", "is_reused", "names", "node", "run")
+    __slots__ = ("cells", "is_reused", "prototype")
 
-    def __init__(
-        self,
-        run: Callable[[Values], Any],
-        node: Element,
-        names: list[str],
-        cells: list[Cell],
-        is_in_module: bool,
-    ) -> None:
-        self.run = run  # only `Machine.call_at` may call it, since it may return a TailCall
-        self.node = node
-        self.names = names  # of its upvalues; the first is always `_ENV`
+    def __init__(self, prototype: Prototype, cells: list[Cell]) -> None:
+        self.prototype = prototype
         self.cells = cells  # in Lua 5.1 the first is its own, for `setfenv` to change
-        self.is_in_module = is_in_module  # its code is another file's
         self.is_reused = False  # it was given again in place of a new one
+
+    @property
+    def node(self) -> Element:
+        return self.prototype.node
+
+    @property
+    def names(self) -> list[str]:
+        return self.prototype.names
+
+    @property
+    def is_in_module(self) -> bool:
+        return self.prototype.is_in_module
+
+
+class Coroutine:
+    """The main one has no function."""
+
+    def __init__(self, function: Function | None) -> None:
+        self.function = function
+        self.status = b"suspended" if function else b"running"
+        self.why_unknown: str | None = None  # code that did not finish may have resumed it
+        self.caveats: frozenset[Caveat] = frozenset()  # on what it has done so far
+        self.frames: list[Resumable] = []  # one for each call under way, outermost first
+        self.calls: list[tuple[Any, Any]] = []  # its part of the machine's, while it is suspended
+        self.deepest = 0  # the most frames that it has paid for
+        self.message_handler: Any = None
+        self.protections = 0  # how many of its calls are protected
+        self.nesting = 0  # how many of its calls real Lua makes from C
+        self.callbacks = 0  # the machine's, when it was resumed. Under more it cannot yield
+        self.error: Values = []  # the one that has ended it, until it is closed
+        self.is_closing = False
+        self.is_in_wrapper = False  # its latest resuming of another was through `wrap`
 
 
 class Userdata:
@@ -332,6 +419,7 @@ _TYPE_NAMES: Final = {
     Table: "table",
     Int64: "cdata",
     Userdata: "userdata",
+    Coroutine: "thread",
 }
 
 

@@ -31,6 +31,7 @@ SET_ENVIRONMENTS: Final = frozenset({"setfenv", "module", "debug.setfenv"})
 GET_METATABLES: Final = frozenset({GETMETATABLE, "debug.getmetatable"})
 SET_METATABLE: Final = "debug.setmetatable"
 SET_HOOK: Final = "debug.sethook"
+YIELD: Final = "coroutine.yield"  # after which any code may run
 # …standard output, and so the metatable that all files share.
 SET_OUTPUT: Final = "io.output"
 GIVE_OUTPUT: Final = frozenset({SET_OUTPUT, "io.write"})

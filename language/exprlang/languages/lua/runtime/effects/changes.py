@@ -12,13 +12,15 @@ from exprlang.languages.lua.runtime.effects.builtins import (
 from exprlang.languages.lua.runtime.effects.footprint import OTHER_FILES, Footprint, Source
 from exprlang.languages.lua.runtime.effects.summary import summary_of
 from exprlang.languages.lua.runtime.library import files
-from exprlang.languages.lua.runtime.values import Closure, Table, Values
+from exprlang.languages.lua.runtime.values import Closure, Coroutine, Table, Values
+from exprlang.languages.lua.runtime.vm.coroutines import SUSPENDED
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.syntax.strings import to_text
 from exprlang.runtime.interruption import Unknown, UnknownValue, may_have_changed
 from exprlang.runtime.modules import FileId
 
 _LARGEST_READ: Final = 1 << 20  # characters of a module
+_LEAD_TO_CHANGES: Final = (Table, Closure, Native, Coroutine)
 
 
 def pass_over_module(vm: Machine, cause: str) -> None:
@@ -73,7 +75,7 @@ def invalidate(vm: Machine, footprint: Footprint, cause: str, *, declares: bool 
         overwritten += [it for table in own if table not in vm.libraries for it in table.held()]
         overwritten += [cell[0] for _, cell in cells.values()]
         vm.escaped |= footprint.storable_values()
-        vm.escaped.update(it for it in overwritten if type(it) in (Table, Closure, Native))
+        vm.escaped.update(it for it in overwritten if type(it) in _LEAD_TO_CHANGES)
     for table, key in fields:
         table.invalidate(key, _changed(to_text(key), cause))
     for table in tables:
@@ -107,6 +109,8 @@ def _invalidate_library_state(vm: Machine, footprint: Footprint, cause: str) -> 
     for value in footprint.values:
         if type(value) is Native and value.holds:
             value.run = partial(_refuse, f"this iterator may have been used by {cause}")
+        elif type(value) is Coroutine and (value.status == SUSPENDED or value.error):
+            value.why_unknown = value.why_unknown or f"this coroutine may have been run by {cause}"
 
 
 def _invalidate_unloaded(vm: Machine, footprint: Footprint, cause: str) -> None:

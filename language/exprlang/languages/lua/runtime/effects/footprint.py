@@ -17,12 +17,14 @@ from exprlang.languages.lua.runtime.library import Purity, files, in_any_version
 from exprlang.languages.lua.runtime.values import (
     Cell,
     Closure,
+    Coroutine,
     LazyContents,
     Table,
     UnknownKeys,
     Userdata,
     is_true,
 )
+from exprlang.languages.lua.runtime.vm.coroutines import held_by
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.syntax.declarations import ENVIRONMENT
 from exprlang.languages.lua.syntax.strings import to_bytes
@@ -204,7 +206,7 @@ class Footprint:
 
     def _has_effect(self, value: Any) -> bool:
         if type(value) is not Native:
-            return type(value) is Userdata
+            return type(value) in (Userdata, Coroutine)
         builtin = in_any_version().get(value.name)
         if value.holds or value.name in self._vm.sandbox.host.functions:
             return True
@@ -399,6 +401,15 @@ class Footprint:
         cells = dict(zip(closure.names, closure.cells, strict=True))
         self._visit_source(Source(summary_of_call(closure.node), cells, closure.cells[0]))
 
+    def _visit_coroutine(self, coroutine: Coroutine) -> None:
+        """Its locals and what it is resumed with may stand in any of its code's places."""
+        values, cells = held_by(coroutine)
+        self._pending += values
+        self.assigned_cells |= {id(cell): ("", cell) for cell in cells}
+        self.meets_unknown |= bool(coroutine.why_unknown)
+        self.stores_anywhere |= coroutine.function is not None
+        self.work += len(values) // _ITEMS_A_VISIT
+
     def _visit_native(self, native: Native) -> None:
         vm, name = self._vm, native.name
         self._pending += native.holds
@@ -412,7 +423,7 @@ class Footprint:
         builtin = in_any_version().get(name)
         self.stores_anywhere |= (
             name in vm.sandbox.host.functions
-            or name == builtins.SET_METATABLE
+            or name in (builtins.SET_METATABLE, builtins.YIELD)
             or (builtin is not None and builtin.purity is Purity.MUTATES)
         )
 
@@ -450,6 +461,7 @@ _VISITS: dict[type, Callable[[Footprint, Any], None]] = {
     Source: Footprint._visit_source,
     Table: Footprint._visit_table,
     Closure: Footprint._visit_closure,
+    Coroutine: Footprint._visit_coroutine,
     Native: Footprint._visit_native,
     _Named: Footprint._visit_named,
     Userdata: Footprint._visit_userdata,

@@ -1,12 +1,14 @@
 """Turns a whole piece of code into a function: a chunk, an entry, a fragment or an expression."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
 from exprlang.languages.lua.runtime.effects import changes
 from exprlang.languages.lua.runtime.effects.footprint import Footprint, Source
 from exprlang.languages.lua.runtime.evaluator import functions, variables
+from exprlang.languages.lua.runtime.evaluator.control import Return
+from exprlang.languages.lua.runtime.evaluator.observing import Paused
 from exprlang.languages.lua.runtime.evaluator.top_level import TopLevelCompiler
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Outer, ResolveOuter
 from exprlang.languages.lua.runtime.library import install
@@ -35,8 +37,26 @@ _BYTES_A_CHARACTER = 50  # of tree and code
 def new_machine(version: Version, sandbox: Sandbox) -> Machine:
     """With the library in it, whose `load` and `require` need this compiler."""
     vm = Machine(version, sandbox, Loader(load, _load_module, changes.pass_over_module))
+    vm.translator = _Translator(vm)
     install(vm)
     return vm
+
+
+class _Translator:
+    """It is imported on first use, which most runs of the command line never come to."""
+
+    def __init__(self, vm: Machine) -> None:
+        self._vm = vm
+
+    def loop(self, loop: Code, scope: variables.FunctionScope) -> Callable[..., Any] | None:
+        from exprlang.languages.lua.runtime.evaluator.translator import units
+
+        return units.loop(self._vm, loop, scope)
+
+    def function(self, prototype: functions.Prototype, *, is_resumable: bool) -> dict[str, Any]:
+        from exprlang.languages.lua.runtime.evaluator.translator import units
+
+        return units.function(self._vm, prototype, is_resumable=is_resumable)
 
 
 def load(vm: Machine, source: bytes, chunk_name: str, environment: Any) -> Closure | str:
@@ -92,9 +112,10 @@ class Compiler(TopLevelCompiler):
 
     def finish(self, body: Code) -> Closure:
         node, is_in_module = self._node.element, self.chunk.module is not None
-        prototype = functions.Prototype(node, self.scope, (), True, body, is_in_module)
-        function: Closure = functions.closure(self.vm, prototype)([])
-        return function
+        prototype = functions.Prototype(
+            self.vm, node, self.scope, (), body, is_vararg=True, is_in_module=is_in_module
+        )
+        return functions.Function(prototype).run([])
 
     def entries(self, node: Cursor) -> Code:
         """Code that returns the values of the last part of an ENTRY, or of a ROOT of them."""
@@ -103,7 +124,7 @@ class Compiler(TopLevelCompiler):
         if last.kind in (k.ENTRY, k.ROOT):
             return self.statements([])
         if last.kind == k.EXPRESSIONS:
-            return self.statements(parts, lambda: self.value_list(last.nodes))
+            return self.statements(parts, lambda: Return(self.value_list(last.nodes)))
         is_local = last.kind == k.LOCAL and not ast.Local(last).to_be_closed
         if is_local or last.kind in (k.ASSIGNMENT, k.GLOBAL):
             return self.statements(parts, lambda: self.with_enter_hook(last, self._stored(last)))
@@ -119,19 +140,18 @@ class Compiler(TopLevelCompiler):
     def expression(self, node: Cursor) -> Code:
         """Code that returns all the values of an expression, or a function statement's function."""
         if node.kind in k.FUNCTIONS:
-            return functions.value_list([self.function(ast.Function(node))], None)
-        return self.value_list([node])
+            return Return(functions.ValueList([self.function(ast.Function(node))]))
+        return Return(self.value_list([node]))
 
     def run_hook(self, hook: EnterHook, node: Cursor, code: Code) -> Code:
         scope, newest = self.scope, self.scope.newest
 
-        def run(frame: Frame) -> Any:
+        def pause(frame: Frame) -> None:
             find = partial(scope.find_in, frame, newest)
             has_effects = partial(self._has_effects, node, find)
             hook(Pause(partial(self._run_in, frame, find), has_effects))
-            return code(frame)
 
-        return run
+        return Paused(code, pause)
 
     def _has_effects(self, node: Cursor, find: ResolveOuter) -> bool:
         def cell(name: str) -> Cell | None:
@@ -150,7 +170,7 @@ class Compiler(TopLevelCompiler):
         environment = self._environment(find)
         compiler = Compiler(self.vm, document_chunk(fragment), fragment, environment, find)
         function = compiler.finish(compiler.entries(fragment))
-        return run(self.vm, function, functions.varargs(self.vm)(frame))
+        return run(self.vm, function, functions.Varargs(self.vm).run(frame))
 
 
 def run(vm: Machine, function: Closure, arguments: Values) -> Values:

@@ -5,8 +5,15 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from exprlang.languages.lua.runtime.evaluator import functions, operators, tables, variables
-from exprlang.languages.lua.runtime.evaluator.functions import Caller
-from exprlang.languages.lua.runtime.evaluator.variables import Code, FunctionScope, Upvalue
+from exprlang.languages.lua.runtime.evaluator.observing import Observed, ObservedList
+from exprlang.languages.lua.runtime.evaluator.variables import (
+    Code,
+    Constant,
+    FunctionScope,
+    Read,
+    Refusal,
+    Upvalue,
+)
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Chunk, Site, Variable
 from exprlang.languages.lua.syntax import ast
@@ -16,7 +23,7 @@ from exprlang.languages.lua.syntax.lexer import literal_value
 from exprlang.languages.lua.syntax.operators import COMPARISONS, SINCE_53
 from exprlang.languages.lua.syntax.strings import BadEscape, to_bytes, to_text
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUAJIT
-from exprlang.runtime.observer import EnterHook, ValueHook, packed, with_value_hook
+from exprlang.runtime.observer import EnterHook, ValueHook
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element
@@ -57,14 +64,14 @@ class ExpressionCompiler(ABC):
     def value(self, node: Cursor) -> Code:
         """Code for exactly one value. It stops rather than give an unknown one."""
         if node.kind == k.CALL or node.kind == k.VARARG:
-            return functions.first_known(self.values(node), self.span_of(node))
+            return functions.First(self.values(node), self.span_of(node))
         view, rule = _RULES[node.kind]
         return self._observed(node, rule(self, view(node)))
 
     def moved(self, node: Cursor) -> Code:
         """Code for one value that is only stored, passed or returned, and so may be unknown."""
         if node.kind == k.CALL or node.kind == k.VARARG:
-            return functions.first_value(self.values(node))
+            return functions.First(self.values(node), moves=True)
         if node.kind not in _MOVES or self.vm.sandbox.is_folding:
             return self.value(node)
         view, rule = _RULES[node.kind]
@@ -74,29 +81,30 @@ class ExpressionCompiler(ABC):
         code = self.with_enter_hook(node, code)
         self.vm.budget.poll()
         hook = self.value_hook(node)
-        return code if hook is None else with_value_hook(code, hook)
+        return code if hook is None else Observed(code, hook)
 
-    def values(self, node: Cursor, caller: Caller | None = None) -> Code:
+    def values(self, node: Cursor) -> Code:
         """Code for a new list of all the values of a call or of `...`. They are `moved`."""
+        code: Code
         if node.kind == k.VARARG:
             self.uses_varargs = True
-            code = functions.varargs(self.vm, self.site(node))
+            code = functions.Varargs(self.vm, self.site(node))
         else:
-            code = self._call(ast.Call(node), caller or self.vm.call_at)
+            code = self.call(ast.Call(node))
         code = self.with_enter_hook(node, code)
-        hook = None if caller else self.value_hook(node)
-        return code if hook is None else _reporting_all(code, hook)
+        hook = self.value_hook(node)
+        return code if hook is None else ObservedList(code, hook)
 
-    def value_list(self, nodes: Sequence[Cursor]) -> Code:
+    def value_list(self, nodes: Sequence[Cursor]) -> functions.ValueList:
         if not nodes or not ast.is_open_ended(nodes[-1]):
-            return functions.value_list([self.moved(node) for node in nodes], None)
+            return functions.ValueList([self.moved(node) for node in nodes])
         singles = [self.moved(node) for node in nodes[:-1]]
-        return functions.value_list(singles, self.values(nodes[-1]))
+        return functions.ValueList(singles, self.values(nodes[-1]))
 
     def environment(self, node: Cursor) -> Code:
         variable = self.scope.find(self.environment_name)
         assert variable is not None
-        return variables.read(variable, self.span_of(node))
+        return Read(variable, self.span_of(node))
 
     def is_read_late(self, node: Cursor) -> bool:
         """Lua uses a local operand in place, so it sees what a later operand has stored in it."""
@@ -179,8 +187,8 @@ class ExpressionCompiler(ABC):
         if value is None and literal.token.kind != "nil":
             return self._foreign(literal.syntax)
         if type(value) is complex:
-            return variables.unknown(_IMAGINARY, self.span_of(literal.syntax))
-        return variables.constant(value)
+            return Refusal(_IMAGINARY, self.span_of(literal.syntax))
+        return Constant(value)
 
     def _literal_value(self, node: Element) -> Any:
         text = ast.name_of(node) if node.kind == k.LITERAL else "nil"
@@ -191,16 +199,15 @@ class ExpressionCompiler(ABC):
 
     def _foreign(self, node: Cursor) -> Code:
         """Hovers compare versions on one tree, so it may hold what this version lacks."""
-        return variables.unknown(f"it is not {self.vm.version.title}", self.span_of(node))
+        return Refusal(f"it is not {self.vm.version.title}", self.span_of(node))
 
     def _name(self, name: ast.Name, *, moves: bool = False) -> Code:
         node = name.syntax
         text = ast.name_of(node.element)
         if variable := self.scope.find(text):
-            span = self.span_of(node)
-            return variables.move(variable) if moves else variables.read(variable, span)
+            return Read(variable, None if moves else self.span_of(node), moves)
         environment, site = self.environment(node), self.global_site(node)
-        return tables.read_field(self.vm, environment, to_bytes(text), site, moves=moves)
+        return tables.Index(self.vm, environment, Constant(to_bytes(text)), site, moves)
 
     def _parenthesized(self, parenthesized: ast.Parenthesized, *, moves: bool = False) -> Code:
         return (self.moved if moves else self.value)(parenthesized.inner)
@@ -210,7 +217,7 @@ class ExpressionCompiler(ABC):
         if symbol in SINCE_53 and self.vm.version < LUA53:
             return self._foreign(node)
         site = self.site(node, operand, operand, anchor=self._line_of_operator(unary))
-        code = operators.unary(self.vm, symbol, self.value(operand), site)
+        code = operators.Unary(self.vm, symbol, self.value(operand), site)
         return self._folded_by_lua(code, operand) if symbol == "-" else code
 
     def _binary(self, binary: ast.Binary, *, moves: bool = False) -> Code:
@@ -220,15 +227,17 @@ class ExpressionCompiler(ABC):
             return self._foreign(node)
         if symbol in ("and", "or"):
             first = self.value(left)
-            return operators.logical(symbol, first, (self.moved if moves else self.value)(right))
+            return operators.Logical(
+                symbol == "and", first, (self.moved if moves else self.value)(right)
+            )
         operand = self.moved if symbol in operators.CHECKING else self.value
         first, second = operand(left), operand(right)
         if symbol == "..":
             site = self._site_of_concatenation(binary)
         else:
-            first, second = self._in_order(left, right, first, second)
             site = self.site(node, left, right, anchor=self._line_of_operator(binary))
-        code = operators.binary(self.vm, symbol, first, second, site)
+        is_right_first = symbol != ".." and self._is_second_first(left, right)
+        code = operators.Binary(self.vm, symbol, first, second, site, is_right_first)
         return self._folded_by_lua(code, left, right) if symbol in ("*", "/") else code
 
     def _site_of_concatenation(self, binary: ast.Binary) -> Site:
@@ -240,9 +249,8 @@ class ExpressionCompiler(ABC):
         return self.site(binary.syntax, binary.left, named, anchor=self._line_of_operator(last))
 
     def _folded_by_lua(self, code: Code, *operands: Cursor) -> Code:
-        """For an operation that may give -0, and that Lua's compiler may turn into a constant."""
         if self.vm.version == LUA51 and all(each.kind in _MAY_BE_NUMERALS for each in operands):
-            return operators.noting_signed_zero(self.vm, code)
+            return operators.SignedZero(self.vm, code)
         return code
 
     def _line_of_operator(self, operation: ast.Unary | ast.Binary) -> int:
@@ -250,61 +258,56 @@ class ExpressionCompiler(ABC):
         is_at_end = self.vm.version < LUA52 or operator.kind in COMPARISONS
         return operation.syntax.end if is_at_end else operator.start
 
-    def _in_order(
-        self, left: Cursor, right: Cursor, first: Code, second: Code
-    ) -> tuple[Code, Code]:
-        if right.kind in (k.NAME, k.LITERAL) or not self.is_read_late(left):
-            return first, second
-        slot = self.scope.reserve()
-
-        def after_second(frame: variables.Frame) -> Any:
-            frame[slot] = second(frame)
-            return first(frame)
-
-        return after_second, lambda frame: frame[slot]
+    def _is_second_first(self, first: Cursor, second: Cursor) -> bool:
+        """Of two operands."""
+        return second.kind not in (k.NAME, k.LITERAL) and self.is_read_late(first)
 
     def _member(self, member: ast.Member, *, moves: bool = False) -> Code:
-        holder, key = member.receiver, to_bytes(member.name)
-        table, site = self.value(holder), self.site(member.syntax, holder)
-        return tables.read_field(self.vm, table, key, site, moves=moves)
+        holder, key = member.receiver, Constant(to_bytes(member.name))
+        return tables.Index(
+            self.vm, self.value(holder), key, self.site(member.syntax, holder), moves
+        )
 
     def _index(self, index: ast.Index, *, moves: bool = False) -> Code:
         holder, key = index.receiver, index.key
-        first, second = self._in_order(holder, key, self.value(holder), self.value(key))
-        site = self.site(index.syntax, holder)
-        return tables.read_index(self.vm, first, second, site, moves=moves)
+        first, second, site = self.value(holder), self.value(key), self.site(index.syntax, holder)
+        return tables.Index(self.vm, first, second, site, moves, self._is_second_first(holder, key))
 
-    def _call(self, call: ast.Call, caller: Caller) -> Code:
+    def call(self, call: ast.Call, *, is_tail: bool = False) -> functions.Call:
         node, callee = call.syntax, call.callee
         anchor = call.argument_list.start if self.vm.version not in (LUA52, LUA53) else node.start
-        is_jump = self.vm.version == LUAJIT and caller != self.vm.call_at  # a tail call
+        is_jump = self.vm.version == LUAJIT and is_tail
         site = self.site(node, callee, anchor=node.end if is_jump else anchor)
-        if not (method := call.method):
-            return functions.call(caller, self.value(callee), self.value_list(call.arguments), site)
-        holder, lookup = self.value(method.receiver), self.site(callee, method.receiver)
-        key, arguments = to_bytes(method.name), self.value_list(call.arguments)
-        return functions.method_call(self.vm, caller, holder, key, arguments, lookup, site)
+        site.locals = self.scope.registers
+        function: Code
+        if method := call.method:
+            holder, lookup = self.value(method.receiver), self.site(callee, method.receiver)
+            function = tables.Index(self.vm, holder, Constant(to_bytes(method.name)), lookup)
+        else:
+            function = self.value(callee)
+        arguments = self.value_list(call.arguments)
+        return functions.Call(self.vm, function, arguments, site, method is not None)
 
     def _table(self, table: ast.Table) -> Code:
         fields = table.fields
         last = fields[-1].value if fields and fields[-1].syntax.kind == k.POSITIONAL_FIELD else None
         if last is None or not ast.is_open_ended(last):
-            return tables.construct(self.vm, [self._field(field) for field in fields], None)
+            return tables.constructor(self.vm, [self._field(field) for field in fields], None)
         compiled = [self._field(field) for field in fields[:-1]]
-        return tables.construct(self.vm, compiled, self.values(last))
+        return tables.constructor(self.vm, compiled, self.values(last))
 
     def _field(self, field: ast.Field) -> tables.Field:
         node, item = field.syntax, field.value
         site = Site(self.chunk, node, item.end)
         is_constant = self.vm.version == LUAJIT and all(map(_is_folded, node.nodes))
         if node.kind == k.KEYED_FIELD:
-            codes = self._in_order(field.key, item, self.value(field.key), self.moved(item))
-            return tables.Field(*codes, site, is_constant)
+            codes = self.value(field.key), self.moved(item)
+            return tables.Field(*codes, site, is_constant, self._is_second_first(field.key, item))
         value = self.moved(item)
         if node.kind != k.NAMED_FIELD:
             return tables.Field(None, value, site, is_constant)
-        key, hook = variables.constant(to_bytes(field.key.text)), self.value_hook(node)
-        return tables.Field(key, with_value_hook(value, hook) if hook else value, site, is_constant)
+        key, hook = Constant(to_bytes(field.key.text)), self.value_hook(node)
+        return tables.Field(key, Observed(value, hook) if hook else value, site, is_constant)
 
 
 _WRAPPERS = (k.LITERAL, k.PARENTHESIZED)
@@ -376,12 +379,3 @@ def _where_read(node: Cursor, *, waits_for_brace: bool) -> int:
 
 def _shown(key: bytes) -> str:
     return to_text(key.partition(b"\0")[0])
-
-
-def _reporting_all(code: Code, hook: ValueHook) -> Code:
-    def run(frame: variables.Frame) -> Any:
-        values = code(frame)
-        hook(packed(values))
-        return values
-
-    return run

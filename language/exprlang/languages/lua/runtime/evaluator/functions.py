@@ -2,75 +2,114 @@
 
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any, Final, NamedTuple, TypeAlias
+from typing import Any, Final, NamedTuple
 
-from exprlang.languages.lua.runtime.evaluator import variables
-from exprlang.languages.lua.runtime.evaluator.operators import at
+from exprlang.languages.lua.runtime import values
+from exprlang.languages.lua.runtime.evaluator import heat, variables
+from exprlang.languages.lua.runtime.evaluator.tables import Index
 from exprlang.languages.lua.runtime.evaluator.variables import VARARGS, Code, Frame, Local
-from exprlang.languages.lua.runtime.values import Closure, Table, Values
-from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.values import Cell, Closure, Resumable, Table, Values
+from exprlang.languages.lua.runtime.vm.machine import Machine, TailCall
 from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.languages.lua.syntax.version import LUA52, LUA54
 from exprlang.runtime.interruption import Limit, Unknown, UnknownValue
+from exprlang.runtime.observer import ValueHook
 from exprlang.syntax.text import Span
 from exprlang.syntax.tree import Element
 
-# `Machine.call_at`, or for a tail call, what describes the call in its place.
-Caller: TypeAlias = Callable[[Site, Any, Values], Any]
-
-_CLOSURE_SIZE: Final = 500
+_CLOSURE_SIZE: Final = 200
+_CELL_SIZE: Final = 80
 _VALUE_SIZE: Final = 8
 _FEW_VALUES: Final = 32
 _MOST_VALUES: Final = 990_000  # beyond it, the real stack may overflow
 
 
-class Prototype(NamedTuple):
-    node: Element
-    scope: variables.FunctionScope
-    parameters: Sequence[Local]
-    is_vararg: bool
-    body: Code
-    is_in_module: bool
+class Prototype(values.Prototype):
+    """It runs its body until that is hot, and then puts a translation in its own place."""
 
+    __slots__ = ("_calls", "_vm", "body", "is_vararg", "parameters", "scope")
 
-def closure(vm: Machine, prototype: Prototype) -> Code:
-    """Code that makes a function, with the cells that it shares with the frame."""
-    node, scope, parameters, is_vararg, body, is_in_module = prototype
-    names, sources = list(scope.upvalues), scope.sources
-    fixed = len(parameters)
-    padding = [None] * (scope.size - variables.FIRST_LOCAL)
-    shared = [local.slot for local in parameters if local.is_shared]
-    latest: Closure | None = None
+    def __init__(
+        self,
+        vm: Machine,
+        node: Element,
+        scope: variables.FunctionScope,
+        parameters: Sequence[Local],
+        body: Code,
+        *,
+        is_vararg: bool,
+        is_in_module: bool,
+    ) -> None:
+        self.node, self.names, self.is_in_module = node, list(scope.upvalues), is_in_module
+        self.scope, self.parameters, self.is_vararg, self.body = scope, parameters, is_vararg, body
+        self.run, self.direct, self.resumable = self._run, self._direct, self._resumable
+        self._vm = vm
+        self._calls = 0
 
-    def make(outer_frame: Frame) -> Closure:
-        nonlocal latest
-        vm.budget.allocate(_CLOSURE_SIZE)
-        cells = [variables.cell_of(source, outer_frame) for source in sources]
+    def close_over(self, cells: list[Cell]) -> Closure:
+        vm = self._vm
+        vm.budget.allocate(_CLOSURE_SIZE + _CELL_SIZE * len(cells))
+        if vm.version >= LUA54:
+            return Closure(self, cells)
         if vm.version < LUA52:
-            cells[0] = cells[0][:]
-        elif vm.version < LUA54 and latest and all(map(operator.is_, cells, latest.cells)):
+            return Closure(self, [cells[0][:], *cells[1:]])
+        latest = vm.latest_closures.get(self)
+        if latest and all(map(operator.is_, cells, latest.cells)):
             latest.is_reused = True  # as in Lua 5.2 and 5.3, unless garbage is being collected
-            return latest
-
-        def run(arguments: Values) -> Any:
-            # Surplus arguments land in the slots of locals, which are set before they are read.
-            frame: Frame = [cells, None, *arguments, *padding]
-            if is_vararg:
-                frame[VARARGS] = _counted(vm, arguments[fixed:])
-            for slot in shared:
-                frame[slot] = [frame[slot]]
-            results = body(frame)
-            return [] if results is None else results
-
-        latest = Closure(run, node, names, cells, is_in_module)
+        else:
+            latest = vm.latest_closures[self] = Closure(self, cells)
         return latest
 
-    return make
+    def extras(self, arguments: Values) -> Values:
+        return _counted(self._vm, arguments[len(self.parameters) :])
+
+    def _run(self, cells: list[Cell], arguments: Values) -> Any:
+        self._calls += 1
+        is_due = self._calls == heat.THRESHOLD + 1
+        if is_due and (hot := self._vm.translator.function(self, is_resumable=False)):
+            self.run, self.direct = hot["run"], hot.get("direct", self.direct)
+            return self.run(cells, arguments)
+        frame: Frame = [None] * self.scope.size
+        frame[variables.CELLS] = cells
+        if self.is_vararg:
+            frame[VARARGS] = self.extras(arguments)
+        for index, local in enumerate(self.parameters):
+            value = arguments[index] if index < len(arguments) else None
+            frame[local.slot] = [value] if local.is_shared else value
+        results = self.body.run(frame)
+        return [] if results is None else results
+
+    def _direct(self, cells: list[Cell], *arguments: Any) -> Any:
+        self._vm.budget.step()
+        return self.run(cells, list(arguments))
+
+    def _resumable(self, cells: list[Cell], arguments: Values) -> Resumable:
+        if not (translation := self._vm.translator.function(self, is_resumable=True)):
+            raise Limit("Stopped at a function that is too large to run in a coroutine")
+        resumable: Callable[[list[Cell], Values], Resumable] = translation["run"]
+        self.resumable = resumable
+        return resumable(cells, arguments)
 
 
-def varargs(vm: Machine, site: Site | None = None) -> Code:
-    def run(frame: Frame) -> Values:
-        extras = frame[VARARGS]
+class Function(NamedTuple):
+    """Makes a closure, with the cells that it shares with the frame."""
+
+    prototype: Prototype
+
+    def run(self, frame: Frame) -> Closure:
+        sources = self.prototype.scope.sources
+        return self.prototype.close_over([variables.cell_of(source, frame) for source in sources])
+
+
+class Varargs(NamedTuple):
+    vm: Machine
+    site: Site | None = None
+
+    def run(self, frame: Frame) -> Values:
+        return self.apply(frame[VARARGS])
+
+    def apply(self, extras: Any) -> Values:
+        vm, site = self
         if type(extras) is not Table:
             return _counted(vm, extras[:] if extras else [])
         count = extras.get(b"n")
@@ -81,71 +120,77 @@ def varargs(vm: Machine, site: Site | None = None) -> Code:
         vm.budget.step(count)
         return _counted(vm, [extras.get(index + 1) for index in range(count)])
 
-    return run
 
-
-def argument_table(vm: Machine, *, backs_varargs: bool = False) -> Code:
+class ArgumentTable(NamedTuple):
     """Lua 5.1's `arg`, or Lua 5.5's `...rest`, from which `...` then reads."""
 
-    def run(frame: Frame) -> Table:
-        extras = frame[VARARGS]
-        table = Table(extras[:], {b"n": vm.integer(len(extras))})
-        if extras and type(extras[-1]) is UnknownValue:
-            table.invalidate(b"n", extras[-1].reason)
-        frame[VARARGS] = table if backs_varargs else frame[VARARGS]
+    vm: Machine
+    backs_varargs: bool
+
+    def run(self, frame: Frame) -> Table:
+        table = self.apply(frame[VARARGS])
+        frame[VARARGS] = table if self.backs_varargs else frame[VARARGS]
         return table
 
-    return run
+    def apply(self, extras: Values) -> Table:
+        table = Table(extras[:], {b"n": self.vm.integer(len(extras))})
+        if extras and type(extras[-1]) is UnknownValue:
+            table.invalidate(b"n", extras[-1].reason)
+        return table
 
 
-def value_list(singles: Sequence[Code], tail: Code | None) -> Code:
-    """Code for a new list: one value from each of `singles`, then all those of `tail`."""
-    if tail is not None:
-        return (lambda f: [code(f) for code in singles] + tail(f)) if singles else tail
-    match singles:
-        case []:
-            return lambda frame: []
-        case [only]:
-            return lambda frame: [only(frame)]
-        case [first, second]:
-            return lambda frame: [first(frame), second(frame)]
-    return lambda frame: [code(frame) for code in singles]
+class ValueList(NamedTuple):
+    """One value from each of `singles`, then all those of `tail`."""
+
+    singles: Sequence[Code]
+    tail: Code | None = None
+
+    def run(self, frame: Frame) -> Values:
+        singles = [code.run(frame) for code in self.singles]
+        return singles + self.tail.run(frame) if self.tail else singles
 
 
-def first_value(values: Code) -> Code:
-    def run(frame: Frame) -> Any:
-        results = values(frame)
-        return results[0] if results else None
+class First(NamedTuple):
+    values: Code
+    span: Span | None = None
+    moves: bool = False  # the value may be unknown
 
-    return run
-
-
-def first_known(values: Code, span: Span | None) -> Code:
-    def run(frame: Frame) -> Any:
-        results = values(frame)
+    def run(self, frame: Frame) -> Any:
+        results = self.values.run(frame)
         value = results[0] if results else None
-        if type(value) is UnknownValue:
-            raise Unknown(value.reason, span)
+        if type(value) is UnknownValue and not self.moves:
+            raise Unknown(value.reason, self.span)
         return value
 
-    return run
+
+class Call(NamedTuple):
+    vm: Machine
+    callee: Code  # for a method, an `Index` whose holder is the first argument
+    arguments: ValueList
+    site: Site
+    is_method: bool
+
+    def run(self, frame: Frame) -> Values:
+        function, arguments = self.prepare(frame)
+        return self.vm.call_at(self.site, function, arguments)
+
+    def prepare(self, frame: Frame) -> tuple[Any, Values]:
+        callee = self.callee
+        if not (self.is_method and isinstance(callee, Index)):
+            return callee.run(frame), self.arguments.run(frame)
+        holder = callee.holder.run(frame)
+        return callee.apply(holder, callee.key.run(frame)), [holder, *self.arguments.run(frame)]
 
 
-def call(caller: Caller, function: Code, arguments: Code, site: Site) -> Code:
-    return lambda frame: caller(site, function(frame), arguments(frame))
+class ReturnCall(NamedTuple):
+    """A statement that has the function's caller make the call in its place."""
 
+    call: Call
+    hook: ValueHook | None
 
-def method_call(
-    vm: Machine, caller: Caller, receiver: Code, key: bytes, arguments: Code, *sites: Site
-) -> Code:
-    lookup_site, call_site = sites
-
-    def run(frame: Frame) -> Any:
-        holder = receiver(frame)
-        function = at(lookup_site, vm.index, holder, key)
-        return caller(call_site, function, [holder, *arguments(frame)])
-
-    return run
+    def run(self, frame: Frame) -> TailCall:
+        function, arguments = self.call.prepare(frame)
+        return TailCall(function, arguments, self.call.site, self.hook)
 
 
 def _counted(vm: Machine, values: Values) -> Values:

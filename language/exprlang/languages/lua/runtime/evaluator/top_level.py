@@ -15,6 +15,7 @@ from exprlang.languages.lua.runtime.evaluator.statements import StatementCompile
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, FunctionScope, Local
 from exprlang.languages.lua.runtime.library import modules
 from exprlang.languages.lua.runtime.values import Cell
+from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.runtime.interruption import Unknown, UnknownValue
@@ -36,6 +37,31 @@ class _Place(NamedTuple):
     newest: Local | None  # of the locals that it sees
     outer: "_Place | None"
     is_entered: bool  # the statements in its blocks are skipped one by one
+
+
+class _Attempted(NamedTuple):
+    """A statement or a field's value. It runs once, and is never translated."""
+
+    vm: Machine
+    code: Code
+    parts: Sequence[Element]
+    variables: Callable[[Frame], Variables]
+    skip: _Skip
+    stop_slot: int
+
+    def run(self, frame: Frame) -> Any:
+        vm, package = self.vm, self.vm.package
+        assert package
+        attempt = Attempt(vm, self.parts, self.variables(frame))
+        package.on_load.append(attempt.look)
+        try:
+            return self.code.run(frame)
+        except Unknown as stop:
+            if stop is frame[self.stop_slot] or modules.is_loading(vm.calls[attempt.depth :]):
+                raise
+            return self.skip(frame, attempt, stop)
+        finally:
+            package.on_load.pop()
 
 
 class TopLevelCompiler(StatementCompiler):
@@ -73,7 +99,7 @@ class TopLevelCompiler(StatementCompiler):
         vm, slots = self.vm, _slots_since(place.newest, self.scope.newest)
 
         def skip(frame: Frame, attempt: Attempt, stop: Unknown) -> Any:
-            may_fail = modules.may_be_caught(vm.calls[: attempt.depth])
+            may_fail = vm.may_catch(vm.calls[: attempt.depth])
             is_last = may_fail or _may_return(node.element)
             if not self._skip(node, attempt, self._skipped(frame, place, is_last)):
                 frame[self._stop_slot] = stop
@@ -107,7 +133,7 @@ class TopLevelCompiler(StatementCompiler):
 
         def skip(frame: Frame, attempt: Attempt, stop: Unknown) -> Any:
             skipped = [Skipped([node.element], self._variables(frame, place))]
-            may_fail = modules.may_be_caught(vm.calls[: attempt.depth])
+            may_fail = vm.may_catch(vm.calls[: attempt.depth])
             if may_fail or not self._skip(node, attempt, skipped):
                 raise stop
             del vm.calls[attempt.depth :]
@@ -116,22 +142,8 @@ class TopLevelCompiler(StatementCompiler):
         return compiled._replace(value=self._attempted(compiled.value, [node.element], place, skip))
 
     def _attempted(self, code: Code, parts: Sequence[Element], place: _Place, skip: _Skip) -> Code:
-        vm, package, stop_slot = self.vm, self.vm.package, self._stop_slot
-        assert package
-
-        def run(frame: Frame) -> Any:
-            attempt = Attempt(vm, parts, self._variables(frame, place))
-            package.on_load.append(attempt.look)
-            try:
-                return code(frame)
-            except Unknown as stop:
-                if stop is frame[stop_slot] or modules.is_loading(vm.calls[attempt.depth :]):
-                    raise
-                return skip(frame, attempt, stop)
-            finally:
-                package.on_load.pop()
-
-        return run
+        variables = partial(self._variables, place=place)
+        return _Attempted(self.vm, code, parts, variables, skip, self._stop_slot)
 
     def _variables(self, frame: Frame, place: _Place) -> Variables:
         find = partial(_cell, place, frame)

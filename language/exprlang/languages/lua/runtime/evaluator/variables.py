@@ -1,7 +1,7 @@
 """Where variables live while code runs, how the compiler finds them, and code that uses them."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, Final, NamedTuple, TypeAlias
+from typing import Any, Final, NamedTuple, Protocol, TypeAlias
 
 from exprlang.languages.lua.runtime.values import Cell
 from exprlang.languages.lua.syntax import ast
@@ -19,8 +19,11 @@ CELLS: Final = 0
 VARARGS: Final = 1
 FIRST_LOCAL: Final = 2
 
-Code: TypeAlias = Callable[[Frame], Any]
-Store: TypeAlias = Callable[[Frame, Any], None]
+
+class Code(Protocol):
+    """An expression's gives a value, or a new list of values. A statement's gives a signal."""
+
+    def run(self, frame: Frame) -> Any: ...
 
 
 def environment_name(version: Version) -> str:
@@ -35,6 +38,7 @@ class Local(NamedTuple):
     is_constant: bool
     previous: "Local | None"  # the one declared before it that is still in scope
     is_global: bool = False  # it is no variable, but Lua 5.5's `global`, which hides outer ones
+    registers: tuple[int, int] = (0, 0)  # the fewest and the most that real Lua has used so far
 
 
 class Upvalue(NamedTuple):
@@ -63,18 +67,26 @@ class FunctionScope:
         self.closing = 0  # how many `<close>` variables are in scope
         self.upvalues: dict[str, Upvalue] = {}
         self.sources: list[Local | Upvalue | Outer] = []  # of each upvalue
+        self.reassigned: set[int] = set()  # the slots of locals that may get a second value
         self._locals: dict[str, list[Local]] = {}
         self._globals: set[str] = set()
         self._captured = _names_in_functions(body)
 
+    @property
+    def registers(self) -> tuple[int, int]:
+        return self.newest.registers if self.newest else (0, 0)
+
     def declare(self, name: str, *, is_constant: bool = False, is_shared: bool = False) -> Local:
         is_shared = is_shared or name in self._captured or name == ENVIRONMENT
-        self.newest = local = Local(name, self.reserve(), is_shared, is_constant, self.newest)
+        fewest, most = self.registers
+        registers = fewest + (not is_constant), most + 1
+        local = Local(name, self.reserve(), is_shared, is_constant, self.newest, False, registers)
+        self.newest = local
         self._locals.setdefault(name, []).append(local)
         return local
 
     def declare_global(self, name: str) -> None:
-        self.newest = marker = Local(name, 0, False, False, self.newest, is_global=True)
+        self.newest = marker = Local(name, 0, False, False, self.newest, True, self.registers)
         self._locals.setdefault(name, []).append(marker)
 
     def reserve(self) -> int:
@@ -145,83 +157,32 @@ def cell_of(source: Local | Upvalue | Outer, frame: Frame) -> Cell:
     return cell
 
 
-def constant(value: Any) -> Code:
-    return lambda frame: value
+class Constant(NamedTuple):
+    value: Any
+
+    def run(self, frame: Frame) -> Any:
+        return self.value
 
 
-def unknown(reason: str, span: Span | None) -> Code:
-    def refuse(frame: Frame) -> Any:
-        raise Unknown(reason, span)
+class Refusal(NamedTuple):
+    reason: str
+    span: Span | None
 
-    return refuse
-
-
-def move(variable: Local | Upvalue) -> Code:
-    """Its value, which may be unknown."""
-    if isinstance(variable, Local):
-        slot = variable.slot
-        return (lambda frame: frame[slot][0]) if variable.is_shared else (lambda frame: frame[slot])
-    position = variable.position
-    return lambda frame: frame[CELLS][position][0]
+    def run(self, frame: Frame) -> Any:
+        raise Unknown(self.reason, self.span)
 
 
-def read(variable: Local | Upvalue, span: Span | None) -> Code:
-    slot = variable.slot if isinstance(variable, Local) else variable.position
+class Read(NamedTuple):
+    variable: Local | Upvalue
+    span: Span | None = None
+    moves: bool = False  # the value may be unknown
 
-    def read_local(frame: Frame) -> Any:
-        value = frame[slot]
-        if type(value) is UnknownValue:
-            raise Unknown(value.reason, span)
+    def run(self, frame: Frame) -> Any:
+        variable = self.variable
+        if isinstance(variable, Upvalue):
+            value = frame[CELLS][variable.position][0]
+        else:
+            value = frame[variable.slot][0] if variable.is_shared else frame[variable.slot]
+        if type(value) is UnknownValue and not self.moves:
+            raise Unknown(value.reason, self.span)
         return value
-
-    def read_shared(frame: Frame) -> Any:
-        value = frame[slot][0]
-        if type(value) is UnknownValue:
-            raise Unknown(value.reason, span)
-        return value
-
-    def read_upvalue(frame: Frame) -> Any:
-        value = frame[CELLS][slot][0]
-        if type(value) is UnknownValue:
-            raise Unknown(value.reason, span)
-        return value
-
-    if isinstance(variable, Local):
-        return read_shared if variable.is_shared else read_local
-    return read_upvalue
-
-
-def initialize(local: Local) -> Store:
-    """Each run of a declaration makes a new variable, so a shared one gets a new cell."""
-    slot = local.slot
-
-    def initialize_shared(frame: Frame, value: Any) -> None:
-        frame[slot] = [value]
-
-    return initialize_shared if local.is_shared else write(local)
-
-
-def write(variable: Local | Upvalue) -> Store:
-    slot = variable.slot if isinstance(variable, Local) else variable.position
-
-    def write_local(frame: Frame, value: Any) -> None:
-        frame[slot] = value
-
-    def write_shared(frame: Frame, value: Any) -> None:
-        frame[slot][0] = value
-
-    def write_upvalue(frame: Frame, value: Any) -> None:
-        frame[CELLS][slot][0] = value
-
-    if isinstance(variable, Local):
-        return write_shared if variable.is_shared else write_local
-    return write_upvalue
-
-
-def set_slot(slot: int, value: Code) -> Code:
-    """The commonest statement: one value into one unshared local."""
-
-    def run(frame: Frame) -> None:
-        frame[slot] = value(frame)
-
-    return run

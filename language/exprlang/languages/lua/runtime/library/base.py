@@ -7,7 +7,16 @@ from typing import Any, Final
 from exprlang.languages.lua.runtime import values
 from exprlang.languages.lua.runtime.library import check
 from exprlang.languages.lua.runtime.library.builtin import Purity, declare
-from exprlang.languages.lua.runtime.values import Table, Userdata, Values, is_true, type_name
+from exprlang.languages.lua.runtime.values import (
+    Coroutine,
+    Resumable,
+    Table,
+    Userdata,
+    Values,
+    is_true,
+    type_name,
+)
+from exprlang.languages.lua.runtime.vm import coroutines
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.runtime.vm.operations import equal
 from exprlang.languages.lua.runtime.vm.site import LuaError
@@ -130,7 +139,7 @@ def _raised(vm: Machine, value: Any, level: int) -> LuaError:
     site = vm.caller(1)
     if level > 0 and (type(value) is bytes or vm.version < LUA53):
         site = vm.caller(level)
-        if level > len(vm.calls):
+        if level > vm.depth and vm.coroutine is vm.main:
             vm.sandbox.note(_HOSTS_LEVEL)
         vm.budget.allocate(len(text))
         value = to_bytes(site.position if site else "") + text
@@ -187,9 +196,23 @@ def _pcall(vm: Machine, args: Values) -> Values:
     since=LUAJIT,
 )
 def _xpcall(vm: Machine, args: Values) -> Values:
+    function, arguments, handler = _handled_call(vm, args)
+    return vm.protected_call(function, arguments, handler)
+
+
+def _handled_call(vm: Machine, args: Values) -> tuple[Any, Values, Any]:
     handler = (check.present if vm.version in (LUA51, LUA52) else check.function)(vm, args, 2)
-    arguments = [] if vm.version == LUA51 else args[2:]
-    return vm.protected_call(args[0], arguments, False if handler is None else handler)
+    return args[0], [] if vm.version == LUA51 else args[2:], False if handler is None else handler
+
+
+@declare.resumable("pcall")
+def _resumable_pcall(vm: Machine, args: Values) -> Resumable:
+    return coroutines.protected_call(vm, check.present(vm, args, 1), args[1:])
+
+
+@declare.resumable("xpcall")
+def _resumable_xpcall(vm: Machine, args: Values) -> Resumable:
+    return coroutines.protected_call(vm, *_handled_call(vm, args))
 
 
 def next_pair(vm: Machine, table: Table, key: Any) -> Values | None:
@@ -219,7 +242,7 @@ def _next(vm: Machine, args: Values) -> Values:
 
 
 NEXT: Final = declare.native("next")
-_NEXT_51: Final = Native("next", _next)  # there, `pairs` has a copy of its own
+NEXT_51: Final = Native("next", _next)  # there, `pairs` has a copy of its own
 
 
 @declare(
@@ -235,10 +258,19 @@ _NEXT_51: Final = Native("next", _next)  # there, `pairs` has a copy of its own
 )
 def _pairs(vm: Machine, args: Values) -> Values:
     if vm.version == LUA51:
-        return [_NEXT_51, check.table(vm, args, 1), None]
+        return [NEXT_51, check.table(vm, args, 1), None]
     check_holder = check.present if vm.version >= LUA53 else check.table
     custom = _custom_loop(vm, args, b"__pairs")
     return custom or [NEXT, check_holder(vm, args, 1), None, None][: _loop_values(vm)]
+
+
+@declare.resumable("pairs")
+def _resumable_pairs(vm: Machine, args: Values) -> Resumable:
+    handler = vm.metamethod(args[0], b"__pairs") if args and vm.version >= LUA54 else None
+    if handler is None:
+        return _pairs(vm, args)
+    results = yield from coroutines.relay(vm, handler, args[:1])
+    return [*values.all_known(results), *[None] * 4][: _loop_values(vm)]
 
 
 def _custom_loop(vm: Machine, args: Values, event: bytes) -> Values | None:
@@ -292,7 +324,7 @@ def to_display(vm: Machine, value: Any) -> Any:
         return result if text is None else text
     if vm.version == LUAJIT and type(value) is Native and not _is_in_c(value):
         return b"function: builtin#%d" % (int(address(vm, value), 16) // 64 % 200)
-    if type(value) in (Table, Userdata) or values.is_function(value):
+    if type(value) in (Table, Userdata, Coroutine) or values.is_function(value):
         name = vm.metamethod(value, b"__name") if vm.version >= LUA53 else None
         kind = name.partition(b"\0")[0] if type(name) is bytes else type_name(value).encode()
         vm.budget.allocate(len(kind) + _ADDRESS_SIZE)
@@ -310,6 +342,15 @@ def _is_in_c(native: Native) -> bool:
 )
 def _tostring(vm: Machine, args: Values) -> Values:
     return [to_display(vm, check.present(vm, args, 1))]
+
+
+@declare.resumable("tostring")
+def _resumable_tostring(vm: Machine, args: Values) -> Resumable:
+    handler = vm.metamethod(args[0], b"__tostring") if args and vm.version == LUAJIT else None
+    if handler is None:
+        return _tostring(vm, args)
+    results = yield from coroutines.relay(vm, handler, args[:1])
+    return values.all_known(results[:1]) or [None]
 
 
 @declare(

@@ -4,19 +4,20 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import Any, Final, NamedTuple, TypeAlias
 
-from exprlang.languages.lua.runtime.values import Values
+from exprlang.languages.lua.runtime.values import Resumable, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.syntax.version import LUA51, LUA55, Version
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.signature import Signature
 
 Implementation: TypeAlias = Callable[[Machine, Values], Values]
+_Resumable: TypeAlias = Callable[[Machine, Values], Resumable]
 
 
 class Purity(Enum):
     PURE = auto()  # it does nothing itself but compute; a function that it is given may
     MUTATES = auto()  # it changes a table that it is given
-    VOLATILE = auto()  # it may read the clock, or chance
+    VOLATILE = auto()  # it may read the clock, chance, or which coroutine runs
     EFFECT = auto()  # it prints, or changes the state that it runs in
     EXTERNAL = auto()  # it needs what the sandbox lacks, so its result is unknown
 
@@ -50,6 +51,17 @@ class _Declarations(list[Builtin]):
             native = Native(signature.name, run)
             native.looks_at = looks_at
             self.append(Builtin(signature, purity, native, "", **versions))
+            return run
+
+        return add
+
+    def resumable(self, name: str) -> Callable[[_Resumable], _Resumable]:
+        """Gives a declared function the form that it takes in a coroutine, where it can yield."""
+
+        def add(run: _Resumable) -> _Resumable:
+            for builtin in self:
+                if builtin.signature.name == name:
+                    builtin.value.resumable = run
             return run
 
         return add

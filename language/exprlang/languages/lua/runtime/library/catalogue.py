@@ -9,6 +9,7 @@ from exprlang.languages.lua.runtime.library import (  # noqa: F401
     bit,
     bit32,
     chunks,
+    coroutines,
     debug,
     external,
     files,

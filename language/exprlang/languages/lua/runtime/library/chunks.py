@@ -153,7 +153,7 @@ def _function_at(vm: Machine, args: Values, default_level: int | None) -> Any:
     if level < 0:
         complaint = "invalid level" if vm.version == LUAJIT else "level must be non-negative"
         raise check.bad_argument(vm, 1, complaint)
-    if level >= len(vm.calls):
+    if level >= vm.depth:
         raise Unknown(f"the function at level {level} is the host's")
     for depth in range(2, level + 1):
         site = vm.calls[-depth][0]

@@ -6,7 +6,7 @@ from exprlang.languages.lua.runtime.library import check
 from exprlang.languages.lua.runtime.library.builtin import Purity, declare
 from exprlang.languages.lua.runtime.values import Values
 from exprlang.languages.lua.runtime.vm.machine import Machine
-from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUA55, LUAJIT
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA53, LUA54, LUAJIT
 from exprlang.runtime.interruption import Unknown, UnknownValue
 
 INSTALLED = "depends on the modules that are installed"
@@ -90,27 +90,6 @@ _modules(
     "The first readable file that the templates in `path` give for `name`, or `nil` and a message.",
     since=LUAJIT,
 )
-
-_threads = partial(declare.external, "needs coroutines, which are not evaluated")
-declare.value("coroutine", "Functions that can pause, and later go on.")
-_threads("coroutine.create(f)", "A new coroutine that will run `f` once it is resumed.")
-_threads(
-    "coroutine.resume(co, ...)",
-    "Runs a coroutine until it yields or ends. Gives `true` and values, or `false` and an error.",
-)
-_threads("coroutine.yield(...)", "Pauses this coroutine, and hands the values to `resume`.")
-_threads("coroutine.wrap(f)", "A function that resumes a new coroutine each time it is called.")
-_threads("coroutine.status(co)", '`"running"`, `"suspended"`, `"normal"` or `"dead"`.')
-_threads("coroutine.running()", "The running coroutine, or `nil` in the main one.", until=LUAJIT)
-_threads(
-    "coroutine.running()", "The running coroutine, and whether it is the main one.", since=LUA52
-)
-_threads("coroutine.isyieldable()", "Whether this coroutine may yield.", since=LUA53, until=LUA53)
-declare.also("coroutine.isyieldable", since=LUAJIT, until=LUAJIT)
-_threads("coroutine.isyieldable(co?)", "Whether a coroutine, or this one, may yield.", since=LUA54)
-_CLOSE = "Ends a coroutine, and closes its `<close>` variables."
-_threads("coroutine.close(co)", _CLOSE, since=LUA54, until=LUA54)
-_threads("coroutine.close(co?)", f"{_CLOSE} By default it is this one.", since=LUA55)
 
 _inside = partial(declare.external, INNER_WORKINGS)
 _inside("collectgarbage(option?, ...)", 'Collects garbage; `"count"` gives the kilobytes in use.')

@@ -13,9 +13,10 @@ from exprlang.languages.lua.runtime.library.chunks import WORDING, shown_name
 from exprlang.languages.lua.runtime.library.external import INSTALLED
 from exprlang.languages.lua.runtime.library.luajit import PRELOADED
 from exprlang.languages.lua.runtime.values import Closure, Table, Values, is_function, is_true
-from exprlang.languages.lua.runtime.vm.machine import Calls, Library, Machine, Native
+from exprlang.languages.lua.runtime.vm.machine import Library, Machine, Native
 from exprlang.languages.lua.runtime.vm.package import Loaded, Package
 from exprlang.languages.lua.runtime.vm.site import MayFail
+from exprlang.languages.lua.runtime.vm.stack import Calls
 from exprlang.languages.lua.syntax.strings import to_bytes, to_text
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA54, LUAJIT
 from exprlang.runtime.interruption import Limit, Unknown, UnknownValue
@@ -30,7 +31,6 @@ _PATH: Final = f"`package.path` {INSTALLED}"
 _SEARCHERS: Final = f"what searches for a module {INSTALLED}"
 _LOADING: Final = "Lua puts a mark of its own here while a module loads"
 
-_CATCHERS: Final = frozenset({"pcall", "xpcall", "load"})
 _DEEPEST_CYCLE: Final = 8
 
 
@@ -223,16 +223,11 @@ def _pass_over(vm: Machine, package: Package, name: bytes) -> Values:
     reason = f"`require` {INSTALLED}, and the project has no `{abbreviate(to_text(name))}`"
     vm.loader.pass_over(vm, f"{_called(name)}, which is not in the project")
     package.loaded.invalidate(name, reason)
-    if may_be_caught(vm.calls):
+    if vm.may_catch(vm.calls):
         raise may_fail(vm, reason)
     # If it fails, so does all the code, and there is no value for this one to contradict.
     vm.sandbox.note(Caveat(f"it rests on {_called(name)} being installed"))
     return [UnknownValue(reason)] * _most_results(vm)
-
-
-def may_be_caught(calls: Calls) -> bool:
-    """Whether code may go on after an error in the last of these."""
-    return any(type(running) is Native and running.name in _CATCHERS for _, running in calls)
 
 
 def is_loading(calls: Calls) -> bool:

@@ -43,21 +43,14 @@ def _sort(vm: Machine, args: Values) -> Values:
     if vm.version >= LUA53 and size >= MAX_INT:
         raise check.bad_argument(vm, 1, "array too big")
     if check.optional(args, 2) is not None:
-        _Quicksort(vm, items, _order_function(vm, check.function(vm, args, 2))).sort(1, size)
+        with vm.test(check.function(vm, args, 2)) as before:
+            _Quicksort(vm, items, before).sort(1, size)
     elif (array := plain_array(items)) and _has_one_order(array):
         vm.budget.step(size)
         array.sort()
     else:
         _Quicksort(vm, items, _order_by_operator(vm)).sort(1, size)
     return []
-
-
-def _order_function(vm: Machine, function: Any) -> _Order:
-    def before(a: Any, b: Any) -> bool:
-        result = vm.first(function, [a, b])
-        return result is not None and result is not False
-
-    return before
 
 
 def _order_by_operator(vm: Machine) -> _Order:

@@ -19,6 +19,7 @@ from exprlang.languages.lua.runtime.values import (
     DIGITS,
     NAN_SIGN,
     OVERFLOW,
+    Coroutine,
     Table,
     Userdata,
     Values,
@@ -252,14 +253,14 @@ def _literal(vm: Machine, args: Values, position: int) -> bytes:
         if math.isfinite(value) or vm.version < LUA54:
             return _number(vm, value, Conversion("%a", 0, "a"))
         return b"(0/0)" if value != value else b"1e9999" if value > 0 else b"-1e9999"
-    if type(value) in (Table, Userdata) or is_function(value):
+    if type(value) in (Table, Userdata, Coroutine) or is_function(value):
         raise check.bad_argument(vm, position, "value has no literal form")
     text: bytes = b"0x8000000000000000" if value == MIN_INTEGER else to_display(vm, value)
     return text
 
 
 def _pointer(vm: Machine, value: Any) -> bytes:
-    has_address = type(value) in (Table, Userdata, bytes, Int64) or is_function(value)
+    has_address = type(value) in (Table, Userdata, Coroutine, bytes, Int64) or is_function(value)
     if has_address:
         return address(vm, value)
     return b"NULL" if vm.version == LUAJIT else b"(null)"

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, Final, NamedTuple, TypeAlias
 
 from exprlang.languages.lua.runtime.effects import changes
-from exprlang.languages.lua.runtime.effects.builtins import SET_ENVIRONMENTS
+from exprlang.languages.lua.runtime.effects.builtins import SET_ENVIRONMENTS, YIELD
 from exprlang.languages.lua.runtime.effects.footprint import Footprint, Source
 from exprlang.languages.lua.runtime.effects.summary import Summary, summary_of, summary_of_call
 from exprlang.languages.lua.runtime.effects.uses import Action, Use
@@ -32,7 +32,6 @@ from exprlang.syntax.text import abbreviate
 # The entries that have run, each with the locals that it has declared.
 TopLevel: TypeAlias = list[tuple[Cursor, dict[str, Outer]]]
 
-_YIELD: Final = "coroutine.yield"  # after which any code may run
 _DO_NOT_RUN: Final = (k.BINDING, k.BLOCK, k.NAME, k.LITERAL)
 
 
@@ -79,7 +78,7 @@ class Approach:
         if self._exposed:
             footprint = self._variables.footprint(code)
             uses_unknown = footprint.meets_unknown and (footprint.calls or footprint.has_stores)
-            if uses_unknown or _YIELD in footprint.natives or self._assigns_hidden(code):
+            if uses_unknown or YIELD in footprint.natives or self._assigns_hidden(code):
                 self._exposed.forget(cause)
 
     def _start_call(self, function: Cursor, top_level: TopLevel, results: Values) -> None:

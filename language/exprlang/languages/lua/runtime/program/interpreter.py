@@ -12,6 +12,7 @@ from exprlang.languages.lua.runtime.program import approach
 from exprlang.languages.lua.runtime.program.absent_globals import AbsentGlobals
 from exprlang.languages.lua.runtime.program.entries import has_separate_parts, is_statement
 from exprlang.languages.lua.runtime.values import Values
+from exprlang.languages.lua.runtime.vm.coroutines import IN_ANY_COROUTINE
 from exprlang.languages.lua.syntax import ast, declarations
 from exprlang.languages.lua.syntax import kinds as k
 from exprlang.languages.lua.syntax.strings import to_bytes, to_text
@@ -33,6 +34,7 @@ class ProgramInterpreter(LuaInterpreter):
         self, version: Version, sandbox: Sandbox, parse: Parse, *, for_examples: bool
     ) -> None:
         super().__init__(version, sandbox)
+        self._vm.main.why_unknown = None if for_examples else IN_ANY_COROUTINE
         self._errors, self._body = parse.errors, ast.Root(parse.root).body
         # A syntax error may have turned a local's uses into globals.
         are_nil = for_examples and not parse.errors
@@ -107,6 +109,7 @@ class ProgramInterpreter(LuaInterpreter):
             self.invalidate(code, f"line {lines.line_of(code.start) + 1}")
 
         self._is_loading = self._has_left = False
+        self._vm.main.why_unknown = IN_ANY_COROUTINE
         self._arguments, self._why_unreached = [*_UNKNOWN_ARGUMENTS], None
         self._approach = approach.Approach(self._variables, run, skip)
         self._approach.go_to(place, self._top_level, self._results)

@@ -4,14 +4,24 @@ A `site` is where the source asks for an operation. The library has none to give
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from copy import copy
-from typing import Any, Final, NamedTuple, TypeAlias
+from typing import Any, Final, NamedTuple, Protocol
 
 from exprlang.languages.lua.runtime import values
 from exprlang.languages.lua.runtime.borders import find_border
-from exprlang.languages.lua.runtime.values import Closure, Table, Values, is_function
+from exprlang.languages.lua.runtime.values import (
+    Closure,
+    Coroutine,
+    Prototype,
+    Resumable,
+    Table,
+    Values,
+    is_function,
+)
 from exprlang.languages.lua.runtime.vm.package import Package
-from exprlang.languages.lua.runtime.vm.site import LuaError, MayFail, Site, Variable
+from exprlang.languages.lua.runtime.vm.site import LuaError, MayFail, Site, TooLarge, Variable
+from exprlang.languages.lua.runtime.vm.stack import BLOCK, DEPTH, Calls, Stack
 from exprlang.languages.lua.syntax.numbers import (
     Int64,
     format_number,
@@ -25,21 +35,20 @@ from exprlang.runtime.modules import FileId, Module
 from exprlang.runtime.observer import ValueHook, packed
 from exprlang.runtime.sandbox import Sandbox
 
-# Real Lua overflows somewhere beyond these, at a depth that depends on its build. An error here
-# could be a wrong one, so they are limits.
-_MAX_CALLS: Final = 16_000
-_MAX_NESTED_CALLBACKS: Final = 190
+_MOST_UNCAUGHT_CALLS: Final = 200_000  # on the way to an overflow that nothing would catch
+# Real Lua counts the host's calls from C too, so it overflows a little earlier.
+_MOST_CALLBACKS: Final = 200
+_MOST_CERTAIN_CALLBACKS: Final = 190
+_CATCHERS: Final = frozenset({"pcall", "xpcall", "load", "coroutine.resume", "coroutine.close"})
 _LONGEST_NUMERAL: Final = 10 << 20
 _LONGEST_CALL_CHAIN: Final = 15  # of `__call`, from Lua 5.5
-_SLOT_SIZE: Final = 100
-
-Calls: TypeAlias = list[tuple[Site | None, Any]]
+SLOT_SIZE: Final = 100
 
 
 class Native(values.Function):
     """A function written in Python. It owns the list of arguments that it is given."""
 
-    __slots__ = ("extras", "holds", "looks_at", "name", "run")
+    __slots__ = ("extras", "holds", "looks_at", "name", "resumable", "run")
 
     def __init__(
         self, name: str, run: Callable[["Machine", Values], Values], holds: tuple[Any, ...] = ()
@@ -49,6 +58,8 @@ class Native(values.Function):
         self.holds = holds  # the Lua values that `run` has closed over
         self.extras = 0  # for one call, how many arguments `__call` has put in front
         self.looks_at: int | None = None  # if only at so many arguments, the rest may be unknown
+        # In place of `run` in a coroutine, if it can be suspended.
+        self.resumable: Callable[[Machine, Values], Resumable] | None = None
 
 
 class TailCall(NamedTuple):
@@ -58,6 +69,14 @@ class TailCall(NamedTuple):
     arguments: Values
     site: Site
     hook: ValueHook | None = None  # for the call's results
+
+
+class Deferred(Exception):
+    """Hands the call of a metamethod to a coroutine, which makes it so that it can yield."""
+
+    def __init__(self, site: Site | None, handler: Any, arguments: Values) -> None:
+        self.call = site, handler, arguments
+        self.wanted: bool | None = None  # if the operation gives whether the result is this
 
 
 class Library(NamedTuple):
@@ -82,7 +101,17 @@ class Loader(NamedTuple):
     pass_over: Callable[["Machine", str], None]
 
 
+class Translator(Protocol):
+    """Makes Python of the evaluator's code. It gives nothing for what is too large or too deep."""
+
+    def loop(self, loop: Any, scope: Any) -> Callable[[Any, Any], Any] | None: ...
+
+    def function(self, prototype: Any, *, is_resumable: bool) -> dict[str, Any]: ...
+
+
 class Machine:
+    translator: Translator
+
     def __init__(self, version: Version, sandbox: Sandbox, loader: Loader | None = None) -> None:
         self.loader = loader
         self.version = version
@@ -99,13 +128,18 @@ class Machine:
         self.escaped: set[Any] = set()  # what an unknown value may really be, or lead to
         # Set when the file may give strings, numbers or nil metamethods that we cannot see.
         self.why_metatable_unknown: str | None = None
-        # Each running function, outermost first, with the site that called it. An error leaves
-        # them in place for message handlers; whoever catches it cuts the list back.
+        # An error leaves these in place for message handlers; whoever catches it unwinds them.
         self.calls: Calls = []
+        self.base = 0  # where those of the running coroutine start
+        self.stack = Stack(version, sandbox)
+        self.main = self.coroutine = Coroutine(None)
+        self.deferring: Site | None = None  # its metamethod is not to be called, but `Deferred`
+        self.callbacks = 0  # how many of the calls come from Python
+        self.message_handler: Any = None  # of the innermost protected call
+        self.latest_closures: dict[Prototype, Closure] = {}  # Lua 5.2 and 5.3 give these again
         self.addresses: dict[Any, int] = {}  # those that have been shown
         self.random_bits: Iterator[int] | None = None  # set by `math.randomseed`
-        self._callbacks = 0
-        self._message_handler: Any = None  # of the innermost protected call
+        self._longest_chain = 2000 if version >= LUA53 else 100  # along `__index` or `__newindex`
 
     def provide(self, library: bytes, key: bytes, value: Any) -> None:
         """Gives a library a member that is this machine's own."""
@@ -115,10 +149,12 @@ class Machine:
 
     # Errors
 
-    def error(self, message: str, site: Site | None = None) -> LuaError:
+    def error(
+        self, message: str, site: Site | None = None, kind: type[LuaError] = LuaError
+    ) -> LuaError:
         self.budget.allocate(len(message))
         value = to_bytes((site.position if site else "") + message)
-        error = LuaError(value, (site.position_in_module if site else "") + message)
+        error = kind(value, (site.position_in_module if site else "") + message)
         error.site, error.span = site, site.span if site else None
         return error
 
@@ -128,7 +164,7 @@ class Machine:
 
     def caller(self, level: int) -> Site | None:
         """Level 1 is where the running function was called, 2 where that caller was called…"""
-        return self.calls[-level][0] if 0 < level <= len(self.calls) else None
+        return self.calls[-level][0] if 0 < level <= self.depth else None
 
     def calling_module(self) -> FileId | None:
         """The one whose code has made the latest call. None for the document."""
@@ -231,13 +267,46 @@ class Machine:
 
     def relay(self, function: Any, arguments: Values, site: Site | None = None) -> Values:
         """A `call` whose results are only handed on, and so may be unknown."""
-        if self._callbacks >= _MAX_NESTED_CALLBACKS:
-            raise Limit(f"Stopped at {_MAX_NESTED_CALLBACKS} nested metamethods or callbacks")
-        self._callbacks += 1
+        if self.callbacks >= _MOST_CERTAIN_CALLBACKS:
+            self.admit_callback(self.callbacks, site)
+        self.callbacks += 1
         try:
             return self.call_at(site, function, arguments)
         finally:
-            self._callbacks -= 1
+            self.callbacks -= 1
+
+    @contextmanager
+    def test(self, function: Any) -> Iterator[Callable[[Any, Any], bool]]:
+        """A quick way to ask an order function, many times, whether it holds for two values."""
+        is_deep = self.callbacks >= _MOST_CERTAIN_CALLBACKS or not len(self.calls) % BLOCK
+        if type(function) is not Closure or is_deep:
+            yield lambda left, right: values.is_true(self.first(function, [left, right]))
+            return
+        calls, call, prototype = self.calls, (None, function), function.prototype
+
+        def holds(left: Any, right: Any) -> bool:
+            calls.append(call)
+            result: bool = prototype.direct(function.cells, left, right)
+            if type(result) is not bool:
+                results = self.results_of(result)
+                result = bool(results) and values.is_true(values.known(results[0]))
+            calls.pop()
+            return result
+
+        self.callbacks += 1
+        try:
+            yield holds
+        finally:
+            self.callbacks -= 1
+
+    def admit_callback(self, outer: int, site: Site | None) -> None:
+        """Call it before one that lies within so many others."""
+        if outer >= _MOST_CALLBACKS:
+            if self.version == LUAJIT or not self.may_catch(self.calls):
+                raise Limit(f"Stopped at {_MOST_CALLBACKS} nested metamethods or callbacks")
+            raise self.error("C stack overflow", site, TooLarge)
+        if outer >= _MOST_CERTAIN_CALLBACKS:
+            self.sandbox.note(DEPTH)
 
     def first(self, function: Any, arguments: Values, site: Site | None = None) -> Any:
         """The first result of a `call`."""
@@ -246,6 +315,7 @@ class Machine:
 
     def trigger(self, event: bytes, handler: Any, arguments: Values, site: Site | None) -> Any:
         """The first result of a metamethod, which messages name after its event."""
+        is_deferred = site is not None and site is self.deferring
         if self.version == LUAJIT and not (
             is_function(handler) or self.metamethod(handler, b"__call")
         ):
@@ -254,29 +324,40 @@ class Machine:
             name = event.decode().removeprefix("__" if self.version >= LUA54 else "")
             is_named = self.version >= LUA54 or (self.version > LUA51 and type(handler) is Native)
             site = site.naming(Variable("metamethod", name) if is_named else None)
+        if is_deferred:
+            raise Deferred(site, handler, arguments)
         return self.first(handler, arguments, site)
 
     def protected_call(self, function: Any, arguments: Values, handler: Any = None) -> Values:
         """`pcall`, or with a handler `xpcall`."""
-        depth, outer = len(self.calls), self._message_handler
-        self._message_handler = handler
+        depth, outer = self.depth, self.message_handler
+        self.message_handler = handler
         try:
             return [True, *self.relay(function, arguments)]
-        except LuaError as error:
-            value = self.intercept(error).value
-            del self.calls[depth:]
-            return [False, value]
-        except MayFail as doubt:
-            if len(self.calls) > depth + 1 or handler is not None:
-                raise Unknown(doubt.message, doubt.span) from None
-            del self.calls[depth:]
-            return [UnknownValue(doubt.message)] * (1 + doubt.most_results)
+        except (LuaError, MayFail) as stop:
+            return self.caught(stop, depth)
         finally:
-            self._message_handler = outer
+            self.message_handler = outer
+
+    def caught(self, stop: LuaError | MayFail, depth: int) -> Values:
+        """What a protected call that was made at that depth gives."""
+        if isinstance(stop, LuaError):
+            results = [False, self.intercept(stop).value]
+        elif self.depth > depth + 1 or self.message_handler is not None:
+            raise Unknown(stop.message, stop.span) from None
+        else:
+            results = [UnknownValue(stop.message)] * (1 + stop.most_results)
+        self.unwind(depth)
+        return results
+
+    @staticmethod
+    def may_catch(calls: Calls) -> bool:
+        """Whether code may go on after an error in the last of these."""
+        return any(type(running) is Native and running.name in _CATCHERS for _, running in calls)
 
     def intercept(self, error: LuaError) -> LuaError:
         """Lets `xpcall`'s handler change an error's value. Whoever catches it first calls this."""
-        handler = self._message_handler
+        handler = self.message_handler
         if handler is not None and not error.is_intercepted:
             error.is_intercepted = True
             error.value = self._handled(handler, error.value)
@@ -285,7 +366,7 @@ class Machine:
         return error
 
     def _handled(self, handler: Any, value: Any) -> Any:
-        tries = 1 if self.version == LUAJIT else _MAX_NESTED_CALLBACKS
+        tries = 1 if self.version == LUAJIT else _MOST_CERTAIN_CALLBACKS
         for _ in range(tries if is_function(handler) else 0):
             try:
                 return self.first(handler, [value])
@@ -293,73 +374,109 @@ class Machine:
                 value = another.value
         return b"error in error handling"
 
+    @property
+    def depth(self) -> int:
+        """Of the calls in the running coroutine."""
+        return len(self.calls) - self.base
+
+    def unwind(self, depth: int) -> None:
+        del self.calls[self.base + depth :]
+
+    def enter(self, site: Site | None, function: Any) -> None:
+        """Puts a call on the stack. Hot code does so itself, unless the call starts a block."""
+        calls = self.calls
+        overflows = not len(calls) % BLOCK and self.stack.overflows(calls, self.base)
+        if overflows:
+            calls.append((None, function))  # which leaves a message handler a block of its own
+            raise self.error("stack overflow", site, TooLarge)
+        if _MOST_UNCAUGHT_CALLS <= len(calls) < _MOST_UNCAUGHT_CALLS + BLOCK:
+            self._admit_depth()
+        calls.append((site, function))
+
+    def _admit_depth(self) -> None:
+        if not len(self.calls) % BLOCK:
+            self.budget.step(len(self.calls))
+            if not self.may_catch(self.calls):
+                raise Limit(f"Stopped at {_MOST_UNCAUGHT_CALLS:,} nested calls")
+
     def call_at(self, site: Site | None, function: Any, arguments: Values) -> Values:
         budget, calls = self.budget, self.calls
-        caller = site
-        value_hooks: Any = None  # of the tail calls so far, as a chain of pairs
-        while True:
-            budget.fuel -= 1
-            if budget.fuel < 0:
-                budget.refuel()
-            if type(function) is Closure:
-                if len(calls) >= _MAX_CALLS:
-                    raise Limit(f"Stopped at {_MAX_CALLS:,} nested calls")
-                calls.append((caller, function))
-                results = function.run(arguments)
-                if type(results) is not list:
-                    function, arguments, site, hook = results
-                    value_hooks = (hook, value_hooks) if hook else value_hooks
-                    if type(function) is not Closure:
-                        function = self._tail_callee(function, arguments, site)
-                    # Only in LuaJIT does a library function take its caller's place.
-                    if type(function) is Native and self.version != LUAJIT:
-                        results = self._call_native(site, function, arguments)
-                calls.pop()
-                if type(results) is list:
-                    return results if value_hooks is None else _reported(results, value_hooks)
-                if self.version == LUA51:
-                    caller = None  # it keeps no trace of who made the first call
-            elif type(function) is Native:
-                if site is caller and value_hooks is None:
-                    return self._call_native(site, function, arguments)
-                return _reported(self._tail_call(site, caller, function, arguments), value_hooks)
-            else:
-                function = self._callee(function, arguments, site)
-
-    def _call_native(self, site: Site | None, function: Native, arguments: Values) -> Values:
-        self.calls.append((site, function))
-        try:
-            for argument in arguments:
-                if type(argument) is UnknownValue:
-                    values.all_known(arguments[: function.looks_at])
-                    break
-            results = function.run(self, arguments)
-        except Interruption as interruption:
-            interruption.span = interruption.span or (site.span if site else None)
-            raise
-        self.calls.pop()
+        budget.fuel -= 1
+        if budget.fuel < 0:
+            budget.refuel()
+        if type(function) is not Native and type(function) is not Closure:
+            function = self.callee(function, arguments, site)
+        if len(calls) % BLOCK:
+            calls.append((site, function))
+        else:
+            self.enter(site, function)
+        if type(function) is Closure:
+            results: Values = function.prototype.run(function.cells, arguments)
+            if type(results) is not list:
+                results = self.results_of(results)
+        else:
+            try:
+                for argument in arguments:
+                    if type(argument) is UnknownValue:
+                        values.all_known(arguments[: function.looks_at])
+                        break
+                results = function.run(self, arguments)
+            except Interruption as interruption:
+                interruption.span = interruption.span or (site.span if site else None)
+                raise
+        calls.pop()
         return results
 
-    def _tail_callee(self, value: Any, arguments: Values, site: Site | None) -> Any:
-        try:
-            return self._callee(value, arguments, site)
-        except LuaError:
-            if self.version == LUAJIT:  # its compiler may have moved the call
-                self.sandbox.note(values.STALE_NAME)
-            raise
+    def results_of(self, returned: Any) -> Values:
+        """Of the closure on top of the stack, which has just returned that."""
+        hooks: dict[ValueHook, int] = {}
+        while type(returned) is TailCall:
+            function = self.start_tail_call(returned, hooks)
+            if type(function) is Closure:
+                returned = function.prototype.run(function.cells, returned.arguments)
+            else:
+                returned = self.tail_call_native(returned.site, function, returned.arguments)
+        return self.reported(returned, hooks)
 
-    def _tail_call(
-        self, site: Site | None, caller: Site | None, function: Native, arguments: Values
-    ) -> Values:
-        """Lua's messages blame the caller's call, but the user is shown the one that failed."""
-        seen = site and (caller.shown_at(site) if caller else site.nowhere())
-        try:
-            return self._call_native(seen, function, arguments)
-        except Interruption as interruption:
-            interruption.span = interruption.span or (site.span if site else None)
-            raise
+    def start_tail_call(self, call: TailCall, hooks: dict[ValueHook, int]) -> Any:
+        """Gives the function to run, and counts the hook. A closure takes its caller's place."""
+        function, arguments, site, hook = call
+        self.budget.step()
+        if hook:
+            hooks[hook] = hooks.get(hook, 0) + 1
+        if type(function) is not Closure:
+            try:
+                function = self.callee(function, arguments, site)
+            except LuaError:
+                if self.version == LUAJIT:  # its compiler may have moved the call
+                    self.sandbox.note(values.STALE_NAME)
+                raise
+        if type(function) is Closure:
+            # Lua 5.1 keeps no trace of who made the first call.
+            self.calls[-1] = None if self.version == LUA51 else self.calls[-1][0], function
+        return function
 
-    def _callee(self, value: Any, arguments: Values, site: Site | None) -> Any:
+    def tail_call_native(self, site: Site, function: Native, arguments: Values) -> Values:
+        """Only in LuaJIT does a library function take its caller's place."""
+        if self.version != LUAJIT:
+            return self.call_at(site, function, arguments)
+        # Lua's messages blame the caller's call, but the user is shown the one that failed.
+        caller, _ = replaced = self.calls.pop()
+        seen = caller.shown_at(site) if caller else site.nowhere()
+        results = self.call_at(seen, function, arguments)
+        self.calls.append(replaced)
+        return results
+
+    def reported(self, returned: Any, hooks: dict[ValueHook, int]) -> Values:
+        """The results of the last of some tail calls, which are those of each."""
+        results = returned if type(returned) is list else [returned]
+        for hook in reversed(hooks):
+            for _ in range(hooks[hook]):
+                self.budget.step()
+                hook(packed(results))
+        return results
+
+    def callee(self, value: Any, arguments: Values, site: Site | None) -> Any:
         """Follows `__call` to a function, and puts each value on the way before the arguments."""
         given = len(arguments)
         while type(value) is not Closure and type(value) is not Native:
@@ -419,7 +536,7 @@ class Machine:
         size = len(table.hash)
         table.set(key, value)
         if len(table.hash) > size or type(value) is UnknownValue:
-            self.budget.allocate(_SLOT_SIZE)
+            self.budget.allocate(SLOT_SIZE)
 
     def length(self, value: Any, site: Site | None = None) -> Any:
         """`#value`"""
@@ -446,18 +563,7 @@ class Machine:
             return find_border(table, self.version)
         return len(array)
 
-    @property
-    def _longest_chain(self) -> int:
-        return 2000 if self.version >= LUA53 else 100
-
     def _chain_error(self, event: str, old_name: str, site: Site | None) -> LuaError:
         if self.version >= LUA53:
             return self.error(f"'{event}' chain too long; possible loop", site)
         return self.error(f"loop in {old_name}", site)
-
-
-def _reported(results: Values, value_hooks: Any) -> Values:
-    while value_hooks is not None:
-        hook, value_hooks = value_hooks
-        hook(packed(results))
-    return results

@@ -5,7 +5,7 @@ from typing import Any, Final
 from exprlang.languages.lua.runtime import values
 from exprlang.languages.lua.runtime.values import Table, is_number, is_true, raw_equal
 from exprlang.languages.lua.runtime.vm.arithmetic import BITWISE, ON_INTEGERS, on_floats
-from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.vm.machine import Deferred, Machine
 from exprlang.languages.lua.runtime.vm.site import LuaError, Site
 from exprlang.languages.lua.syntax.numbers import Int64, exact_integer, wrap
 from exprlang.languages.lua.syntax.version import LUA52, LUA53, LUA54
@@ -103,7 +103,7 @@ def equal(vm: Machine, left: Any, right: Any, site: Site | None = None) -> bool:
         return raw_equal(left, right)
     find = _handler if vm.version > LUA52 else _common_handler
     handler = find(vm, b"__eq", left, right)
-    return handler is not None and is_true(vm.trigger(b"__eq", handler, [left, right], site))
+    return handler is not None and _says(True, vm, b"__eq", handler, [left, right], site)
 
 
 def less_than(vm: Machine, left: Any, right: Any, site: Site | None = None) -> bool:
@@ -112,17 +112,27 @@ def less_than(vm: Machine, left: Any, right: Any, site: Site | None = None) -> b
     handler = _order_handler(vm, b"__lt", left, right)
     if handler is None:
         raise _order_error(vm, left, right, site)
-    return is_true(vm.trigger(b"__lt", handler, [left, right], site))
+    return _says(True, vm, b"__lt", handler, [left, right], site)
 
 
 def less_or_equal(vm: Machine, left: Any, right: Any, site: Site | None = None) -> bool:
     if _are_ordered(vm, left, right):
         return bool(left <= right)
     if (handler := _order_handler(vm, b"__le", left, right)) is not None:
-        return is_true(vm.trigger(b"__le", handler, [left, right], site))
+        return _says(True, vm, b"__le", handler, [left, right], site)
     if vm.version < LUA54 and (handler := _order_handler(vm, b"__lt", right, left)) is not None:
-        return not is_true(vm.trigger(b"__le", handler, [right, left], site))
+        return _says(False, vm, b"__le", handler, [right, left], site)
     raise _order_error(vm, left, right, site)
+
+
+def _says(
+    wanted: bool, vm: Machine, event: bytes, handler: Any, operands: list[Any], site: Site | None
+) -> bool:
+    try:
+        return is_true(vm.trigger(event, handler, operands, site)) is wanted
+    except Deferred as deferred:
+        deferred.wanted = wanted
+        raise
 
 
 def _are_ordered(vm: Machine, left: Any, right: Any) -> bool:

@@ -1,12 +1,14 @@
 """The place of an operation in the source, and the errors that are raised there."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
-from exprlang.runtime.interruption import Failure, Unknown
+from exprlang.runtime.interruption import Failure, Interruption, Unknown
 from exprlang.runtime.modules import FileId
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.text import Span
+
+_MOST_LOCALS: Final = 200
 
 
 class Chunk(NamedTuple):
@@ -32,7 +34,7 @@ class Variable(NamedTuple):
 class Site:
     """Made for every operation that can fail, so it works nothing out until one does."""
 
-    __slots__ = ("anchor", "chunk", "node", "operands", "stand_in")
+    __slots__ = ("anchor", "chunk", "locals", "node", "operands", "stand_in")
 
     def __init__(
         self, chunk: Chunk, node: Cursor, anchor: int, operands: tuple[Variable | None, ...] = ()
@@ -42,6 +44,7 @@ class Site:
         self.anchor = anchor  # an offset on the line that Lua reports
         self.operands = operands  # for a call, the function
         self.stand_in: Site | None = None  # where the user is shown an error, if not here
+        self.locals = (0, _MOST_LOCALS)  # at a call: the fewest and the most that take a register
 
     @property
     def span(self) -> Span | None:
@@ -56,6 +59,10 @@ class Site:
     def position_in_module(self) -> str:
         """For the user, who is shown only the call that has led there."""
         return "" if self.chunk.module is None else self.position
+
+    def blame(self, stop: Interruption) -> None:
+        """Unless something nearer to the cause has its place."""
+        stop.span = stop.span or self.span
 
     def naming(self, callee: Variable | None) -> "Site":
         """The same place, as that of a call."""
@@ -102,6 +109,6 @@ class MayFail(Unknown):
 
 
 class TooLarge(LuaError):
-    """Lua's own refusal to make a huge value. Unlike our limits, `pcall` catches it."""
+    """Lua's own refusal of a huge value or a deep stack. Unlike our limits, `pcall` catches it."""
 
     status = "limit"

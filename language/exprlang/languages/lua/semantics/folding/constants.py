@@ -6,7 +6,7 @@ from a fresh copy, so that asking one changes no later answer.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Final, NamedTuple
 
 from exprlang.languages.lua.runtime import host
@@ -18,6 +18,7 @@ from exprlang.languages.lua.runtime.evaluator.compiler import Compiler
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Outer
 from exprlang.languages.lua.runtime.library import Builtin, builtins
 from exprlang.languages.lua.runtime.values import Cell, Closure, Table, Values
+from exprlang.languages.lua.runtime.vm.coroutines import IN_ANY_COROUTINE
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.semantics.folding import extensions, tables
 from exprlang.languages.lua.semantics.folding.imports import Imports, Member
@@ -147,6 +148,7 @@ class _Evaluation:
         host.install_declared(vm)
         for table in vm.libraries.keys() - {vm.string_metatable}:
             table.invalidate_absent(f"`{{key}}` is not in the library of {vm.version.title}")
+        vm.main.why_unknown = IN_ANY_COROUTINE
         vm.globals.invalidate_absent("`{key}` is a global, which any code may set")
         vm.has_modules = effects.globals.loads_modules
         if effects.globals.changes_metatables:
@@ -387,13 +389,8 @@ class _Evaluation:
             self._sandbox.is_folding = was_folding
 
     def _guard(self, function: Closure) -> None:
-        run = function.run
-
-        def checked(arguments: Values) -> Any:
-            self._sandbox.side_effect("calling one of the project's own functions")
-            return run(arguments)
-
-        function.run = checked
+        check = partial(self._sandbox.side_effect, "calling one of the project's own functions")
+        function.prototype = function.prototype.guarded(check)
 
 
 def _may_be_shared(value: Any, declaration: Cursor) -> bool:

@@ -1,0 +1,140 @@
+"""Translates the statements that have no block."""
+
+from collections.abc import Sequence
+
+from exprlang.languages.lua.runtime.evaluator import control, functions
+from exprlang.languages.lua.runtime.evaluator.assignments import (
+    Assignment,
+    Declaration,
+    FieldTarget,
+    Store,
+    Target,
+)
+from exprlang.languages.lua.runtime.evaluator.observing import ObservedList, Paused
+from exprlang.languages.lua.runtime.evaluator.translator.expressions import (
+    Arguments,
+    ExpressionTranslator,
+    Results,
+)
+from exprlang.languages.lua.runtime.evaluator.translator.source import NIL, Case, Operand
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Local
+from exprlang.languages.lua.syntax.version import LUAJIT
+
+_LISTS = (functions.Call, functions.Varargs, functions.ValueList, ObservedList)
+
+
+class StatementTranslator(ExpressionTranslator):
+    level = 0  # how many scopes that may close a value lie around the line being written
+    returns_lists = False  # as a statement's signal must be
+
+    def store(self, store: Store) -> None:
+        place = self._place(store.target)
+        self.put(store.target, self.value(store.value), place)
+
+    def assignment(self, assignment: Assignment) -> None:
+        targets = assignment.targets
+        # A store must not change what a later one uses.
+        places = [[self._copy(part) for part in self._place(target)] for target in targets]
+        values = [self._copy(value) for value in self._adjusted(assignment.values, len(targets))]
+        for index in assignment.order:
+            self.put(targets[index], values[index], places[index])
+        if assignment.gives_values:
+            self.leave_with(Arguments(values, None).as_list)
+
+    def put(self, target: Target, value: Operand, place: Sequence[Operand] = ()) -> None:
+        if isinstance(target, FieldTarget):
+            self._put_field(target, value, *place)
+        else:
+            variable = target.local if isinstance(target, Declaration) else target.variable
+            if isinstance(variable, Local) and not variable.is_shared:
+                name = self.slot(variable.slot)
+                self.source.write(f"{name} = {value.text}")
+                self.facts[variable.slot] = value._replace(text=name)
+            elif isinstance(target, Declaration):
+                self.source.write(f"{self.cell(variable)} = [{value.text}]")
+            else:
+                self.source.write(f"{self.cell(variable)}[0] = {value.text}")
+        if target.hook:
+            self.tallies.note(target.hook, value.text)
+
+    def _place(self, target: Target) -> list[Operand]:
+        if not isinstance(target, FieldTarget):
+            return []
+        holder = NIL if target.is_holder_late else self.value(target.holder)
+        return [holder, NIL if target.is_key_late else self.value(target.key)]
+
+    def _put_field(
+        self, target: FieldTarget, value: Operand, holder: Operand, key: Operand
+    ) -> None:
+        holder = self.value(target.holder) if target.is_holder_late else holder
+        key = self.value(target.key) if target.is_key_late else key
+        if target.definition:
+            self.source.write(
+                self.apply(target.definition.site, target.definition.check, holder, key)
+            )
+        general = self.apply(target.site, target.apply, holder, key, value)
+        cases = self.inliner.store(holder, self.inliner.key(key), value, general)
+        self.source.choose([*cases, Case(True, general)])
+
+    def _copy(self, operand: Operand) -> Operand:
+        is_local = operand.text.startswith("v")
+        return operand._replace(text=self.source.assign(operand.text)) if is_local else operand
+
+    def _adjusted(self, values: functions.ValueList, count: int) -> list[Operand]:
+        singles, tail = self.arguments(values)
+        if tail is None or len(singles) >= count:
+            return [*singles, *[NIL] * count][:count]
+        names = [self.source.temporary() for _ in range(count - len(singles))]
+        self.unpack(names, self.source.assign(Arguments([], tail).as_list))
+        return singles + [Operand(name, is_known=False) for name in names]
+
+    def unpack(self, names: Sequence[str], values: str) -> None:
+        count = len(names)
+        adjusted = (
+            f"{values} if len({values}) == {count} else ({values} + [None] * {count})[:{count}]"
+        )
+        self.source.write(f"{', '.join(names)}, = {adjusted}")
+
+    def discard(self, discard: control.Discard) -> None:
+        inner: Code = discard.code
+        while isinstance(inner, Paused):
+            inner = inner.code
+        (self.results if isinstance(inner, _LISTS) else self.value)(discard.code)
+
+    def return_(self, statement: control.Return) -> None:
+        values = statement.values
+        if not isinstance(values, functions.ValueList):
+            self.leave_with(self.results(values).text)
+            return
+        singles, tail = arguments = self.arguments(values)
+        is_alone = len(singles) == 1 and tail is None and not self.returns_lists
+        self.leave_with(singles[0].text if is_alone else arguments.as_list)
+
+    def return_call(self, statement: functions.ReturnCall) -> None:
+        source, (function, arguments) = self.source, self.prepare(statement.call)
+        f, listed = function.text, source.assign(arguments.as_list)
+        site = source.name(statement.call.site)
+        if self.vm.version != LUAJIT and not self.is_resumable:
+            with self.branch(f"if type({f}) is Native"):
+                results = source.assign(f"call_at({site}, {f}, {listed})")
+                if not self.returns_lists:
+                    source.write(f"if len({results}) == 1: {results} = {results}[0]")
+                if statement.hook:
+                    self.note_all(statement.hook, Results(results, self.returns_lists))
+                source.write(f"return {results}")
+        source.write(
+            f"return new(TailCall, ({f}, {listed}, {site}, {source.name(statement.hook)}))"
+        )
+
+        self.tallies.end_run()
+
+    def leave_with(self, results: str) -> None:
+        self.close(0)
+        self.source.write(f"return {results}")
+        self.tallies.end_run()
+
+    def close(self, level: int) -> None:
+        """The values of the scopes from that level on."""
+        if self.level > level:
+            close = "yield from close_resumably" if self.is_resumable else "close"
+            self.source.write(f"if pending: {close}(pending, {level})")
