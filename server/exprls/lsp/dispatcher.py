@@ -96,11 +96,13 @@ class Dispatcher:
 
     def _result(self, handler: Handler, request: Request, params: Any) -> Steps[object]:
         """New settings are no reason to fail: the request is still about the same text."""
-        snapshot = yield from self._workspace.settled(request.snapshot)
+        settled = partial(self._workspace.settled, needs_context=handler.needs_context)
+        snapshot = yield from settled(request.snapshot)
         request = replace(request, snapshot=snapshot)
 
         def answer() -> object:
             is_outdated = handler.priority is Priority.BACKGROUND and snapshot.is_superseded
+            is_outdated |= handler.needs_context and snapshot.settings.lacks_context
             if is_outdated or request.cancellation.is_cancelled:
                 raise Cancelled
             return handler.answer(request, params)
@@ -108,6 +110,6 @@ class Dispatcher:
         try:
             return (yield from retry_while_pending(answer))
         except Cancelled:
-            if (yield from self._workspace.settled(snapshot)) is snapshot:
+            if (yield from settled(snapshot)) is snapshot:
                 raise
         return (yield from self._result(handler, request, params))

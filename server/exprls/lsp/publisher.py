@@ -87,7 +87,7 @@ class Publisher:
 
     def _parse(self, round: "_Round", is_edit: bool) -> Steps[None]:
         snapshot = round.snapshot
-        yield from self._workspace.settled(snapshot)
+        yield from self._workspace.settled(snapshot, needs_context=False)
         errors = yield from _unless_superseded(snapshot, diagnostics.syntax_errors)
         if errors is None:
             return
@@ -107,6 +107,9 @@ class Publisher:
 
     def _check(self, round: "_Round", errors: list[Diagnostic]) -> Steps[None]:
         snapshot = round.snapshot
+        if snapshot.settings.lacks_context:
+            yield from self._workspace.settled(snapshot)  # which starts another round
+            return
         found: list[Diagnostic] | None = errors
         try:
             if not (snapshot.analysis.is_too_large or round.is_excluded):

@@ -67,6 +67,7 @@ class Handler(NamedTuple):
     answer: Callable[[Request, Any], object]
     priority: Priority = Priority.INTERACTIVE
     needs_fresh_files: bool = False  # it edits files that are not open
+    needs_context: bool = True  # if not, it is answered while a large one is being read
 
 
 def failure(message: str) -> JsonRpcException:

@@ -16,7 +16,7 @@ from exprls.lsp.client import Client
 from exprls.lsp.configuration import Configuration, Section
 from exprls.lsp.documents import Change, Document, Snapshot, as_saved
 from exprls.lsp.folders import Folders
-from exprls.lsp.scheduler import Steps, Wait
+from exprls.lsp.scheduler import Steps, Wait, retry_while_pending
 from exprls.settings import Settings, resolve
 
 # How long a new document waits for its settings, so as not to be judged by the wrong dialect.
@@ -113,10 +113,11 @@ class Workspace:
         self._renew(document)
         return document.snapshot
 
-    def settled(self, snapshot: Snapshot) -> Steps[Snapshot]:
+    def settled(self, snapshot: Snapshot, *, needs_context: bool = True) -> Steps[Snapshot]:
         """The same version under its latest settings, once the client has given them.
 
-        It also waits for an index that is nearly done, as that of a small project always is.
+        It also waits for an index that is nearly done, as that of a small project always is,
+        and has a large context read. An outdated version may still lack that.
         """
         document, project = self._documents.get(snapshot.uri), self.project
         if document is None:
@@ -125,12 +126,26 @@ class Workspace:
             yield Wait(lambda: document.is_configured, self._patience)
         if not document.is_configured:
             self._patience = 0  # until the client shows that it does answer
+        while needs_context and document.snapshot.settings.lacks_context:
+            yield from self._read_context(document)
+            if document.snapshot.is_superseded:  # it has been closed
+                return snapshot
         if snapshot.analysis.language.has_modules and not project.is_read:
             yield from self.index_if_near()
             self._renew(document)
         latest = document.snapshot
         has_same_text = latest.analysis.text == snapshot.analysis.text
         return latest if latest.version == snapshot.version and has_same_text else snapshot
+
+    def _read_context(self, document: Document) -> Steps[None]:
+        file, wait_until = (
+            document.snapshot.settings.context_file,
+            self.project.scheduler.wait_until,
+        )
+        assert file
+        yield from retry_while_pending(lambda: wait_until(lambda: file.is_finished, file))
+        if not document.snapshot.is_superseded:
+            self._refresh(document)
 
     def index_if_near(self) -> Steps[None]:
         def is_over() -> bool:
@@ -199,7 +214,7 @@ class Workspace:
     ) -> Settings:
         folder = self._folders.base_of(path)
         layer = self._configuration.layer(pulled, folder)
-        return resolve(file_type, path, text, folder=folder, editor=layer)
+        return resolve(file_type, path, text, folder=folder, editor=layer, waits=False)
 
     def _locate(self, file_type: FileType, path: Path | None) -> str:
         return self._folders.take_in(path) if path and file_type.language().has_modules else ""

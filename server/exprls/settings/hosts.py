@@ -1,7 +1,7 @@
 """Finds the host that a file's settings name, and gathers all that is declared of it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -68,13 +68,31 @@ def assemble(
     samples = declared.variables
     return replace(
         declared,
-        # A context may be huge, so it is copied only if it must be.
-        variables={**samples, **(context or {})} if samples else context,
+        variables=_over(_Same(context), _Same(samples)) if samples else context,
         options=first((layer.options for layer in layers), frozenset[str]()),
         unlisted=first((layer.unlisted for layer in layers), frozenset[str]()),
         title=first((layer.title for layer in layers), ""),
         is_partial=context is None and bool(samples),
     )
+
+
+@dataclass(frozen=True, eq=False)
+class _Same:
+    """A key that goes by the identity of what it holds."""
+
+    samples: Mapping[str, Json] | None
+
+    def __hash__(self) -> int:
+        return id(self.samples)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and self.samples is other.samples
+
+
+@lru_cache(4)
+def _over(context: _Same, declared: _Same) -> Mapping[str, Json]:
+    """A context may be huge, so it is not copied on each keystroke."""
+    return {**(declared.samples or {}), **(context.samples or {})}
 
 
 @lru_cache(32)

@@ -18,6 +18,7 @@ from exprlang.syntax.diagnostic import Diagnostic, Severity
 from exprls import files, paths
 from exprls.settings import comment, context, hosts, project
 from exprls.settings.cache import Cache, Stamps
+from exprls.settings.context import ContextFile
 from exprls.settings.exclusion import Exclusion
 from exprls.settings.layer import (
     CONTEXT,
@@ -65,6 +66,8 @@ class Settings(IndexSettings):
     host: Host
     host_origin: str  # empty if no host is named
     context: Path | None  # where the host's variables come from
+    context_file: ContextFile | None
+    lacks_context: bool  # that file is still to be read, so no answer may rest on the `host`
     ignored: frozenset[str]
     line_width: int
     constant_hints: bool
@@ -96,8 +99,12 @@ def resolve(
     folder: Path | None = None,
     editor: Layer | None = None,
     overrides: Layer | None = None,
+    waits: bool = True,
 ) -> Settings:
-    """A text that has no path is taken to be in `folder`. `overrides` beat all other layers."""
+    """A text that has no path is taken to be in `folder`. `overrides` beat all other layers.
+
+    Unless it `waits`, reading a large context is left to the caller.
+    """
     stack = _Stack(file_type, path, text, folder, editor, overrides)
     layers, host, stamps = stack.layers, stack.host, stack.stamps
     if beside := _beside(stack.path, stamps):
@@ -108,10 +115,13 @@ def resolve(
     chosen_first = sorted(layers, key=lambda layer: layer is host.layer)
     context_as = first((layer.context_as for layer in chosen_first), NONE)
     whole = None if context_as == NONE else context_as
-    variables, context_path = None, None
+    variables, context_path, file = None, None, None
     for layer in layers:
         if context_path := layer.context:
-            variables, message = _CONTEXTS.get(context_path, stamps).variables(whole)
+            file = _CONTEXTS.get(context_path, stamps)
+            if waits or not file.is_large:
+                file.finish()
+            variables, message = file.context.variables(whole) if file.context else (None, "")
             problems[:0] = [(Problem(message, layer.context_span), CONTEXT)] if message else []
             break
     ignored = frozenset(code for layer in layers for code in layer.ignored)
@@ -123,6 +133,8 @@ def resolve(
         host=replace(assembled, context_as=whole),
         host_origin=host.origin or next(titled, ""),
         context=context_path,
+        context_file=file,
+        lacks_context=file is not None and not file.is_finished,
         ignored=ignored,
         line_width=first((layer.line_width for layer in layers), _DEFAULT_LINE_WIDTH),
         constant_hints=first((layer.constant_hints for layer in layers), True),
@@ -236,4 +248,4 @@ def _nearest(folder: Path | None, stamps: Stamps) -> Layer | None:
 
 
 _PROJECTS = Cache(lambda path, _: project.layer_of(path), 64)
-_CONTEXTS = Cache(lambda path, _: context.load(path), 16)
+_CONTEXTS = Cache(context.file_at, 16)

@@ -16,9 +16,13 @@ HANDLERS: Final = {
     lsp.TEXT_DOCUMENT_DEFINITION: Handler(navigation.definition),
     lsp.TEXT_DOCUMENT_REFERENCES: Handler(navigation.references),
     lsp.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT: Handler(navigation.highlights, Priority.BACKGROUND),
-    lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL: Handler(structure.symbols, Priority.BACKGROUND),
-    lsp.TEXT_DOCUMENT_FOLDING_RANGE: Handler(structure.folding_ranges, Priority.BACKGROUND),
-    lsp.TEXT_DOCUMENT_SELECTION_RANGE: Handler(structure.selection_ranges),
+    lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL: Handler(
+        structure.symbols, Priority.BACKGROUND, needs_context=False
+    ),
+    lsp.TEXT_DOCUMENT_FOLDING_RANGE: Handler(
+        structure.folding_ranges, Priority.BACKGROUND, needs_context=False
+    ),
+    lsp.TEXT_DOCUMENT_SELECTION_RANGE: Handler(structure.selection_ranges, needs_context=False),
     lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL: Handler(structure.semantic_tokens, Priority.BACKGROUND),
     lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_RANGE: Handler(
         structure.semantic_tokens_in, Priority.BACKGROUND
@@ -26,7 +30,7 @@ HANDLERS: Final = {
     lsp.TEXT_DOCUMENT_CODE_ACTION: Handler(editing.code_actions, Priority.BACKGROUND),
     lsp.TEXT_DOCUMENT_PREPARE_RENAME: Handler(editing.prepare_rename),
     lsp.TEXT_DOCUMENT_RENAME: Handler(editing.rename, needs_fresh_files=True),
-    lsp.TEXT_DOCUMENT_FORMATTING: Handler(editing.format_document),
-    lsp.TEXT_DOCUMENT_RANGE_FORMATTING: Handler(editing.format_range),
-    lsp.TEXT_DOCUMENT_ON_TYPE_FORMATTING: Handler(editing.format_on_type),
+    lsp.TEXT_DOCUMENT_FORMATTING: Handler(editing.format_document, needs_context=False),
+    lsp.TEXT_DOCUMENT_RANGE_FORMATTING: Handler(editing.format_range, needs_context=False),
+    lsp.TEXT_DOCUMENT_ON_TYPE_FORMATTING: Handler(editing.format_on_type, needs_context=False),
 }

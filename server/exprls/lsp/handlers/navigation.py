@@ -25,9 +25,10 @@ def definition(request: Request, params: lsp.DefinitionParams) -> list[lsp.Locat
 
 def _in_context(request: Request, field: JsonPath) -> list[lsp.Location] | None:
     path, whole = request.snapshot.settings.context, request.analysis.host.context_as
-    is_there = whole in (None, field[0])
-    found = context.locate(path, field[1:] if whole else field) if path and is_there else None
-    if path is None or found is None:
+    if path is None or whole not in (None, field[0]):
+        return None
+    found = context.locate(path, field[1:] if whole else field, request.cancellation.check)
+    if found is None:
         return None
     text, span = found
     positions = Positions(lambda: LineIndex(text), request.client.encoding)

@@ -1,7 +1,9 @@
 """The host's variables and functions as Lua values."""
 
+from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Any
+from itertools import islice
+from typing import Any, TypeVar, cast
 
 from exprlang.languages.lua.runtime import display
 from exprlang.languages.lua.runtime.library import builtins
@@ -14,14 +16,17 @@ from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.sandbox import SAMPLE
 from exprlang.runtime.value import as_data, bytes_data
 
+T = TypeVar("T")
+
+_ITEMS_A_STEP = 2_000
 _ITEMS_A_CHARACTER = 8  # converting this many takes as long as compiling a character
 
 
 def install_variables(vm: Machine) -> None:
     variables = vm.sandbox.host.variables or {}
-    vm.budget.extend_for(len(variables) // _ITEMS_A_CHARACTER)
-    for name, sample in variables.items():
-        vm.globals.set(to_bytes(name), from_json(vm, sample))
+    for some in _in_steps(vm, variables.items()):
+        for name, sample in some:
+            vm.globals.set(to_bytes(name), from_json(vm, sample))
 
 
 def install_declared(vm: Machine) -> None:
@@ -66,13 +71,36 @@ def from_json(vm: Machine, sample: Json) -> Any:
 
 
 def _fill(vm: Machine, table: Table, sample: list[Json] | dict[str, Json]) -> None:
-    vm.budget.extend_for(len(sample) // _ITEMS_A_CHARACTER)
+    """What a poll lets in may fill the table first."""
+    lazy = table.unknown_keys
     if isinstance(sample, list):
-        table.array += [from_json(vm, item) for item in sample]
-        table.may_have_holes = True
-    else:
-        table.hash |= {to_bytes(k): from_json(vm, v) for k, v in sample.items() if v is not None}
-    table.unknown_keys = None
+        array = [value for some in _in_steps(vm, sample) for value in _converted(vm, some)]
+        if table.unknown_keys is lazy:
+            table.array += array
+            table.may_have_holes, table.unknown_keys = True, None
+        return
+    pairs = (pair for some in _in_steps(vm, sample.items()) for pair in some)
+    fields = {to_bytes(key): from_json(vm, value) for key, value in pairs if value is not None}
+    if table.unknown_keys is lazy:
+        table.hash |= fields
+        table.unknown_keys = None
+
+
+def _converted(vm: Machine, samples: list[Json]) -> list[Any]:
+    """A long list is often of numbers alone, which need no converting."""
+    types = set(map(type, samples))
+    if int in types and types <= {int, float} and vm.version.has_integers:
+        numbers = cast(list[float], samples)
+        types -= {int} if min(numbers) >= -(1 << 63) and max(numbers) < 1 << 63 else set()
+    return samples if types <= {float} else [from_json(vm, sample) for sample in samples]
+
+
+def _in_steps(vm: Machine, items: Iterable[T]) -> Iterator[list[T]]:
+    """Each step lets other work in, and adds its time to the budget."""
+    rest = iter(items)
+    while some := list(islice(rest, _ITEMS_A_STEP)):
+        vm.budget.extend_for(len(some) // _ITEMS_A_CHARACTER)
+        yield some
 
 
 def _call(function: HostFunction, vm: Machine, arguments: Values) -> Values:
