@@ -109,7 +109,8 @@ class Budget:
             self.fell_short |= self._is_rationed
             raise self._used_up("allocating", f"{self._allowance.memory >> 20} MB")
         self._memory -= size
-        self.step(size // _BYTES_A_STEP)
+        if size >= _BYTES_A_STEP:
+            self.step(size // _BYTES_A_STEP)
 
     def grow(self, size: int, more: int) -> None:
         """Call it before adding `more` bytes to a value of `size` that is being built."""

@@ -108,8 +108,8 @@ def new_machine(version, allowance=_ALLOWANCE):
     return compiler.new_machine(version, Sandbox(Host(), Budget(allowance)))
 
 
-def ours(source, version):
-    vm = new_machine(version)
+def ours(source, version, allowance=_ALLOWANCE):
+    vm = new_machine(version, allowance)
     try:
         chunk = compiler.load(vm, to_bytes(source), "input", vm.globals)
         if isinstance(chunk, str):

@@ -138,10 +138,8 @@ class Table:
         self.may_have_holes = array is not None
         self.array_size: int | None = None  # real Lua's, where a constructor makes it differ
         self._traversal: _Traversal | None = None
-        for item in self.array:
-            if type(item) is UnknownValue:
-                self.invalidate_items()
-                break
+        if array and UnknownValue in map(type, array):
+            self.invalidate_items()
 
     @property
     def may_have_metatable(self) -> bool:

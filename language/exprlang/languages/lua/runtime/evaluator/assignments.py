@@ -85,14 +85,19 @@ class FieldTarget(NamedTuple):
             self.hook(value)
 
     def apply(self, holder: Any, key: Any, value: Any) -> None:
+        vm = self.vm
         try:
-            if (
-                type(holder) is Table
-                and key == len(holder.array) + 1
-                and not key % ITEMS_PAID_AT_ONCE
-            ):
-                self.vm.budget.allocate(ITEM_SIZE * ITEMS_PAID_AT_ONCE)
-            self.vm.set_index(holder, key, value, self.site)
+            if type(holder) is not Table:
+                vm.set_index(holder, key, value, self.site)
+                return
+            if key == len(holder.array) + 1 and not key % ITEMS_PAID_AT_ONCE:
+                vm.budget.allocate(ITEM_SIZE * ITEMS_PAID_AT_ONCE)
+            metatable = holder.metatable
+            is_raw = not (metatable and (metatable.unknown_keys or b"__newindex" in metatable.hash))
+            if is_raw and not holder.unknown_keys:
+                vm.raw_set(holder, key, value, self.site)
+            else:
+                vm.set_index(holder, key, value, self.site)
         except Interruption as stop:
             self.site.blame(stop)
             raise

@@ -175,7 +175,7 @@ class Compiler(TopLevelCompiler):
 
 def run(vm: Machine, function: Closure, arguments: Values) -> Values:
     """Calls a function from outside Lua."""
-    depth = len(vm.calls)
+    depth, tail_calls = len(vm.calls), vm.tail_calls
     try:
         return vm.call_at(None, function, arguments)
     except Interruption as interruption:
@@ -186,3 +186,4 @@ def run(vm: Machine, function: Closure, arguments: Values) -> Values:
         raise
     finally:
         del vm.calls[depth:]
+        vm.tail_calls = tail_calls

@@ -36,6 +36,8 @@ class Index(NamedTuple):
         return self.apply(self.holder.run(frame), self.key.run(frame))
 
     def apply(self, holder: Any, key: Any) -> Any:
+        if type(key) is bytes and (value := self.vm.member(holder, key)) is not None:
+            return value
         try:
             if self.moves and type(holder) is Table and not holder.may_have_metatable:
                 return holder.get_or_unknown(key)

@@ -84,10 +84,11 @@ def _getmetatable(vm: Machine, args: Values) -> Values:
     Purity.MUTATES,
 )
 def _setmetatable(vm: Machine, args: Values) -> Values:
-    table = check.table(vm, args, 1)
+    table = args[0] if args and type(args[0]) is Table else check.table(vm, args, 1)
     if len(args) < 2 or not (args[1] is None or type(args[1]) is Table):
         raise _neither(vm, args, 2, "nil or table")
-    if vm.metamethod(table, b"__metatable") is not None:
+    is_new = not (table.metatable or table.unknown_keys)
+    if not is_new and vm.metamethod(table, b"__metatable") is not None:
         raise vm.library_error("cannot change a protected metatable")
     table.metatable = args[1]
     return [table]

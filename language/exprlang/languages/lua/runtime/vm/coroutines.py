@@ -38,6 +38,8 @@ NORMAL: Final = b"normal"
 DEAD: Final = b"dead"
 # Why the main one is unknown, for code that is run without its caller.
 IN_ANY_COROUTINE: Final = "it depends on the coroutine that runs this code"
+# Of the temporaries that hold a function's own environment, whose uses its code tells.
+ENVIRONMENT_PREFIX: Final = "environment"
 
 _FRAME_SIZE: Final = 1_000
 
@@ -63,7 +65,8 @@ def held_by(coroutine: Coroutine) -> tuple[Values, list[Cell]]:
     values: Values = [coroutine.function, *coroutine.error, *(it for _, it in coroutine.calls)]
     generators: list[Any] = [*coroutine.frames]
     for generator in generators:
-        values += generator.gi_frame.f_locals.values() if generator.gi_frame else ()
+        locals_ = generator.gi_frame.f_locals if generator.gi_frame else {}
+        values += (it for name, it in locals_.items() if not name.startswith(ENVIRONMENT_PREFIX))
         generators += [generator.gi_yieldfrom] if generator.gi_yieldfrom else []
     lists = [value for value in values if type(value) is list]
     items = [item for each in lists for item in each]

@@ -42,6 +42,7 @@ _MOST_CERTAIN_CALLBACKS: Final = 190
 _CATCHERS: Final = frozenset({"pcall", "xpcall", "load", "coroutine.resume", "coroutine.close"})
 _LONGEST_NUMERAL: Final = 10 << 20
 _LONGEST_CALL_CHAIN: Final = 15  # of `__call`, from Lua 5.5
+_USUAL_CHAIN: Final = 10  # of `__index`
 SLOT_SIZE: Final = 100
 
 
@@ -135,6 +136,7 @@ class Machine:
         self.main = self.coroutine = Coroutine(None)
         self.deferring: Site | None = None  # its metamethod is not to be called, but `Deferred`
         self.callbacks = 0  # how many of the calls come from Python
+        self.tail_calls = 0  # that hot code has nested in Python. An error may leave it too high
         self.message_handler: Any = None  # of the innermost protected call
         self.latest_closures: dict[Prototype, Closure] = {}  # Lua 5.2 and 5.3 give these again
         self.addresses: dict[Any, int] = {}  # those that have been shown
@@ -495,6 +497,18 @@ class Machine:
         return value
 
     # Tables
+
+    def member(self, holder: Any, key: bytes) -> Any:
+        """`holder[key]` if plain tables lead to it, as to most methods. Otherwise None."""
+        if type(holder) is bytes and self.strings_have_metatable and not self.why_metatable_unknown:
+            holder = self.string_metatable.hash.get(b"__index")
+        hops = _USUAL_CHAIN
+        while type(holder) is Table and (hops := hops - 1):
+            value = holder.hash.get(key)
+            if value is not None or holder.unknown_keys or not holder.metatable:
+                return value
+            holder = holder.metatable.hash.get(b"__index")
+        return None
 
     def index(self, holder: Any, key: Any, site: Site | None = None) -> Any:
         """`holder[key]`"""

@@ -9,7 +9,7 @@ from exprlang.languages.lua.runtime.evaluator.assignments import Assignment, Sto
 from exprlang.languages.lua.runtime.evaluator.closing import Closing
 from exprlang.languages.lua.runtime.evaluator.observing import Observed, Paused, Reach
 from exprlang.languages.lua.runtime.evaluator.operators import Unary
-from exprlang.languages.lua.runtime.evaluator.translator.expressions import Arguments
+from exprlang.languages.lua.runtime.evaluator.translator.calling import Arguments
 from exprlang.languages.lua.runtime.evaluator.translator.source import (
     Case,
     Operand,
@@ -171,7 +171,7 @@ class BlockTranslator(StatementTranslator):
             kind = float
         elif all(_is_integer_numeral(bound) for bound in loop.bounds[::2]):
             kind = int
-        count = self.source.temporary()
+        count = self.slot(loop.variable.local.slot)
         with self._loop(f"for {count} in {counter}", _BREAKS):
             self.put(loop.variable, Operand(count, kind))
             self.statement(loop.body)

@@ -2,10 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 from exprlang.languages.lua.runtime.evaluator import functions, operators, tables
 from exprlang.languages.lua.runtime.evaluator.observing import Observed, ObservedList, Paused
+from exprlang.languages.lua.runtime.evaluator.translator.calling import (
+    Arguments,
+    Results,
+    can_call_directly,
+    direct_call,
+    general_call,
+)
 from exprlang.languages.lua.runtime.evaluator.translator.inlining import Inliner
 from exprlang.languages.lua.runtime.evaluator.translator.source import (
     Case,
@@ -27,32 +34,12 @@ from exprlang.languages.lua.runtime.evaluator.variables import (
     Upvalue,
 )
 from exprlang.languages.lua.runtime.values import Closure, Table
+from exprlang.languages.lua.runtime.vm.coroutines import ENVIRONMENT_PREFIX
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.languages.lua.runtime.vm.stack import BLOCK
 from exprlang.runtime.observer import Observer, ValueHook
 from exprlang.syntax.text import Span
-
-
-class Results(NamedTuple):
-    """Any number of values, in a variable of their own."""
-
-    text: str
-    is_list: bool = True  # if not, one value may stand alone
-
-
-class Arguments(NamedTuple):
-    singles: list[Operand]
-    tail: Results | None
-
-    @property
-    def as_list(self) -> str:
-        singles = "".join(f"{single.text}, " for single in self.singles)
-        if self.tail is None:
-            return f"[{singles}]"
-        tail, is_list = self.tail
-        spread = f"[{singles}*{tail}]" if singles else tail
-        return spread if is_list else f"({spread} if type({tail}) is list else [{singles}{tail}])"
 
 
 class ExpressionTranslator:
@@ -146,7 +133,8 @@ class ExpressionTranslator:
     def _read(self, read: Read) -> Operand:
         variable, span, moves = read
         if isinstance(variable, Upvalue) or variable.is_shared:
-            operand = Operand(self.source.assign(f"{self.cell(variable)}[0]"), is_known=False)
+            prefix = ENVIRONMENT_PREFIX if variable == Upvalue(0) else "t"
+            operand = Operand(self.source.assign(f"{self.cell(variable)}[0]", prefix), None, False)
             return operand if moves else self.known(operand, span)
         operand = self.facts.get(variable.slot) or Operand(self.slot(variable.slot), is_known=False)
         if not moves:
@@ -273,29 +261,19 @@ class ExpressionTranslator:
         return function, Arguments([holder, *singles], tail)
 
     def call(self, at: Site, function: Operand, arguments: Arguments) -> Results:
-        source, f, (singles, tail) = self.source, function.text, arguments
+        source, f, listed = self.source, function.text, arguments.as_list
         site, out = source.name(at), source.temporary()
-        general = f"{out} = call_at({site}, {f}, {arguments.as_list})"
         if self.is_resumable:
             cannot_yield = f"type({f}) is Native and {f}.resumable is None"
-            request = f"{out} = yield {site}, {f}, {arguments.as_list}"
-            source.choose([Case(cannot_yield, general), Case(True, request)])
+            plain = Case(cannot_yield, f"{out} = call_at({site}, {f}, {listed})")
+            source.choose([plain, Case(True, f"{out} = yield {site}, {f}, {listed}")])
             return Results(out)
-        if tail and tail.is_list:
-            source.write(general)
-            return Results(out)
-        texts = "".join(f", {each.text}" for each in (*singles, tail) if each)
+        is_direct = all_of(can_call_directly(function, arguments), f"len(calls) & {BLOCK - 1}")
         direct = (
-            f"calls.append(({site}, {f}))\n"
-            f"{out} = {f}.prototype.direct\n"
-            f"{out} = {out}({f}.cells{texts})\n"
-            f"if type({out}) is TailCall: {out} = results_of({out})\n"
-            "calls.pop()"
+            f"calls.append(({site}, {f}))\n{direct_call(out, function, arguments)}\ncalls.pop()"
         )
-        is_spread = tail is None or f"type({tail.text}) is not list"
-        is_direct = all_of(function.has_type(Closure), is_spread, f"len(calls) & {BLOCK - 1}")
-        unwrapped = f"{general}\nif len({out}) == 1: {out} = {out}[0]"
-        source.choose([Case(is_direct, direct), Case(True, unwrapped)])
+        general = general_call(out, site, function, arguments)
+        source.choose([Case(is_direct, direct), Case(True, general)])
         return Results(out, is_list=False)
 
 

@@ -111,13 +111,13 @@ class Source:
                 break
         return kinds.pop() if len(kinds) == 1 else None
 
-    def temporary(self) -> str:
+    def temporary(self, prefix: str = "t") -> str:
         self.temporaries += 1
-        return f"t{self.temporaries}"
+        return f"{prefix}{self.temporaries}"
 
-    def assign(self, expression: str) -> str:
+    def assign(self, expression: str, prefix: str = "t") -> str:
         """To a new temporary."""
-        name = self.temporary()
+        name = self.temporary(prefix)
         self.write(f"{name} = {expression}")
         return name
 

@@ -1,6 +1,7 @@
 """Translates the statements that have no block."""
 
 from collections.abc import Sequence
+from typing import Final
 
 from exprlang.languages.lua.runtime.evaluator import control, functions
 from exprlang.languages.lua.runtime.evaluator.assignments import (
@@ -11,16 +12,21 @@ from exprlang.languages.lua.runtime.evaluator.assignments import (
     Target,
 )
 from exprlang.languages.lua.runtime.evaluator.observing import ObservedList, Paused
-from exprlang.languages.lua.runtime.evaluator.translator.expressions import (
+from exprlang.languages.lua.runtime.evaluator.translator.calling import (
     Arguments,
-    ExpressionTranslator,
     Results,
+    can_call_directly,
+    direct_call,
+    general_call,
 )
-from exprlang.languages.lua.runtime.evaluator.translator.source import NIL, Case, Operand
+from exprlang.languages.lua.runtime.evaluator.translator.expressions import ExpressionTranslator
+from exprlang.languages.lua.runtime.evaluator.translator.source import NIL, Case, Operand, all_of
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Local
-from exprlang.languages.lua.syntax.version import LUAJIT
+from exprlang.languages.lua.syntax.version import LUA51, LUAJIT
+from exprlang.runtime.observer import ValueHook
 
-_LISTS = (functions.Call, functions.Varargs, functions.ValueList, ObservedList)
+_MOST_NESTED_TAIL_CALLS: Final = 50
+_LISTS: Final = (functions.Call, functions.Varargs, functions.ValueList, ObservedList)
 
 
 class StatementTranslator(ExpressionTranslator):
@@ -48,10 +54,14 @@ class StatementTranslator(ExpressionTranslator):
             variable = target.local if isinstance(target, Declaration) else target.variable
             if isinstance(variable, Local) and not variable.is_shared:
                 name = self.slot(variable.slot)
-                self.source.write(f"{name} = {value.text}")
+                if name != value.text:
+                    self.source.write(f"{name} = {value.text}")
                 self.facts[variable.slot] = value._replace(text=name)
             elif isinstance(target, Declaration):
+                if target.hook:  # first, since the value may be in the variable's own place
+                    self.tallies.note(target.hook, value.text)
                 self.source.write(f"{self.cell(variable)} = [{value.text}]")
+                return
             else:
                 self.source.write(f"{self.cell(variable)}[0] = {value.text}")
         if target.hook:
@@ -112,21 +122,27 @@ class StatementTranslator(ExpressionTranslator):
 
     def return_call(self, statement: functions.ReturnCall) -> None:
         source, (function, arguments) = self.source, self.prepare(statement.call)
-        f, listed = function.text, source.assign(arguments.as_list)
-        site = source.name(statement.call.site)
-        if self.vm.version != LUAJIT and not self.is_resumable:
-            with self.branch(f"if type({f}) is Native"):
-                results = source.assign(f"call_at({site}, {f}, {listed})")
-                if not self.returns_lists:
-                    source.write(f"if len({results}) == 1: {results} = {results}[0]")
-                if statement.hook:
-                    self.note_all(statement.hook, Results(results, self.returns_lists))
-                source.write(f"return {results}")
-        source.write(
-            f"return new(TailCall, ({f}, {listed}, {site}, {source.name(statement.hook)}))"
-        )
-
+        f, site, hook = function.text, source.name(statement.call.site), statement.hook
+        if not (self.is_resumable or self.returns_lists):
+            out, is_direct = source.temporary(), can_call_directly(function, arguments)
+            # A few may nest in Python, which is quicker. The rest take turns in `results_of`.
+            if test := all_of(is_direct, f"vm.tail_calls < {_MOST_NESTED_TAIL_CALLS}"):
+                with self.branch(f"if {test}"):
+                    caller = "None" if self.vm.version == LUA51 else "calls[-1][0]"
+                    source.write(f"vm.tail_calls += 1\ncalls[-1] = {caller}, {f}")
+                    source.write(f"{direct_call(out, function, arguments)}\nvm.tail_calls -= 1")
+                    self._return_results(out, hook)
+            if self.vm.version != LUAJIT:
+                with self.branch(f"if type({f}) is Native"):
+                    source.write(general_call(out, site, function, arguments))
+                    self._return_results(out, hook)
+        source.write(f"return TailCall({f}, {arguments.as_list}, {site}, {source.name(hook)})")
         self.tallies.end_run()
+
+    def _return_results(self, results: str, hook: ValueHook | None) -> None:
+        if hook:
+            self.note_all(hook, Results(results, is_list=False))
+        self.source.write(f"return {results}")
 
     def leave_with(self, results: str) -> None:
         self.close(0)

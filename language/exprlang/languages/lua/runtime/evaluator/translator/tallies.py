@@ -39,7 +39,11 @@ class Tallies:
 
     def reach(self, hook: Callable[[], None]) -> None:
         """At the start of a stretch."""
-        if run := self._start():
+        # Parameters and a loop's variables come just before one, and cannot fail.
+        run = self._run
+        if not (run and run[1] + len(run[0].taps) == len(self._source.lines)):
+            run = self._start()
+        if run:
             run[0].stretches.append(hook)
         else:
             self._source.write(f"{self._source.name(hook)}()")

@@ -73,7 +73,7 @@ def function(vm: Machine, prototype: Prototype, *, is_resumable: bool) -> dict[s
 class _Unit(BlockTranslator):
     def __init__(self, vm: Machine, scope: FunctionScope, *, is_resumable: bool = False) -> None:
         namespace = {each.__name__: each for each in (*_RUNTIME, vm.call_at, vm.results_of)}
-        namespace |= {"vm": vm, "calls": vm.calls, "new": tuple.__new__}
+        namespace |= {"vm": vm, "calls": vm.calls}
         namespace |= {"budget": vm.budget, "allocate": vm.budget.allocate}
         super().__init__(vm, scope, Source(vm.budget, namespace), is_resumable=is_resumable)
 
