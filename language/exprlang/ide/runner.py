@@ -176,7 +176,7 @@ class Runner:
 
     def _restore(self, saved: History) -> History:
         self.checkpoints.all[saved].restore()
-        self._pace.saved()
+        self._pace.restored()
         return self._go_on_from(saved)
 
     def _go_on_from(self, earlier: History) -> History:
