@@ -30,6 +30,12 @@ class EntryIndex:
         self._key = key
         self._scans = 0
 
+    def read(self, poll: Callable[[], None]) -> None:
+        """Without this, the first question reads all that is new, and lets no other work in."""
+        for part in _SEGMENTS.cursors(self._root):
+            poll()
+            self._bearers(part)
+
     def __contains__(self, mark: Mark) -> bool:
         return bool(self._parts_with(mark))
 
@@ -39,9 +45,20 @@ class EntryIndex:
             for distance in bearers[mark]:
                 yield self._root.child(first + distance)
 
-    def has_several(self, mark: Mark) -> bool:
+    def count(self, mark: Mark) -> int:
+        """Of the entries that have it, where 2 stands for any more."""
         parts = self._parts_with(mark)
-        return len(parts) > 1 or any(len(bearers[mark]) > 1 for _, bearers in parts)
+        return min(len(parts) if len(parts) != 1 else len(parts[0][1][mark]), 2)
+
+    def first(self, mark: Mark) -> object:
+        """Stands for the first entry that has it, if any, for as long as that is reused."""
+        for first, bearers in self._parts_with(mark):
+            entry = self._root.element.children[first + bearers[mark][0]]
+            return memo_of(entry).setdefault(EntryIndex, object())
+        return None
+
+    def marks(self, entry: Cursor) -> Iterable[Mark]:
+        return self._bearers(entry)
 
     def names(self, role: str, until: int | None = None) -> list[str]:
         """In the order in which they first have it, up to the entry at an offset."""

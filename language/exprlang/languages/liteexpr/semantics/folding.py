@@ -34,20 +34,23 @@ class Constants:
 
     def __init__(self, root: Cursor, host: Host) -> None:
         self._host = host
-        self._index = EntryIndex(root, _marks_of, Constants)
+        self.index = EntryIndex(root, _marks_of, Constants)
         self._values: dict[str, tuple[Raw, frozenset[Caveat]]] = {}
-        self.has_unseen_code = _UNSEEN_CODE in self._index
+
+    @cached_property
+    def has_unseen_code(self) -> bool:
+        return _UNSEEN_CODE in self.index
 
     @cached_property
     def written_names(self) -> list[str]:
-        return self._index.names(_WRITTEN)
+        return self.index.names(_WRITTEN)
 
     def is_written(self, name: str) -> bool:
         """In any scope."""
-        return (_WRITTEN, name) in self._index
+        return (_WRITTEN, name) in self.index
 
     def is_written_again(self, name: str) -> bool:
-        return (_WRITTEN_AGAIN, name) in self._index or self._index.has_several((_WRITTEN, name))
+        return (_WRITTEN_AGAIN, name) in self.index or self.index.count((_WRITTEN, name)) > 1
 
     def is_builtin(self, name: str) -> bool:
         is_hosts = name in self._host.functions or name in (self._host.variables or ())
@@ -65,7 +68,7 @@ class Constants:
 
     def value_of(self, name: str, offset: int, sandbox: Sandbox) -> Raw:
         """None if it is not constant there."""
-        entry = next(self._index.bearing((_ASSIGNED, name)), None)
+        entry = next(self.index.bearing((_ASSIGNED, name)), None)
         if not entry or entry.offset >= offset or self.has_unseen_code:
             return None
         if self.is_written_again(name):

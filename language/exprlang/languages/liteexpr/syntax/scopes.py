@@ -1,6 +1,6 @@
 """Where a file's functions and the occurrences of its variables are."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 from typing import Final, NamedTuple
@@ -102,6 +102,12 @@ class Scopes(Bindings):
 
     def first_at_top(self, name: str) -> Occurrence | None:
         return next((it for it in self.named(_AT_TOP, name) if it.frame is self.top), None)
+
+    def facts_about(self, name: str) -> Hashable:
+        """They are equal in two versions only if the global's symbol is, but for its place."""
+        index, count = self.index, self.index.count((ASSIGNED, name))
+        firsts = count and (index.first((ASSIGNED, name)), index.first((_AT_TOP, name)))
+        return count, firsts, (_GLOBAL, name) in index
 
     def keys(self, role: str, key: str) -> Iterator[Cursor]:
         """The PAIR and MEMBER nodes with a key, in the entries where it has the role."""

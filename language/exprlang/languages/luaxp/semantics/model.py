@@ -1,6 +1,6 @@
 """What can be said about a LuaXP file without running it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 from exprlang.languages.luaxp.runtime.effects import changed_by_host, changes_variables
 from exprlang.languages.luaxp.semantics.folding import Folder
@@ -14,8 +14,9 @@ from exprlang.languages.luaxp.syntax.scopes import loops_around, occurrences
 from exprlang.runtime.budget import Budget
 from exprlang.runtime.observer import Raw
 from exprlang.runtime.sandbox import Sandbox
+from exprlang.semantics.entry_lints import by_entry
 from exprlang.semantics.expression_model import ExpressionSemantics
-from exprlang.semantics.variables import COMPUTED, Access
+from exprlang.semantics.variables import ASSIGNED, COMPUTED, Access
 from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 
@@ -32,9 +33,17 @@ class LuaXPSemantics(ExpressionSemantics[LuaXPNames]):
         return Folder(self.names, sandbox)
 
     def lints(self, budget: Budget) -> Iterator[Diagnostic]:
-        linter = Linter(self.names, budget)
-        for entry in self.parse.root.nodes:
-            yield from linter.check(entry)
+        names, index = self.names, self.names.bindings.index
+        index.read(budget.refuel)
+
+        def facts_about(name: str) -> Hashable:
+            return index.count((ASSIGNED, name)), names.is_mutated(name)
+
+        # With this option, an undefined name is reported only if it is close to a local's.
+        locals_ = index.names(ASSIGNED) if "undefinedvarnull" in self.host.options else ()
+        premises = names.dialect, self.premises(), names.mutates_shared_tables, hash(tuple(locals_))
+        check = Linter(names, budget).check
+        yield from by_entry(names, check, facts_about, premises, budget, folds_variables=True)
         if self.names.dialect is SITESENSOR:
             yield from pass_traps(self.parse, self.names, budget)
 

@@ -176,6 +176,8 @@ class LuaXPNames(Names):
         mutated = self.bindings.index.names(MUTATED)
         if any(map(self.is_hosts_array, mutated)):
             return True
+        if not (mutated or self.environment.host.functions):
+            return False
         index = EntryIndex(self.root, self._hazards_in, (LuaXPNames, self.dialect))
         return _CHANGED_BY_HOST in index or any((_SHARES, name) in index for name in mutated)
 

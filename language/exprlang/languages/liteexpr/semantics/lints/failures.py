@@ -29,10 +29,14 @@ def sure_failures(
     sites: Sequence[Site], constants: Constants, sandbox: Sandbox, reported: Collection[Span]
 ) -> Iterator[Diagnostic]:
     """The run itself finds the failures of top-level code that is sure to run."""
-    varying = _varying(sites, constants, reported)
+    suspects = [site.node for site in sites if _may_not_run(site)]
+    varying = _varying(sites, constants, reported) if suspects else set()
+    if varying.issuperset(suspects):  # which spares folding the conditions
+        return
     passed: set[Cursor | None] = set()
     unreachable: set[Span] = set()
-    for node, frame, is_unconditional in sites:
+    for site in sites:
+        node = site.node
         sandbox.budget.step()
         if node.parent in passed or node.span in unreachable:
             passed.add(node)
@@ -40,7 +44,7 @@ def sure_failures(
             unreachable.update(part.span for part in _never_run(node, constants, sandbox))
         else:
             passed.add(node)
-            if node.kind == k.LITERAL or (is_unconditional and frame.parent is None):
+            if not _may_not_run(site):
                 continue
             try:
                 constants.evaluate(node, sandbox)
@@ -49,6 +53,14 @@ def sure_failures(
                 yield warning(failure.span or node.span, message, ALWAYS_FAILS)
             except Unknown:
                 continue
+
+
+def _may_not_run(site: Site) -> bool:
+    """And whether it is an expression that could fail."""
+    node, frame, is_unconditional = site
+    if is_unconditional and frame.parent is None:
+        return False
+    return node.kind != k.LITERAL and node.kind in k.EXPRESSION_KINDS
 
 
 def _varying(

@@ -1,6 +1,6 @@
 """All that can be found wrong with a file without running it."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from exprlang.languages.liteexpr.semantics.folding import Constants
 from exprlang.languages.liteexpr.semantics.lints.calls import check_call
@@ -14,12 +14,23 @@ from exprlang.languages.liteexpr.syntax.kinds import BINARY, CALL, CONDITIONAL, 
 from exprlang.languages.liteexpr.syntax.scopes import Reading
 from exprlang.runtime.sandbox import Sandbox
 from exprlang.semantics.calls import ARGUMENT_COUNT
+from exprlang.semantics.entry_lints import by_entry
+from exprlang.syntax.cursor import Cursor
 from exprlang.syntax.diagnostic import Diagnostic
 
 
 def lints(names: LiteexprNames, constants: Constants, sandbox: Sandbox) -> Iterator[Diagnostic]:
-    for entry in names.root.nodes:
-        yield from _in_entry(names.bindings.reading(entry), names, constants, sandbox)
+    def check(entry: Cursor) -> Iterator[Diagnostic]:
+        return _in_entry(names.bindings.reading(entry), names, constants, sandbox)
+
+    def facts_about(name: str) -> Hashable:
+        writes = constants.is_written(name), constants.is_written_again(name)
+        return names.bindings.facts_about(name), writes
+
+    names.bindings.index.read(sandbox.budget.refuel)
+    constants.index.read(sandbox.budget.refuel)
+    premises = constants.has_unseen_code
+    return by_entry(names, check, facts_about, premises, sandbox.budget, folds_variables=False)
 
 
 def _in_entry(

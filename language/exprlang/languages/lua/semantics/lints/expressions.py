@@ -277,8 +277,8 @@ class ExpressionWalker(ABC):
                 self._check_spelling(callee, path)
         builtin = self.linter.builtin(path) if path else None
         is_pure = builtin is not None and builtin.purity in _FOLDED and name != "error"
-        if is_pure and all(argument.fact.is_constant for argument in arguments):
-            result = facts.UNFOLDED
+        if builtin and is_pure and all(argument.fact.is_constant for argument in arguments):
+            result = self.linter.computed(builtin, [argument.fact for argument in arguments])
         else:
             for index, (each, was) in enumerate(arguments):
                 if was.is_unfolded:
@@ -287,7 +287,7 @@ class ExpressionWalker(ABC):
         call, since = CallSite(node, arguments, is_method), len(self.linter.found)
         if builtin and (not is_method or type(arguments[0].fact.value) is bytes):
             misuse = calls.misuse_of_builtin(call, builtin.signature, self._version)
-            if not (misuse or result.is_unfolded):
+            if not (misuse or result.is_constant):
                 misuse = calls.wrong_constant(call, builtin.signature, self._version)
             self.linter.report(misuse)
         elif (function := self._host.functions.get(dotted(own))) and self.linter.is_intact(own):

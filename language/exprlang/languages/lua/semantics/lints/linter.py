@@ -1,16 +1,19 @@
 """What one walk over a file has found so far, and what it may ask about the file."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Final, NamedTuple
 
+from exprlang.languages.lua.runtime.evaluator.compiler import new_machine
 from exprlang.languages.lua.runtime.library import Builtin
-from exprlang.languages.lua.runtime.values import type_name
+from exprlang.languages.lua.runtime.values import is_number, type_name
+from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import LuaError
 from exprlang.languages.lua.semantics.folding.constants import Constants
 from exprlang.languages.lua.semantics.lints.codes import EXPECTABLE_CODES, MISSING_BUILTIN
-from exprlang.languages.lua.semantics.lints.facts import CONSTANT, UNKNOWN, Fact, dotted
+from exprlang.languages.lua.semantics.lints.facts import CONSTANT, UNFOLDED, UNKNOWN, Fact, dotted
 from exprlang.runtime.budget import Allowance, Budget
 from exprlang.runtime.host import JsonPath
 from exprlang.runtime.interruption import Failure, Limit, Unknown
@@ -77,6 +80,24 @@ class Linter:
     def builtin(self, path: JsonPath) -> Builtin | None:
         builtin = self.constants.library.get(dotted(path))
         return builtin if builtin and self.is_intact(path) else None
+
+    def computed(self, builtin: Builtin, arguments: Sequence[Fact]) -> Fact:
+        """For a pure call with constant arguments. Arithmetic is common, and needs no compiling."""
+        numbers = [fact.value for fact in arguments]
+        if not (builtin.signature.name.startswith("math.") and all(map(is_number, numbers))):
+            return UNFOLDED
+        vm = self._machine
+        with suppress(Unknown):
+            outcome, caveats = vm.sandbox.apart(lambda: vm.protected_call(builtin.value, numbers))
+            succeeds, *results = outcome
+            if succeeds and not caveats and len(results) == 1 and is_number(results[0]):
+                return Fact.of(results[0])
+        return UNFOLDED
+
+    @cached_property
+    def _machine(self) -> Machine:
+        sandbox = Sandbox(self.constants.host, self.budget, is_folding=True)
+        return new_machine(self.constants.version, sandbox)
 
     def folded(self, node: Cursor, fact: Fact) -> Fact:
         """Folds the node if that is still to do, and reports it if it fails."""

@@ -78,9 +78,10 @@ def _of_globals(names: Names, effects: Effects, budget: Budget) -> Iterator[Diag
 def _suspects(names: Names, effects: Effects, budget: Budget) -> Iterator[tuple[str, list[Cursor]]]:
     """The globals that the file reads once or twice, and seems to know nothing of."""
     table = names.table
-    for name in sorted(free_names(ast.Root(table.root).body.element).names)[:_MOST_GLOBALS]:
-        is_known = name in in_any_version() or name in ("_ENV", "self") or table.globals.has(name)
-        if is_known or len(name) < _SHORTEST_GLOBAL:
+    free = free_names(ast.Root(table.root).body.element)
+    for name in sorted(free.names)[:_MOST_GLOBALS]:
+        is_known = name in in_any_version() or name in ("_ENV", "self") or name in free.assigned
+        if is_known or len(name) < _SHORTEST_GLOBAL or table.globals.has(name):
             continue
         budget.step(20)
         spelt = tokens_spelling(name, table.root, table.text)

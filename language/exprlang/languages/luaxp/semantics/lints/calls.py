@@ -1,6 +1,7 @@
 """Calls that do not fit, and functions, variables and fields that do not exist."""
 
 from dataclasses import replace
+from functools import cached_property
 
 from exprlang.languages.luaxp.runtime import samples
 from exprlang.languages.luaxp.runtime.library import BUILTINS
@@ -23,7 +24,10 @@ class NameChecker:
         self._names = names
         self._host = names.environment.host
         self._suggest = Speller(is_name).suggest
-        self._locals = list(filter(None, names.bindings.index.names(ASSIGNED)))
+
+    @cached_property
+    def _locals(self) -> list[str]:
+        return list(filter(None, self._names.bindings.index.names(ASSIGNED)))
 
     def check(self, node: Cursor) -> Diagnostic | None:
         if node.kind == k.CALL:

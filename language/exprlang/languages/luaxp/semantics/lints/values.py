@@ -8,7 +8,7 @@ from exprlang.languages.luaxp.runtime.conversions import numeric
 from exprlang.languages.luaxp.runtime.library.dates import TIME_READERS
 from exprlang.languages.luaxp.runtime.library.hosted import implementation_of
 from exprlang.languages.luaxp.runtime.library.time_strings import match_time
-from exprlang.languages.luaxp.runtime.operations import BITWISE, ORDERINGS
+from exprlang.languages.luaxp.runtime.operations import ARITHMETIC, BITWISE, ORDERINGS
 from exprlang.languages.luaxp.runtime.values import ABSENT
 from exprlang.languages.luaxp.semantics.lints import codes
 from exprlang.languages.luaxp.semantics.lints.operands import Operands, unless_hazardous, wrapped
@@ -90,6 +90,8 @@ class OperandChecker:
         left, right = binary.left, binary.right
         sides = (right, left)
         is_literal = any(ast.string_of(side) is not None for side in sides)
+        if any(map(_is_no_string, sides)):  # folding a side may take all the entries above
+            return None
         if not is_literal and not all(
             type(self._operands.value(side)) is bytes for side in (left, right)
         ):
@@ -168,6 +170,12 @@ class OperandChecker:
             edits = [TextEdit(symbol.span, "len")]
         fixes = unless_hazardous(Fix("Use `len`", tuple(edits)), node)
         return warning(node.span, message, codes.LENGTH_IS_ONE, *fixes)
+
+
+def _is_no_string(node: Cursor) -> bool:
+    node = ast.unparenthesized(node)
+    is_number = node.kind == LITERAL and node.text[0].isdigit()
+    return is_number or ast.infix_of(node) in ARITHMETIC
 
 
 def _is_about_bits(node: Cursor) -> bool:
