@@ -27,7 +27,7 @@ _MOST_VALUES: Final = 990_000  # beyond it, the real stack may overflow
 class Prototype(values.Prototype):
     """It runs its body until that is hot, and then puts a translation in its own place."""
 
-    __slots__ = ("_calls", "_vm", "body", "is_vararg", "parameters", "scope")
+    __slots__ = ("_calls_left", "_vm", "body", "is_vararg", "parameters", "scope")
 
     def __init__(
         self,
@@ -44,7 +44,7 @@ class Prototype(values.Prototype):
         self.scope, self.parameters, self.is_vararg, self.body = scope, parameters, is_vararg, body
         self.run, self.direct, self.resumable = self._run, self._direct, self._resumable
         self._vm = vm
-        self._calls = 0
+        self._calls_left = heat.threshold(node)
 
     def close_over(self, cells: list[Cell]) -> Closure:
         vm = self._vm
@@ -64,9 +64,10 @@ class Prototype(values.Prototype):
         return _counted(self._vm, arguments[len(self.parameters) :])
 
     def _run(self, cells: list[Cell], arguments: Values) -> Any:
-        self._calls += 1
-        is_due = self._calls == heat.THRESHOLD + 1
-        if is_due and (hot := self._vm.translator.function(self, is_resumable=False)):
+        self._calls_left -= 1
+        if self._calls_left == -1 and (
+            hot := self._vm.translator.function(self, is_resumable=False)
+        ):
             self.run, self.direct = hot["run"], hot.get("direct", self.direct)
             return self.run(cells, arguments)
         frame: Frame = [None] * self.scope.size

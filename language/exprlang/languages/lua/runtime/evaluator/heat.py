@@ -1,31 +1,37 @@
 """Decides when code has run often enough to be worth translating."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Final
 
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, FunctionScope
 from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.syntax.tree import Element
 
 # Translating code takes about as long as running it this many times.
 THRESHOLD = 60
+_SHORT: Final = 2_000  # characters. Of longer code, each run is likely to take only a part
+
+
+def threshold(code: Element) -> int:
+    return THRESHOLD * (1 + code.width // _SHORT)
 
 
 class Heat:
     """Of a loop. Its translation takes over between two turns, given the loop's state."""
 
-    __slots__ = ("_translation", "_turns", "_vm", "scope")
+    __slots__ = ("_scope", "_translation", "_turns_left", "_vm")
 
-    def __init__(self, vm: Machine, scope: FunctionScope) -> None:
-        self.scope = scope
+    def __init__(self, vm: Machine, scope: FunctionScope, code: Element) -> None:
+        self._scope = scope
         self._vm = vm
-        self._turns = 0
+        self._turns_left = threshold(code)
         self._translation: Callable[[Frame, Any], Any] | None = None
 
     def turn(self, loop: Code) -> Callable[[Frame, Any], Any] | None:
         """Call it before each."""
         vm = self._vm
         vm.budget.step()
-        if self._turns == THRESHOLD:
-            self._translation = vm.translator.loop(loop, self.scope)
-        self._turns += 1
+        if self._turns_left == 0:
+            self._translation = vm.translator.loop(loop, self._scope)
+        self._turns_left -= 1
         return self._translation

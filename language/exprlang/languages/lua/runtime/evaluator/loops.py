@@ -11,7 +11,7 @@ from exprlang.languages.lua.runtime.evaluator.control import BREAK
 from exprlang.languages.lua.runtime.evaluator.functions import ValueList
 from exprlang.languages.lua.runtime.evaluator.heat import Heat
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame
-from exprlang.languages.lua.runtime.library.base import NEXT, NEXT_51, NEXT_ITEM
+from exprlang.languages.lua.runtime.library.iteration import NEXT, NEXT_51, NEXT_ITEM
 from exprlang.languages.lua.runtime.values import (
     ORDER,
     STALE_NAME,

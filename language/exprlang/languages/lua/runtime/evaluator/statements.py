@@ -181,15 +181,17 @@ class StatementCompiler(ExpressionCompiler):
         else:
             codes += [last()] if last else []
         self._stretch = outer
-        return control.Labelled(codes, labels, self._heat()) if labels else control.sequence(codes)
+        if not labels:
+            return control.sequence(codes)
+        return control.Labelled(codes, labels, self._heat(nodes[0].parent or nodes[0]))
 
     def _start_stretch(self, span: Span) -> list[Code]:
         hook = self.vm.sandbox.observer.on_stretch(Stretch(span, self._stretch))
         self._stretch = span
         return [Reach(hook)] if hook else []
 
-    def _heat(self) -> Heat:
-        return Heat(self.vm, self.scope)
+    def _heat(self, code: Cursor) -> Heat:
+        return Heat(self.vm, self.scope, code.element)
 
     def _with_arg(self, block: Cursor) -> Code:
         """Lua 5.1 puts the extra arguments in a local `arg`, unless the function uses `...`."""
@@ -240,12 +242,14 @@ class StatementCompiler(ExpressionCompiler):
         return control.If(branches)
 
     def _while(self, loop: ast.While) -> Code:
-        return loops.While(self.value(loop.condition), self.block(loop.body), self._heat())
+        return loops.While(
+            self.value(loop.condition), self.block(loop.body), self._heat(loop.syntax)
+        )
 
     def _repeat(self, loop: ast.Repeat) -> Code:
         until, leave = loop.condition, control.Jump(control.BREAK)
         body = self.block(loop.body, lambda: control.If([(self.value(until), leave)]))
-        return loops.While(Constant(True), body, self._heat())
+        return loops.While(Constant(True), body, self._heat(loop.syntax))
 
     def _numeric_for(self, loop: ast.NumericFor) -> Code:
         header = loop.header
@@ -253,7 +257,7 @@ class StatementCompiler(ExpressionCompiler):
         variable, body = self._declaration(loop.binding), self.block(loop.body)
         self.scope.leave(newest)
         site = self.site(header, anchor=loop.do.start)
-        return loops.NumericFor(self.vm, bounds, variable, body, site, self._heat())
+        return loops.NumericFor(self.vm, bounds, variable, body, site, self._heat(loop.syntax))
 
     def _generic_for(self, loop: ast.GenericFor) -> Code:
         header = loop.header
@@ -267,7 +271,7 @@ class StatementCompiler(ExpressionCompiler):
         name = "(for generator)" if self.vm.version < LUA52 else "for iterator"
         site = Site(self.chunk, header, header.start, (Variable("for iterator", name),))
         site.locals = self.scope.registers
-        return loops.GenericFor(self.vm, values, declared, body, site, self._heat())
+        return loops.GenericFor(self.vm, values, declared, body, site, self._heat(loop.syntax))
 
     def _return(self, statement: ast.Return) -> Code:
         results = statement.values

@@ -13,6 +13,7 @@ from exprlang.languages.lua.runtime.library import (  # noqa: F401
     debug,
     external,
     files,
+    iteration,
     luajit,
     maths,
     modules,
@@ -28,7 +29,8 @@ from exprlang.languages.lua.runtime.library import (  # noqa: F401
 from exprlang.languages.lua.runtime.library.builtin import Builtin, Purity, declare
 from exprlang.languages.lua.runtime.values import Table
 from exprlang.languages.lua.runtime.vm import int64
-from exprlang.languages.lua.runtime.vm.machine import Library, Machine
+from exprlang.languages.lua.runtime.vm.machine import Machine
+from exprlang.languages.lua.runtime.vm.state import Library
 from exprlang.languages.lua.syntax.version import LUA54, Version
 
 

@@ -13,10 +13,11 @@ from exprlang.languages.lua.runtime.library.chunks import WORDING, shown_name
 from exprlang.languages.lua.runtime.library.external import INSTALLED
 from exprlang.languages.lua.runtime.library.luajit import PRELOADED
 from exprlang.languages.lua.runtime.values import Closure, Table, Values, is_function, is_true
-from exprlang.languages.lua.runtime.vm.machine import Library, Machine, Native
+from exprlang.languages.lua.runtime.vm.machine import Machine, Native
 from exprlang.languages.lua.runtime.vm.package import Loaded, Package
 from exprlang.languages.lua.runtime.vm.site import MayFail
 from exprlang.languages.lua.runtime.vm.stack import Calls
+from exprlang.languages.lua.runtime.vm.state import Library
 from exprlang.languages.lua.syntax.strings import to_bytes, to_text
 from exprlang.languages.lua.syntax.version import LUA51, LUA52, LUA54, LUAJIT
 from exprlang.runtime.interruption import Limit, Unknown, UnknownValue

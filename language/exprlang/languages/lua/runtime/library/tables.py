@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any, Final
 
 from exprlang.languages.lua.runtime.library import check
-from exprlang.languages.lua.runtime.library.base import next_pair
 from exprlang.languages.lua.runtime.library.builtin import Purity, declare
 from exprlang.languages.lua.runtime.library.check import MAX_INT, narrow, to_integer
+from exprlang.languages.lua.runtime.library.iteration import next_pair
 from exprlang.languages.lua.runtime.values import (
     INSIDE_BUILTIN,
     Table,
