@@ -12,6 +12,7 @@ _SLICES = {
     "programs": (40, ["cold", "hot", "warming"]),
     "coroutines": (40, ["warming"]),
     "tables": (60, ["cold", "hot"]),
+    "shortcuts": (250, ["hot"]),
     "sorts": (100, ["cold", "warming"]),
 }
 

@@ -9,12 +9,14 @@ from hypothesis import strategies as st
 from exprlang.ide.dimming import dimmed
 from exprlang.ide.evaluation import evaluate
 from exprlang.ide.inlay_hints import inlay_hints
+from exprlang.ide.recording import Recorder
 from exprlang.languages.lua.runtime.evaluator.translator.source import Source
 from exprlang.languages.lua.syntax.version import LUA51, LUA54, LUAJIT, Version
 from exprlang.runtime.budget import Allowance
 from exprlang.runtime.scheduling import Cancellation, Cancelled, Scheduler
 from exprlang.runtime.value import join_texts
 from exprlang.syntax.text import Span
+from tests.lua.differential.coroutines import coroutine_case
 from tests.lua.differential.oracle import Result, ours, real
 from tests.lua.differential.programs import program_case
 from tests.lua.tiers import tier
@@ -67,6 +69,19 @@ def test_what_is_recorded_is_the_same_on_both_paths(seed, version, path):
         expected = observed(text, version.dialect)
     with tier(path):
         assert observed(text, version.dialect) == expected
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.sampled_from(Version))
+def test_a_coroutine_records_what_its_hooks_would(seed, version):
+    program = coroutine_case(Random(seed), version).replace("\n", "\n ")
+    text = f"(function() {program}\n end)()\ncoroutine.resume(co, 1)".replace(
+        "local out, co", "out, co"
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Recorder, "keep", lambda recorder, tally: False)
+        expected = observed(text, version.dialect)
+    assert observed(text, version.dialect) == expected
 
 
 @pytest.mark.parametrize(
@@ -141,6 +156,7 @@ def test_cancellation_holds(code, sources):
     [
         "t[i] = i",
         "t[-i] = i",
+        "table.insert(t, i)",
         "t[i + 0.5] = i",
         "t = {t}",
         "t = {next = t}",

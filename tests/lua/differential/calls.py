@@ -46,8 +46,14 @@ def _functions(version):
     ]
 
 
-def call_case(random, version):
-    signature = random.choice(_functions(version))
+def shortcut_case(random, version):
+    """Of a function that has a shortcut for hot code."""
+    natives = {it: builtins(version)[it.name].value for it in _functions(version)}
+    return call_case(random, version, [it for it in natives if any(natives[it].shortcuts)])
+
+
+def call_case(random, version, signatures=None):
+    signature = random.choice(signatures or _functions(version))
     library, _, member = signature.name.rpartition(".")
     rest = pools.NUMBERS if library else pools.ANYTHING
     arguments = []

@@ -16,6 +16,7 @@ FAMILIES = {
     "coroutines": coroutines.coroutine_case,
     "tables": tables.table_case,
     "calls": calls.call_case,
+    "shortcuts": calls.shortcut_case,
     "sorts": calls.sort_case,
     "patterns": texts.pattern_case,
     "hot-patterns": texts.hot_pattern_case,

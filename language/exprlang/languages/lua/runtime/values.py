@@ -26,6 +26,11 @@ Cell: TypeAlias = list[Any]  # of one value: a variable that closures share
 # A call in a coroutine. `vm/coroutines.py` says what it may yield.
 Resumable: TypeAlias = Generator[Any, Any, Any]
 
+# What a table's contents cost, in bytes.
+ITEM_SIZE: Final = 40
+ITEMS_PAID_AT_ONCE: Final = 256  # as a list grows
+SLOT_SIZE: Final = 100
+
 # What Lua leaves open.
 BORDER: Final = Caveat("Lua does not promise the length of a table with holes")
 ORDER: Final = Caveat("Lua does not promise the order in which it visits a table's keys")
@@ -187,6 +192,13 @@ class Table:
             if key not in self.hash:
                 self._traversal = None
             self.hash[key] = value
+
+    def add(self, key: bytes | int, value: Any) -> None:
+        """`set`, in one without unknown keys, for a new key that is not next to the array."""
+        self.hash[key] = value
+        self._traversal = None
+        if type(key) is int and key > 0:
+            self.may_have_holes = True
 
     def has_holes(self) -> bool:
         """Whether it has more than one border."""
@@ -408,7 +420,7 @@ class Userdata:
         self.reason = reason  # why it cannot be shown. None for standard output
 
 
-_TYPE_NAMES: Final = {
+TYPE_NAMES: Final = {
     type(None): "nil",
     bool: "boolean",
     int: "number",
@@ -441,7 +453,7 @@ def count_of(values: Values) -> int:
 
 
 def type_name(value: Any) -> str:
-    return "function" if isinstance(value, Function) else _TYPE_NAMES[type(value)]
+    return "function" if isinstance(value, Function) else TYPE_NAMES[type(value)]
 
 
 def is_true(value: Any) -> bool:

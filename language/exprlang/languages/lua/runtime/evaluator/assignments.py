@@ -1,18 +1,15 @@
 """Code that declares variables, and stores to them and to fields."""
 
 from collections.abc import Sequence
-from typing import Any, Final, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from exprlang.languages.lua.runtime.evaluator.functions import ValueList
-from exprlang.languages.lua.runtime.evaluator.tables import ITEM_SIZE
 from exprlang.languages.lua.runtime.evaluator.variables import CELLS, Code, Frame, Local, Upvalue
-from exprlang.languages.lua.runtime.values import Table
+from exprlang.languages.lua.runtime.values import ITEM_SIZE, ITEMS_PAID_AT_ONCE, Table
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.runtime.interruption import Interruption
 from exprlang.runtime.observer import ValueHook
-
-ITEMS_PAID_AT_ONCE: Final = 256  # as a list grows
 
 
 class Declaration(NamedTuple):

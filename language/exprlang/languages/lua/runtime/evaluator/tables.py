@@ -6,8 +6,8 @@ from typing import Any, Final, NamedTuple
 
 from exprlang.languages.lua.runtime.borders import constructor_size, template_size
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Constant, Frame
-from exprlang.languages.lua.runtime.values import Table, Values
-from exprlang.languages.lua.runtime.vm.machine import SLOT_SIZE, Machine
+from exprlang.languages.lua.runtime.values import ITEM_SIZE, SLOT_SIZE, Table, Values
+from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.languages.lua.syntax.numbers import exact_integer
 from exprlang.languages.lua.syntax.version import LUAJIT
@@ -15,7 +15,6 @@ from exprlang.runtime.interruption import Interruption, UnknownValue
 from exprlang.runtime.sandbox import Caveat
 
 _TABLE_SIZE: Final = 250
-ITEM_SIZE: Final = 40
 # Lua stores list items in batches of this many, which decides who wins in `{"a", [1] = "b"}`.
 _BATCH: Final = 50
 _DUPLICATE: Final = Caveat("LuaJIT does not promise which value wins for a key that is given twice")

@@ -11,6 +11,7 @@ from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.signature import Signature
 
 Implementation: TypeAlias = Callable[[Machine, Values], Values]
+_Shortcut: TypeAlias = Callable[..., Any]
 _Resumable: TypeAlias = Callable[[Machine, Values], Resumable]
 
 
@@ -59,12 +60,26 @@ class _Declarations(list[Builtin]):
         """Gives a declared function the form that it takes in a coroutine, where it can yield."""
 
         def add(run: _Resumable) -> _Resumable:
-            for builtin in self:
-                if builtin.signature.name == name:
-                    builtin.value.resumable = run
+            for native in self._natives(name):
+                native.resumable = run
             return run
 
         return add
+
+    def shortcut(self, name: str) -> Callable[[_Shortcut], _Shortcut]:
+        """Gives a declared function one, for as many arguments as it takes after the machine."""
+
+        def add(run: _Shortcut) -> _Shortcut:
+            for native in self._natives(name):
+                shortcuts = list(native.shortcuts)
+                shortcuts[run.__code__.co_argcount - 1] = run
+                native.shortcuts = tuple(shortcuts)
+            return run
+
+        return add
+
+    def _natives(self, name: str) -> list[Native]:
+        return [builtin.value for builtin in self if builtin.signature.name == name]
 
     def value(self, declaration: str, summary: str, value: Any = None, **versions: Version) -> None:
         self.append(Builtin(Signature.of(declaration, summary), Purity.PURE, value, "", **versions))

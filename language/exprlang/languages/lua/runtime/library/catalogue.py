@@ -18,6 +18,7 @@ from exprlang.languages.lua.runtime.library import (  # noqa: F401
     maths,
     modules,
     os_time,
+    shortcuts,
     sorting,
     string_format,
     string_pack,

@@ -136,9 +136,7 @@ def _yield(vm: Machine, args: Values) -> Values:
     raise vm.library_error(message) if vm.version == LUAJIT else vm.error(message)
 
 
-@declare.resumable("coroutine.yield")
-def _suspend(vm: Machine, args: Values) -> Resumable:
-    return (yield args)
+declare.resumable("coroutine.yield")(coroutines.suspend)
 
 
 @declare("coroutine.status(co)", '`"running"`, `"suspended"`, `"normal"` or `"dead"`.')

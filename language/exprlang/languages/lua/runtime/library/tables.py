@@ -13,6 +13,8 @@ from exprlang.languages.lua.runtime.library.check import MAX_INT, narrow, to_int
 from exprlang.languages.lua.runtime.library.iteration import next_pair
 from exprlang.languages.lua.runtime.values import (
     INSIDE_BUILTIN,
+    ITEM_SIZE,
+    ITEMS_PAID_AT_ONCE,
     Table,
     Values,
     is_number,
@@ -94,6 +96,8 @@ def _copy(vm: Machine, source: Any, target: Any, indexes: Iterable[int], shift: 
 )
 def _insert(vm: Machine, args: Values) -> Values:
     if len(args) == 2 and args[1] is not None and (array := plain_array(args[0])) is not None:
+        if not (len(array) + 1) % ITEMS_PAID_AT_ONCE:
+            vm.budget.allocate(ITEM_SIZE * ITEMS_PAID_AT_ONCE)
         array.append(args[1])
         return []
     items = check_list(vm, args, 1, b"__len", b"__newindex")

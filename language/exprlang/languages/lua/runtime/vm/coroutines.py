@@ -159,6 +159,8 @@ def _drive(vm: Machine, coroutine: Coroutine, sent: Any, thrown: Interruption | 
         if type(request) is not tuple:
             raise request
         site, function, arguments = request
+        if type(function) is Native and function.resumable is suspend:  # it needs no frame
+            return list(arguments)
         frames.append(_call(vm, site, function, arguments))
         sent = thrown = None
     if type(thrown) is Closed:
@@ -196,6 +198,10 @@ def _call(vm: Machine, site: Site | None, function: Any, arguments: Values) -> R
         results = vm.reported(results, hooks)
     vm.calls.pop()
     return results
+
+
+def suspend(vm: Machine, arguments: Values) -> Resumable:
+    return (yield arguments)
 
 
 def relay(vm: Machine, function: Any, arguments: Values, site: Site | None = None) -> Resumable:

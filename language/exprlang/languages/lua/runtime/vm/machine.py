@@ -8,6 +8,7 @@ from typing import Any, Final, NamedTuple, Protocol
 from exprlang.languages.lua.runtime import values
 from exprlang.languages.lua.runtime.borders import find_border
 from exprlang.languages.lua.runtime.values import (
+    SLOT_SIZE,
     Closure,
     Coroutine,
     Resumable,
@@ -31,13 +32,13 @@ _MOST_CERTAIN_CALLBACKS: Final = 190
 _CATCHERS: Final = frozenset({"pcall", "xpcall", "load", "coroutine.resume", "coroutine.close"})
 _LONGEST_CALL_CHAIN: Final = 15  # of `__call`, from Lua 5.5
 _USUAL_CHAIN: Final = 10  # of `__index`
-SLOT_SIZE: Final = 100
+NO_SHORTCUTS: Final[tuple[Callable[..., Any] | None, ...]] = (None,) * 4
 
 
 class Native(values.Function):
     """A function written in Python. It owns the list of arguments that it is given."""
 
-    __slots__ = ("extras", "holds", "looks_at", "name", "resumable", "run")
+    __slots__ = ("extras", "holds", "looks_at", "name", "resumable", "run", "shortcuts")
 
     def __init__(
         self, name: str, run: Callable[["Machine", Values], Values], holds: tuple[Any, ...] = ()
@@ -49,6 +50,7 @@ class Native(values.Function):
         self.looks_at: int | None = None  # if only at so many arguments, the rest may be unknown
         # In place of `run` in a coroutine, if it can be suspended.
         self.resumable: Callable[[Machine, Values], Resumable] | None = None
+        self.shortcuts = NO_SHORTCUTS  # by the number of arguments. See `library/shortcuts.py`
 
 
 class TailCall(NamedTuple):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from exprlang.languages.lua.runtime.evaluator.translator.source import Operand, Test, all_of
 from exprlang.languages.lua.runtime.values import Closure
+from exprlang.languages.lua.runtime.vm.machine import NO_SHORTCUTS, Native
 
 
 class Results(NamedTuple):
@@ -28,9 +29,7 @@ class Arguments(NamedTuple):
 
 
 def can_call_directly(function: Operand, arguments: Arguments) -> Test:
-    tail = arguments.tail
-    is_counted = tail is None or (not tail.is_list and f"type({tail.text}) is not list")
-    return all_of(function.has_type(Closure), is_counted)
+    return all_of(function.has_type(Closure), _is_counted(arguments))
 
 
 def direct_call(out: str, function: Operand, arguments: Arguments) -> str:
@@ -44,5 +43,22 @@ def direct_call(out: str, function: Operand, arguments: Arguments) -> str:
 
 
 def general_call(out: str, site: str, function: Operand, arguments: Arguments) -> str:
-    call = f"call_at({site}, {function.text}, {arguments.as_list})"
-    return f"{out} = {call}\nif len({out}) == 1: {out} = {out}[0]"
+    f, (singles, tail) = function.text, arguments
+    call = f"{out} = call_at({site}, {f}, {arguments.as_list})"
+    unwrap = unwrapping(out)
+    texts = [each.text for each in (*singles, tail) if each]
+    has_shortcut = all_of(function.has_type(Native), _is_counted(arguments))
+    if not (has_shortcut and 0 < len(texts) < len(NO_SHORTCUTS)):
+        return f"{call}\n{unwrap}"
+    find = f"({out} := {f}.shortcuts[{len(texts)}])"
+    take = f"({out} := {out}(vm, {', '.join(texts)})) is not None"
+    return f"if not ({has_shortcut} and {find} and {take}):\n {call}\n {unwrap}"
+
+
+def unwrapping(results: str) -> str:
+    return f"if len({results}) == 1: {results} = {results}[0]"
+
+
+def _is_counted(arguments: Arguments) -> Test:
+    tail = arguments.tail
+    return tail is None or (not tail.is_list and f"type({tail.text}) is not list")

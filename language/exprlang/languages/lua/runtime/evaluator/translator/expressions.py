@@ -12,6 +12,7 @@ from exprlang.languages.lua.runtime.evaluator.translator.calling import (
     can_call_directly,
     direct_call,
     general_call,
+    unwrapping,
 )
 from exprlang.languages.lua.runtime.evaluator.translator.inlining import Inliner
 from exprlang.languages.lua.runtime.evaluator.translator.source import (
@@ -38,7 +39,7 @@ from exprlang.languages.lua.runtime.vm.coroutines import ENVIRONMENT_PREFIX
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.languages.lua.runtime.vm.stack import BLOCK
-from exprlang.runtime.observer import Observer, ValueHook
+from exprlang.runtime.observer import ValueHook
 from exprlang.syntax.text import Span
 
 
@@ -50,8 +51,7 @@ class ExpressionTranslator:
         self.scope = scope
         self.source = source
         self.is_resumable = is_resumable
-        # A tally cannot wait for a coroutine to go on.
-        self.tallies = Tallies(source, Observer() if is_resumable else vm.sandbox.observer)
+        self.tallies = Tallies(source, vm.sandbox.observer)
         self.inliner = Inliner(source, vm.version)
         self.slots: set[int] = set()  # that the source uses
         self.facts: dict[int, Operand] = {}  # of unshared locals, at the line being written
@@ -98,6 +98,7 @@ class ExpressionTranslator:
         """The general case, which may call a metamethod."""
         name, texts = self.source.name, ", ".join(operand.text for operand in operands)
         if self.is_resumable:
+            self.tallies.may_yield()
             return f"yield from operate(vm, {name(site)}, {name(operation)}, {texts})"
         return f"{name(operation)}({texts})"
 
@@ -263,16 +264,17 @@ class ExpressionTranslator:
     def call(self, at: Site, function: Operand, arguments: Arguments) -> Results:
         source, f, listed = self.source, function.text, arguments.as_list
         site, out = source.name(at), source.temporary()
+        general = general_call(out, site, function, arguments)
         if self.is_resumable:
             cannot_yield = f"type({f}) is Native and {f}.resumable is None"
-            plain = Case(cannot_yield, f"{out} = call_at({site}, {f}, {listed})")
-            source.choose([plain, Case(True, f"{out} = yield {site}, {f}, {listed}")])
-            return Results(out)
+            request = f"{out} = yield {site}, {f}, {listed}\n{unwrapping(out)}"
+            source.choose([Case(cannot_yield, general), Case(True, request)])
+            self.tallies.may_yield()
+            return Results(out, is_list=False)
         is_direct = all_of(can_call_directly(function, arguments), f"len(calls) & {BLOCK - 1}")
         direct = (
             f"calls.append(({site}, {f}))\n{direct_call(out, function, arguments)}\ncalls.pop()"
         )
-        general = general_call(out, site, function, arguments)
         source.choose([Case(is_direct, direct), Case(True, general)])
         return Results(out, is_list=False)
 

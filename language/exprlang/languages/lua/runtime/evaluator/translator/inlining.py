@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from exprlang.languages.lua.runtime.evaluator.assignments import ITEMS_PAID_AT_ONCE
 from exprlang.languages.lua.runtime.evaluator.operators import ORDERS
 from exprlang.languages.lua.runtime.evaluator.translator.source import (
     Case,
@@ -12,7 +11,7 @@ from exprlang.languages.lua.runtime.evaluator.translator.source import (
     all_of,
     any_of,
 )
-from exprlang.languages.lua.runtime.values import Table
+from exprlang.languages.lua.runtime.values import ITEMS_PAID_AT_ONCE, SLOT_SIZE, Table
 from exprlang.languages.lua.runtime.vm.arithmetic import BITWISE, on_floats
 from exprlang.languages.lua.syntax.numbers import UNSIGNED_MASK
 from exprlang.languages.lua.syntax.version import Version
@@ -64,7 +63,8 @@ class Inliner:
 
     def _arithmetic(self, out: str, symbol: str, left: Operand, right: Operand) -> list[Case]:
         a, b = left.text, right.text
-        integers, numbers = self._are_integers(left, right), self._are_numbers(left, right)
+        integers = self._are_integers(left, right)
+        numbers = all_of(*(it.has_type(*self._numbers[::-1]) for it in (left, right)))
         if symbol in ("+", "-", "*"):
             return [
                 Case(integers, _wrapped(out, f"{a} {symbol} {b}"), int),
@@ -130,18 +130,22 @@ class Inliner:
     def store(self, holder: Operand, key: Operand, value: Operand, otherwise: str) -> list[Case]:
         t, k, v = holder.text, key.text, value.text
         is_item = all_of(key.has_type(int), _is_plain(holder), value.is_storable)
+        add = f"allocate({SLOT_SIZE}); {t}.add({k}, {v})"
         item = (
             f"if 0 < {k} <= len({t}.array): {t}.array[{k} - 1] = {v}\n"
             f"elif {k} in {t}.hash: {t}.hash[{k}] = {v}\n"
             f"elif not {t}.hash and {k} == len({t}.array) + 1 and {k} % {ITEMS_PAID_AT_ONCE}:"
             f" {t}.array.append({v})\n"
+            f"elif {k} != len({t}.array) + 1: {add}\n"
             f"else: {otherwise}"
         )
         is_field = all_of(key.has_type(bytes), holder.has_type(Table), value.is_storable)
-        return [
-            Case(is_item, item),
-            Case(all_of(is_field, f"{k} in {t}.hash"), f"{t}.hash[{k}] = {v}"),
-        ]
+        field = (
+            f"if {k} in {t}.hash: {t}.hash[{k}] = {v}\n"
+            f"elif {t}.metatable is None and {t}.unknown_keys is None: {add}\n"
+            f"else: {otherwise}"
+        )
+        return [Case(is_item, item), Case(is_field, field)]
 
     def _are_integers(self, *operands: Operand) -> Test:
         return self._version.has_integers and all_of(*(it.has_type(int) for it in operands))

@@ -154,3 +154,4 @@ class StatementTranslator(ExpressionTranslator):
         if self.level > level:
             close = "yield from close_resumably" if self.is_resumable else "close"
             self.source.write(f"if pending: {close}(pending, {level})")
+            self.tallies.end_run()

@@ -24,6 +24,7 @@ class Tallies:
         self._source = source
         self._observer = observer
         self._run: tuple[Tally, int] | None = None  # the present one's tally, and its line
+        self._yields = 0
         self.counted: list[_Counted] = []
 
     def note(self, hook: ValueHook, value: str) -> None:
@@ -54,9 +55,13 @@ class Tallies:
     @contextmanager
     def aside(self) -> Iterator[None]:
         """For a part of an expression that may be skipped."""
-        around, self._run = self._run, None
+        around, yields, self._run = self._run, self._yields, None
         yield
-        self._run = around
+        self._run = around if yields == self._yields else None
+
+    def may_yield(self) -> None:
+        """What follows may run in another entry, or never, so it must not be counted yet."""
+        self._run, self._yields = None, self._yields + 1
 
     def _start(self) -> tuple[Tally, int] | None:
         if self._observer.keep(tally := Tally()):
