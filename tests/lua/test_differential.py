@@ -2,7 +2,7 @@
 
 import pytest
 
-from exprlang.languages.lua.syntax.version import LUA51, Version
+from exprlang.languages.lua.syntax.version import LUA51, LUA52, Version
 from tests.lua.differential.comparison import FAMILIES, compare
 from tests.lua.differential.oracle import ours, real
 
@@ -30,6 +30,12 @@ def test_agrees_with_real_lua(family, version):
 def test_what_rests_on_the_compiler_of_lua_51_is_left_open(number):
     tally, _ = compare("programs", LUA51, [number], ["cold"])
     assert tally == {"left open": 1}
+
+
+def test_a_comparison_that_lua_52_gets_wrong_is_left_open():
+    source = """local t = setmetatable({}, {__le = function() return coroutine.yield() end})
+        local f = coroutine.wrap(function(one) return one <= t end) f(1) return f(true)"""
+    assert (ours(source, LUA52), real(source, LUA52)) == ((b"true, true", True), b"true, false")
 
 
 @pytest.mark.parametrize("version", Version, ids=lambda version: version.number)

@@ -18,6 +18,7 @@ _KEYWORDS = frozenset(
     {"and", "break", "do", "else", "elseif", "end", "false", "for", "function", "if", "in"}
     | {"local", "nil", "not", "or", "repeat", "return", "then", "true", "until", "while"}
 )
+_EXACT_DIGITS = 16  # fewer fit a float
 _WORD_VALUES = {"nil": None, "true": True, "false": False}
 _FOREIGN = {
     "!=": "~=",
@@ -170,4 +171,6 @@ def literal_value(text: str, version: Version) -> Any:
         return _WORD_VALUES[text]
     if text[0] in "\"'[":
         return decode_literal(text, version)
+    if len(text) < _EXACT_DIGITS and text.isascii() and text.isdigit():
+        return int(text) if version.has_integers else float(text)
     return parse_numeral(to_bytes(text), version)

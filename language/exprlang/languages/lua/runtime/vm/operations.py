@@ -9,8 +9,10 @@ from exprlang.languages.lua.runtime.vm.machine import Deferred, Machine
 from exprlang.languages.lua.runtime.vm.site import LuaError, Site
 from exprlang.languages.lua.syntax.numbers import Int64, exact_integer, wrap
 from exprlang.languages.lua.syntax.version import LUA52, LUA53, LUA54
+from exprlang.runtime.sandbox import Caveat
 
 _OBJECTS: Final = (Table, values.Userdata)  # which have metatables of their own
+_NEGATED: Final = Caveat("Lua 5.2 negates this comparison if its metamethod yields")
 NEGATE: Final = "unary -"
 INVERT: Final = "unary ~"
 EVENTS: Final = {
@@ -119,6 +121,9 @@ def less_or_equal(vm: Machine, left: Any, right: Any, site: Site | None = None) 
     if _are_ordered(vm, left, right):
         return bool(left <= right)
     if (handler := _order_handler(vm, b"__le", left, right)) is not None:
+        may_yield = site is not None and site is vm.deferring
+        if may_yield and vm.version == LUA52 and vm.metamethod(left, b"__le") is None:
+            vm.sandbox.note(_NEGATED)
         return _says(True, vm, b"__le", handler, [left, right], site)
     if vm.version < LUA54 and (handler := _order_handler(vm, b"__lt", right, left)) is not None:
         return _says(False, vm, b"__le", handler, [right, left], site)
