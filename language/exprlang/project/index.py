@@ -151,6 +151,9 @@ class Project(Files):
         """Whether the editor has outdated a file's summary."""
         return bool(self._edited)
 
+    def is_edited(self, id: FileId) -> bool:
+        return id in self._edited
+
     def step(self) -> None:
         """Open files come first."""
         if self._edited:

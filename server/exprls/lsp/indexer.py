@@ -13,6 +13,7 @@ from exprls.lsp.workspace import Workspace
 logger = logging.getLogger(__name__)
 
 _PAUSE_SECONDS = 0.3  # in the typing, before other documents follow an edit
+_CHECK_PATIENCE_SECONDS = 10.0
 _REST_SECONDS = 0.1  # after a fault, which may come again
 _LOOK_SECONDS = 1.0
 _LOOKING_SHARE_OF_TIME = 0.01
@@ -61,7 +62,10 @@ class Indexer:
             if left > 0:
                 yield Wait(seconds=left)
             else:
-                yield from retry_while_pending(project.read_edited)
+                # Reading a long document would take turns with its own check, which matters more.
+                yield Wait(lambda: self._workspace.are_edits_checked, _CHECK_PATIENCE_SECONDS)
+                if time.monotonic() >= self._quiet_at:
+                    yield from retry_while_pending(project.read_edited)
                 yield None
         self._workspace.renew_outdated()
         seen, was_read = project.changes.total, project.is_read

@@ -53,7 +53,7 @@ class Session:
         self._workspace = workspace = Workspace(client, configuration, folders, self._changed)
         progress = partial(Progress, connection, client, "Indexing")
         self._indexer = Indexer(scheduler, workspace, folders.mirror, progress)
-        collector = Collector(lambda: not workspace.project.is_read)
+        collector = Collector(scheduler, lambda: not workspace.project.is_read)
         self._publisher = Publisher(connection, client, workspace, scheduler, collector)
         self.dispatcher = Dispatcher(connection, client, workspace, scheduler, collector)
         folders.change(_folders(params))

@@ -87,6 +87,13 @@ class Workspace:
     def document(self, uri: str) -> Document | None:
         return self._documents.get(uri)
 
+    @property
+    def are_edits_checked(self) -> bool:
+        """Whether each document that the index has yet to read has its complete diagnostics."""
+        snapshots = (document.snapshot for document in self._documents.values())
+        unchecked = (it.analysis.file.id for it in snapshots if it.diagnostics is None)
+        return not any(map(self.project.is_edited, unchecked))
+
     def trust(self, uri: str) -> None:
         """Has its examples run, until it is closed."""
         document = self._documents.get(uri)
