@@ -51,6 +51,7 @@ BODIES = [
 ]
 CALLBACKS = [
     "return 1 + coroutine.wrap(f)(n - 1)",
+    "local function g(k) return 1 + (k > 0 and g(k - 1) or R) end return coroutine.wrap(g)(6)",
     "for v in function() return R end do return v + 1 end",
     "return 1 + setmetatable({}, {__index = function() return R end}).k",
     "return setmetatable({}, {__concat = function() return R end}) .. ''",

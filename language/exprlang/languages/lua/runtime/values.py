@@ -398,9 +398,9 @@ class Coroutine:
         self.status = b"suspended" if function else b"running"
         self.why_unknown: str | None = None  # code that did not finish may have resumed it
         self.caveats: frozenset[Caveat] = frozenset()  # on what it has done so far
-        self.frames: list[Resumable] = []  # one for each call under way, outermost first
+        self.frames: list[Resumable] = []  # of the calls under way, outermost first
         self.calls: list[tuple[Any, Any]] = []  # its part of the machine's, while it is suspended
-        self.deepest = 0  # the most frames that it has paid for
+        self.deepest = 0  # the most calls that it has paid for
         self.message_handler: Any = None
         self.protections = 0  # how many of its calls are protected
         self.nesting = 0  # how many of its calls real Lua makes from C

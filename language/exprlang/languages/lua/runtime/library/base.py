@@ -249,16 +249,21 @@ def _is_in_c(native: Native) -> bool:
     "tostring(value)", "The value as text. Its `__tostring` metamethod decides, if it has one."
 )
 def _tostring(vm: Machine, args: Values) -> Values:
+    if (handler := _tail_handler(vm, args)) is not None:
+        return vm.call(handler, args[:1])
     return [to_display(vm, check.present(vm, args, 1))]
 
 
 @declare.resumable("tostring")
 def _resumable_tostring(vm: Machine, args: Values) -> Resumable:
-    handler = vm.metamethod(args[0], b"__tostring") if args and vm.version == LUAJIT else None
-    if handler is None:
+    if (handler := _tail_handler(vm, args)) is None:
         return _tostring(vm, args)
-    results = yield from coroutines.relay(vm, handler, args[:1])
-    return values.all_known(results[:1]) or [None]
+    return values.all_known((yield from coroutines.relay(vm, handler, args[:1])))
+
+
+def _tail_handler(vm: Machine, args: Values) -> Any:
+    """LuaJIT's `tostring` makes a tail call of it, so it may yield, and give any results."""
+    return vm.metamethod(args[0], b"__tostring") if args and vm.version == LUAJIT else None
 
 
 @declare(

@@ -1,7 +1,7 @@
 """Runs coroutines, without threads.
 
-In a coroutine each call is a generator, and they stand side by side in its `frames`, so that depth
-takes no C stack. A generator yields one of these to the loop that drives them:
+In a coroutine each call is a generator. A few delegate to each other, and such chains stand side by
+side in its `frames`, so that depth takes no C stack. They yield one of these to the driving loop:
 
 - a site, a function and arguments, to have that call made, and be sent its results;
 - a list, to suspend the coroutine with those values, and be sent those that resume it;
@@ -28,6 +28,7 @@ from exprlang.languages.lua.runtime.values import (
 )
 from exprlang.languages.lua.runtime.vm.machine import Deferred, Machine, Native, TailCall
 from exprlang.languages.lua.runtime.vm.site import LuaError, MayFail, Site
+from exprlang.languages.lua.runtime.vm.stack import BLOCK
 from exprlang.languages.lua.syntax.version import LUA51
 from exprlang.runtime.interruption import Interruption, Unknown
 from exprlang.runtime.observer import ValueHook
@@ -40,6 +41,7 @@ DEAD: Final = b"dead"
 IN_ANY_COROUTINE: Final = "it depends on the coroutine that runs this code"
 # Of the temporaries that hold a function's own environment, whose uses its code tells.
 ENVIRONMENT_PREFIX: Final = "environment"
+CHAIN: Final = 4  # calls. It divides the stack's `BLOCK`
 
 _FRAME_SIZE: Final = 1_000
 
@@ -109,13 +111,14 @@ def _switch(vm: Machine, coroutine: Coroutine, sent: Any, thrown: LuaError | Non
     vm.callbacks = coroutine.callbacks = vm.callbacks + 1
     vm.coroutine, vm.base, vm.message_handler = coroutine, len(calls), coroutine.message_handler
     resumer.status, coroutine.status = NORMAL, RUNNING
-    vm.stack.forget(len(calls))
+    if len(calls) + len(coroutine.calls) >= BLOCK:
+        vm.stack.forget(len(calls))
     calls += coroutine.calls
     try:
         results = _drive(vm, coroutine, sent, thrown)
         coroutine.status = SUSPENDED if coroutine.frames else DEAD
         _put_aside(vm, coroutine)
-        vm.unwind(0)
+        del calls[vm.base :]
         return results
     except LuaError as error:
         coroutine.status, coroutine.error = DEAD, [vm.intercept(error).value]
@@ -132,8 +135,8 @@ def _switch(vm: Machine, coroutine: Coroutine, sent: Any, thrown: LuaError | Non
 
 
 def _put_aside(vm: Machine, coroutine: Coroutine) -> None:
-    depth = len(coroutine.frames)
-    coroutine.calls = vm.calls[vm.base :] if depth else []
+    coroutine.calls = vm.calls[vm.base :] if coroutine.frames else []
+    depth = len(coroutine.calls)
     coroutine.message_handler, coroutine.caveats = vm.message_handler, vm.sandbox.caveats
     vm.budget.fuel -= depth >> 4
     if depth > coroutine.deepest:
@@ -186,18 +189,23 @@ def _call(vm: Machine, site: Site | None, function: Any, arguments: Values) -> R
     else:
         results = yield from function.prototype.resumable(function.cells, arguments)
     if type(results) is not list:
-        hooks: dict[ValueHook, int] = {}
-        while type(results) is TailCall:
-            function, (_, arguments, tail, _) = vm.start_tail_call(results, hooks), results
-            if type(function) is Closure:
-                results = yield from function.prototype.resumable(function.cells, arguments)
-            elif function.resumable:
-                results = yield tail, function, arguments
-            else:
-                results = vm.tail_call_native(tail, function, arguments)
-        results = vm.reported(results, hooks)
+        results = yield from finish(vm, results)
     vm.calls.pop()
     return results
+
+
+def finish(vm: Machine, returned: Any) -> Resumable:
+    """`Machine.results_of`, in a coroutine."""
+    hooks: dict[ValueHook, int] = {}
+    while type(returned) is TailCall:
+        function, (_, arguments, site, _) = vm.start_tail_call(returned, hooks), returned
+        if type(function) is Closure:
+            returned = yield from function.prototype.resumable(function.cells, arguments)
+        elif function.resumable:
+            returned = yield site, function, arguments
+        else:
+            returned = vm.tail_call_native(site, function, arguments)
+    return vm.reported(returned, hooks)
 
 
 def suspend(vm: Machine, arguments: Values) -> Resumable:

@@ -35,7 +35,7 @@ from exprlang.languages.lua.runtime.evaluator.variables import (
     Upvalue,
 )
 from exprlang.languages.lua.runtime.values import Closure, Table
-from exprlang.languages.lua.runtime.vm.coroutines import ENVIRONMENT_PREFIX
+from exprlang.languages.lua.runtime.vm.coroutines import CHAIN, ENVIRONMENT_PREFIX
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.languages.lua.runtime.vm.stack import BLOCK
@@ -266,9 +266,16 @@ class ExpressionTranslator:
         site, out = source.name(at), source.temporary()
         general = general_call(out, site, function, arguments)
         if self.is_resumable:
-            cannot_yield = f"type({f}) is Native and {f}.resumable is None"
+            is_chained = all_of(function.has_type(Closure), f"len(calls) & {CHAIN - 1}")
+            chained = (
+                f"calls.append(({site}, {f}))\n"
+                f"{out} = yield from {f}.prototype.resumable({f}.cells, {listed})\n"
+                f"if type({out}) is TailCall: {out} = yield from finish(vm, {out})\n"
+                "calls.pop()"
+            )
+            plain = Case(f"type({f}) is Native and {f}.resumable is None", general)
             request = f"{out} = yield {site}, {f}, {listed}\n{unwrapping(out)}"
-            source.choose([Case(cannot_yield, general), Case(True, request)])
+            source.choose([Case(is_chained, chained), plain, Case(True, request)])
             self.tallies.may_yield()
             return Results(out, is_list=False)
         is_direct = all_of(can_call_directly(function, arguments), f"len(calls) & {BLOCK - 1}")

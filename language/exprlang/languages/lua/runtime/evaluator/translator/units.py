@@ -21,7 +21,7 @@ from exprlang.runtime.observer import packed
 
 _RUNTIME: Final[tuple[Any, ...]] = (
     *(Closure, LuaError, Native, Table, TailCall, Unknown, UnknownValue, closing.Pending),
-    *(known, packed, wrap, coroutines.operate, coroutines.relay),
+    *(known, packed, wrap, coroutines.finish, coroutines.operate, coroutines.relay),
     *(closing.close, closing.close_resumably, closing.unwind, closing.unwind_resumably),
 )
 
@@ -57,6 +57,7 @@ def function(vm: Machine, prototype: Prototype, *, is_resumable: bool) -> dict[s
             if is_direct:
                 source.write(f"return direct({', '.join(['cells', *parameters])})")
             else:
+                source.write(STEP)
                 unit.body(prototype)
         if is_direct:
             with source.block(
