@@ -14,6 +14,7 @@ _STEPS = [
     "out[#out + 1] = {{t[{key}], t.k}}",
     "out[#out + 1] = {{x = {value}, y = t[{key}]}}",
     "out[#out + 1] = #t",
+    "out[#out + 1] = {{t == {value}, t ~= out, t == t, t[{key}] == t[{other}]}}",
     "for n, v in ipairs(t) do out[#out + 1] = n if n < 6 then t[{key}] = {value} end end",
     "local n = 0 for k in pairs(t) do n = n + 1 t[k] = {value} end out[#out + 1] = n",
     "local copy = {{}} for k, v, none in pairs(t) do copy[k] = none or v end out[#out + 1] = copy",

@@ -10,6 +10,7 @@ among its `UnknownKeys`. A list of values that ends in one may really be shorter
 """
 
 from collections.abc import Callable, Generator, Iterator
+from itertools import chain
 from typing import Any, Final, TypeAlias
 
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, Int64
@@ -240,32 +241,41 @@ class Table:
             key = traversal.after(key, self.hash, budget)
         return None if key is None else (_BOOLEANS.get(key, key), self.hash[key])
 
-    def walk(self, budget: Budget) -> Iterator[tuple[Any, Any]]:
-        """The pairs that `next` gives. It may stop early, where `next` can go on from the last."""
+    def walk(self, budget: Budget, number: type) -> Generator[tuple[Any, Any], None, bool]:
+        """The pairs that `next` gives, with whole keys as that type. Says whether they were all.
+
+        If the table changes its shape it stops early, and `next` can go on from the last.
+        """
         traversal = self._traversal = self._traversal or _Traversal()
+        hash, size = self.hash, len(self.array)
+
+        def is_unchanged() -> bool:
+            is_same = self._traversal is traversal and len(self.array) == size
+            return is_same and self.unknown_keys is None
+
         for index, item in enumerate(self.array, 1):
             if item is None:
                 budget.step()
                 continue
             if index > traversal.furthest:
                 traversal.furthest = index
-            yield index, item
-            if self._traversal is not traversal or self.unknown_keys is not None:
-                return
-        hash, size = self.hash, len(self.array)
+            yield number(index), item
+            if not is_unchanged():
+                return False
         if (first := traversal.start(hash, budget)) is None:
-            return
-        yield _BOOLEANS.get(first, first), hash[first]
-        if self._traversal is not traversal:
-            return
-        for key in traversal.following(first, hash, budget):
-            is_same = self._traversal is traversal and len(self.array) == size
-            if not is_same or self.unknown_keys is not None:
-                return
+            return True
+        # Many loops stop at the first key, and so need no list of the others.
+        others = map(traversal.following, [first], [hash], [budget])
+        for key in chain([first], chain.from_iterable(others)):
             if (item := hash.get(key)) is None:
                 budget.step()
-            else:
-                yield key if type(key) is bytes else _BOOLEANS.get(key, key), item
+                continue
+            if type(key) is not bytes:
+                key = number(key) if type(key) is int else _BOOLEANS.get(key, key)
+            yield key, item
+            if not is_unchanged():
+                return False
+        return True
 
     def invalidate(self, key: Any, reason: str) -> None:
         """Makes the value of one key unknown."""

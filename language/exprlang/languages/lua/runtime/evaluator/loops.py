@@ -29,7 +29,7 @@ from exprlang.languages.lua.syntax.version import LUA52, LUA53, LUA54, LUAJIT
 from exprlang.runtime.budget import Budget
 
 HIDDEN_STATE: Final = "(for state)"
-_TURNS_PAID_AT_ONCE: Final = 250
+TURNS_PAID_AT_ONCE: Final = 250
 _EXACT: Final = 2.0**50  # floats up to it, and their sums, count as integers do
 _NO_SHORTCUT: Final = repeat((None, None))
 
@@ -113,14 +113,14 @@ class GenericFor(NamedTuple):
         return [step, state, control, last if vm.version >= LUA54 else None]
 
     def shortcut(self, step: Any, state: Any, control: Any) -> Iterator[tuple[Any, Any]]:
-        """The pairs of `ipairs` or `pairs`, while they need no call. Then nils, without end."""
+        """The pairs of `ipairs` or `pairs`. Where it takes a call to go on, nils without end."""
         vm = self.vm
         if type(state) is not Table or state.unknown_keys is not None:
             return _NO_SHORTCUT
         if step is NEXT_ITEM and type(control) is type(vm.integer(0)) and not control:
-            return chain(_items(state.array, vm.integer(1)), _NO_SHORTCUT)
-        if step in (NEXT, NEXT_51) and control is None and len(state.array) + len(state.hash) > 1:
-            return chain(_pairs(vm, state), _NO_SHORTCUT)
+            return _items(state, control)
+        if (step is NEXT or step is NEXT_51) and control is None:
+            return _pairs(vm, state)
         return _NO_SHORTCUT
 
     @property
@@ -136,8 +136,8 @@ class GenericFor(NamedTuple):
     def _iterate(self, frame: Frame, step: Any, state: Any, control: Any) -> Any:
         shortcut, nils = self.shortcut(step, state, control), [None] * len(self.variables)
         while not (hot := self.heat.turn(self)):
-            results = list(next(shortcut))
-            if results[0] is None:
+            results = list(next(shortcut, ()))
+            if results and results[0] is None:
                 results = self.call(step, [state, control])
             if not results or (control := known(results[0])) is None:
                 return None
@@ -148,21 +148,22 @@ class GenericFor(NamedTuple):
         return hot(frame, (step, state, control, shortcut))
 
 
-def _items(array: Values, index: int | float) -> Iterator[tuple[Any, Any]]:
-    for item in array:
+def _items(table: Table, index: int | float) -> Iterator[tuple[Any, Any]]:
+    for item in table.array:
         if item is None:
-            return
-        yield index, item
+            break
         index += 1
+        yield index, item
+    if table.metatable or table.unknown_keys:
+        yield from _NO_SHORTCUT
 
 
 def _pairs(vm: Machine, table: Table) -> Iterator[tuple[Any, Any]]:
-    pairs = table.walk(vm.budget)
-    if table.hash or any(item is not None for item in table.array):
+    size = len(table.array) + len(table.hash)
+    if size > 1 and (table.hash or any(item is not None for item in table.array)):
         vm.sandbox.note(ORDER)
-    if vm.version >= LUA53:
-        return pairs
-    return ((float(key) if type(key) is int else key, value) for key, value in pairs)
+    if not (yield from table.walk(vm.budget, int if vm.version >= LUA53 else float)):
+        yield from _NO_SHORTCUT
 
 
 def _number(vm: Machine, name: str, value: Any, site: Site) -> int | float:
@@ -189,15 +190,15 @@ def _integers(vm: Machine, start: int, limit: int | float, step: int) -> Iterabl
 def _paid(budget: Budget, start: int, stop: int, step: int) -> Iterable[int]:
     """A range whose turns are paid for in advance, many at a time."""
     turns = (stop - start) // step
-    if turns <= _TURNS_PAID_AT_ONCE:
+    if turns <= TURNS_PAID_AT_ONCE:
         budget.step(turns + 1 if turns > 0 else 1)
         return range(start, stop, step)
 
     def pay(first: int) -> range:
-        budget.step(_TURNS_PAID_AT_ONCE)
-        return range(first, stop, step)[:_TURNS_PAID_AT_ONCE]
+        budget.step(TURNS_PAID_AT_ONCE)
+        return range(first, stop, step)[:TURNS_PAID_AT_ONCE]
 
-    return chain.from_iterable(map(pay, range(start, stop, step * _TURNS_PAID_AT_ONCE)))
+    return chain.from_iterable(map(pay, range(start, stop, step * TURNS_PAID_AT_ONCE)))
 
 
 def _wrapping(budget: Budget, counter: int, last: int, step: int) -> Iterator[int]:

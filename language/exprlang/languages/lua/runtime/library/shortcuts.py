@@ -1,7 +1,7 @@
 """The commonest cases of the commonest functions, which hot code takes without making a call.
 
-Each gives its one result, or an empty list for none. For any other case it does nothing and gives
-None, and the function is called. So it cannot fail, and takes no place on the stack.
+Each gives its one result, or a list of them. For any other case it does nothing and gives None, and
+the function is called. So it cannot fail, and takes no place on the stack.
 """
 
 import math
@@ -21,6 +21,17 @@ _TYPES: Final = {kind: name.encode() for kind, name in {**TYPE_NAMES, Closure: "
 @declare.shortcut("type")
 def _type(vm: Machine, value: Any) -> Any:
     return _TYPES.get(type(value))
+
+
+@declare.shortcut("assert")
+def _assert(vm: Machine, value: Any) -> Any:
+    return value if value is not False and type(value) in _TYPES else None
+
+
+@declare.shortcut("assert")
+def _assert_with_message(vm: Machine, value: Any, message: Any) -> Any:
+    is_true = value is not None and value is not False and type(value) in _TYPES
+    return [value, message] if is_true and type(message) is bytes else None
 
 
 @declare.shortcut("setmetatable")
@@ -66,14 +77,19 @@ def _max(vm: Machine, x: Any, y: Any) -> Any:
 
 @declare.shortcut("string.byte")
 def _byte(vm: Machine, string: Any, index: Any) -> Any:
+    if type(index) is float and index.is_integer():
+        index = int(index)
     is_usual = type(string) is bytes and type(index) is int and 0 < index <= len(string)
-    return string[index - 1] if is_usual else None
+    return vm.integer(string[index - 1]) if is_usual else None
 
 
 @declare.shortcut("string.sub")
 def _sub(vm: Machine, string: Any, first: Any, last: Any) -> Any:
+    if type(first) is type(last) is float and first.is_integer() and last.is_integer():
+        first, last = int(first), int(last)
     is_usual = type(string) is bytes and type(first) is int and type(last) is int
-    return string[first - 1 : last] if is_usual and 0 < first <= last < first + _SHORT else None
+    is_short = is_usual and 0 < first <= last <= len(string) and last < first + _SHORT
+    return string[first - 1 : last] if is_short else None
 
 
 @declare.shortcut("table.insert")

@@ -163,7 +163,9 @@ class BlockTranslator(StatementTranslator):
     def _numeric_for(self, loop: loops.NumericFor) -> None:
         bounds = [self.value(bound) for bound in loop.bounds]
         kinds = {bound.kind for bound in bounds[::2]}  # of the start and the step
-        counter = f"{self.source.name(loop.counter)}({', '.join(it.text for it in bounds)})"
+        counter, texts = self.source.temporary(), ", ".join(bound.text for bound in bounds)
+        general = Case(True, f"{counter} = {self.source.name(loop.counter)}({texts})")
+        self.source.choose([*self.inliner.counter(counter, bounds), general])
         self._count(loop, counter, int if kinds == {int} else None)
 
     def _count(self, loop: loops.NumericFor, counter: str, kind: type | None) -> None:

@@ -1,7 +1,9 @@
 """The common cases of each operation, as Python that leaves its result in `out`."""
 
+from collections.abc import Sequence
 from typing import Final
 
+from exprlang.languages.lua.runtime.evaluator.loops import TURNS_PAID_AT_ONCE
 from exprlang.languages.lua.runtime.evaluator.operators import ORDERS
 from exprlang.languages.lua.runtime.evaluator.translator.source import (
     Case,
@@ -13,8 +15,8 @@ from exprlang.languages.lua.runtime.evaluator.translator.source import (
 )
 from exprlang.languages.lua.runtime.values import ITEMS_PAID_AT_ONCE, SLOT_SIZE, Table
 from exprlang.languages.lua.runtime.vm.arithmetic import BITWISE, on_floats
-from exprlang.languages.lua.syntax.numbers import UNSIGNED_MASK
-from exprlang.languages.lua.syntax.version import Version
+from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, UNSIGNED_MASK
+from exprlang.languages.lua.syntax.version import LUA54, LUAJIT, Version
 
 _SHORT: Final = 4096  # bytes that are compared for no step
 _PYTHONS_BITWISE: Final = {"&": "&", "|": "|", "~": "^"}
@@ -75,6 +77,8 @@ class Inliner:
         if symbol == "/":
             return [Case(all_of(numbers, is_divisor), f"{out} = {x} / {y}", float)]
         general = f"{out} = {self._source.name(on_floats(self._version)[symbol])}({x}, {y})"
+        if symbol == "^" and right.number == 2 and self._version >= LUA54:
+            return [Case(numbers, f"{out} = {x} * {x}", float)]
         if symbol == "^":
             return [Case(numbers, general, float)]
         if not self._version.has_integers:  # `// 1.0` is C's `floor`, for what is finite
@@ -100,11 +104,18 @@ class Inliner:
         a, b = left.text, right.text
         is_alike = any_of(self._are_numbers(left, right), _are_short_strings(left, right))
         by_value = f"{out} = {a} {'==' if wanted else '!='} {b}"
+        by_identity = f"{out} = {a} {'is' if wanted else 'is not'} {b}"
+        has_no_metamethod = all_of(_is_plain(left), _is_plain(right))
+        is_one_table = all_of(left.has_type(Table), right.has_type(Table), f"{a} is {b}")
+        # Only LuaJIT's 64-bit integers ask a metamethod when the types differ.
+        are_unlike = self._version != LUAJIT and f"type({a}) is not type({b})"
         return [
             Case(is_alike, by_value, bool),
             Case(left.is_nil, f"{out} = {'' if wanted else 'not '}({right.is_nil})", bool),
             Case(right.is_nil, f"{out} = {'' if wanted else 'not '}({left.is_nil})", bool),
+            Case(are_unlike, f"{out} = {not wanted}", bool),
             Case(all_of(left.has_type(bool), right.has_type(bool)), by_value, bool),
+            Case(any_of(is_one_table, has_no_metamethod), by_identity, bool),
         ]
 
     def key(self, key: Operand) -> Operand:
@@ -129,14 +140,16 @@ class Inliner:
 
     def store(self, holder: Operand, key: Operand, value: Operand, otherwise: str) -> list[Case]:
         t, k, v = holder.text, key.text, value.text
-        is_item = all_of(key.has_type(int), _is_plain(holder), value.is_storable)
+        is_item = all_of(key.has_type(int), holder.has_type(Table), value.is_storable)
         add = f"allocate({SLOT_SIZE}); {t}.add({k}, {v})"
         item = (
-            f"if 0 < {k} <= len({t}.array): {t}.array[{k} - 1] = {v}\n"
+            f"if 0 < {k} <= len({t}.array) and {t}.array[{k} - 1] is not None:"
+            f" {t}.array[{k} - 1] = {v}\n"
             f"elif {k} in {t}.hash: {t}.hash[{k}] = {v}\n"
-            f"elif not {t}.hash and {k} == len({t}.array) + 1 and {k} % {ITEMS_PAID_AT_ONCE}:"
+            f"elif {t}.metatable or {t}.unknown_keys: {otherwise}\n"
+            f"elif {k} == len({t}.array) + 1 and not {t}.hash and {k} % {ITEMS_PAID_AT_ONCE}:"
             f" {t}.array.append({v})\n"
-            f"elif {k} != len({t}.array) + 1: {add}\n"
+            f"elif {k} > len({t}.array) + 1: {add}\n"
             f"else: {otherwise}"
         )
         is_field = all_of(key.has_type(bytes), holder.has_type(Table), value.is_storable)
@@ -146,6 +159,14 @@ class Inliner:
             f"else: {otherwise}"
         )
         return [Case(is_item, item), Case(is_field, field)]
+
+    def counter(self, out: str, bounds: Sequence[Operand]) -> list[Case]:
+        """Of a short `for` loop, which pays for its turns at once."""
+        a, b = (bound.text for bound in bounds[:2])
+        is_short = f"0 <= {b} - {a} < {TURNS_PAID_AT_ONCE} and {b} < {MAX_INTEGER}"
+        pay = f"budget.fuel -= {b} - {a} + 1\nif budget.fuel < 0: budget.refuel()"
+        test = all_of(len(bounds) == 2, self._are_integers(*bounds), is_short)
+        return [Case(test, f"{pay}\n{out} = range({a}, {b} + 1)")]
 
     def _are_integers(self, *operands: Operand) -> Test:
         return self._version.has_integers and all_of(*(it.has_type(int) for it in operands))
