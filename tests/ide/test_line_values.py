@@ -9,6 +9,7 @@ import pytest
 from exprlang.ide import recording
 from exprlang.ide.dimming import dimmed
 from exprlang.ide.inlay_hints import inlay_hints
+from exprlang.ide.runner import Runner
 from exprlang.syntax.text import Span, TextEdit, apply_edits
 from tests.support import snippet, unmarked
 
@@ -190,8 +191,9 @@ def kept_after(turns):
         tracemalloc.stop()
 
 
-def test_a_recording_does_not_grow_with_a_loop():
-    kept_after(1)  # imports and caches
+def test_a_recording_does_not_grow_with_a_loop(monkeypatch):
+    monkeypatch.setattr(Runner, "_save", lambda *_, **__: None)  # checkpoints come by the clock
+    kept_after(300)  # imports and caches
     assert kept_after(1_000) < kept_after(300) + 20_000
 
 
