@@ -37,7 +37,7 @@ _BYTES_A_CHARACTER = 50  # of tree and code
 def new_machine(version: Version, sandbox: Sandbox) -> Machine:
     """With the library in it, whose `load` and `require` need this compiler."""
     vm = Machine(version, sandbox, Loader(load, _load_module, changes.pass_over_module))
-    vm.translator = _Translator(vm)
+    vm.translator = _Translator()
     install(vm)
     return vm
 
@@ -45,18 +45,19 @@ def new_machine(version: Version, sandbox: Sandbox) -> Machine:
 class _Translator:
     """It is imported on first use, which most runs of the command line never come to."""
 
-    def __init__(self, vm: Machine) -> None:
-        self._vm = vm
-
-    def loop(self, loop: Code, scope: variables.FunctionScope) -> Callable[..., Any] | None:
+    @staticmethod
+    def loop(vm: Machine, loop: Code, layout: variables.Layout) -> Callable[..., Any] | None:
         from exprlang.languages.lua.runtime.evaluator.translator import units
 
-        return units.loop(self._vm, loop, scope)
+        return units.loop(vm, loop, layout)
 
-    def function(self, prototype: functions.Prototype, *, is_resumable: bool) -> dict[str, Any]:
+    @staticmethod
+    def function(
+        vm: Machine, definition: functions.Definition, *, is_resumable: bool
+    ) -> dict[str, Any]:
         from exprlang.languages.lua.runtime.evaluator.translator import units
 
-        return units.function(self._vm, prototype, is_resumable=is_resumable)
+        return units.function(vm, definition, is_resumable=is_resumable)
 
 
 def load(vm: Machine, source: bytes, chunk_name: str, environment: Any) -> Closure | str:

@@ -1,13 +1,14 @@
 """Code that makes functions and calls them."""
 
 import operator
+import weakref
 from collections.abc import Callable, Sequence
 from typing import Any, Final, NamedTuple
 
 from exprlang.languages.lua.runtime import values
 from exprlang.languages.lua.runtime.evaluator import heat, variables
 from exprlang.languages.lua.runtime.evaluator.tables import Index
-from exprlang.languages.lua.runtime.evaluator.variables import VARARGS, Code, Frame, Local
+from exprlang.languages.lua.runtime.evaluator.variables import VARARGS, Code, Frame, Layout, Local
 from exprlang.languages.lua.runtime.values import Cell, Closure, Resumable, Table, Values
 from exprlang.languages.lua.runtime.vm.machine import Machine, TailCall
 from exprlang.languages.lua.runtime.vm.site import Site
@@ -24,10 +25,62 @@ _FEW_VALUES: Final = 32
 _MOST_VALUES: Final = 990_000  # beyond it, the real stack may overflow
 
 
-class Prototype(values.Prototype):
-    """It runs its body until that is hot, and then puts a translation in its own place."""
+class Definition:
+    """Runs a function's body until that is hot, and then gives its prototype a translation."""
 
-    __slots__ = ("_calls_left", "_vm", "body", "is_vararg", "parameters", "scope")
+    __slots__ = ("_calls_left", "_owner", "_vm", "body", "is_vararg", "layout", "parameters")
+
+    def __init__(
+        self, vm: Machine, layout: Layout, parameters: Sequence[Local], body: Code, is_vararg: bool
+    ) -> None:
+        self.layout, self.parameters, self.body, self.is_vararg = (
+            layout,
+            parameters,
+            body,
+            is_vararg,
+        )
+        self._vm = vm
+
+    def serve(self, prototype: values.Prototype) -> None:
+        self._owner = weakref.proxy(prototype)  # a cycle would keep old trees alive
+        self._calls_left = heat.threshold(prototype.node)
+        prototype.run, prototype.direct = self._run, self._direct
+        prototype.resumable = self._resumable
+
+    def extras(self, arguments: Values) -> Values:
+        return _counted(self._vm, arguments[len(self.parameters) :])
+
+    def _run(self, cells: list[Cell], arguments: Values) -> Any:
+        self._calls_left -= 1
+        if self._calls_left == -1 and (
+            hot := self._vm.translator.function(self._vm, self, is_resumable=False)
+        ):
+            self._owner.run, self._owner.direct = hot["run"], hot.get("direct", self._owner.direct)
+            return self._owner.run(cells, arguments)
+        frame: Frame = [None] * self.layout.size
+        frame[variables.CELLS] = cells
+        if self.is_vararg:
+            frame[VARARGS] = self.extras(arguments)
+        for index, local in enumerate(self.parameters):
+            value = arguments[index] if index < len(arguments) else None
+            frame[local.slot] = [value] if local.is_shared else value
+        results = self.body.run(frame)
+        return [] if results is None else results
+
+    def _direct(self, cells: list[Cell], *arguments: Any) -> Any:
+        self._vm.budget.step()
+        return self._owner.run(cells, list(arguments))
+
+    def _resumable(self, cells: list[Cell], arguments: Values) -> Resumable:
+        if not (translation := self._vm.translator.function(self._vm, self, is_resumable=True)):
+            raise Limit("Stopped at a function that is too large to run in a coroutine")
+        resumable: Callable[[list[Cell], Values], Resumable] = translation["run"]
+        self._owner.resumable = resumable
+        return resumable(cells, arguments)
+
+
+class Prototype(values.Prototype):
+    __slots__ = ("__weakref__", "_vm", "layout")
 
     def __init__(
         self,
@@ -41,10 +94,9 @@ class Prototype(values.Prototype):
         is_in_module: bool,
     ) -> None:
         self.node, self.names, self.is_in_module = node, list(scope.upvalues), is_in_module
-        self.scope, self.parameters, self.is_vararg, self.body = scope, parameters, is_vararg, body
-        self.run, self.direct, self.resumable = self._run, self._direct, self._resumable
+        self.layout = scope.layout
         self._vm = vm
-        self._calls_left = heat.threshold(node)
+        Definition(vm, scope.layout, parameters, body, is_vararg).serve(self)
 
     def close_over(self, cells: list[Cell]) -> Closure:
         vm = self._vm
@@ -60,37 +112,6 @@ class Prototype(values.Prototype):
             latest = vm.latest_closures[self] = Closure(self, cells)
         return latest
 
-    def extras(self, arguments: Values) -> Values:
-        return _counted(self._vm, arguments[len(self.parameters) :])
-
-    def _run(self, cells: list[Cell], arguments: Values) -> Any:
-        self._calls_left -= 1
-        if self._calls_left == -1 and (
-            hot := self._vm.translator.function(self, is_resumable=False)
-        ):
-            self.run, self.direct = hot["run"], hot.get("direct", self.direct)
-            return self.run(cells, arguments)
-        frame: Frame = [None] * self.scope.size
-        frame[variables.CELLS] = cells
-        if self.is_vararg:
-            frame[VARARGS] = self.extras(arguments)
-        for index, local in enumerate(self.parameters):
-            value = arguments[index] if index < len(arguments) else None
-            frame[local.slot] = [value] if local.is_shared else value
-        results = self.body.run(frame)
-        return [] if results is None else results
-
-    def _direct(self, cells: list[Cell], *arguments: Any) -> Any:
-        self._vm.budget.step()
-        return self.run(cells, list(arguments))
-
-    def _resumable(self, cells: list[Cell], arguments: Values) -> Resumable:
-        if not (translation := self._vm.translator.function(self, is_resumable=True)):
-            raise Limit("Stopped at a function that is too large to run in a coroutine")
-        resumable: Callable[[list[Cell], Values], Resumable] = translation["run"]
-        self.resumable = resumable
-        return resumable(cells, arguments)
-
 
 class Function(NamedTuple):
     """Makes a closure, with the cells that it shares with the frame."""
@@ -98,7 +119,7 @@ class Function(NamedTuple):
     prototype: Prototype
 
     def run(self, frame: Frame) -> Closure:
-        sources = self.prototype.scope.sources
+        sources = self.prototype.layout.sources
         return self.prototype.close_over([variables.cell_of(source, frame) for source in sources])
 
 

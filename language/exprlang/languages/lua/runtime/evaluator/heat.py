@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Final
 
-from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, FunctionScope
+from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame, Layout
 from exprlang.languages.lua.runtime.vm.machine import Machine
 from exprlang.syntax.tree import Element
 
@@ -19,10 +19,10 @@ def threshold(code: Element) -> int:
 class Heat:
     """Of a loop. Its translation takes over between two turns, given the loop's state."""
 
-    __slots__ = ("_scope", "_translation", "_turns_left", "_vm")
+    __slots__ = ("_layout", "_translation", "_turns_left", "_vm")
 
-    def __init__(self, vm: Machine, scope: FunctionScope, code: Element) -> None:
-        self._scope = scope
+    def __init__(self, vm: Machine, layout: Layout, code: Element) -> None:
+        self._layout = layout
         self._vm = vm
         self._turns_left = threshold(code)
         self._translation: Callable[[Frame, Any], Any] | None = None
@@ -32,6 +32,6 @@ class Heat:
         vm = self._vm
         vm.budget.step()
         if self._turns_left == 0:
-            self._translation = vm.translator.loop(loop, self._scope)
+            self._translation = vm.translator.loop(vm, loop, self._layout)
         self._turns_left -= 1
         return self._translation

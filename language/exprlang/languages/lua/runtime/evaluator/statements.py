@@ -99,7 +99,7 @@ class StatementCompiler(ExpressionCompiler):
         if variable.is_constant:  # the parser has reported it, but on no one entry
             raise BrokenCode(place.span)
         if isinstance(variable, Local):
-            self.scope.reassigned.add(variable.slot)
+            self.scope.layout.reassigned.add(variable.slot)
         return VariableTarget(variable, self.value_hook(place))
 
     def _field_target(self, place: Cursor, assigned: Container[str]) -> FieldTarget:
@@ -191,7 +191,7 @@ class StatementCompiler(ExpressionCompiler):
         return [Reach(hook)] if hook else []
 
     def _heat(self, code: Cursor) -> Heat:
-        return Heat(self.vm, self.scope, code.element)
+        return Heat(self.vm, self.scope.layout, code.element)
 
     def _with_arg(self, block: Cursor) -> Code:
         """Lua 5.1 puts the extra arguments in a local `arg`, unless the function uses `...`."""

@@ -57,17 +57,26 @@ class Outer(NamedTuple):
 ResolveOuter: TypeAlias = Callable[[str], Outer | None]
 
 
+class Layout:
+    """What a function's code needs of its scope, which would keep the whole compiler alive."""
+
+    __slots__ = ("reassigned", "size", "sources")
+
+    def __init__(self) -> None:
+        self.size = FIRST_LOCAL  # of its frame
+        self.sources: list[Local | Upvalue | Outer] = []  # of each upvalue
+        self.reassigned: set[int] = set()  # the slots of locals that may get a second value
+
+
 class FunctionScope:
     """The variables of the function that is being compiled."""
 
     def __init__(self, body: Element, enclosing: "FunctionScope | ResolveOuter") -> None:
         self.enclosing = enclosing
-        self.size = FIRST_LOCAL
+        self.layout = Layout()
         self.newest: Local | None = None
         self.closing = 0  # how many `<close>` variables are in scope
         self.upvalues: dict[str, Upvalue] = {}
-        self.sources: list[Local | Upvalue | Outer] = []  # of each upvalue
-        self.reassigned: set[int] = set()  # the slots of locals that may get a second value
         self._locals: dict[str, list[Local]] = {}
         self._globals: set[str] = set()
         self._captured = _names_in_functions(body)
@@ -91,8 +100,8 @@ class FunctionScope:
 
     def reserve(self) -> int:
         """A slot for a value in passing."""
-        self.size += 1
-        return self.size - 1
+        self.layout.size += 1
+        return self.layout.size - 1
 
     def leave(self, newest: Local | None) -> None:
         """Ends the scope of all that was declared after `newest`."""
@@ -109,8 +118,8 @@ class FunctionScope:
             if source is None:
                 self._globals.add(name)
                 return None
-            self.upvalues[name] = Upvalue(len(self.sources), source.is_constant)
-            self.sources.append(source)
+            self.upvalues[name] = Upvalue(len(self.layout.sources), source.is_constant)
+            self.layout.sources.append(source)
         return self.upvalues[name]
 
     def exported(self, frame: Frame) -> Iterator[tuple[str, Outer]]:

@@ -20,7 +20,7 @@ from exprlang.languages.lua.runtime.evaluator.translator.statements import State
 from exprlang.languages.lua.runtime.evaluator.variables import (
     Code,
     Constant,
-    FunctionScope,
+    Layout,
     Refusal,
 )
 from exprlang.languages.lua.runtime.vm.machine import Machine
@@ -40,10 +40,8 @@ class _Loop(NamedTuple):
 
 
 class BlockTranslator(StatementTranslator):
-    def __init__(
-        self, vm: Machine, scope: FunctionScope, source: Source, *, is_resumable: bool
-    ) -> None:
-        super().__init__(vm, scope, source, is_resumable=is_resumable)
+    def __init__(self, vm: Machine, layout: Layout, source: Source, *, is_resumable: bool) -> None:
+        super().__init__(vm, layout, source, is_resumable=is_resumable)
         self.may_close = self.has_jumps = False
         self._loops: list[_Loop] = []
 
@@ -119,7 +117,7 @@ class BlockTranslator(StatementTranslator):
                 self._go(signal, "jump = None\n")
 
     def _forget_reassigned(self) -> None:
-        for slot in self.scope.reassigned & self.facts.keys():
+        for slot in self.layout.reassigned & self.facts.keys():
             del self.facts[slot]
 
     def _jump(self, jump: control.Jump) -> None:

@@ -27,7 +27,7 @@ from exprlang.languages.lua.runtime.evaluator.variables import (
     FIRST_LOCAL,
     Code,
     Constant,
-    FunctionScope,
+    Layout,
     Local,
     Outer,
     Read,
@@ -44,11 +44,9 @@ from exprlang.syntax.text import Span
 
 
 class ExpressionTranslator:
-    def __init__(
-        self, vm: Machine, scope: FunctionScope, source: Source, *, is_resumable: bool
-    ) -> None:
+    def __init__(self, vm: Machine, layout: Layout, source: Source, *, is_resumable: bool) -> None:
         self.vm = vm
-        self.scope = scope
+        self.layout = layout
         self.source = source
         self.is_resumable = is_resumable
         self.tallies = Tallies(source, vm.sandbox.observer)
@@ -91,7 +89,7 @@ class ExpressionTranslator:
 
     def pause(self, paused: Paused) -> None:
         self.has_pauses = True
-        slots = "".join(f", {self.slot(it)}" for it in range(FIRST_LOCAL, self.scope.size))
+        slots = "".join(f", {self.slot(it)}" for it in range(FIRST_LOCAL, self.layout.size))
         self.source.write(f"{self.source.name(paused.pause)}([cells, varargs{slots}])")
 
     def apply(self, site: Site, operation: Callable[..., Any], *operands: Operand) -> str:
@@ -126,7 +124,7 @@ class ExpressionTranslator:
         before = self.facts.copy()
         with self.source.block(header), self.tallies.aside():
             yield
-        for slot in self.scope.reassigned & before.keys():
+        for slot in self.layout.reassigned & before.keys():
             if self.facts.get(slot) != before[slot]:
                 del before[slot]
         self.facts = before
@@ -236,7 +234,7 @@ class ExpressionTranslator:
 
     def _function(self, function: functions.Function) -> Operand:
         prototype, source = function.prototype, self.source
-        cells = ", ".join(self.cell(variable) for variable in prototype.scope.sources)
+        cells = ", ".join(self.cell(variable) for variable in prototype.layout.sources)
         return Operand(source.assign(f"{source.name(prototype.close_over)}([{cells}])"), Closure)
 
     def _argument_table(self, table: functions.ArgumentTable) -> Operand:

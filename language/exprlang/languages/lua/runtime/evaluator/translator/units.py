@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any, Final
 
 from exprlang.languages.lua.runtime.evaluator import closing
-from exprlang.languages.lua.runtime.evaluator.functions import Prototype
+from exprlang.languages.lua.runtime.evaluator.functions import Definition
 from exprlang.languages.lua.runtime.evaluator.translator import tallies
 from exprlang.languages.lua.runtime.evaluator.translator.blocks import STEP, BlockTranslator
 from exprlang.languages.lua.runtime.evaluator.translator.source import Source, Untranslatable
-from exprlang.languages.lua.runtime.evaluator.variables import CELLS, VARARGS, Code, FunctionScope
+from exprlang.languages.lua.runtime.evaluator.variables import CELLS, VARARGS, Code, Layout
 from exprlang.languages.lua.runtime.values import Closure, Table, known
 from exprlang.languages.lua.runtime.vm import coroutines
 from exprlang.languages.lua.runtime.vm.machine import Machine, Native, TailCall
@@ -26,8 +26,8 @@ _RUNTIME: Final[tuple[Any, ...]] = (
 )
 
 
-def loop(vm: Machine, code: Code, scope: FunctionScope) -> Callable[..., Any] | None:
-    unit = _Unit(vm, scope)
+def loop(vm: Machine, code: Code, layout: Layout) -> Callable[..., Any] | None:
+    unit = _Unit(vm, layout)
     unit.returns_lists = True
     try:
         with unit.source.block("def run(frame, state)"):
@@ -45,11 +45,11 @@ def loop(vm: Machine, code: Code, scope: FunctionScope) -> Callable[..., Any] | 
     return run
 
 
-def function(vm: Machine, prototype: Prototype, *, is_resumable: bool) -> dict[str, Any]:
-    """The functions that can take the place of the prototype's own, by name."""
-    unit = _Unit(vm, prototype.scope, is_resumable=is_resumable)
-    source, parameters = unit.source, [f"v{local.slot}" for local in prototype.parameters]
-    is_direct = not (prototype.is_vararg or is_resumable)
+def function(vm: Machine, definition: Definition, *, is_resumable: bool) -> dict[str, Any]:
+    """The functions that can take the place of its own, by name."""
+    unit = _Unit(vm, definition.layout, is_resumable=is_resumable)
+    source, parameters = unit.source, [f"v{local.slot}" for local in definition.parameters]
+    is_direct = not (definition.is_vararg or is_resumable)
     try:
         with source.block("def run(cells, arguments)"):
             if parameters:
@@ -58,13 +58,13 @@ def function(vm: Machine, prototype: Prototype, *, is_resumable: bool) -> dict[s
                 source.write(f"return direct({', '.join(['cells', *parameters])})")
             else:
                 source.write(STEP)
-                unit.body(prototype)
+                unit.body(definition)
         if is_direct:
             with source.block(
                 f"def direct(cells, {''.join(f'{it}=None, ' for it in parameters)}*_)"
             ):
                 source.write(STEP)
-                unit.body(prototype)
+                unit.body(definition)
     except Untranslatable:
         return {}
     namespace = source.compile()
@@ -72,26 +72,26 @@ def function(vm: Machine, prototype: Prototype, *, is_resumable: bool) -> dict[s
 
 
 class _Unit(BlockTranslator):
-    def __init__(self, vm: Machine, scope: FunctionScope, *, is_resumable: bool = False) -> None:
+    def __init__(self, vm: Machine, layout: Layout, *, is_resumable: bool = False) -> None:
         namespace = {each.__name__: each for each in (*_RUNTIME, vm.call_at, vm.results_of)}
         namespace |= {"vm": vm, "calls": vm.calls}
         namespace |= {"budget": vm.budget, "allocate": vm.budget.allocate}
-        super().__init__(vm, scope, Source(vm.budget, namespace), is_resumable=is_resumable)
+        super().__init__(vm, layout, Source(vm.budget, namespace), is_resumable=is_resumable)
 
-    def body(self, prototype: Prototype) -> None:
+    def body(self, definition: Definition) -> None:
         source, clear = self.source, self.reserve_line()
-        if prototype.is_vararg:
-            source.write(f"varargs = {source.name(prototype.extras)}(arguments)")
-        for local in prototype.parameters:
+        if definition.is_vararg:
+            source.write(f"varargs = {source.name(definition.extras)}(arguments)")
+        for local in definition.parameters:
             if local.is_shared:
                 source.write(f"v{local.slot} = [v{local.slot}]")
         with self.guarded():
-            self.statement(prototype.body)
+            self.statement(definition.body)
             source.write("return []")
         if self.is_resumable:
             source.write("yield")  # it is a generator even if it makes no call
         if self.has_pauses:  # which hand over every variable
-            unset = self.slots - {local.slot for local in prototype.parameters}
+            unset = self.slots - {local.slot for local in definition.parameters}
             clear("".join(f"v{slot} = " for slot in unset) + "varargs = None")
 
     def reserve_line(self) -> Callable[[str], None]:
