@@ -86,8 +86,9 @@ def _describe_table(table: Table, version: Version) -> Container:
     if table.unknown_keys is not None:
         table.unknown_keys.check_all()
     array = table.array
-    size = len(array) - array.count(None) + len(table.hash)
-    is_list = not table.hash and None not in array[:size]
+    holes = array.count(None) if table.may_have_holes or array[-1:] == [None] else 0
+    size = len(array) - holes + len(table.hash)
+    is_list = not table.hash and not (holes and None in array[:size])
     has_metatable = table.metatable is not None
     details = (count(size, "entry", "entries"), *(["has a metatable"] if has_metatable else []))
     # With holes, its length depends on how it was made.

@@ -374,12 +374,12 @@ class Footprint:
             self.meets_unknown |= not files.lacks_only_methods(table)
         self.work += (len(table.array) + len(table.hash)) // _ITEMS_A_VISIT
         self._pending.append(table.metatable)
-        if self._library(table) == "package":
+        if (name := self._library(table)) == "package":
             self._pending.append(self._vm.globals)
         values: Iterable[Any] = table.hash.values()
-        if self._library(table) in (builtins.GLOBALS, builtins.LOADED):
+        if name in (builtins.GLOBALS, builtins.LOADED):
             library = self._vm.libraries[self._vm.globals].members
-            unnamed = [library.get(to_bytes(name)) for name in _ONLY_BY_NAME]
+            unnamed = [library.get(to_bytes(each)) for each in _ONLY_BY_NAME]
             values = [value for value in values if not any(value is it for it in unnamed)]
         if table is self._vm.globals:
             self._pending += (OTHER_FILES, self._vm.string_metatable)
