@@ -93,8 +93,6 @@ def keystroke(server, input, runs=15):
             times.append(until(is_answered, here, patience=30))
             time.sleep(PAUSE)
         samples.append((squiggle, *times))
-        if input.suffix != ".lua":  # or the next hover would wait for the rest of this run
-            server.await_diagnostics(input.last_code)
     return Keystroke(*map(median, zip(*samples, strict=True)))
 
 

@@ -292,3 +292,13 @@ def test_evaluating_a_whole_file_takes_its_live_run(entries_run):
     diagnostics(analysis)
     assert len(evaluate(analysis).values[0].data) == 300
     assert len(entries_run) == 2
+
+
+@pytest.mark.parametrize("file", [".luaexpr", ".luaxp", ".le"])
+def test_a_hover_turns_to_the_run_when_folding_takes_long(file, monkeypatch, entries_run):
+    monkeypatch.setattr("exprlang.ide.expression_value._QUICK_SECONDS", -1)
+    lines = ["v0 = 0", *(f"v{n + 1} = v{n} + 1" for n in range(200)), "v200 ‸+ 1"]
+    text = (";\n" if file == ".le" else "\n").join(lines)
+    analysis, caret, _ = snippet(text, file)
+    assert "= 201" in str(hover(analysis, caret))
+    assert entries_run[-1].startswith("v200 + 1")

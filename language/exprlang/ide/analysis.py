@@ -198,14 +198,20 @@ class Analysis:
         """For work that was asked for, and goes on although the file changes."""
         return Budget(allowance, cancellation or Cancellation(self.project.scheduler))
 
-    def fold(self, expression: Cursor, dialect: Language | None = None) -> Outcome:
+    def fold(
+        self,
+        expression: Cursor,
+        dialect: Language | None = None,
+        cancellation: Cancellation | None = None,
+    ) -> Outcome:
         """The values of an expression, if it is constant. `dialect` must be able to share trees."""
         if expression.is_broken:
             return Outcome(stop=Unknown("it has a syntax error", expression.span))
         model = self.semantics
         if dialect:
             model = dialect.semantics_in(self.surroundings, self.parse, self.host)
-        sandbox = Sandbox(self.host, self.budget(), is_folding=True)
+        budget = Budget(self.allowance, cancellation or self.cancellation)
+        sandbox = Sandbox(self.host, budget, is_folding=True)
         sandbox.budget.extend_for(expression.element.width)
         show = (dialect or self.language).show
         return attempt(sandbox, expression.span, lambda: model.fold(expression, sandbox), show)

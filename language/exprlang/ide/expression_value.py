@@ -11,6 +11,7 @@ from exprlang.ide.worksheet import Result
 from exprlang.runtime.interpreter import Outcome
 from exprlang.runtime.interruption import Unknown
 from exprlang.runtime.sandbox import Caveat
+from exprlang.runtime.scheduling import Cancelled, Deadline
 from exprlang.runtime.value import Value
 from exprlang.syntax.ast import entry_of
 from exprlang.syntax.cursor import Cursor
@@ -18,6 +19,7 @@ from exprlang.syntax.kinds import LITERAL
 from exprlang.syntax.text import Span
 
 _FAR = 1_000  # characters still to run, beyond which a constant is shown without waiting
+_QUICK_SECONDS = 0.02
 
 
 class Basis(NamedTuple):
@@ -45,7 +47,7 @@ def value_of(analysis: Analysis, node: Cursor, caret: int | None = None) -> Expr
         return ExpressionValue(analysis.fold(node))
     # What is in a function may run again in any later entry.
     last = entry if analysis.semantics.is_top_level(node) else None
-    if analysis.run.distance_to(last) > _FAR and (early := analysis.fold(node)).values:
+    if analysis.run.distance_to(last) > _FAR and (early := _quickly_folded(analysis, node)):
         return ExpressionValue(early)
     results = analysis.run.partial_results(last)
     trace = analysis.run.recording.trace(node)
@@ -149,3 +151,15 @@ def _shown(
         shown, within = [analysis.language.show(raws_of(each)) for each in observed], frozenset()
     last = Outcome(shown[-1], caveats=trace.caveats | within)
     return ExpressionValue(last, tuple(shown[:-1]), count)
+
+
+def _quickly_folded(analysis: Analysis, node: Cursor) -> Outcome | None:
+    """At the end of a long chain of constants, the run is the quicker way."""
+    deadline = Deadline(analysis.cancellation, _QUICK_SECONDS)
+    try:
+        folded = analysis.fold(node, cancellation=deadline)
+    except Cancelled:
+        if not deadline.is_cancelled:
+            raise
+        return None
+    return folded if folded.values else None

@@ -71,6 +71,21 @@ class Cancellation:
             raise Cancelled
 
 
+class Deadline(Cancellation):
+    """Gives up when another does, or after so many seconds of work."""
+
+    def __init__(self, outer: Cancellation, seconds: float) -> None:
+        super().__init__(outer.scheduler)
+        self._outer = outer
+        self._end = self.scheduler.clock() + seconds
+
+    def check(self) -> None:
+        self._outer.check()
+        if self.scheduler.clock() > self._end:
+            self.cancel()
+            raise Cancelled
+
+
 class Either(Cancellation):
     """Gives up as soon as one of two does."""
 
