@@ -20,6 +20,7 @@ from exprlang.syntax.text import Span
 
 _FAR = 1_000  # characters still to run, beyond which a constant is shown without waiting
 _QUICK_SECONDS = 0.02
+_SECONDS_A_CHARACTER = 50e-6
 
 
 class Basis(NamedTuple):
@@ -47,7 +48,7 @@ def value_of(analysis: Analysis, node: Cursor, caret: int | None = None) -> Expr
         return ExpressionValue(analysis.fold(node))
     # What is in a function may run again in any later entry.
     last = entry if analysis.semantics.is_top_level(node) else None
-    if analysis.run.distance_to(last) > _FAR and (early := _quickly_folded(analysis, node)):
+    if analysis.run.distance_to(last) > _FAR and (early := _quickly_folded(analysis, node, entry)):
         return ExpressionValue(early)
     results = analysis.run.partial_results(last)
     trace = analysis.run.recording.trace(node)
@@ -153,9 +154,10 @@ def _shown(
     return ExpressionValue(last, tuple(shown[:-1]), count)
 
 
-def _quickly_folded(analysis: Analysis, node: Cursor) -> Outcome | None:
+def _quickly_folded(analysis: Analysis, node: Cursor, entry: Cursor) -> Outcome | None:
     """At the end of a long chain of constants, the run is the quicker way."""
-    deadline = Deadline(analysis.cancellation, _QUICK_SECONDS)
+    own = entry.element.width * _SECONDS_A_CHARACTER  # the run would have to read that too
+    deadline = Deadline(analysis.cancellation, _QUICK_SECONDS + own)
     try:
         folded = analysis.fold(node, cancellation=deadline)
     except Cancelled:
