@@ -40,7 +40,7 @@ class VariableTarget(NamedTuple):
             self.hook(value)
 
 
-class Definition(NamedTuple):
+class GlobalDefinition(NamedTuple):
     """Of a global that Lua 5.5 declares with a value. It must have had none."""
 
     vm: Machine
@@ -66,7 +66,7 @@ class FieldTarget(NamedTuple):
     # Whether Lua reads each only when it stores the value.
     is_holder_late: bool = False
     is_key_late: bool = False
-    definition: Definition | None = None
+    definition: GlobalDefinition | None = None
 
     def prepare(self, frame: Frame) -> tuple[Any, Any]:
         holder = None if self.is_holder_late else self.holder.run(frame)

@@ -1,5 +1,6 @@
 """Code for the scope of a `<close>` variable."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from exprlang.languages.lua.runtime.evaluator.variables import Code, Frame
@@ -20,15 +21,20 @@ class Closing(NamedTuple):
 
     def run(self, frame: Frame) -> Any:
         value = self.variable.run(frame)
-        if not is_true(value):
-            return self.scope.run(frame)
-        pending = [Pending.of(self.vm, value, self.name, self.site)]
-        try:
-            signal = self.scope.run(frame)
-        except LuaError as error:
-            raise unwind(pending, error) from None
-        close(pending)
-        return signal
+        return closed_after(lambda: self.scope.run(frame), self.vm, value, self.name, self.site)
+
+
+def closed_after(scope: Callable[[], Any], vm: Machine, value: Any, name: str, site: Site) -> Any:
+    """Gives the scope's signal. A false value needs no closing."""
+    if not is_true(value):
+        return scope()
+    pending = [Pending.of(vm, value, name, site)]
+    try:
+        signal = scope()
+    except LuaError as error:
+        raise unwind(pending, error) from None
+    close(pending)
+    return signal
 
 
 class Pending(NamedTuple):

@@ -23,7 +23,7 @@ from exprlang.languages.lua.runtime.values import (
     known,
 )
 from exprlang.languages.lua.runtime.vm.machine import Machine
-from exprlang.languages.lua.runtime.vm.site import LuaError, Site
+from exprlang.languages.lua.runtime.vm.site import Site
 from exprlang.languages.lua.syntax.numbers import MAX_INTEGER, MIN_INTEGER, wrap
 from exprlang.languages.lua.syntax.version import LUA52, LUA53, LUA54, LUAJIT
 from exprlang.runtime.budget import Budget
@@ -94,15 +94,13 @@ class GenericFor(NamedTuple):
 
     def run(self, frame: Frame) -> Any:
         step, state, control, last = self.start(self.values.run(frame))
-        if not is_true(last):
-            return self._iterate(frame, step, state, control)
-        pending = [closing.Pending.of(self.vm, last, HIDDEN_STATE, self.site)]
-        try:
-            signal = self._iterate(frame, step, state, control)
-        except LuaError as error:
-            raise closing.unwind(pending, error) from None
-        closing.close(pending)
-        return signal
+        return closing.closed_after(
+            lambda: self._iterate(frame, step, state, control),
+            self.vm,
+            last,
+            HIDDEN_STATE,
+            self.site,
+        )
 
     def start(self, values: Values) -> Values:
         """The iterator, its state, the first control value, and what is to be closed."""

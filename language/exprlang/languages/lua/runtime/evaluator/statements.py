@@ -7,8 +7,8 @@ from exprlang.languages.lua.runtime.evaluator import control, functions, loops, 
 from exprlang.languages.lua.runtime.evaluator.assignments import (
     Assignment,
     Declaration,
-    Definition,
     FieldTarget,
+    GlobalDefinition,
     Store,
     Target,
     VariableTarget,
@@ -69,7 +69,7 @@ class StatementCompiler(ExpressionCompiler):
         """Of a global that is being declared with its first value."""
         site = self.global_site(name)
         site.anchor = anchor
-        definition = Definition(self.vm, name.text, site)
+        definition = GlobalDefinition(self.vm, name.text, site)
         return self._field_target(name, ())._replace(is_holder_late=True, definition=definition)
 
     def assignment(self, statement: ast.Assignment, *, gives_values: bool = False) -> Code:

@@ -218,19 +218,18 @@ class Machine(State):
 
     def enter(self, site: Site | None, function: Any) -> None:
         """Puts a call on the stack. Hot code does so itself, unless the call starts a block."""
+        if not len(self.calls) % BLOCK:
+            self._admit_block(site, function)
+        self.calls.append((site, function))
+
+    def _admit_block(self, site: Site | None, function: Any) -> None:
         calls = self.calls
-        overflows = not len(calls) % BLOCK and self.stack.overflows(calls, self.base)
-        if overflows:
+        if self.stack.overflows(calls, self.base):
             calls.append((None, function))  # which leaves a message handler a block of its own
             raise self.error("stack overflow", site, TooLarge)
         if _MOST_UNCAUGHT_CALLS <= len(calls) < _MOST_UNCAUGHT_CALLS + BLOCK:
-            self._admit_depth()
-        calls.append((site, function))
-
-    def _admit_depth(self) -> None:
-        if not len(self.calls) % BLOCK:
-            self.budget.step(len(self.calls))
-            if not self.may_catch(self.calls):
+            self.budget.step(len(calls))
+            if not self.may_catch(calls):
                 raise Limit(f"Stopped at {_MOST_UNCAUGHT_CALLS:,} nested calls")
 
     def call_at(self, site: Site | None, function: Any, arguments: Values) -> Values:
